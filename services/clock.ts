@@ -1,0 +1,18 @@
+/** The time, and waiting for it. Tests put in a clock that they move by hand. */
+export interface Clock {
+  /** Milliseconds since the epoch. */
+  now(): number
+  /** Calls `wake` once after `delay` milliseconds, and gives the function that cancels the call. */
+  after(delay: number, wake: () => void): () => void
+}
+
+/** A longer delay overflows Node's timers, which then fire at once. */
+const LONGEST_DELAY = 2 ** 31 - 1
+
+export const systemClock: Clock = {
+  now: () => Date.now(),
+  after(delay, wake) {
+    const timer = setTimeout(wake, Math.min(delay, LONGEST_DELAY))
+    return () => clearTimeout(timer)
+  },
+}

@@ -1,0 +1,29 @@
+import { lookup } from 'node:dns'
+import { isIP, type LookupFunction } from 'node:net'
+import { buildConnector } from 'undici'
+import type { AddressPolicy } from './addresses.js'
+import { FetchFailure } from './fetch-failure.js'
+
+/**
+ * Connects only to addresses that the policy allows. The check is part of the socket's own name look-up,
+ * so a name cannot resolve to one address for the check and to another for the connection.
+ */
+export function guardedConnector(allows: AddressPolicy, timeout: number): buildConnector.connector {
+  const checkedLookup: LookupFunction = (hostname, options, done) => {
+    lookup(hostname, { ...options, all: true }, (error, found) => {
+      if (error) return done(error, [])
+      const allowed = found.filter(({ address }) => allows(address))
+      const [first] = allowed
+      if (!first) return done(refusal(), [])
+      return options.all ? done(null, allowed) : done(null, first.address, first.family)
+    })
+  }
+  const connect = buildConnector({ lookup: checkedLookup, timeout })
+  // Node makes no look-up for a literal address.
+  return (options, done) =>
+    isIP(options.hostname) && !allows(options.hostname) ? done(refusal(), null) : connect(options, done)
+}
+
+function refusal(): FetchFailure {
+  return new FetchFailure('address', 'The address is not public: set allow_private_addresses to true to reach it')
+}

@@ -1,0 +1,140 @@
+import { unescape as percentDecode } from 'node:querystring'
+import { Agent } from 'undici'
+import type { AddressPolicy } from './addresses.js'
+import { FetchFailure } from './fetch-failure.js'
+import { guardedConnector } from './guarded-connector.js'
+import { readBody, type SizeLimit } from './response-body.js'
+
+const MAX_REDIRECTS = 5
+const REDIRECTS = new Set([301, 302, 303, 307, 308])
+
+/** Header fields by lower-case name. */
+export type Fields = Record<string, string>
+
+export interface OutgoingRequest {
+  url: string | URL
+  /** GET by default. Only a GET follows redirects. */
+  method?: 'GET' | 'POST'
+  /** Asked for each URL on the way, so it can sign each afresh, or refuse one by throwing. */
+  headers?: (url: URL) => Fields | Promise<Fields>
+  body?: string | Uint8Array
+  limit: SizeLimit
+  signal?: AbortSignal
+}
+
+export interface FetchedResponse {
+  status: number
+  /** Where the redirects ended. */
+  url: URL
+  header(name: string): string | undefined
+  body: Buffer
+}
+
+export interface HttpClientOptions {
+  allows: AddressPolicy
+  /** For a whole request, with its redirects and its body. */
+  seconds: number
+  userAgent: string
+}
+
+/** The one way out to other servers. It bounds where a request may go, how long it takes and how much it brings. */
+export class HttpClient {
+  private readonly agent: Agent
+
+  constructor(private readonly options: HttpClientOptions) {
+    this.agent = new Agent({ connect: guardedConnector(options.allows, options.seconds * 1000) })
+  }
+
+  /** Gives the answer, whatever its status, or throws a `FetchFailure`. */
+  async request(request: OutgoingRequest): Promise<FetchedResponse> {
+    const { seconds } = this.options
+    const deadline = new AbortController()
+    const giveUp = (): void => deadline.abort(request.signal?.reason)
+    const timer = setTimeout(
+      () => deadline.abort(new FetchFailure('timeout', `No whole answer within ${seconds} s (limits.fetch_seconds)`)),
+      seconds * 1000,
+    )
+    request.signal?.addEventListener('abort', giveUp)
+    try {
+      request.signal?.throwIfAborted()
+      return await this.follow(request, deadline.signal)
+    } finally {
+      clearTimeout(timer)
+      request.signal?.removeEventListener('abort', giveUp)
+    }
+  }
+
+  close(): Promise<void> {
+    return this.agent.destroy()
+  }
+
+  private async follow(request: OutgoingRequest, signal: AbortSignal): Promise<FetchedResponse> {
+    let url = webUrl(request.url)
+    for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+      const response = await this.send(request, url, signal)
+      const location = response.header('location')
+      if (request.method === 'POST' || !REDIRECTS.has(response.status) || !location) return response
+      url = webUrl(location, url)
+    }
+    throw new FetchFailure('redirects', `More than ${MAX_REDIRECTS} redirects`)
+  }
+
+  private async send(request: OutgoingRequest, url: URL, signal: AbortSignal): Promise<FetchedResponse> {
+    const fields = await request.headers?.(url)
+    try {
+      const { statusCode, headers, body } = await this.agent.request({
+        origin: url.origin,
+        path: url.pathname + url.search,
+        method: request.method ?? 'GET',
+        headers: {
+          'user-agent': this.options.userAgent,
+          'accept-encoding': 'gzip, br',
+          ...credentials(url),
+          ...fields,
+        },
+        body: request.body,
+        signal,
+      })
+      const header = (name: string): string | undefined => {
+        const value = headers[name]
+        return Array.isArray(value) ? value.join(', ') : value
+      }
+      return {
+        status: statusCode,
+        url,
+        header,
+        body: await readBody(body, header('content-encoding') ?? '', request.limit),
+      }
+    } catch (error) {
+      signal.throwIfAborted()
+      throw error instanceof FetchFailure ? error : networkFailure(error)
+    }
+  }
+}
+
+function webUrl(reference: string | URL, base?: URL): URL {
+  const url = URL.parse(String(reference), base?.href)
+  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url
+  throw new FetchFailure('url', `The ${base ? 'redirect' : 'address'} is not an http: or https: URL`)
+}
+
+/** Private calendars are often shared as `https://name:password@host/…`. */
+function credentials({ username, password }: URL): Fields {
+  if (!username && !password) return {}
+  return { authorization: `Basic ${Buffer.from(percentDecode(`${username}:${password}`)).toString('base64')}` }
+}
+
+const CAUSES = new Map([
+  ['ENOTFOUND', 'The host name is not known'],
+  ['EAI_AGAIN', 'The host name could not be looked up'],
+  ['ECONNREFUSED', 'The host refused the connection'],
+  ['ECONNRESET', 'The host cut the connection'],
+  ['UND_ERR_SOCKET', 'The host cut the connection'],
+  ['CERT_HAS_EXPIRED', "The host's certificate has expired"],
+])
+
+/** Node's own messages hold the host's name or address, so only the code is passed on. */
+function networkFailure(error: unknown): FetchFailure {
+  const code = error instanceof Error ? ('code' in error ? String(error.code) : error.name) : 'unknown'
+  return new FetchFailure('network', `${CAUSES.get(code) ?? 'The request failed'} (${code})`)
+}

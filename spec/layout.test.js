@@ -1,0 +1,43 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { dirname, join, normalize, sep } from 'node:path'
+import t from 'tap'
+
+/** What each layer may import. Biome's noImportCycles holds the rest of the rule. */
+const LAYERS = {
+  lib: ['lib'],
+  services: ['services'],
+  resources: ['resources', 'services', 'lib/index.js'],
+  bin: ['bin', 'resources', 'services', 'lib/index.js'],
+}
+
+/** Packages that one folder keeps to itself. */
+const KEPT = {
+  undici: 'services/net',
+  kysely: 'services/store',
+  'better-sqlite3': 'services/store',
+  pg: 'services/store',
+}
+
+const within = (path, place) => path === normalize(place) || path.startsWith(normalize(place) + sep)
+
+function importsOf(layer) {
+  return readdirSync(layer, { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .flatMap((name) => {
+      const file = join(layer, name)
+      const found = readFileSync(file, 'utf8').matchAll(/(?:\bfrom |^import |\bimport\()'([^']+)'/gm)
+      return [...found].map(([, name]) => ({ file, name, path: name.startsWith('.') && join(dirname(file), name) }))
+    })
+}
+
+for (const [layer, allowed] of Object.entries(LAYERS)) {
+  t.test(`${layer} imports only from ${allowed.join(', ')}`, async (t) => {
+    const imports = importsOf(layer)
+    t.ok(imports.some(({ path }) => path))
+    const strays = imports.filter(({ file, name, path }) => {
+      if (path) return !allowed.some((place) => within(path, place))
+      return /^(#|turnout\b)/.test(name) || (name in KEPT && !within(file, KEPT[name]))
+    })
+    t.same(strays, [])
+  })
+}

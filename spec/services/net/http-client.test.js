@@ -1,0 +1,76 @@
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib'
+import t from 'tap'
+import { anyAddress, isPublicAddress } from '#services/net/addresses'
+import { HttpClient } from '#services/net/http-client'
+import { freePort, serve } from '../../support/loopback.js'
+
+const limit = { bytes: 1000, name: 'limits.feed_bytes' }
+
+function client(t, options) {
+  const http = new HttpClient({ allows: anyAddress, seconds: 10, userAgent: 'test', ...options })
+  t.teardown(() => http.close())
+  return (url, request) => http.request({ url, limit, ...request })
+}
+
+t.test('a private address is refused before any connection, as a literal or behind a name', async (t) => {
+  const url = await serve(t, () => t.fail('reached'))
+  const get = client(t, { allows: isPublicAddress })
+  for (const host of ['127.0.0.1', 'localhost', '2130706433', '[::ffff:127.0.0.1]']) {
+    await t.rejects(get(url.replace('127.0.0.1', host)), { fault: 'address', message: /allow_private_addresses/ })
+  }
+})
+
+t.test('a redirect is checked as the first address is', async (t) => {
+  const refused = await serve(t, () => t.fail('reached'), '127.0.0.2')
+  const url = await serve(t, (_, response) => response.writeHead(302, { location: refused }).end())
+  await t.rejects(client(t, { allows: (address) => address === '127.0.0.1' })(url), { fault: 'address' })
+})
+
+t.test('five redirects are followed, with headers made for each, and six are not', async (t) => {
+  const url = await serve(t, ({ url, headers }, response) => {
+    const left = Number(url.slice(1))
+    response.writeHead(left ? 307 : 200, { location: `/${left - 1}` }).end(headers['x-for'])
+  })
+  const get = client(t)
+  const answer = await get(`${url}5`, { headers: (hop) => ({ 'x-for': hop.pathname }) })
+  t.same([answer.url.href, String(answer.body)], [`${url}0`, '/0'])
+  await t.rejects(get(`${url}6`), { fault: 'redirects' })
+  t.equal((await get(`${url}5`, { method: 'POST' })).status, 307)
+})
+
+for (const [coding, compress] of [
+  ['identity', Buffer.from],
+  ['gzip', gzipSync],
+  ['br', brotliCompressSync],
+  ['deflate', deflateSync],
+  ['deflate', deflateRawSync],
+]) {
+  t.test(`the size limit counts ${coding} content after decompression`, async (t) => {
+    const url = await serve(t, ({ url }, response) =>
+      response.writeHead(200, { 'content-encoding': coding }).end(compress('x'.repeat(url.slice(1)))),
+    )
+    const get = client(t)
+    t.equal(String((await get(`${url}1000`)).body), 'x'.repeat(1000))
+    await t.rejects(get(`${url}1001`), { fault: 'size', message: /limits.feed_bytes/ })
+  })
+}
+
+t.test('a body that never ends meets the deadline', async (t) => {
+  const url = await serve(t, (_, response) => response.write('x'))
+  await t.rejects(client(t, { seconds: 0.1 })(url), { fault: 'timeout', message: /limits.fetch_seconds/ })
+})
+
+t.test('credentials in the address are sent to its host alone', async (t) => {
+  const echo = await serve(t, ({ headers }, response) => response.end(headers.authorization))
+  const url = await serve(t, (_, response) => response.writeHead(302, { location: echo }).end())
+  const get = client(t)
+  t.equal(String((await get(echo.replace('//', '//a:p%40ss@'))).body), `Basic ${btoa('a:p@ss')}`)
+  t.equal(String((await get(url.replace('//', '//a:b@'))).body), '')
+})
+
+t.test('a failure names its cause, and not the address', async (t) => {
+  const get = client(t)
+  const error = await get(`http://127.0.0.1:${await freePort()}/secret`).catch((error) => error)
+  t.equal(error.message, 'The host refused the connection (ECONNREFUSED)')
+  await t.rejects(get('file:///notes.txt'), { fault: 'url' })
+})
