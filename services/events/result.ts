@@ -1,0 +1,34 @@
+import type { Channel, Event } from './event.js'
+
+/** An event of a result. Defaults and the prefix are applied; the title of a cancelled one is not yet marked. */
+export interface MergedEvent extends Event {
+  /** Unique within the result, and the same each time that it is made. */
+  id: string
+  /** The index of its source in `Result.sources`. */
+  source: number
+}
+
+/** How one source fared. No text in it holds the source's URL. */
+export interface SourceReport {
+  /** The source's own title, else its place in the query, such as `Source 2`. */
+  title: string
+  /** `stale`: it failed, and its last good copy served. */
+  state: 'ok' | 'stale' | 'failed'
+  /** How many of the result's events came from it. */
+  events: number
+  warnings: readonly string[]
+  error?: string
+  /** Only where the asker may see it: a calendar's address can be a secret. */
+  url?: string
+}
+
+/** What a query gives, and every writer takes. It holds no time of a request or a fetch. */
+export interface Result {
+  /** `ttl` is the minutes after which a subscriber should ask again. */
+  channel: Channel & { title: string; ttl: number }
+  events: readonly MergedEvent[]
+  /** In query order. A target that has an address or items comes last, though its items merge first. */
+  sources: readonly SourceReport[]
+  /** The IANA zone to show times in. */
+  timeZone: string
+}
