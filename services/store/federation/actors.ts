@@ -1,0 +1,40 @@
+import type { Reader, Transaction } from '../store.js'
+import type { FederationTables } from './tables.js'
+
+type WholeRow = FederationTables['actors']
+export type ActorRow = Omit<WholeRow, 'private_key' | 'handle'>
+
+const COLUMNS = ['name', 'profile', 'inbox_policy', 'key_id', 'public_key', 'created_at', 'deleted_at'] as const
+
+/** Gives false where the name is, or once was, taken. */
+export async function insertActor({ sql }: Transaction, row: WholeRow): Promise<boolean> {
+  const result = await sql
+    .insertInto('actors')
+    .values(row)
+    .onConflict((conflict) => conflict.doNothing())
+    .executeTakeFirst()
+  return result.numInsertedOrUpdatedRows === 1n
+}
+
+export function selectActor({ sql }: Reader, handle: string): Promise<ActorRow | undefined> {
+  return sql.selectFrom('actors').select(COLUMNS).where('handle', '=', handle).executeTakeFirst()
+}
+
+export function selectActors({ sql }: Reader): Promise<ActorRow[]> {
+  return sql.selectFrom('actors').select(COLUMNS).orderBy('handle').execute()
+}
+
+export function selectKey(
+  { sql }: Reader,
+  handle: string,
+): Promise<Pick<WholeRow, 'key_id' | 'private_key'> | undefined> {
+  return sql.selectFrom('actors').select(['key_id', 'private_key']).where('handle', '=', handle).executeTakeFirst()
+}
+
+export async function updateActor(
+  { sql }: Transaction,
+  name: string,
+  change: Partial<Pick<WholeRow, 'profile' | 'inbox_policy' | 'deleted_at'>>,
+): Promise<void> {
+  await sql.updateTable('actors').set(change).where('handle', '=', name.toLowerCase()).execute()
+}

@@ -1,0 +1,107 @@
+import type { Reader, Transaction } from '../store.js'
+
+export interface ItemRow {
+  seq: number
+  item: string
+}
+
+/** Where a page starts: below a position, above one, or at the newest item. */
+export interface Cursor {
+  before?: number
+  after?: number
+}
+
+/** Adds an item, unless it is there. Gives whether it was new. */
+export async function insertItem(
+  transaction: Transaction,
+  collection: string,
+  item: string,
+  scopes: string[],
+): Promise<boolean> {
+  let added = false
+  for (const scope of scopes) {
+    const result = await transaction.sql
+      .insertInto('collection_items')
+      .values({ collection, scope, item })
+      .onConflict((conflict) => conflict.doNothing())
+      .executeTakeFirst()
+    if (result.numInsertedOrUpdatedRows !== 1n) continue
+    await resize(transaction, collection, scope, 1)
+    added = true
+  }
+  return added
+}
+
+/** Takes an item out of the given collections, or out of all. Gives whether it was in any. */
+export async function deleteItem(transaction: Transaction, item: string, collections?: string[]): Promise<boolean> {
+  const everywhere = transaction.sql.deleteFrom('collection_items').where('item', '=', item)
+  const query = collections ? everywhere.where('collection', 'in', collections) : everywhere
+  const removed = await query.returning(['collection', 'scope']).execute()
+  await shrink(transaction, removed)
+  return removed.length > 0
+}
+
+/** Takes all of an actor's activities and objects out of every collection. */
+export async function deleteItemsOwnedBy(transaction: Transaction, owner: string): Promise<void> {
+  const { sql } = transaction
+  const removed = await sql
+    .deleteFrom('collection_items')
+    .where('item', 'in', sql.selectFrom('documents').select('iri').where('owner', '=', owner))
+    .returning(['collection', 'scope'])
+    .execute()
+  await shrink(transaction, removed)
+}
+
+/** Reads up to `limit` items from the cursor outwards. Each scope is one range of an index, whatever the size. */
+export async function selectItems(
+  { sql }: Reader,
+  collection: string,
+  scopes: string[],
+  { before, after }: Cursor,
+  limit: number,
+): Promise<ItemRow[]> {
+  const rows: ItemRow[] = []
+  for (const scope of scopes) {
+    const all = sql
+      .selectFrom('collection_items')
+      .select(['seq', 'item'])
+      .where('collection', '=', collection)
+      .where('scope', '=', scope)
+      .limit(limit)
+    const range =
+      after === undefined
+        ? all.where('seq', '<', before ?? Number.MAX_SAFE_INTEGER).orderBy('seq', 'desc')
+        : all.where('seq', '>', after).orderBy('seq')
+    rows.push(...(await range.execute()))
+  }
+  return rows.sort((a, b) => (after === undefined ? b.seq - a.seq : a.seq - b.seq)).slice(0, limit)
+}
+
+export async function selectSize({ sql }: Reader, collection: string, scopes: string[]): Promise<number> {
+  const rows = await sql
+    .selectFrom('collection_sizes')
+    .select('size')
+    .where('collection', '=', collection)
+    .where('scope', 'in', scopes)
+    .execute()
+  return rows.reduce((sum, { size }) => sum + size, 0)
+}
+
+async function shrink(transaction: Transaction, removed: { collection: string; scope: string }[]): Promise<void> {
+  const groups = new Map<string, { collection: string; scope: string; count: number }>()
+  for (const row of removed) {
+    const key = `${row.collection} ${row.scope}`
+    groups.set(key, { ...row, count: (groups.get(key)?.count ?? 0) + 1 })
+  }
+  for (const { collection, scope, count } of groups.values()) await resize(transaction, collection, scope, -count)
+}
+
+async function resize({ sql }: Transaction, collection: string, scope: string, by: number): Promise<void> {
+  await sql
+    .insertInto('collection_sizes')
+    .values({ collection, scope, size: by })
+    .onConflict((conflict) =>
+      conflict.columns(['collection', 'scope']).doUpdateSet((row) => ({ size: row('collection_sizes.size', '+', by) })),
+    )
+    .execute()
+}
