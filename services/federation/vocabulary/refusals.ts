@@ -1,0 +1,14 @@
+import { Refusal } from '../../refusal.js'
+
+export const MAX_DEPTH = 64
+
+export function tooDeep(limit = MAX_DEPTH): Refusal {
+  return new Refusal('invalid', `The document is nested more than ${limit} levels deep`)
+}
+
+/** A parser's complaint, which may quote any amount of the input, as one short line. */
+export function unparsable(syntax: string, error: unknown): Refusal {
+  if (error instanceof Refusal) return error
+  const complaint = (error instanceof Error ? error.message : String(error)).replace(/\s+/g, ' ').slice(0, 200)
+  return new Refusal('malformed', `The document is not valid ${syntax}: ${complaint}`)
+}
