@@ -1,0 +1,97 @@
+import { decodeHTMLStrict } from 'entities/decode'
+import { hasMarkup, htmlToText } from '../../text/html-to-text.js'
+import type { Event, EventStatus } from '../event.js'
+import { type ParsedDate, parseDate } from '../time/parse-date.js'
+import { DAY, startOfDay, toInstant, toWall, type Zone } from '../time/zone.js'
+import { quote } from './warnings.js'
+
+/** What reading one entry needs, in any format. */
+export interface EntryContext {
+  /** The zone of times that name none. */
+  zone: Zone
+  baseUrl?: string | undefined
+  warn(text: string): void
+}
+
+/** A longer text is cut, since it is converted without a pause. */
+export const MAX_TEXT_LENGTH = 2 ** 20
+
+const CANCELLED = /^Cancelled:(?: +|$)/
+const STATUSES: ReadonlyMap<string, EventStatus> = new Map([
+  ['confirmed', 'confirmed'],
+  ['scheduled', 'confirmed'],
+  ['rescheduled', 'confirmed'],
+  ['movedonline', 'confirmed'],
+  ['tentative', 'tentative'],
+  ['postponed', 'tentative'],
+  ['cancelled', 'cancelled'],
+  ['canceled', 'cancelled'],
+])
+
+/** Reads iCalendar's `CANCELLED` and schema.org's `https://schema.org/EventCancelled` alike. */
+export function readStatus(text: string | undefined): EventStatus | undefined {
+  return text ? STATUSES.get(text.toLowerCase().replace(/^(.*[/:#])?(event)?/, '')) : undefined
+}
+
+/** Turns the prefix that our writers put on a cancelled event's title back into its status. */
+export function titleAndStatus(title: string | undefined, status?: EventStatus): Pick<Event, 'title' | 'status'> {
+  if (title && CANCELLED.test(title)) return { title: title.replace(CANCELLED, '') || undefined, status: 'cancelled' }
+  return { title: title || undefined, status }
+}
+
+/** A description that may be HTML. Without any element it is typed text, whose line breaks count. */
+export function describe(source: string | undefined, baseUrl: string | undefined): Pick<Event, 'description' | 'html'> {
+  if (!source) return {}
+  if (hasMarkup(source)) return { description: htmlToText(source, baseUrl) || undefined, html: source }
+  return { description: decodeHTMLStrict(source).trim() || undefined }
+}
+
+export function resolveLink(link: string | undefined, baseUrl: string | undefined): string | undefined {
+  const trimmed = link?.trim()
+  if (!trimmed) return undefined
+  if (/^[a-z][a-z0-9+.-]*:/i.test(trimmed)) return trimmed
+  if (/^www\./i.test(trimmed)) return `https://${trimmed}`
+  return URL.parse(trimmed, baseUrl)?.href ?? trimmed
+}
+
+/** RFC 3986 §5.2.2 hands a base's query to a link such as "#top", and a source's address may be a secret. */
+export function publicBase(baseUrl: string | undefined): string | undefined {
+  const url = baseUrl ? URL.parse('.', baseUrl) : null
+  return url && /^https?:$/.test(url.protocol) ? url.origin + url.pathname : undefined
+}
+
+export function distinct(values: readonly (string | undefined)[]): string[] {
+  const found = new Set<string>()
+  for (const value of values) if (value) found.add(value)
+  return [...found]
+}
+
+export function dateOf(
+  text: string | undefined,
+  title: string | undefined,
+  context: EntryContext,
+): ParsedDate | undefined {
+  if (!text) return undefined
+  const date = parseDate(text, context.zone)
+  if (!date) context.warn(unreadableDate(text, title))
+  return date
+}
+
+export function unreadableDate(text: string, title: string | undefined): string {
+  return `${quote(title)}: the date ${quote(text)} is unreadable or ambiguous. Write it like 2027-03-02T19:05:00+01:00.`
+}
+
+/** The times of an event whose end, if it is a bare date, names its last day, as people mean it. */
+export function timesOf(
+  start: ParsedDate | undefined,
+  end: ParsedDate | undefined,
+  zone: Zone,
+): Pick<Event, 'start' | 'end' | 'allDay'> {
+  const until = end?.day === undefined ? end?.instant : toInstant(end.day + DAY, zone)
+  if (start?.day !== undefined) {
+    const lastDay = until === undefined ? start.day : startOfDay(toWall(until - 1, zone))
+    return { start: start.day, end: Math.max(start.day, lastDay) + DAY, allDay: true }
+  }
+  const follows = until !== undefined && (!start || until > start.instant)
+  return { start: start?.instant, end: follows ? until : undefined, allDay: false }
+}

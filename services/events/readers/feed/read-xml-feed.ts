@@ -1,0 +1,50 @@
+import { Refusal } from '../../../refusal.js'
+import type { Calendar, Event } from '../../event.js'
+import { Pacer } from '../../pacer.js'
+import type { EntryContext } from '../entry.js'
+import { listedCalendar } from '../listed-calendar.js'
+import { CUT_SHORT, notACalendar, quote, tooLong, Warnings } from '../warnings.js'
+import { readAtomEntry, readAtomFeed } from './atom.js'
+import type { FeedElement } from './element.js'
+import { readChannel, readItem } from './rss.js'
+import { TreeBuilder } from './tree-builder.js'
+
+const ROOTS = ['rss', 'rdf', 'channel', 'feed', 'entry']
+
+/** Reads RSS of any version, or Atom. */
+export async function readXmlFeed(chunks: Iterable<string>, place: Omit<EntryContext, 'warn'>): Promise<Calendar> {
+  const warnings = new Warnings()
+  const context = { ...place, warn: warnings.add }
+  const events: Event[] = []
+  const builder = new TreeBuilder((entry, root, cut) => {
+    const event = entry.name === 'entry' ? readAtomEntry(entry, root, context) : readItem(entry, context)
+    if (cut) warnings.add(tooLong(event.title))
+    events.push(event)
+  }, checkRoot)
+  const pacer = new Pacer()
+  for (const chunk of chunks) {
+    builder.write(chunk)
+    if (pacer.due) await pacer.rest()
+  }
+  builder.end()
+
+  const { root } = builder
+  if (!root) throw notACalendar('text with no XML element')
+  if (!builder.complete) {
+    if (events.length === 0) throw new Refusal('malformed', CUT_SHORT)
+    warnings.add(CUT_SHORT)
+  }
+  if (root.name === 'feed' || root.name === 'entry')
+    return listedCalendar(readAtomFeed(root, context), events, warnings.list())
+  const channel = [root, ...root.children]
+    .filter((node) => typeof node !== 'string')
+    .find(({ name }) => name === 'channel')
+  if (!channel && events.length === 0) throw notACalendar('XML with no <channel>')
+  return listedCalendar(readChannel(channel ?? root, context), events, warnings.list())
+}
+
+function checkRoot({ name }: FeedElement): void {
+  if (ROOTS.includes(name)) return
+  const isPage = /^(html|head|body|meta|title|script|div|p|h1|form)$/.test(name)
+  throw notACalendar(isPage ? 'a web page, perhaps a login page' : `XML whose root element is ${quote(name)}`)
+}

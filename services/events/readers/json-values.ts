@@ -1,0 +1,18 @@
+import { MAX_TEXT_LENGTH } from './entry.js'
+
+export type JsonObject = Readonly<Record<string, unknown>>
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+}
+
+/** Publishers give one value where a list belongs, and the reverse. */
+export function listOf(value: unknown): readonly unknown[] {
+  if (Array.isArray(value)) return value.slice(0, 10_000)
+  return value === undefined || value === null ? [] : [value]
+}
+
+export function stringOf(value: unknown): string | undefined {
+  if (typeof value === 'number') return String(value)
+  return (typeof value === 'string' && value.slice(0, MAX_TEXT_LENGTH).trim()) || undefined
+}

@@ -1,0 +1,41 @@
+import { Refusal } from '../../refusal.js'
+
+const MAX_WARNINGS = 100
+
+/** A source's warnings, each once, and few enough to read. */
+export class Warnings {
+  readonly #texts = new Set<string>()
+  #unlisted = 0
+
+  readonly add = (text: string): void => {
+    if (this.#texts.size < MAX_WARNINGS) this.#texts.add(text)
+    else if (!this.#texts.has(text)) this.#unlisted++
+  }
+
+  list(): string[] {
+    return [...this.#texts, ...(this.#unlisted ? [`${this.#unlisted} more warnings are not shown.`] : [])]
+  }
+}
+
+/** Shows an entry's title, or a value of it, in a warning. */
+export function quote(text: string | undefined): string {
+  if (text === undefined) return 'An untitled entry'
+  const start = text
+    .slice(0, 60)
+    .replace(/\p{Cs}/gu, '')
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+  return `"${start}${text.length > 60 ? '…' : ''}"`
+}
+
+export const CUT_SHORT = 'The file stops before its end, so entries may be missing. Save or publish it again.'
+
+export function tooLong(title: string | undefined): string {
+  return `${quote(title)} is too long, and was cut. The limit for one text is 1 MiB.`
+}
+
+export function notACalendar(found: string): Refusal {
+  return new Refusal(
+    'unsupported',
+    `Expected RSS, Atom, JSON Feed or iCalendar, but found ${found}. Use the feed's own address or file.`,
+  )
+}
