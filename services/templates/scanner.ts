@@ -7,6 +7,11 @@ const NAME = /[\p{L}_:][\p{L}\p{N}\p{M}_:.\u00b7-]*/uy
 const SPACE = /[ \t\n]*/y
 const REFERENCE = /&(?:#(\d+|x[\da-fA-F]+);|[a-zA-Z][\w.-]*;)?/g
 
+export function isName(text: string): boolean {
+  NAME.lastIndex = 0
+  return NAME.exec(text)?.[0] === text
+}
+
 /** A cursor over XML source, which reads its small pieces and says where a fault is. */
 export class Scanner {
   offset = 0

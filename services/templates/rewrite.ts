@@ -1,0 +1,169 @@
+import type { Binding, Environment, Evaluate } from './environment.js'
+import {
+  Budget,
+  MAX_NESTED_RULES,
+  MAX_NESTING,
+  MAX_OUTPUT_BYTES,
+  MAX_PASSES,
+  nestedTooDeep,
+  outputTooLarge,
+} from './limits.js'
+import { type Position, refusalAt } from './position.js'
+import { type Attributes, attribute, namesIn, nodesOf, type XmlElement, type XmlNode } from './tree.js'
+
+type Nodes = readonly XmlNode[]
+
+/** Applies the environment's rules, pass after pass, until nothing changes. */
+export function rewrite(template: Nodes, environment: Environment, budget: Budget = new Budget()): Nodes {
+  let nodes = template
+  for (let passes = 1; ; passes++) {
+    const pass = new Pass(budget)
+    const next = pass.nodes(nodes, environment)
+    if (sameNodes(nodes, next)) return nodes
+    if (passes >= MAX_PASSES) {
+      throw refusalAt(pass.lastChange, 'invalid', `the template still changes at the limit of ${MAX_PASSES} passes`)
+    }
+    nodes = next
+  }
+}
+
+/** What does not change keeps its identity, so the last pass builds and compares nothing. */
+class Pass {
+  lastChange: Position | undefined
+  /** The last place in the template, which stands for the nodes that rules made. */
+  private at: Position | undefined
+  private nesting = 0
+  private rules = 0
+  /** No more than the characters that printing what was made so far would take. */
+  private size = 0
+
+  constructor(private readonly budget: Budget) {}
+
+  readonly nodes: Evaluate = (nodes, environment) => {
+    let changed: XmlNode[] | undefined
+    let index = 0
+    for (const node of nodes) {
+      this.at = node.at ?? this.at
+      this.budget.spend(1, this.at)
+      let replacement: Nodes | undefined
+      if (node.kind === 'element') replacement = this.element(node, environment)
+      else this.grow(node.text.length)
+      if (replacement) {
+        changed ??= nodes.slice(0, index)
+        for (const made of replacement) changed.push(made)
+      } else changed?.push(node)
+      index++
+    }
+    return changed ?? nodes
+  }
+
+  private grow(characters: number): void {
+    this.size += characters
+    if (this.size > MAX_OUTPUT_BYTES) throw outputTooLarge(this.at)
+  }
+
+  /** What takes an element's place, or `undefined` if it stays as it is. */
+  private element(written: XmlElement, outer: Environment): Nodes | undefined {
+    const { at, size } = this
+    this.budget.spend(written.attributes.size + (outer.depth >> 2), at)
+    const attributes = this.attributes(written.attributes, outer)
+    let element = attributes === written.attributes ? written : { ...written, attributes }
+    const protectedNames = this.directive(element, 'protect_')
+    const environment = protectedNames ? outer.without(namesIn(protectedNames)) : outer
+    if (element.name === 'env_') return this.apply(element, element.children, environment.with(attributes), at, size)
+
+    // As in Xtmpl, protect_ hides a name from what is below, and not from the element that carries it.
+    const binding = outer.find(element)
+    if (binding !== undefined) {
+      const passes = this.deferral(element)
+      if (passes !== undefined) element = deferred(element, passes - 1)
+      if (passes) this.lastChange = at
+      const made = passes ? undefined : this.apply(element, binding, environment, at, size)
+      if (made) return made
+    }
+    this.grow(element.name.length + '</>'.length)
+    const children = this.within(element.children, environment)
+    if (children !== element.children) return [{ ...element, children }]
+    return element === written ? undefined : [element]
+  }
+
+  private apply(
+    element: XmlElement,
+    binding: Binding,
+    environment: Environment,
+    at: Position | undefined,
+    sizeBefore: number,
+  ): Nodes | undefined {
+    if (++this.rules > MAX_NESTED_RULES) {
+      const limit = `rules are nested deeper than the limit of ${MAX_NESTED_RULES}`
+      throw refusalAt(at, 'invalid', `${limit} at <${element.name}>; does a rule lead back to itself?`)
+    }
+    const content = typeof binding === 'function' ? binding(element, environment, this.nodes) : binding
+    let made: Nodes | undefined
+    if (content !== undefined) {
+      this.size = sizeBefore
+      this.lastChange = at
+      made = this.nodes(nodesOf(content), environment)
+      // Each rule that they pass through on the way out copies them again.
+      this.budget.spend(made.length >> 3, at)
+    }
+    this.rules--
+    return made
+  }
+
+  private attributes(attributes: Attributes, environment: Environment): Attributes {
+    if (attributes.size === 0) return attributes
+    let changed: Map<string, Nodes> | undefined
+    for (const [name, value] of attributes) {
+      const evaluated = this.within(value, environment)
+      if (evaluated === value) continue
+      changed ??= new Map(attributes)
+      changed.set(name, evaluated)
+    }
+    return changed ?? attributes
+  }
+
+  private within(nodes: Nodes, environment: Environment): Nodes {
+    if (++this.nesting > MAX_NESTING) throw nestedTooDeep(this.at)
+    const evaluated = this.nodes(nodes, environment)
+    this.nesting--
+    return evaluated
+  }
+
+  private directive(element: XmlElement, name: string): string | undefined {
+    const value = attribute(element, name)
+    if (value) this.budget.spend(value.length, this.at)
+    return value
+  }
+
+  private deferral(element: XmlElement): number | undefined {
+    const value = this.directive(element, 'defer_')
+    if (value === undefined) return undefined
+    if (/^\s*\d+\s*$/.test(value)) return Number(value)
+    throw refusalAt(element.at ?? this.at, 'invalid', `defer_ on <${element.name}> must be a number of passes`)
+  }
+}
+
+function deferred(element: XmlElement, passes: number): XmlElement {
+  const attributes = new Map(element.attributes)
+  if (passes < 0) attributes.delete('defer_')
+  else attributes.set('defer_', nodesOf(String(Math.min(passes, MAX_PASSES))))
+  return { ...element, attributes }
+}
+
+function sameNodes(these: Nodes, those: Nodes | undefined): boolean {
+  if (these === those) return true
+  return these.length === those?.length && these.every((node, index) => sameNode(node, those[index]))
+}
+
+function sameNode(one: XmlNode, other: XmlNode | undefined): boolean {
+  if (one === other) return true
+  if (one.kind !== 'element') return one.kind === other?.kind && one.text === other.text
+  return (
+    other?.kind === 'element' &&
+    one.name === other.name &&
+    one.attributes.size === other.attributes.size &&
+    [...one.attributes].every(([name, value]) => sameNodes(value, other.attributes.get(name))) &&
+    sameNodes(one.children, other.children)
+  )
+}
