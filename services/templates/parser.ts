@@ -124,8 +124,8 @@ export class Parser {
     if (!innermost) throw scanner.fault(`</${name}> closes nothing`, start)
     const index = this.open.findLastIndex((element) => element.name === name)
     if (index < 0 || (innermost.name !== name && !this.tolerance.closeOpen)) {
-      const { line, column } = innermost.at
-      throw scanner.fault(`found </${name}>, but <${innermost.name}> is open since ${line}:${column}`, start)
+      const since = `line ${innermost.at.line}, column ${innermost.at.column}`
+      throw scanner.fault(`found </${name}>, but <${innermost.name}> is open since ${since}`, start)
     }
     this.open.length = index
   }

@@ -61,7 +61,7 @@ class Printer {
         if (!node.cdata || this.syntax === 'html') return escapeText(node.text)
         return `<![CDATA[${xmlCharacters(node.text).replaceAll(']]>', ']]]]><![CDATA[>')}]]>`
       case 'markup':
-        return xmlCharacters(node.text)
+        return node.text
       case 'comment':
         return `<!--${node.text.replace(/-(?=-|$)/g, '- ')}-->`
       case 'instruction':

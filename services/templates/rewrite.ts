@@ -76,7 +76,7 @@ class Pass {
     const binding = outer.find(element)
     if (binding !== undefined) {
       const passes = this.deferral(element)
-      if (passes !== undefined) element = deferred(element, passes - 1)
+      if (passes !== undefined) element = deferred(element, passes - 1, at)
       if (passes) this.lastChange = at
       const made = passes ? undefined : this.apply(element, binding, environment, at, size)
       if (made) return made
@@ -144,11 +144,12 @@ class Pass {
   }
 }
 
-function deferred(element: XmlElement, passes: number): XmlElement {
+/** It takes its place along, since the next pass no longer sees the element whose rule made it. */
+function deferred(element: XmlElement, passes: number, at: Position | undefined): XmlElement {
   const attributes = new Map(element.attributes)
   if (passes < 0) attributes.delete('defer_')
   else attributes.set('defer_', nodesOf(String(Math.min(passes, MAX_PASSES))))
-  return { ...element, attributes }
+  return { ...element, attributes, at }
 }
 
 function sameNodes(these: Nodes, those: Nodes | undefined): boolean {

@@ -1,0 +1,64 @@
+import { Pacer } from '../pacer.js'
+import type { MergedEvent, Result } from '../result.js'
+import { requireZone } from '../time/named-zones.js'
+import { DAY, startOfDay, toWall, type Zone } from '../time/zone.js'
+import { partsOf, rfc822, shortTime } from './dates.js'
+import { writeEach } from './output.js'
+import { markedTitle, printable } from './wording.js'
+
+const TIME_WIDTH = '09:00-10:00  '.length
+const UNDATED = Number.MAX_VALUE
+
+/** Text for a terminal: each day, and below it the events that start on it. */
+export async function writeAgenda({ channel, events, timeZone }: Result): Promise<Buffer> {
+  const zone = requireZone(timeZone)
+  const head = `${printable(channel.title)} (times in ${printable(timeZone)})\n`
+  const lines = linesOf(await byDay(events, zone), zone)
+  return writeEach(head, lines, (line) => line, events.length === 0 ? '\nNo events.\n' : '')
+}
+
+async function byDay(events: readonly MergedEvent[], zone: Zone): Promise<Map<number, MergedEvent[]>> {
+  const pacer = new Pacer()
+  const days = new Map<number, MergedEvent[]>()
+  for (const event of events) {
+    const start = event.start ?? event.published
+    const day = start === undefined ? UNDATED : startOfDay(event.allDay ? start : toWall(start, zone))
+    const listed = days.get(day)
+    if (listed) listed.push(event)
+    else days.set(day, [event])
+    if (pacer.due) await pacer.rest()
+  }
+  return days
+}
+
+function* linesOf(days: Map<number, MergedEvent[]>, zone: Zone): Generator<string> {
+  const startOf = (event: MergedEvent): number => event.start ?? event.published ?? 0
+  for (const [day, events] of [...days].sort(([one], [other]) => one - other)) {
+    yield `\n${day === UNDATED ? 'No date' : rfc822(day, true)}\n`
+    events.sort((one, other) => Number(other.allDay) - Number(one.allDay) || startOf(one) - startOf(other))
+    for (const event of events) yield entry(event, day, zone)
+  }
+}
+
+function entry(event: MergedEvent, day: number, zone: Zone): string {
+  const { time, until } = timesOf(event, day, zone)
+  let lines = `  ${time.padEnd(TIME_WIDTH)}${printable(markedTitle(event) ?? '(no title)')}\n`
+  for (const detail of [until, event.location?.name ?? event.location?.href, event.eventLink ?? event.link]) {
+    if (detail) lines += `  ${' '.repeat(TIME_WIDTH)}${printable(detail)}\n`
+  }
+  return lines
+}
+
+function timesOf({ start, end, allDay }: MergedEvent, day: number, zone: Zone): { time: string; until?: string } {
+  if (start === undefined) return { time: day === UNDATED ? '' : 'published' }
+  if (allDay) {
+    const lastDay = end === undefined ? day : end - DAY
+    return lastDay > day ? { time: 'all day', until: `until ${rfc822(lastDay, true)}` } : { time: 'all day' }
+  }
+  const time = shortTime(partsOf(toWall(start, zone)))
+  if (end === undefined) return { time }
+  const wallEnd = toWall(end, zone)
+  const endTime = shortTime(partsOf(wallEnd))
+  if (wallEnd <= day + DAY) return { time: `${time}-${endTime}` }
+  return { time, until: `until ${rfc822(wallEnd, true)} ${endTime}` }
+}

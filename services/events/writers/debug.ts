@@ -1,0 +1,16 @@
+import type { Result, SourceReport } from '../result.js'
+import { writeEach } from './output.js'
+import { printable } from './wording.js'
+
+export function writeDebug({ sources }: Result): Promise<Buffer> {
+  return writeEach('', sources, report)
+}
+
+function report({ title, state, events, warnings, error }: SourceReport): string {
+  const lines = [
+    `${title}: ${state}, ${events} ${events === 1 ? 'event' : 'events'}`,
+    ...(error ? [`  error: ${error}`] : []),
+    ...warnings.map((warning) => `  warning: ${warning}`),
+  ]
+  return `${lines.map(printable).join('\n')}\n`
+}

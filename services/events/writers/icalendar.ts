@@ -1,0 +1,64 @@
+import type { MergedEvent, Result } from '../result.js'
+import { contentLine, escapeValue, textLine, uriValue } from './content-line.js'
+import { rfc5545 } from './dates.js'
+import { writeEach } from './output.js'
+import { channelDescription, markedTitle } from './wording.js'
+
+/** RFC 5545 §3.3.8 */
+const MAX_INTEGER = 2 ** 31 - 1
+
+export function writeICalendar(result: Result): Promise<Buffer> {
+  const { title, link, ttl } = result.channel
+  const description = channelDescription(result)
+  // RFC 7986 §5.7: the interval is positive. Most clients know only the X- names.
+  const refresh = `PT${Math.max(1, Math.ceil(ttl))}M`
+  const head =
+    'BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//Turnout//Turnout//EN\r\nCALSCALE:GREGORIAN\r\n' +
+    textLine('NAME', title) +
+    textLine('X-WR-CALNAME', title) +
+    textLine('DESCRIPTION', description) +
+    textLine('X-WR-CALDESC', description) +
+    urlLine(link) +
+    `REFRESH-INTERVAL;VALUE=DURATION:${refresh}\r\nX-PUBLISHED-TTL:${refresh}\r\n`
+  return writeEach(head, result.events, vevent, 'END:VCALENDAR\r\n')
+}
+
+function vevent(event: MergedEvent): string {
+  const { published, modified, sequence, keywords, status } = event
+  const start = event.start ?? published
+  if (start === undefined) return ''
+  let lines = `BEGIN:VEVENT\r\n${textLine('UID', uidOf(event.id))}DTSTAMP:${rfc5545(modified ?? published ?? start)}\r\n`
+  lines += timeLines(start, event.start === undefined ? { allDay: false, end: event.end } : event)
+  lines += textLine('SUMMARY', markedTitle(event))
+  lines += textLine('DESCRIPTION', event.description)
+  lines += locationLine(event)
+  lines += urlLine(event.eventLink ?? event.link)
+  if (keywords.length > 0) lines += contentLine(`CATEGORIES:${keywords.map(escapeValue).join(',')}`)
+  if (status) lines += `STATUS:${status.toUpperCase()}\r\n`
+  if (sequence !== undefined) lines += `SEQUENCE:${Math.min(Math.max(Math.trunc(sequence), 0), MAX_INTEGER)}\r\n`
+  if (published !== undefined) lines += `CREATED:${rfc5545(published)}\r\n`
+  if (modified !== undefined) lines += `LAST-MODIFIED:${rfc5545(modified)}\r\n`
+  return `${lines}TRANSP:TRANSPARENT\r\nEND:VEVENT\r\n`
+}
+
+/** Dropping what iCalendar cannot carry could make two ids one. */
+function uidOf(id: string): string {
+  return id.replace(/\p{Cc}/gu, encodeURIComponent)
+}
+
+function timeLines(start: number, { end, allDay }: Pick<MergedEvent, 'end' | 'allDay'>): string {
+  const type = allDay ? ';VALUE=DATE' : ''
+  const from = rfc5545(start, allDay)
+  const to = end === undefined ? from : rfc5545(end, allDay)
+  // RFC 5545 §3.8.2.2: the end, as written, is later than the start.
+  return to > from ? `DTSTART${type}:${from}\r\nDTEND${type}:${to}\r\n` : `DTSTART${type}:${from}\r\n`
+}
+
+function locationLine({ location }: MergedEvent): string {
+  const name = location?.href ? `LOCATION;ALTREP="${uriValue(location.href)}"` : 'LOCATION'
+  return textLine(name, location?.name ?? location?.href)
+}
+
+function urlLine(url: string | undefined): string {
+  return url ? contentLine(`URL:${uriValue(url)}`) : ''
+}

@@ -1,0 +1,61 @@
+import { Refusal } from '../../refusal.js'
+import { Environment, type Rule } from '../../templates/environment.js'
+import { Budget, MAX_OUTPUT_BYTES, outputTooLarge } from '../../templates/limits.js'
+import { refusalAt } from '../../templates/position.js'
+import { print } from '../../templates/print.js'
+import { rewrite } from '../../templates/rewrite.js'
+import { isName } from '../../templates/scanner.js'
+import { attribute, childElements, namespaceOf, nodesOf, type XmlElement } from '../../templates/tree.js'
+import type { MergedEvent, Result } from '../result.js'
+import { requireZone } from '../time/named-zones.js'
+import { descriptionSanitiser } from './description-html.js'
+import { ITEM_TAGS, type Item } from './item-tags.js'
+import { writeEach } from './output.js'
+
+/** An item is rewritten without a pause, so its share is small. */
+const STEPS_PER_ITEM = 200_000
+const STEPS_IN_ALL = 25_000_000
+
+/** Rewrites the children of a query's `<template>`, as `asTemplate` gave it, once for each event. */
+export async function writeXmlTemplate(result: Result, template: XmlElement | undefined): Promise<Buffer> {
+  if (!template) throw new Refusal('malformed', 'XML output needs a <template> in the query. Add one.')
+  const root = rootOf(template)
+  const tail = `</${root.name}>`
+  const head = print([root], 'polyglot').slice(0, -tail.length)
+  const zone = requireZone(result.timeZone)
+  const safeHtml = await descriptionSanitiser(result.events)
+  const budget = new Budget(STEPS_IN_ALL)
+  let item: Item
+  const rules = Object.entries(ITEM_TAGS).map(([name, tag]): [string, Rule] => [name, () => tag(item) ?? ''])
+  const environment = Environment.of(Object.fromEntries(rules))
+  let bytes = Buffer.byteLength(head + tail)
+  const write = (event: MergedEvent): string => {
+    item = { event, source: result.sources[event.source], zone, safeHtml }
+    const text = print(rewrite(template.children, environment, new Budget(STEPS_PER_ITEM, budget)), 'polyglot')
+    bytes += Buffer.byteLength(text)
+    if (bytes > MAX_OUTPUT_BYTES) throw outputTooLarge(template.at)
+    return text
+  }
+  return writeEach(head, result.events, write, tail)
+}
+
+function rootOf(template: XmlElement): XmlElement {
+  const name = attribute(template, 'tag')?.trim() ?? 'div'
+  if (!isName(name)) throw refusalAt(template.at, 'malformed', `tag=${JSON.stringify(name)} is no element name`)
+  const root = { ...template, name, attributes: new Map(template.attributes) }
+  root.attributes.delete('tag')
+  // The output leaves the query behind, and with it the prefixes that were declared there.
+  for (const prefix of prefixesIn(root, new Set())) {
+    const uri = prefix !== 'xml' && namespaceOf(template, `${prefix}:`)
+    if (uri) root.attributes.set(`xmlns:${prefix}`, nodesOf(uri))
+  }
+  return { ...root, children: nodesOf('') }
+}
+
+function prefixesIn(element: XmlElement, found: Set<string>): Set<string> {
+  for (const name of [element.name, ...element.attributes.keys()]) {
+    if (name.includes(':')) found.add(name.slice(0, name.indexOf(':')))
+  }
+  for (const child of childElements(element)) prefixesIn(child, found)
+  return found
+}
