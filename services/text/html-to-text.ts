@@ -11,7 +11,7 @@ const INLINE = names(
 
 /** Whether a text holds HTML elements. `<ada@example.org>` and `Vec<T>` do not. */
 export function hasMarkup(text: string): boolean {
-  for (const [, tag = ''] of text.matchAll(/<\/?([a-z][a-z0-9]*)(?=[\s/>])/gi)) {
+  for (const [, tag = ''] of text.matchAll(/<\/?([a-z][a-z0-9]*)(?:\s[^<>]*)?\/?>/gi)) {
     const name = tag.toLowerCase()
     if (INLINE.has(name) || PARAGRAPHS.has(name) || LINES.has(name)) return true
   }

@@ -1,4 +1,5 @@
 import { decodeHTMLStrict } from 'entities/decode'
+import { Refusal } from '../../refusal.js'
 import { hasMarkup, htmlToText } from '../../text/html-to-text.js'
 import type { Event, EventStatus } from '../event.js'
 import { type ParsedDate, parseDate } from '../time/parse-date.js'
@@ -16,6 +17,7 @@ export interface EntryContext {
 /** A longer text is cut, since it is converted without a pause. */
 export const MAX_TEXT_LENGTH = 2 ** 20
 
+const MAX_ENTRIES = 500_000
 const CANCELLED = /^Cancelled:(?: +|$)/
 const STATUSES: ReadonlyMap<string, EventStatus> = new Map([
   ['confirmed', 'confirmed'],
@@ -27,6 +29,12 @@ const STATUSES: ReadonlyMap<string, EventStatus> = new Map([
   ['cancelled', 'cancelled'],
   ['canceled', 'cancelled'],
 ])
+
+/** An entry of a few bytes takes hundreds in memory, so the limit on bytes alone is not enough. */
+export function checkEntryCount(count: number): void {
+  if (count > MAX_ENTRIES)
+    throw new Refusal('too-large', `The source has more than the limit of ${MAX_ENTRIES} entries.`)
+}
 
 /** Reads iCalendar's `CANCELLED` and schema.org's `https://schema.org/EventCancelled` alike. */
 export function readStatus(text: string | undefined): EventStatus | undefined {
@@ -73,12 +81,12 @@ export function dateOf(
 ): ParsedDate | undefined {
   if (!text) return undefined
   const date = parseDate(text, context.zone)
-  if (!date) context.warn(unreadableDate(text, title))
+  if (!date) context.warn(unreadableDate(quote(title), text, '2027-03-02T19:05:00+01:00'))
   return date
 }
 
-export function unreadableDate(text: string, title: string | undefined): string {
-  return `${quote(title)}: the date ${quote(text)} is unreadable or ambiguous. Write it like 2027-03-02T19:05:00+01:00.`
+export function unreadableDate(entry: string, text: string, example: string): string {
+  return `${entry}: the date ${quote(text)} is unreadable or ambiguous. Write it like ${example}.`
 }
 
 /** The times of an event whose end, if it is a bare date, names its last day, as people mean it. */

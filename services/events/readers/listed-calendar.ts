@@ -38,9 +38,9 @@ export function datedId(uid: string, start: number, allDay: boolean): string {
   return `${uid}/${allDay ? stamp.slice(0, stamp.indexOf('T')) : stamp}`
 }
 
-function identityOf({ id, link, start, title, description, location, published }: Event): string {
+function identityOf({ format, id, link, start, title, description, location, published }: Event): string {
   if (id) return `${start} id ${id}`
-  if (link && start !== undefined) return `${start} link ${link}`
-  // Some feeds give every item the site's own link. With no start to go by, only a true copy is dropped.
+  if (format === 'feed' && link && start !== undefined) return `${start} link ${link}`
+  // Undated items, and a festival's VEVENTs, often all link to one page. Of those, only a true copy is dropped.
   return JSON.stringify([start ?? published, link, title, description, location?.name])
 }

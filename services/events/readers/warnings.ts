@@ -29,8 +29,8 @@ export function quote(text: string | undefined): string {
 
 export const CUT_SHORT = 'The file stops before its end, so entries may be missing. Save or publish it again.'
 
-export function tooLong(title: string | undefined): string {
-  return `${quote(title)} is too long, and was cut. The limit for one text is 1 MiB.`
+export function tooLong(entry: string): string {
+  return `${entry} is too long, and was cut. The limit for one text is 1 MiB.`
 }
 
 export function notACalendar(found: string): Refusal {

@@ -1,6 +1,6 @@
 import { monthNamed, ZONE_ABBREVIATIONS } from './date-words.js'
 import { findZone } from './named-zones.js'
-import { calendarDay, clockTime, HOUR, parseOffset, toInstant, type Zone } from './zone.js'
+import { calendarDay, clockTime, HOUR, parseOffset, toInstant, UTC, type Zone } from './zone.js'
 
 export interface ParsedDate {
   /** For a date with no time, the start of that day in the zone. */
@@ -76,6 +76,7 @@ function readZone(name: string): Zone | undefined {
   // A "+" that went through a URL's query arrives as a space. Go prints an abbreviation after the offset.
   const numeric = name.replace(/^(?=\d\d:?\d\d$)/, '+').replace(/(?<=\d) [a-z]+$/, '')
   const offset = hours === undefined ? parseOffset(numeric) : hours * HOUR
+  if (offset === 0) return UTC
   return offset === undefined ? findZone(name) : { offsetAt: () => offset }
 }
 

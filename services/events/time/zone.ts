@@ -2,6 +2,8 @@ export const SECOND = 1000
 export const MINUTE = 60 * SECOND
 export const HOUR = 60 * MINUTE
 export const DAY = 24 * HOUR
+/** Every format that we write has years of four digits. */
+export const END_OF_TIME = Date.UTC(9999, 11, 31, 23, 59, 59)
 
 /**
  * A time zone. An instant is milliseconds since the epoch. A wall time is what the zone's clocks show,

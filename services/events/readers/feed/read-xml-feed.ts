@@ -1,7 +1,7 @@
 import { Refusal } from '../../../refusal.js'
 import type { Calendar, Event } from '../../event.js'
 import { Pacer } from '../../pacer.js'
-import type { EntryContext } from '../entry.js'
+import { checkEntryCount, type EntryContext } from '../entry.js'
 import { listedCalendar } from '../listed-calendar.js'
 import { CUT_SHORT, notACalendar, quote, tooLong, Warnings } from '../warnings.js'
 import { readAtomEntry, readAtomFeed } from './atom.js'
@@ -18,8 +18,8 @@ export async function readXmlFeed(chunks: Iterable<string>, place: Omit<EntryCon
   const events: Event[] = []
   const builder = new TreeBuilder((entry, root, cut) => {
     const event = entry.name === 'entry' ? readAtomEntry(entry, root, context) : readItem(entry, context)
-    if (cut) warnings.add(tooLong(event.title))
-    events.push(event)
+    if (cut) warnings.add(tooLong(quote(event.title)))
+    checkEntryCount(events.push(event))
   }, checkRoot)
   const pacer = new Pacer()
   for (const chunk of chunks) {

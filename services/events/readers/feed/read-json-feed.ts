@@ -1,0 +1,83 @@
+import { Refusal } from '../../../refusal.js'
+import { htmlToText } from '../../../text/html-to-text.js'
+import type { Calendar, Event } from '../../event.js'
+import { Pacer } from '../../pacer.js'
+import { checkEntryCount, dateOf, distinct, type EntryContext, resolveLink, titleAndStatus } from '../entry.js'
+import { isObject, type JsonObject, listOf, stringOf } from '../json-values.js'
+import { listedCalendar } from '../listed-calendar.js'
+import { CUT_SHORT, notACalendar, Warnings } from '../warnings.js'
+import { JsonSplitter } from './json-splitter.js'
+
+/** Reads JSON Feed 1 and 1.1. */
+export async function readJsonFeed(chunks: Iterable<string>, place: Omit<EntryContext, 'warn'>): Promise<Calendar> {
+  const warnings = new Warnings()
+  const context = { ...place, warn: warnings.add }
+  const events: Event[] = []
+  const pending: (string | undefined)[] = []
+  const splitter = new JsonSplitter((json) => pending.push(json))
+  const pacer = new Pacer()
+  let count = 0
+  for (const chunk of chunks) {
+    splitter.write(chunk)
+    for (const json of pending.splice(0)) {
+      checkEntryCount(++count)
+      const item = json && parse(json)
+      if (isObject(item)) events.push(readJsonItem(item, context))
+      else warnings.add(`Item ${count} was left out: it ${json ? 'is no valid JSON object' : 'is longer than 4 MiB'}.`)
+      if (pacer.due) await pacer.rest()
+    }
+    if (pacer.due) await pacer.rest()
+  }
+  const feed = parse(splitter.mendedOutline)
+  if (!splitter.complete) {
+    if (events.length === 0) throw new Refusal('malformed', CUT_SHORT)
+    warnings.add(CUT_SHORT)
+  }
+  if (!isObject(feed)) throw notACalendar('text that is not valid JSON')
+  if (!/jsonfeed\.org/i.test(stringOf(feed.version) ?? ''))
+    throw notACalendar('JSON without the "version" of a JSON Feed')
+  const author = authorOf(feed)
+  for (const event of events) event.author ??= author
+  const channel = {
+    title: stringOf(feed.title),
+    link: resolveLink(stringOf(feed.home_page_url), place.baseUrl),
+    description: stringOf(feed.description),
+    language: stringOf(feed.language),
+  }
+  return listedCalendar(channel, events, warnings.list())
+}
+
+function parse(json: string): unknown {
+  try {
+    return JSON.parse(json)
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined
+    throw error
+  }
+}
+
+function readJsonItem(item: JsonObject, context: EntryContext): Event {
+  const title = stringOf(item.title)
+  const html = stringOf(item.content_html)
+  const modified = dateOf(stringOf(item.date_modified), title, context)?.instant
+  return {
+    format: 'feed',
+    id: stringOf(item.id),
+    ...titleAndStatus(title),
+    link: resolveLink(stringOf(item.url) ?? stringOf(item.external_url), context.baseUrl),
+    description: (html && htmlToText(html, context.baseUrl)) || (stringOf(item.content_text) ?? stringOf(item.summary)),
+    html,
+    author: authorOf(item),
+    allDay: false,
+    keywords: distinct(listOf(item.tags).map(stringOf)),
+    speakers: [],
+    organizers: [],
+    published: dateOf(stringOf(item.date_published), title, context)?.instant ?? modified,
+    modified,
+  }
+}
+
+function authorOf(object: JsonObject): string | undefined {
+  const [author] = listOf(object.authors ?? object.author)
+  return stringOf(isObject(author) ? author.name : author)
+}

@@ -1,0 +1,124 @@
+import type { Pacer } from '../../pacer.js'
+import { checkEntryCount, MAX_TEXT_LENGTH } from '../entry.js'
+import { type Property, parseLine, unescapeText } from './content-line.js'
+
+/** An event is read without a pause, so it may hold only so much. */
+const MAX_PROPERTIES = 20_000
+const MAX_CHARACTERS = 2 * MAX_TEXT_LENGTH
+
+const names = (list: string): ReadonlySet<string> => new Set(list.split(' '))
+const OBSERVANCE = names('DTSTART TZOFFSETFROM TZOFFSETTO RRULE RDATE')
+
+/** All that is ever read. Attendees, alarms and the like end here, so nothing can pass them on. */
+const KEPT: ReadonlyMap<string, ReadonlySet<string>> = new Map([
+  ['VCALENDAR', names('NAME X-WR-CALNAME DESCRIPTION X-WR-CALDESC URL X-WR-TIMEZONE METHOD')],
+  [
+    'VEVENT',
+    names(
+      'UID SUMMARY DESCRIPTION X-ALT-DESC URL LOCATION CATEGORIES STATUS CLASS ORGANIZER CREATED LAST-MODIFIED SEQUENCE DTSTART DTEND DURATION RRULE EXRULE RDATE EXDATE RECURRENCE-ID X-MICROSOFT-CDO-ALLDAYEVENT',
+    ),
+  ],
+  ['VTIMEZONE', names('TZID')],
+  ['STANDARD', OBSERVANCE],
+  ['DAYLIGHT', OBSERVANCE],
+])
+const CONTROLS = /[^\t\n -\ufffd]|\ufeff/g
+
+export class Component {
+  readonly children: Component[] = []
+  /** Whether it was too long, and some of it was dropped. */
+  cut = false
+  readonly #properties: Property[] = []
+  #characters = 0
+
+  constructor(readonly name: string) {}
+
+  add(property: Property): void {
+    if (!property.value.trim()) return
+    this.#characters += property.value.length + property.parameters.length
+    // However full it is, an event must not lose the mark that keeps it private.
+    const isFull = this.#properties.length >= MAX_PROPERTIES || this.#characters > MAX_CHARACTERS
+    this.cut ||= isFull || property.value.length >= MAX_TEXT_LENGTH
+    if (!isFull || (property.name === 'CLASS' && !this.first('CLASS'))) this.#properties.push(property)
+  }
+
+  first(name: string): Property | undefined {
+    for (const property of this.#properties) if (property.name === name) return property
+    return undefined
+  }
+
+  all(name: string): Property[] {
+    return this.#properties.filter((property) => property.name === name)
+  }
+
+  text(name: string): string | undefined {
+    const property = this.first(name)
+    return property && (unescapeText(property.value).trim() || undefined)
+  }
+}
+
+/** A file's VCALENDARs. A stray line is passed over, and a forgotten END is made up for. */
+export async function readComponents(
+  chunks: Iterable<string>,
+  pacer: Pacer,
+): Promise<{ calendars: Component[]; complete: boolean }> {
+  const reader = new ComponentReader()
+  let partial = ''
+  for (const chunk of chunks) {
+    const lines = chunk.replace(CONTROLS, '').split('\n')
+    lines[0] = partial.length > MAX_TEXT_LENGTH ? partial : partial + lines[0]
+    partial = lines.pop() ?? ''
+    for (const line of lines) reader.read(line)
+    if (pacer.due) await pacer.rest()
+  }
+  return { calendars: reader.calendars, complete: reader.complete }
+}
+
+class ComponentReader {
+  readonly calendars: Component[] = []
+  complete = false
+  /** The VEVENT or VTIMEZONE being read. It joins its calendar only once it has ended. */
+  #open: Component | undefined
+  #observance: Component | undefined
+  /** The name of a component that is being passed over. */
+  #skipping: string | undefined
+  #entries = 0
+
+  read(line: string): void {
+    const property = parseLine(line)
+    if (!property) return
+    if (property.name === 'BEGIN') this.#begin(property.value.trim().toUpperCase())
+    else if (property.name === 'END') this.#end(property.value.trim().toUpperCase())
+    else if (!this.#skipping) {
+      const owner = this.#observance ?? this.#open ?? this.calendars.at(-1)
+      if (owner && KEPT.get(owner.name)?.has(property.name)) owner.add(property)
+    }
+  }
+
+  #begin(name: string): void {
+    if (KEPT.has(name)) checkEntryCount(++this.#entries)
+    if (name === 'VCALENDAR' || name === 'VEVENT' || name === 'VTIMEZONE') {
+      this.#close()
+      if (name === 'VCALENDAR' || this.calendars.length === 0) this.calendars.push(new Component('VCALENDAR'))
+      if (name !== 'VCALENDAR') this.#open = new Component(name)
+      this.complete = false
+    } else if (KEPT.has(name) && this.#open?.name === 'VTIMEZONE') {
+      this.#observance = new Component(name)
+      this.#open.children.push(this.#observance)
+    } else if (/^(V[A-Z]+|X-[\w-]+|PARTICIPANT)$/.test(name)) this.#skipping ??= name
+  }
+
+  #end(name: string): void {
+    if (name === this.#skipping) this.#skipping = undefined
+    else if (name === this.#observance?.name) this.#observance = undefined
+    else if (name === this.#open?.name || name === 'VCALENDAR') this.#close()
+    this.complete ||= name === 'VCALENDAR'
+  }
+
+  #close(): void {
+    if (this.#open) this.calendars.at(-1)?.children.push(this.#open)
+    this.#open = undefined
+    this.#observance = undefined
+    this.#skipping = undefined
+  }
+}

@@ -1,0 +1,68 @@
+import { describedZone, zoneAtEndOf } from '../../time/described-zones.js'
+import { findZone } from '../../time/named-zones.js'
+import type { Zone } from '../../time/zone.js'
+import type { EntryContext } from '../entry.js'
+import { quote } from '../warnings.js'
+import type { Component } from './components.js'
+import { type Property, parameterOf, unescapeText } from './content-line.js'
+import { definedZone } from './defined-zone.js'
+
+const MAX_NAME_LENGTH = 200
+
+/** What the TZIDs of one VCALENDAR mean. */
+export class FileZones {
+  /** The zone of floating times, and of those whose own is unknown. */
+  readonly fallback: Zone
+  readonly #definitions = new Map<string, Component>()
+  readonly #byName = new Map<string, Zone>()
+  readonly #byParameters = new Map<string, Zone | undefined>()
+
+  constructor(
+    calendar: Component,
+    private readonly context: EntryContext,
+  ) {
+    for (const child of calendar.children) {
+      if (child.name === 'VTIMEZONE') this.#definitions.set(keyOf(child.first('TZID')?.value ?? ''), child)
+    }
+    const named = calendar.first('X-WR-TIMEZONE')
+    this.fallback = named ? this.#resolve(named.value, context.zone) : context.zone
+  }
+
+  /** The zone of a property's TZID, if it has one. */
+  of(property: Property): Zone | undefined {
+    if (!this.#byParameters.has(property.parameters)) {
+      const name = parameterOf(property, 'TZID')
+      this.#byParameters.set(property.parameters, name ? this.#resolve(name, this.fallback) : undefined)
+    }
+    return this.#byParameters.get(property.parameters)
+  }
+
+  /** A known name beats the file's own definition, which is often cut down or out of date. */
+  #resolve(written: string, fallback: Zone): Zone {
+    const name = clean(written)
+    const key = keyOf(written)
+    const definition = this.#definitions.get(key)
+    const zone =
+      this.#byName.get(key) ??
+      findZone(name) ??
+      zoneAtEndOf(name) ??
+      (definition && definedZone(definition)) ??
+      describedZone(name)
+    if (zone) this.#byName.set(key, zone)
+    else
+      this.context.warn(
+        `The time zone ${quote(name)} is unknown, so its times are read in ${fallback.name ?? "the calendar's own"}.`,
+      )
+    return zone ?? fallback
+  }
+}
+
+function clean(name: string): string {
+  return unescapeText(name.slice(0, MAX_NAME_LENGTH))
+    .replace(/"|^TZID=/gi, '')
+    .trim()
+}
+
+function keyOf(name: string): string {
+  return clean(name).toLowerCase()
+}

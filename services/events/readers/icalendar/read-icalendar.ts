@@ -1,0 +1,117 @@
+import { Refusal } from '../../../refusal.js'
+import type { DecodeOptions } from '../../../text/decode.js'
+import type { Calendar, Channel, Event } from '../../event.js'
+import { Pacer } from '../../pacer.js'
+import { type EntryContext, resolveLink } from '../entry.js'
+import { withoutDuplicates } from '../listed-calendar.js'
+import { CUT_SHORT, Warnings } from '../warnings.js'
+import { type Component, readComponents } from './components.js'
+import { Expansion, type Limits } from './expansion.js'
+import { FileZones } from './file-zones.js'
+import { append, type Family, recurs, settle } from './revisions.js'
+import { unfold } from './unfold.js'
+import { type Entry, readEntry } from './vevent.js'
+
+/** Reads the VEVENTs of an iCalendar file (RFC 5545). */
+export async function readICalendar(
+  bytes: Uint8Array,
+  options: DecodeOptions & Limits & Omit<EntryContext, 'warn'>,
+): Promise<Calendar> {
+  const pacer = new Pacer()
+  const warnings = new Warnings()
+  const { calendars, complete } = await readComponents(await unfold(bytes, options, pacer), pacer)
+  const byUid = await readEntries(
+    calendars,
+    { zone: options.zone, baseUrl: options.baseUrl, warn: warnings.add },
+    pacer,
+  )
+  if (!complete) {
+    if (byUid.size === 0) throw new Refusal('malformed', CUT_SHORT)
+    warnings.add(CUT_SHORT)
+  }
+  const singles: Event[] = []
+  const families: Family[] = []
+  for (const entries of byUid.values()) {
+    if (pacer.due) await pacer.rest()
+    const [first] = entries
+    if (first && entries.length === 1 && !recurs(first) && !first.recurrenceId && first.excluded.length === 0) {
+      singles.push(first.event)
+      continue
+    }
+    const family = await settle(entries, pacer)
+    for (const event of family.singles) singles.push(event)
+    if (family.series.length > 0) families.push(family)
+  }
+  const limits = { maxOccurrences: options.maxOccurrences, maxEvents: options.maxEvents }
+  return recurringCalendar(readChannel(calendars[0], options.baseUrl), singles, families, limits, warnings.list())
+}
+
+/** Entries by UID. One that has none stands alone. */
+async function readEntries(
+  calendars: readonly Component[],
+  context: EntryContext,
+  pacer: Pacer,
+): Promise<Map<string | Entry, Entry[]>> {
+  const byUid = new Map<string | Entry, Entry[]>()
+  for (const calendar of calendars) {
+    const zones = new FileZones(calendar, context)
+    // RFC 5546 §3.2.5: such a file cancels its events, whatever their STATUS.
+    const cancels = calendar.text('METHOD')?.toUpperCase() === 'CANCEL'
+    const hidden = await privateEvents(calendar, pacer)
+    for (const component of calendar.children) {
+      if (pacer.due) await pacer.rest()
+      if (component.name !== 'VEVENT') continue
+      const entry = readEntry(component, hidden.has(component), zones, context)
+      if (cancels) entry.event.status = 'cancelled'
+      append(byUid, entry.event.id ?? entry, entry)
+    }
+  }
+  return byUid
+}
+
+/** Those of a private CLASS, and their overrides, which often do not repeat it. */
+async function privateEvents(calendar: Component, pacer: Pacer): Promise<Set<Component>> {
+  const hidden = new Set<Component>()
+  const series = new Set<string | undefined>()
+  if (pacer.due) await pacer.rest()
+  for (const component of calendar.children) {
+    if (pacer.due) await pacer.rest()
+    if (!component.all('CLASS').some(({ value }) => /PRIVATE|CONFIDENTIAL/i.test(value))) continue
+    hidden.add(component)
+    if (!component.first('RECURRENCE-ID')) series.add(component.text('UID'))
+  }
+  for (const component of series.size > 0 ? calendar.children : []) {
+    if (pacer.due) await pacer.rest()
+    if (component.first('RECURRENCE-ID') && series.has(component.text('UID'))) hidden.add(component)
+  }
+  return hidden
+}
+
+function readChannel(calendar: Component | undefined, baseUrl: string | undefined): Channel {
+  return {
+    title: calendar?.text('NAME') ?? calendar?.text('X-WR-CALNAME'),
+    description: calendar?.text('DESCRIPTION') ?? calendar?.text('X-WR-CALDESC'),
+    link: resolveLink(calendar?.text('URL'), baseUrl),
+  }
+}
+
+/** A function of its own, so that a calendar that is kept does not hold on to the file that it came from. */
+function recurringCalendar(
+  channel: Channel,
+  singles: readonly Event[],
+  families: readonly Family[],
+  limits: Limits,
+  found: readonly string[],
+): Calendar {
+  return {
+    channel,
+    async events(window) {
+      const pacer = new Pacer()
+      const warnings = new Warnings()
+      const expansion = new Expansion(window, limits, warnings.add, pacer)
+      for (const family of families) await expansion.add(family)
+      const events = await withoutDuplicates(singles.concat(expansion.events), pacer)
+      return { events, warnings: [...found, ...warnings.list()] }
+    },
+  }
+}

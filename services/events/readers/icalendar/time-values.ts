@@ -1,0 +1,58 @@
+import { type DateReading, readDate } from '../../time/parse-date.js'
+import {
+  calendarDay,
+  clockTime,
+  DAY,
+  HOUR,
+  MINUTE,
+  SECOND,
+  startOfDay,
+  toInstant,
+  toWall,
+  UTC,
+  type Zone,
+} from '../../time/zone.js'
+
+/** RFC 5545 §3.3.6: days follow the calendar, however long they turn out; the rest is exact. */
+export interface Length {
+  days: number
+  exact: number
+}
+
+const STANDARD = /^(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(\d\d))?(Z)?$/i
+const DURATION = /^\+?PT?(?:(\d{1,5})W)?(?:(\d{1,6})D)?T?(?:(\d{1,7})H)?(?:(\d{1,8})M)?(?:(\d{1,10})S)?$/i
+
+/** A DATE or DATE-TIME, told apart by its form, since VALUE is often missing or wrong. `zone` is that of its TZID. */
+export function readTime(text: string, zone: Zone | undefined): DateReading | undefined {
+  const match = STANDARD.exec(text)
+  if (!match) {
+    const date = readDate(text.replaceAll('"', ''))
+    return date && { ...date, zone: date.zone ?? zone }
+  }
+  const day = calendarDay(Number(match[1]), Number(match[2]), Number(match[3]))
+  const time = match[4] ? clockTime(Number(match[4]), Number(match[5]), Number(match[6])) : 0
+  if (day === undefined || time === undefined) return undefined
+  return { wall: day + time, hasTime: match[4] !== undefined, zone: match[7] ? UTC : zone }
+}
+
+export function readDuration(text: string): Length | undefined {
+  const match = DURATION.exec(text.trim())
+  if (!match) return undefined
+  const part = (index: number): number => Number(match[index] ?? 0)
+  return { days: part(1) * 7 + part(2), exact: part(3) * HOUR + part(4) * MINUTE + part(5) * SECOND }
+}
+
+export function instantOf(time: DateReading, floating: Zone): number {
+  return toInstant(time.wall, time.zone ?? floating)
+}
+
+/** The day that a value means to an all-day series. Many programs give that day's local start or end, in UTC. */
+export function dayOf(time: DateReading, local: Zone): number {
+  if (!time.hasTime || time.zone !== UTC) return startOfDay(time.wall)
+  const wall = toWall(time.wall, local)
+  const sinceMidnight = wall - startOfDay(wall)
+  if (sinceMidnight === 0 || sinceMidnight === DAY - SECOND) return startOfDay(wall)
+  // Late on the hour is the next day's midnight, somewhere to the east.
+  const isEastern = time.wall % (30 * MINUTE) === 0 && time.wall - startOfDay(time.wall) > 12 * HOUR
+  return startOfDay(time.wall) + (isEastern ? DAY : 0)
+}

@@ -1,0 +1,59 @@
+import { htmlToText } from '../../../text/html-to-text.js'
+import type { Event } from '../../event.js'
+import { distinct, readStatus, resolveLink, titleAndStatus } from '../entry.js'
+import type { Component } from './components.js'
+import { type Property, parameterOf, splitText, unescapeText } from './content-line.js'
+
+/** DESCRIPTION is plain text, but Google Calendar puts HTML there. A lone `<b>` may be what someone typed. */
+const HTML = /<br ?\/?>|<\/(?:a|b|i|u|p|em|strong|span|div|li|h\d|html-blob)>/i
+const HTML_BREAKS = /<(?:br|p|div|li)\b/i
+
+/** All that a VEVENT says but its times. */
+export function readTexts(vevent: Component, baseUrl: string | undefined): Event {
+  const place = vevent.first('LOCATION')
+  const href = place && resolveLink(parameterOf(place, 'ALTREP'), baseUrl)
+  const name = vevent.text('LOCATION')
+  const { title, status } = titleAndStatus(vevent.text('SUMMARY'), readStatus(vevent.text('STATUS')))
+  const { description, html } = readDescription(vevent, baseUrl)
+  const sequence = Number.parseInt(vevent.text('SEQUENCE') ?? '', 10)
+  return {
+    format: 'icalendar',
+    id: vevent.text('UID'),
+    title,
+    status,
+    link: resolveLink(vevent.text('URL'), baseUrl),
+    description,
+    html,
+    location: name ? { ...(name !== href && { name }), ...(href && { href }) } : undefined,
+    keywords: distinct(vevent.all('CATEGORIES').flatMap(({ value }) => splitText(value))),
+    speakers: [],
+    organizers: distinct(vevent.all('ORGANIZER').map(nameOf)),
+    sequence: Number.isSafeInteger(sequence) && sequence >= 0 ? sequence : undefined,
+    private: undefined,
+    allDay: false,
+    start: undefined,
+    end: undefined,
+    timeZone: undefined,
+    published: undefined,
+    modified: undefined,
+  }
+}
+
+function readDescription(vevent: Component, baseUrl: string | undefined): Pick<Event, 'description' | 'html'> {
+  const text = vevent.text('DESCRIPTION')
+  if (text && !HTML.test(text)) return { description: text }
+  const html = text && !HTML_BREAKS.test(text) ? text.replaceAll('\n', '<br>') : (text ?? vevent.text('X-ALT-DESC'))
+  return { description: (html && htmlToText(html, baseUrl)) || undefined, html }
+}
+
+/** An organiser's CN (with RFC 6868's escapes), less any e-mail address: Google puts one there when it has no name. */
+function nameOf(organizer: Property): string {
+  const name = unescapeText(parameterOf(organizer, 'CN') ?? '').replace(/\^(['n^])/g, (_, escaped: string) =>
+    escaped === "'" ? '"' : escaped === 'n' ? ' ' : '^',
+  )
+  return name
+    .split(/\s+|(?=<)/)
+    .filter((word) => !/[^@(<]@[^@.]+\./.test(word.slice(0, 320)))
+    .join(' ')
+    .trim()
+}

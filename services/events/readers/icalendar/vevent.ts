@@ -1,0 +1,151 @@
+import type { Event } from '../../event.js'
+import type { DateReading } from '../../time/parse-date.js'
+import { parseRule, type Rule } from '../../time/recurrence-rule.js'
+import { DAY, END_OF_TIME, MINUTE, startOfDay, toInstant, UTC, type Zone } from '../../time/zone.js'
+import { type EntryContext, unreadableDate } from '../entry.js'
+import { quote, tooLong } from '../warnings.js'
+import type { Component } from './components.js'
+import { type Property, parameterOf } from './content-line.js'
+import type { FileZones } from './file-zones.js'
+import { dayOf, instantOf, type Length, readDuration, readTime } from './time-values.js'
+import { readTexts } from './vevent-text.js'
+
+const MAX_RULES = 16
+const ONE_DAY: Length = { days: 1, exact: 0 }
+
+/** A VEVENT: the event at its own DTSTART, and what makes it a series or a part of one. */
+export interface Entry {
+  event: Event
+  /** DTSTART on the clocks of `zone`. */
+  wall: number | undefined
+  /** UTC for an all-day event. */
+  zone: Zone
+  /** Where the event's days begin, even if it lasts all day. */
+  local: Zone
+  length: Length | undefined
+  rules: Rule[]
+  added: { start: DateReading; length: Length | undefined }[]
+  excluded: DateReading[]
+  recurrenceId: DateReading | undefined
+  /** RANGE=THISANDFUTURE */
+  changesLater: boolean
+}
+
+/** Warnings are public, and a private event's title is not. */
+export function labelOf(event: Event): string {
+  return event.private ? 'A private event' : quote(event.title)
+}
+
+export function readEntry(vevent: Component, isPrivate: boolean, zones: FileZones, context: EntryContext): Entry {
+  const event = readTexts(vevent, context.baseUrl)
+  if (isPrivate) event.private = true
+  const timeIn = (property: Property, text: string): DateReading | undefined => {
+    const time = readTime(text, zones.of(property))
+    if (!time) context.warn(unreadableDate(labelOf(event), text, '20270302T190500'))
+    return time
+  }
+  const time = (name: string): DateReading | undefined => {
+    const property = vevent.first(name)
+    return property && timeIn(property, property.value)
+  }
+  if (vevent.cut) context.warn(tooLong(labelOf(event)))
+
+  const recurrence = vevent.first('RECURRENCE-ID')
+  const recurrenceId = time('RECURRENCE-ID')
+  const start = time('DTSTART') ?? recurrenceId
+  const local = start?.zone ?? zones.fallback
+  const allDay = start !== undefined && (!start.hasTime || isOutlookDay(vevent, start))
+  const entry: Entry = {
+    event,
+    wall: start?.wall,
+    zone: allDay ? UTC : local,
+    local,
+    length: undefined,
+    rules: readRules(vevent, event, context),
+    added: [],
+    excluded: [],
+    recurrenceId,
+    changesLater: recurrence !== undefined && parameterOf(recurrence, 'RANGE')?.toUpperCase() === 'THISANDFUTURE',
+  }
+  const [created, modified] = [time('CREATED'), time('LAST-MODIFIED')]
+  event.published = created && instantOf(created, zones.fallback)
+  event.modified = modified && instantOf(modified, zones.fallback)
+  if (!start) return entry
+
+  event.allDay = allDay
+  event.timeZone = entry.zone === UTC ? undefined : entry.zone.name
+  event.start = toInstant(start.wall, entry.zone)
+  entry.length =
+    lengthUntil(time('DTEND'), event.start, entry) ??
+    lengthOf(vevent.text('DURATION'), allDay) ??
+    (allDay ? ONE_DAY : undefined)
+  event.end = endOf(start.wall, event.start, entry.length, entry.zone)
+  for (const property of vevent.all('EXDATE')) {
+    for (const text of valuesOf(property)) {
+      const excluded = timeIn(property, text)
+      if (excluded) entry.excluded.push(excluded)
+    }
+  }
+  for (const property of vevent.all('RDATE')) {
+    for (const text of valuesOf(property)) {
+      const [, from = text, until = ''] = /^(.*T[^/]*)\/(.*)$/i.exec(text.slice(0, 100)) ?? []
+      const added = timeIn(property, from)
+      if (!added) continue
+      const end = until ? readTime(until, zones.of(property)) : undefined
+      entry.added.push({
+        start: added,
+        length: lengthOf(until, allDay) ?? lengthUntil(end, instantOf(added, entry.zone), entry),
+      })
+    }
+  }
+  return entry
+}
+
+export function endOf(wall: number, start: number, length: Length | undefined, zone: Zone): number | undefined {
+  if (!length) return undefined
+  const end = (length.days ? toInstant(wall + length.days * DAY, zone) : start) + length.exact
+  return end > start && end <= END_OF_TIME ? end : undefined
+}
+
+function valuesOf({ value }: Property): string[] {
+  return value.split(',').filter((text) => text.trim())
+}
+
+/** Outlook writes an all-day event as times from midnight to midnight, with a mark of its own. */
+function isOutlookDay(vevent: Component, start: DateReading): boolean {
+  return start.wall === startOfDay(start.wall) && vevent.text('X-MICROSOFT-CDO-ALLDAYEVENT')?.toUpperCase() === 'TRUE'
+}
+
+function lengthUntil(end: DateReading | undefined, start: number, { event, zone, local }: Entry): Length | undefined {
+  if (!end) return undefined
+  if (!event.allDay) {
+    const exact = instantOf(end, zone) - start
+    return exact > 0 ? { days: 0, exact } : undefined
+  }
+  // A time that is not some zone's midnight, such as 23:59:59, lies within the last day.
+  const days = Math.ceil(
+    ((end.zone === UTC && end.wall % (30 * MINUTE) === 0 ? dayOf(end, local) : end.wall) - start) / DAY,
+  )
+  return days > 0 ? { days, exact: 0 } : undefined
+}
+
+function lengthOf(duration: string | undefined, allDay: boolean): Length | undefined {
+  const length = duration ? readDuration(duration) : undefined
+  if (!length || length.days + length.exact === 0) return undefined
+  return allDay ? { days: length.days + Math.ceil(length.exact / DAY), exact: 0 } : length
+}
+
+function readRules(vevent: Component, event: Event, { warn }: EntryContext): Rule[] {
+  if (vevent.first('EXRULE'))
+    warn(`${labelOf(event)}: EXRULE is obsolete, and was not applied. List the dates in EXDATE.`)
+  const rules: Rule[] = []
+  for (const [index, { value }] of vevent
+    .all('RRULE')
+    .slice(0, MAX_RULES + 1)
+    .entries()) {
+    const rule = index < MAX_RULES && parseRule(value)
+    if (rule) rules.push(rule)
+    else warn(`${labelOf(event)}: the rule ${quote(value)} cannot be read, so its repeats are missing.`)
+  }
+  return rules
+}

@@ -1,0 +1,45 @@
+import { findZone } from './named-zones.js'
+import { parseOffset, type Zone } from './zone.js'
+
+const REGIONS = ['Europe', 'America', 'Asia', 'Australia', 'Africa', 'Pacific', 'Atlantic']
+const ABBREVIATED: readonly [RegExp, string][] = [
+  [/^(e[sd]t|eastern)$/, 'America/New_York'],
+  [/^(c[sd]t|central)$/, 'America/Chicago'],
+  [/^(m[sd]t|mountain)$/, 'America/Denver'],
+  [/^(p[sd]t|pacific)$/, 'America/Los_Angeles'],
+  [/^(cest|mes?z|central european( summer)?)$/, 'Europe/Berlin'],
+  [/^(bst|british summer)$/, 'Europe/London'],
+]
+
+/** The zone whose name ends a path, as in `/mozilla.org/20050126_1/America/New_York`. */
+export function zoneAtEndOf(path: string): Zone | undefined {
+  const segments = path.split('/')
+  return (
+    [3, 2, 1].map((count) => segments.length > count && findZone(segments.slice(-count).join('/'))).find(Boolean) ||
+    undefined
+  )
+}
+
+/** The zone behind a label for people: `(UTC+01:00) Amsterdam, Berlin`, `Eastern Time (US & Canada)`, `PST`, `GMT+2`. */
+export function describedZone(label: string): Zone | undefined {
+  const [, offsetText = '', rest = ''] =
+    /^\(?((?:gmt|utc)? ?[-+]\d[\d:.]*|(?:gmt|utc)\b)?\)?(.*)$/s.exec(label.toLowerCase()) ?? []
+  const offset = offsetText ? (parseOffset(offsetText) ?? 0) : undefined
+  const places = rest.split(/[,;:/()]/, 8).map((place) => place.trim().replace(/ time$/, ''))
+  const candidates = places
+    .filter(Boolean)
+    .flatMap((place) => [
+      ...ABBREVIATED.filter(([pattern]) => pattern.test(place)).map(([, name]) => name),
+      ...REGIONS.map((region) => `${region}/${place.replaceAll(' ', '_')}`),
+    ])
+  for (const name of candidates) {
+    const zone = findZone(name)
+    if (zone && (offset === undefined || offset === standardOffset(zone))) return zone
+  }
+  return offset === undefined ? undefined : { offsetAt: () => offset }
+}
+
+/** The labels date from Windows of the 2010s, and give the offset of winter. */
+function standardOffset(zone: Zone): number {
+  return Math.min(zone.offsetAt(Date.UTC(2019, 0)), zone.offsetAt(Date.UTC(2019, 6)))
+}

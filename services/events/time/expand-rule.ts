@@ -1,0 +1,113 @@
+import type { Frequency, Rule } from './recurrence-rule.js'
+import { daysOf, periodsOf, withDayOf } from './rule-days.js'
+import { DAY, END_OF_TIME, HOUR, MINUTE, SECOND, startOfDay } from './zone.js'
+
+/** Counts the days and times that were looked at, so that the caller can stop a rule that yields little. */
+export interface Meter {
+  steps: number
+}
+
+const SHORT_PERIODS: Partial<Record<Frequency, number>> = { HOURLY: HOUR, MINUTELY: MINUTE, SECONDLY: SECOND }
+
+/**
+ * The wall times from `from` to `to` that a rule adds to its start, in order. They come in small batches, some of them
+ * empty, so that the caller can pause or give up between any two. UNTIL needs a zone, and is left to the caller.
+ */
+export function* expandRule(
+  rule: Rule,
+  start: number,
+  span: { from: number; to: number },
+  meter: Meter,
+): Generator<number[]> {
+  const to = Math.min(span.to, END_OF_TIME)
+  // RFC 5545 §3.3.10: the start counts as the first occurrence.
+  let left = rule.count - 1
+  const from = left === Infinity ? Math.max(start, span.from) : start
+  if (span.from > to) return
+  for (const candidates of batchesOf(withDayOf(start, rule), start, from, to, meter)) {
+    meter.steps += candidates.length
+    const times = candidates.filter((wall) => wall > start && left-- > 0 && wall >= span.from && wall <= to)
+    yield times
+    if (left <= 0) return
+  }
+}
+
+function* batchesOf(rule: Rule, start: number, from: number, to: number, meter: Meter): Generator<number[]> {
+  const unit = SHORT_PERIODS[rule.frequency]
+  const { periodStarts, offsets } = clockTimesOf(rule, start, unit ?? DAY)
+  meter.steps += periodStarts.length + offsets.length
+  const timesOn = unit ? shortPeriodTimes(rule, start, unit, periodStarts, offsets, meter) : (): number[] => offsets
+  for (const period of periodsOf(rule, start, from, to)) {
+    meter.steps += (period[1] - period[0]) / DAY
+    const days = daysOf(rule, period)
+    if (!unit && rule.positions.length > 0) {
+      const { length } = offsets
+      const picked = indexesOf(rule.positions, days.length * length)
+      meter.steps += rule.positions.length
+      yield picked.map((index) => (days[Math.floor(index / length)] ?? 0) + (offsets[index % length] ?? 0))
+      continue
+    }
+    const wanted = days.filter((day) => day + DAY > from && day <= to)
+    if (wanted.length === 0) yield []
+    for (const day of wanted) yield timesOn(day).map((time) => day + time)
+  }
+}
+
+/** Splits the time of day: the parts as long as the period say where one may start, and the shorter ones expand it. */
+function clockTimesOf(rule: Rule, start: number, unit: number): { periodStarts: number[]; offsets: number[] } {
+  let periodStarts = [0]
+  let offsets = [0]
+  for (const [listed, size, count] of [
+    [rule.hours, HOUR, 24],
+    [rule.minutes, MINUTE, 60],
+    [rule.seconds, SECOND, 60],
+  ] as const) {
+    const unlisted = size < unit ? [Math.floor((start - startOfDay(start)) / size) % count] : [...Array(count).keys()]
+    const times = (listed.length > 0 ? listed : unlisted).map((value) => value * size)
+    if (size < unit) offsets = sums(offsets, times)
+    else periodStarts = sums(periodStarts, times)
+  }
+  return { periodStarts, offsets }
+}
+
+/** The times of day of an hourly, minutely or secondly rule. They depend only on where in its interval the day starts. */
+function shortPeriodTimes(
+  rule: Rule,
+  start: number,
+  unit: number,
+  periodStarts: number[],
+  offsets: number[],
+  meter: Meter,
+): (day: number) => number[] {
+  const step = unit * rule.interval
+  const origin = Math.floor(start / unit) * unit
+  const picked =
+    rule.positions.length > 0 ? indexesOf(rule.positions, offsets.length).map((index) => offsets[index] ?? 0) : offsets
+  const byPhase = new Map<number, number[]>()
+  return (day) => {
+    const phase = (((origin - day) % step) + step) % step
+    if (phase >= DAY) return []
+    let times = byPhase.get(phase)
+    if (!times) {
+      meter.steps += periodStarts.length
+      times = sums(
+        periodStarts.filter((time) => time % step === phase),
+        picked,
+      )
+      byPhase.set(phase, times)
+    }
+    return times
+  }
+}
+
+function sums(coarse: readonly number[], fine: readonly number[]): number[] {
+  const times: number[] = []
+  for (const base of coarse) for (const time of fine) times.push(base + time)
+  return times
+}
+
+/** BYSETPOS, as sorted indexes into a set of this size. */
+function indexesOf(positions: readonly number[], size: number): number[] {
+  const indexes = positions.map((position) => (position > 0 ? position - 1 : size + position))
+  return [...new Set(indexes)].filter((index) => index >= 0 && index < size).sort((a, b) => a - b)
+}
