@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import { loadSanitiser } from '../../text/sanitise.js'
 import type { Event } from '../event.js'
 
@@ -6,7 +7,7 @@ export async function descriptionSanitiser(events: readonly Event[]): Promise<(e
   if (!events.some(({ html }) => html)) return () => undefined
   const sanitise = await loadSanitiser()
   // The occurrences of a series share their text, and their link.
-  const known = new Map<string, { link: string | undefined; safe: string }>()
+  const known = new LRUCache<string, { link: string | undefined; safe: string }>({ max: 500 })
   return ({ html, link }) => {
     if (!html) return undefined
     let entry = known.get(html)

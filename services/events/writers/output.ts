@@ -4,7 +4,7 @@ import { Pacer } from '../pacer.js'
 const CHUNK_LENGTH = 32 * 1024
 
 /** A series repeats its description in each occurrence, so a small source can ask for gigabytes. */
-const MAX_BYTES = 256 * 1024 * 1024
+const MAX_BYTES = 512 * 1024 * 1024
 
 /** Writes `head`, each item and `tail` as UTF-8, and lets other requests be answered meanwhile. */
 export async function writeEach<Item>(
@@ -33,5 +33,16 @@ export async function writeEach<Item>(
     if (pacer.due) await pacer.rest()
   }
   chunks.push(Buffer.from(pending + tail))
-  return Buffer.concat(chunks)
+  return join(chunks, pacer)
+}
+
+/** `Buffer.concat` would hold up the server for half a second on a large result. */
+async function join(chunks: readonly Buffer[], pacer: Pacer): Promise<Buffer> {
+  const whole = Buffer.allocUnsafe(chunks.reduce((bytes, chunk) => bytes + chunk.length, 0))
+  let offset = 0
+  for (const chunk of chunks) {
+    offset += chunk.copy(whole, offset)
+    if (pacer.due) await pacer.rest()
+  }
+  return whole
 }

@@ -1,6 +1,7 @@
 import { SaxesParser } from 'saxes'
 import t from 'tap'
 import { FORMATS } from '#services/events/writers/formats'
+import { writeEach } from '#services/events/writers/output'
 import { at, event, FAIR, result, TALK, written } from './results.js'
 
 const SOURCES = [
@@ -187,6 +188,6 @@ t.test('every format lets other work run while it writes, and writes the same by
 })
 
 t.test('a result of hundreds of megabytes is refused', async (t) => {
-  const events = Array(300).fill(event({ description: 'a'.repeat(2 ** 20) }))
-  await t.rejects(written('rss', result(events)), { kind: 'too-large', message: /256 MiB/ })
+  const writing = writeEach('', Array(513).fill('a'.repeat(2 ** 20)), String)
+  await t.rejects(writing, { kind: 'too-large', message: /512 MiB/ })
 })
