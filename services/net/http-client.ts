@@ -134,7 +134,7 @@ const CAUSES = new Map([
 ])
 
 /** Node's own messages hold the host's name or address, so only the code is passed on. */
-function networkFailure(error: unknown): FetchFailure {
+export function networkFailure(error: unknown): FetchFailure {
   const code = error instanceof Error ? ('code' in error ? String(error.code) : error.name) : 'unknown'
   return new FetchFailure('network', `${CAUSES.get(code) ?? 'The request failed'} (${code})`)
 }

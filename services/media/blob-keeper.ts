@@ -1,0 +1,101 @@
+import type { Clock } from '../clock.js'
+import type { Logger } from '../logger.js'
+import { Refusal } from '../refusal.js'
+import {
+  claimBlobs,
+  condemnedBlobs,
+  condemnOverdueBlobs,
+  forgetBlobs,
+  reserveBlobs,
+} from '../store/media/loose-blobs.js'
+import { blobsOf, lockUploads, releaseBlobs, type UploadBlobs } from '../store/media/uploads.js'
+import type { Store, Transaction } from '../store/store.js'
+import { type BlobStore, freshKey, type LocalFile } from './blob-store.js'
+import type { Spool } from './spool.js'
+
+/** After this long, an upload that has not been committed is taken for that of a dead process. */
+const ABANDONED_AFTER = 6 * 3600_000
+const SWEEP_EVERY = 10 * 60_000
+const BATCH = 100
+
+export interface BlobKeeperParts {
+  store: Store
+  blobs: BlobStore
+  spool: Spool
+  clock: Clock
+  logger: Logger
+}
+
+/**
+ * Keeps the blob store in step with the database, whichever process dies when. A key is noted as loose before its
+ * bytes are put, and stops being loose in the commit that refers to it. It is noted again in the commit that drops the
+ * last reference, and forgotten only once its bytes are gone.
+ */
+export class BlobKeeper {
+  private removing: Promise<void> = Promise.resolve()
+  private cancelSweep: (() => void) | undefined
+
+  constructor(private readonly parts: BlobKeeperParts) {}
+
+  /** Stores a file and its preview durably, and then runs `refer`, which saves an upload that refers to them. */
+  async keep<T>(
+    file: LocalFile,
+    preview: LocalFile | undefined,
+    refer: (transaction: Transaction, blobs: UploadBlobs) => Promise<T>,
+  ): Promise<T> {
+    const { store, blobs, clock } = this.parts
+    const keys = { hash: file.hash, blob: freshKey(file), preview_blob: preview ? freshKey(preview) : null }
+    await store.write((transaction) => reserveBlobs(transaction, blobsOf(keys), clock.now() + ABANDONED_AFTER))
+    try {
+      await blobs.put(keys.blob, file)
+      if (preview && keys.preview_blob) await blobs.put(keys.preview_blob, preview)
+      return await store.write(async (transaction) => {
+        await lockUploads(transaction)
+        if (await claimBlobs(transaction, blobsOf(keys))) return refer(transaction, keys)
+        throw new Refusal('unavailable', 'Storing the upload took too long: send it again')
+      })
+    } catch (error) {
+      // A commit that seemed to fail may have happened, so the database decides whether the bytes are needed.
+      await this.attempt(() => store.write((transaction) => releaseBlobs(transaction, keys)))
+      throw error
+    } finally {
+      await this.removeCondemned()
+    }
+  }
+
+  /** Removes the bytes that no name refers to any more. What fails now is left for the next sweep. */
+  removeCondemned(): Promise<void> {
+    const { store, blobs } = this.parts
+    return this.inTurn(async () => {
+      for (let keys = await condemnedBlobs(store, BATCH); keys.length > 0; keys = await condemnedBlobs(store, BATCH)) {
+        for (const key of keys) await blobs.delete(key)
+        await store.write((transaction) => forgetBlobs(transaction, keys))
+      }
+    })
+  }
+
+  /** Clears away what killed processes left, now and from time to time. */
+  start(): void {
+    const { store, spool, clock } = this.parts
+    this.cancelSweep = clock.after(SWEEP_EVERY, () => this.start())
+    void this.inTurn(async () => {
+      await spool.removeOlderThan(clock.now() - ABANDONED_AFTER)
+      await store.write((transaction) => condemnOverdueBlobs(transaction, clock.now()))
+    })
+    void this.removeCondemned()
+  }
+
+  async stop(): Promise<void> {
+    this.cancelSweep?.()
+    await this.removing
+  }
+
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    this.removing = this.removing.then(() => this.attempt(work))
+    return this.removing
+  }
+
+  private attempt(work: () => Promise<void>): Promise<void> {
+    return work().catch((error) => this.parts.logger.warn({ err: error }, 'Could not remove unused media yet'))
+  }
+}

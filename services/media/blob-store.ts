@@ -1,0 +1,28 @@
+import { randomBytes } from 'node:crypto'
+
+/** A whole file on this machine. `hash` is its SHA-256, in hex. */
+export interface LocalFile {
+  path: string
+  size: number
+  hash: string
+}
+
+/** Where the bytes of uploads live. What is under a key never changes. Failures are refusals. */
+export interface BlobStore {
+  /** Resolves once the bytes are whole and durable. The file may be moved away. */
+  put(key: string, file: LocalFile): Promise<void>
+  /** The bytes from `start` up to, but without, `end`. The caller reads them, or stops the iteration. */
+  read(key: string, start: number, end: number): Promise<AsyncIterable<Uint8Array>>
+  /** Does nothing if the key holds nothing. */
+  delete(key: string): Promise<void>
+  close(): Promise<void>
+}
+
+/** No key is used twice, so a slow removal on one server cannot hit the same bytes stored anew by another. */
+export function freshKey({ hash }: LocalFile): string {
+  return `${hash.slice(0, 2)}/${hash}-${randomBytes(8).toString('hex')}`
+}
+
+export function hashInKey(key: string): string {
+  return key.slice(key.indexOf('/') + 1, key.indexOf('-'))
+}

@@ -1,0 +1,54 @@
+import { createReadStream } from 'node:fs'
+import { buffer } from 'node:stream/consumers'
+import { Refusal } from '../refusal.js'
+import { decodeText } from '../text/decode.js'
+
+export const ACCEPTED_RANGES = ['image/*', 'video/*', 'audio/*', 'application/pdf']
+
+export interface FileFormat {
+  type: string
+  extension: string
+}
+
+const HEAD_BYTES = 256 * 1024
+/** What may come before the root element: the XML declaration, comments, and a DOCTYPE with its entities. */
+const PROLOGUE = /\s+|<\?[\s\S]*?\?>|<!--[\s\S]*?-->|<!DOCTYPE[^>[]*(?:\[[\s\S]*?\]\s*)?>/gy
+
+/** The names that browsers and Mastodon know these formats by. */
+const USUAL_NAMES = new Map<string, FileFormat>([
+  ['image/apng', { type: 'image/png', extension: 'png' }],
+  ['audio/x-m4a', { type: 'audio/mp4', extension: 'm4a' }],
+  ['audio/ogg; codecs=opus', { type: 'audio/ogg', extension: 'opus' }],
+  ['video/x-m4v', { type: 'video/mp4', extension: 'm4v' }],
+])
+
+/** The first bytes of these containers do not tell whether there is a picture, so the sender is believed. */
+const SOUND_ONLY = new Map([
+  ['audio/mp4', 'video/mp4'],
+  ['audio/webm', 'video/webm'],
+])
+
+/** Finds a file's format from its bytes, and refuses one that is not taken. */
+export async function formatOf(path: string, declaredType?: string): Promise<FileFormat> {
+  const head = await buffer(createReadStream(path, { end: HEAD_BYTES - 1 }))
+  const found = isSvg(head) ? { type: 'image/svg+xml', extension: 'svg' } : await binaryFormat(path, head)
+  if (!found || !ACCEPTED_RANGES.some((range) => found.type.startsWith(range.replace('*', '')))) {
+    const what = head.length === 0 ? 'empty' : found ? `of the type ${found.type}` : 'in no format that is known here'
+    throw new Refusal('unsupported', `The file is ${what}: upload an image, a video, a sound or a PDF`)
+  }
+  return declaredType && SOUND_ONLY.get(declaredType) === found.type ? { ...found, type: declaredType } : found
+}
+
+async function binaryFormat(path: string, head: Buffer): Promise<FileFormat | undefined> {
+  const { fileTypeFromFile } = await import('file-type')
+  // Some signatures are short: a text that starts with "BMW" is no bitmap, nor one with UTF-16's mark an MP3.
+  const isText = head.indexOf('fffe', 'hex') === 0 || head.every((byte) => byte > 8 && (byte < 14 || byte > 31))
+  const found = await fileTypeFromFile(path)
+  if (!found || (isText && !found.mime.startsWith('application/'))) return undefined
+  return USUAL_NAMES.get(found.mime) ?? { type: found.mime.toLowerCase(), extension: found.ext }
+}
+
+function isSvg(head: Buffer): boolean {
+  if (!head.subarray(0, 1024).includes('<')) return false
+  return /^<([\w.-]+:)?svg[\s/>]/.test(decodeText(head).replace(PROLOGUE, ''))
+}

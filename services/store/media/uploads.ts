@@ -1,0 +1,70 @@
+import type { Selectable } from 'kysely'
+import type { Reader, Transaction } from '../store.js'
+import { condemnBlobs } from './loose-blobs.js'
+import type { MediaTables } from './tables.js'
+
+export type Upload = Omit<Selectable<MediaTables['uploads']>, 'seq'>
+export type UploadBlobs = Pick<Upload, 'hash' | 'blob' | 'preview_blob'>
+
+/** Actors share the blobs of equal files, so all changes to uploads take turns. */
+export function lockUploads(transaction: Transaction): Promise<void> {
+  return transaction.lock('uploads')
+}
+
+export function findUpload({ sql }: Reader, actor: string, name: string): Promise<Upload | undefined> {
+  return sql.selectFrom('uploads').selectAll().where('actor', '=', actor).where('name', '=', name).executeTakeFirst()
+}
+
+/** The size of all of an actor's uploads, but for the one that is about to be replaced. */
+export async function bytesUsed({ sql }: Reader, actor: string, except: string): Promise<number> {
+  const { total } = await sql
+    .selectFrom('uploads')
+    .select(({ fn }) => fn.sum('size').as('total'))
+    .where('actor', '=', actor)
+    .where('name', '!=', except)
+    .executeTakeFirstOrThrow()
+  return Number(total)
+}
+
+export function blobsOf({ blob, preview_blob }: UploadBlobs): string[] {
+  return preview_blob ? [blob, preview_blob] : [blob]
+}
+
+/**
+ * Saves an upload in place of any with its name. Equal files move over to its blobs, which were written just now:
+ * so one copy is kept, and uploading a file again mends one that was lost.
+ */
+export async function saveUpload(transaction: Transaction, upload: Upload): Promise<void> {
+  const { sql } = transaction
+  const { hash, blob, preview_blob, preview_size } = upload
+  await deleteUploads(transaction, upload.actor, upload.name)
+  const twin = await sql.selectFrom('uploads').selectAll().where('hash', '=', hash).limit(1).executeTakeFirst()
+  if (twin) {
+    await sql.updateTable('uploads').set({ blob, preview_blob, preview_size }).where('hash', '=', hash).execute()
+    await condemnBlobs(transaction, blobsOf(twin))
+  }
+  await sql.insertInto('uploads').values(upload).execute()
+}
+
+/** Deletes one of an actor's uploads, or without a name all of them. */
+export async function deleteUploads(transaction: Transaction, actor: string, name?: string): Promise<void> {
+  await lockUploads(transaction)
+  const owned = transaction.sql.deleteFrom('uploads').where('actor', '=', actor)
+  const chosen = name === undefined ? owned : owned.where('name', '=', name)
+  for (const deleted of await chosen.returning(['hash', 'blob', 'preview_blob']).execute()) {
+    await releaseBlobs(transaction, deleted)
+  }
+}
+
+/** Condemns these blobs, unless an upload refers to them. */
+export async function releaseBlobs(transaction: Transaction, blobs: UploadBlobs): Promise<void> {
+  await lockUploads(transaction)
+  const user = await transaction.sql
+    .selectFrom('uploads')
+    .select('seq')
+    .where('hash', '=', blobs.hash)
+    .where('blob', '=', blobs.blob)
+    .limit(1)
+    .executeTakeFirst()
+  if (!user) await condemnBlobs(transaction, blobsOf(blobs))
+}

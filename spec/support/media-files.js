@@ -1,0 +1,77 @@
+import { crc32 } from 'node:zlib'
+import sharp from 'sharp'
+
+/** The seconds of the latitude in `GPS`, as the rational that Exif keeps, in either byte order. */
+const SECONDS = ['40e2010010270000', '0001e24000002710'].map((hex) => Buffer.from(hex, 'hex'))
+export const GPS = { IFD0: { Make: 'Pinhole' }, IFD3: { GPSLatitudeRef: 'N', GPSLatitude: '48/1 51/1 123456/10000' } }
+export const holdsPosition = (bytes) => SECONDS.some((seconds) => bytes.includes(seconds))
+
+/** A picture of one colour, to be finished with sharp's own calls. */
+export const picture = (background = 'red', width = 80, height = 60) =>
+  sharp({ create: { width, height, channels: 3, background } })
+
+export const svg = (prologue = '') =>
+  Buffer.from(
+    `${prologue}<svg xmlns="http://www.w3.org/2000/svg" width="80" height="60"><rect width="80" height="60" fill="red"/><script>alert(1)</script></svg>`,
+  )
+
+/** One empty page. */
+export function pdf() {
+  const objects = [
+    '/Type/Catalog/Pages 2 0 R',
+    '/Type/Pages/Kids[3 0 R]/Count 1',
+    '/Type/Page/Parent 2 0 R/MediaBox[0 0 99 99]',
+  ]
+  let text = '%PDF-1.4\n'
+  let table = 'xref\n0 4\n0000000000 65535 f \n'
+  for (const [index, object] of objects.entries()) {
+    table += `${String(text.length).padStart(10, '0')} 00000 n \n`
+    text += `${index + 1} 0 obj\n<<${object}>>\nendobj\n`
+  }
+  return Buffer.from(`${text}${table}trailer\n<</Size 4/Root 1 0 R>>\nstartxref\n${text.length}\n%%EOF\n`)
+}
+
+/** A sawtooth tone of eight bits and 8 kHz, in a file of exactly `size` bytes. */
+export function wav(size = 1000, tone = 'turnout') {
+  const bytes = Buffer.alloc(size, tone)
+  bytes.write('RIFF....WAVEfmt \x10\0\0\0\x01\0\x01\0\x40\x1f\0\0\x40\x1f\0\0\x01\0\x08\0data', 'latin1')
+  bytes.writeUInt32LE(size - 8, 4)
+  bytes.writeUInt32LE(size - 44, 40)
+  return bytes
+}
+
+/** One red pixel. */
+export const bmp = () =>
+  Buffer.from(`424d3a0000000000000036000000280000000100000001000000010018${'00'.repeat(25)}0000ff00`, 'hex')
+
+/** Puts a chunk into a PNG, right after its header. */
+export function withPngChunk(png, type, data) {
+  const chunk = Buffer.concat([Buffer.alloc(4), Buffer.from(type), data, Buffer.alloc(4)])
+  chunk.writeUInt32BE(data.length)
+  chunk.writeUInt32BE(crc32(chunk.subarray(4, -4)), chunk.length - 4)
+  return Buffer.concat([png.subarray(0, 33), chunk, png.subarray(33)])
+}
+
+/**
+ * Like an iPhone's portrait: 128 × 64 with a quarter turn, in Display P3, with `GPS`. Upright, it is red above blue.
+ * Encoded once with libheif and x265, as sharp has no HEVC encoder.
+ */
+export const heic = () =>
+  Buffer.from(
+    `AAAAHGZ0eXBoZWljAAAAAG1pZjFoZWljbWlhZgAAA3ptZXRhAAAAAAAAACFoZGxyAAAAAAAAAABwaWN0AAAAAAAAAAAAAAAAAAAAAA5waXRtAA
+    AAAAABAAAANGlsb2MAAAAAREAAAgABAAAAAAOeAAEAAAAAAAAAMQACAAAAAAPPAAEAAAAAAAAA+gAAADhpaW5mAAAAAAACAAAAFWluZmUCAAAA
+    AAEAAGh2YzEAAAAAFWluZmUCAAABAAIAAEV4aWYAAAACuWlwcnAAAAKZaXBjbwAAAHhodmNDAQNwAAAAAAAAAAAAHvAA/P34+AAADwMgAAEAGE
+    ABDAH//wNwAAADAJAAAAMAAAMAHroCQCEAAQArQgEBA3AAAAMAkAAAAwAAAwAeoBAgQWW6kkprm4EBAwIAAAMAAgAAAwACECIAAQAHRAHBcrAi
+    QAAAAAlpcm90AwAAABRpc3BlAAAAAAAAAIAAAABAAAAB7GNvbHJwcm9mAAAB4GxjbXMEIAAAbW50clJHQiBYWVogB+IAAwAUAAkADgAdYWNzcE
+    1TRlQAAAAAc2F3c2N0cmwAAAAAAAAAAAAAAAAAAPbWAAEAAAAA0y1oYW5kguKocouKP/clPrmS7iTWrgAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+    AAAAAAAAAAAKZGVzYwAAAPwAAAAkY3BydAAAASAAAAAid3RwdAAAAUQAAAAUY2hhZAAAAVgAAAAsclhZWgAAAYQAAAAUZ1hZWgAAAZgAAAAUYl
+    hZWgAAAawAAAAUclRSQwAAAcAAAAAgZ1RSQwAAAcAAAAAgYlRSQwAAAcAAAAAgbWx1YwAAAAAAAAABAAAADGVuVVMAAAAIAAAAHABzAFAAMwBD
+    bWx1YwAAAAAAAAABAAAADGVuVVMAAAAGAAAAHABDAEMAMAAAWFlaIAAAAAAAAPbWAAEAAAAA0y1zZjMyAAAAAAABDEIAAAXe///zJQAAB5MAAP
+    2Q///7of///k4AAAOaAADAFFhZWiAAAAAAAACD3wAAPb8AAAAAWFlaIAAAAAAAAEq/AACxNwAACrVYWVogAAAAAAAAKDgAABEKAADIeHBhcmEA
+    AAAAAAMAAAACZmkAAPKnAAANWQAAE9AAAApbAAAAEHBpeGkAAAAAAwgICAAAABhpcG1hAAAAAAAAAAEAAQWBAgOEhQAAABppcmVmAAAAAAAAAA
+    5jZHNjAAIAAQABAAABM21kYXQAAAAtKAGvE4DmqHDT//4mlH/9OueH6eXS0nm9lAH//WmpI/wqHf/rQTlKx//0pMC/AAAAAElJKgAIAAAABwAS
+    AQMAAQAAAAEAAAAaAQUAAQAAAGIAAAAbAQUAAQAAAGoAAAAoAQMAAQAAAAIAAAATAgMAAQAAAAEAAABphwQAAQAAAHIAAAAliAQAAQAAAMAAAA
+    AAAAAAOGMAAOgDAAA4YwAA6AMAAAYAAJAHAAQAAAAwMjEwAZEHAAQAAAABAgMAAKAHAAQAAAAwMTAwAaADAAEAAAD//wAAAqAEAAEAAAAIAAAA
+    A6AEAAEAAAAIAAAAAAAAAAIAAQACAAIAAABOAAAAAgAFAAMAAADeAAAAAAAAADAAAAABAAAAMwAAAAEAAABA4gEAECcAAA==`,
+    'base64',
+  )
