@@ -1,0 +1,105 @@
+import { LRUCache } from 'lru-cache'
+import type { Config } from '../../config/config.js'
+import { Refusal } from '../../refusal.js'
+import {
+  type CalendarSummary,
+  deleteCalendars,
+  replaceCalendar,
+  selectCalendar,
+  selectSummaries,
+  selectSummary,
+} from '../../store/events/calendars.js'
+import type { Store } from '../../store/store.js'
+import type { Calendar } from '../event.js'
+import { fingerprint, fingerprintBytes } from '../fingerprint.js'
+import { InFlight } from '../in-flight.js'
+import { parseDefinition } from '../query/parse-definition.js'
+import { type Document, isQuery } from '../query/parse-query.js'
+import { allSources, type Query } from '../query/query.js'
+import { sourceKey } from '../sources/copy.js'
+import { checkCalendarName, isCalendarName, localPath, splitFileName } from './names.js'
+
+/** A saved calendar as it stands: `hash` changes with its definition. */
+export type SavedCalendar = CalendarSummary
+
+export interface Definition {
+  query: Query
+  /** A hosted feed or calendar, which `query` holds as its one source. */
+  file?: Calendar
+  size: number
+  /** It may be newer than that of the calendar that was asked for. */
+  hash: string
+}
+
+/** The queries that actors have saved, and the files that they host. */
+export class SavedCalendars {
+  private readonly parsed: LRUCache<string, Definition>
+  private readonly parsing = new InFlight<Definition>()
+
+  constructor(
+    private readonly store: Store,
+    private readonly config: Pick<Config, 'root_iri' | 'events' | 'limits'>,
+  ) {
+    this.parsed = new LRUCache({ max: 10_000, maxSize: 2 * config.limits.feed_bytes })
+  }
+
+  /** Saves a query, or a feed or calendar file. What cannot be read is refused, and the earlier definition stays. */
+  async save(owner: string, name: string, document: Omit<Document, 'base'>): Promise<SavedCalendar> {
+    checkCalendarName(name)
+    const { bytes, charset = null } = document
+    const query = await parseDefinition(document, this.config)
+    const hash = fingerprint(await fingerprintBytes(bytes), document.charset)
+    const row = { actor: owner.toLowerCase(), name, hash, charset, body: Buffer.from(bytes) }
+    const sources = allSources(query).flatMap(({ from }) => (from instanceof URL ? sourceKey(from) : []))
+    await this.store.write((transaction) => replaceCalendar(transaction, row, sources))
+    return { owner, name, hash }
+  }
+
+  async delete(owner: string, name: string): Promise<void> {
+    if (await this.store.write((transaction) => deleteCalendars(transaction, owner.toLowerCase(), name))) return
+    throw new Refusal('missing', `${owner} has no calendar named ${name}: see \`turnout calendar list ${owner}\``)
+  }
+
+  async find(owner: string, name: string): Promise<SavedCalendar | undefined> {
+    const mayExist = isCalendarName(name) && !owner.includes('\0')
+    return mayExist ? selectSummary(this.store, owner.toLowerCase(), name) : undefined
+  }
+
+  list(owner: string): Promise<SavedCalendar[]> {
+    return selectSummaries(this.store, owner.toLowerCase())
+  }
+
+  address({ owner, name }: SavedCalendar): string {
+    return `${this.config.root_iri}calendars/${owner}/${encodeURIComponent(name)}`
+  }
+
+  /** The calendar that an address on this server stands for, in whatever format. */
+  namedBy(address: URL): Pick<SavedCalendar, 'owner' | 'name'> | undefined {
+    const [folder, owner, file, ...rest] = localPath(this.config.root_iri, address) ?? []
+    return folder === 'calendars' && owner && file && rest.length === 0
+      ? { owner, name: splitFileName(file).name }
+      : undefined
+  }
+
+  /** The query or the file, as it was saved. Only its actor may see it. */
+  async document({ owner, name }: SavedCalendar): Promise<Document & { hash: string }> {
+    const row = await selectCalendar(this.store, owner.toLowerCase(), name)
+    if (!row) throw new Refusal('missing', `The calendar ${owner}/${name} was just deleted`)
+    return { bytes: row.body, charset: row.charset ?? undefined, hash: row.hash }
+  }
+
+  async definition(calendar: SavedCalendar): Promise<Definition> {
+    return (
+      this.parsed.get(calendar.hash) ??
+      this.parsing.share(`${calendar.owner}/${calendar.name} ${calendar.hash}`, async () => {
+        const document = await this.document(calendar)
+        const query = await parseDefinition(document, this.config)
+        const from = query.sources[0]?.from
+        const file = isQuery(document) || from instanceof URL ? undefined : from
+        const definition = { query, file, hash: document.hash, size: document.bytes.length }
+        this.parsed.set(document.hash, definition, { size: definition.size })
+        return definition
+      })
+    )
+  }
+}

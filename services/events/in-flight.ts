@@ -1,0 +1,10 @@
+/** Does each piece of work once, however many ask for it meanwhile. */
+export class InFlight<T> {
+  private readonly running = new Map<string, Promise<T>>()
+
+  share(key: string, work: () => Promise<T>): Promise<T> {
+    const shared = this.running.get(key) ?? work().finally(() => this.running.delete(key))
+    this.running.set(key, shared)
+    return shared
+  }
+}

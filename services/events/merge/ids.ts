@@ -1,0 +1,30 @@
+import type { Event } from '../event.js'
+import { fingerprint } from '../fingerprint.js'
+
+/** Hands out the ids of a result. An id depends on the event and its source, not on its place in the feed. */
+export class Ids {
+  private readonly taken = new Set<string>()
+  private lookalikes = 0
+
+  /** Gives the function that names each of one source's events. `origin` tells that source from the others. */
+  within(events: readonly Event[], origin: string): (event: Event) => string {
+    const uses = new Map<string | undefined, number>()
+    for (const { id, link } of events) if (!id) uses.set(link, (uses.get(link) ?? 0) + 1)
+    const mark = fingerprint(origin).slice(0, 8)
+    return ({ id, link, title, start, published, description, location }) => {
+      const own = id ?? (link && uses.get(link) === 1 ? link : fingerprint(link, title, start ?? published))
+      return (
+        this.take(own) ??
+        this.take(`${own}-${mark}`) ??
+        this.take(`${own}-${fingerprint(origin, start, description, location?.name)}`) ??
+        `${own}-${fingerprint(origin, ++this.lookalikes)}`
+      )
+    }
+  }
+
+  private take(id: string): string | undefined {
+    if (this.taken.has(id)) return undefined
+    this.taken.add(id)
+    return id
+  }
+}

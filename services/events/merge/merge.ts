@@ -1,0 +1,134 @@
+import { Refusal } from '../../refusal.js'
+import type { Channel, Window } from '../event.js'
+import { Pacer } from '../pacer.js'
+import type { QuerySettings } from '../query/parse-query.js'
+import type { Query, Source } from '../query/query.js'
+import { expansionWindow } from '../query/window.js'
+import type { MergedEvent, Result, SourceReport } from '../result.js'
+import type { Reading } from '../sources/reading.js'
+import { requireZone } from '../time/named-zones.js'
+import { DAY, startOfDay, type Zone } from '../time/zone.js'
+import { withDefaults } from './defaults.js'
+import { KnownEvents } from './duplicates.js'
+import { Ids } from './ids.js'
+import { ordered } from './order.js'
+import { withoutPrivateEvents } from './privacy.js'
+import { Sieve } from './sieve.js'
+
+/** A filter may sift more entries than a result may hold, but not without end. */
+const MOST_ENTRIES = 1_000_000
+
+/** A source, and what asking for it gave. */
+export interface Input extends Source, Reading {}
+
+/** One merge of a query's sources, at one moment. The inputs are in the order of `allSources`. */
+export class Merge {
+  private readonly pacer = new Pacer()
+  private readonly known = new KnownEvents()
+  private readonly ids = new Ids()
+  private readonly passed: MergedEvent[] = []
+  private readonly reports: SourceReport[] = []
+  private readonly zone: Zone
+  private readonly sieve: Sieve
+  private entries = 0
+
+  constructor(
+    private readonly query: Query,
+    private readonly inputs: readonly Input[],
+    private readonly now: number,
+    private readonly settings: QuerySettings,
+  ) {
+    this.zone = requireZone(settings.events.time_zone)
+    this.sieve = new Sieve(now, this.zone)
+  }
+
+  /** `holdsUntil` is when the same inputs would first give another result. */
+  async run(): Promise<{ result: Result; holdsUntil: number }> {
+    const { query, inputs, settings } = this
+    refuseIfAllFailed(query.sources.length > 0 ? inputs.slice(0, query.sources.length) : inputs)
+    const today = startOfDay(this.now)
+    const window = expansionWindow(query.filter.conditions, today)
+    const turns = [...inputs.entries()]
+    if (query.target) turns.unshift(...turns.splice(-1))
+    for (const [index, input] of turns) await this.add(input, index, window, index === turns.at(-1)?.[0])
+
+    const events = await ordered(this.passed, query.filter, this.zone, this.pacer)
+    if (events.length > settings.limits.events) throw this.tooManyEvents()
+    for (const event of events) this.finish(event)
+    const result = {
+      channel: this.channel(turns.map(([, input]) => input)),
+      events,
+      sources: this.reports,
+      timeZone: this.zone.name ?? settings.events.time_zone,
+    }
+    return { result, holdsUntil: Math.min(today + DAY, this.sieve.holdsUntil) }
+  }
+
+  private async add(input: Input, index: number, window: Window, isLast: boolean): Promise<void> {
+    const { pacer, known, sieve } = this
+    const { calendar, from, defaults } = input
+    const shown = calendar && (input.includesPrivate ? calendar : withoutPrivateEvents(calendar))
+    const { events, warnings } = (await shown?.events(window)) ?? { events: [], warnings: [] }
+    const isTarget = index === this.query.sources.length
+    if (!isTarget || from instanceof URL || events.length > 0) this.reports[index] = report(input, index, warnings)
+    this.entries += events.length
+    if (this.entries > Math.max(MOST_ENTRIES, this.settings.limits.events)) throw this.tooManyEvents()
+
+    const idOf = this.ids.within(events, from instanceof URL ? from.href : String(index))
+    const fresh = []
+    for (const event of events) {
+      if (pacer.due) await pacer.rest()
+      if (known.has(event)) continue
+      fresh.push(event)
+      // Named before filtering, so that an id does not change when another event drops out.
+      const id = idOf(event)
+      const whole = defaults ? withDefaults(event, defaults) : event
+      if (sieve.passes(whole, this.query.filter.conditions)) this.passed.push({ ...whole, id, source: index })
+    }
+    // Only now, since the entries of one source are never each other's duplicates here.
+    for (const event of isLast ? [] : fresh) {
+      if (pacer.due) await pacer.rest()
+      known.add(event)
+    }
+  }
+
+  private finish(event: MergedEvent): void {
+    const prefix = this.inputs[event.source]?.prefix
+    if (prefix) event.title = event.title ? prefix + event.title : prefix.trim()
+    // Its source said `private="include"`, which also holds where this result is a source in turn.
+    if (event.private) event.private = false
+    const report = this.reports[event.source]
+    if (report) report.events++
+  }
+
+  private channel(turns: readonly Input[]): Result['channel'] {
+    const [first = {}, ...others]: Channel[] = turns.flatMap(({ calendar }) => calendar?.channel ?? [])
+    const { target } = this.query
+    const ownTtl = target && !(target.from instanceof URL) ? first.ttl : undefined
+    const title = first.title ?? (target && others[0]?.title) ?? this.query.name ?? 'Events'
+    return { ...first, title, ttl: ownTtl ?? this.settings.events.ttl }
+  }
+
+  private tooManyEvents(): Refusal {
+    const limit = `${this.settings.limits.events} events (limits.events)`
+    return new Refusal('invalid', `The query gives more than ${limit}; narrow its dates, or use fewer sources`)
+  }
+}
+
+function report({ calendar, error, from }: Input, index: number, warnings: readonly string[]): SourceReport {
+  return {
+    title: calendar?.channel.title ?? `Source ${index + 1}`,
+    state: calendar ? (error ? 'stale' : 'ok') : 'failed',
+    events: 0,
+    warnings,
+    error,
+    url: from instanceof URL && from.protocol !== 'file:' ? from.href : undefined,
+  }
+}
+
+/** An empty calendar would wipe the events from subscribers' phones. */
+function refuseIfAllFailed(inputs: readonly Input[]): void {
+  if (inputs.some(({ calendar }) => calendar)) return
+  const causes = inputs.map(({ error }, index) => `Source ${index + 1}: ${error?.replace(/\.?$/, '.')}`)
+  throw new Refusal('upstream', `No source could be read. ${causes.join(' ')}`)
+}

@@ -1,0 +1,59 @@
+import type { Calendar, Channel, Event } from '../event.js'
+import { fingerprint } from '../fingerprint.js'
+import { Pacer } from '../pacer.js'
+import type { Result } from '../result.js'
+
+/** Leaves out the events of CLASS PRIVATE or CONFIDENTIAL, with a warning that counts them. */
+export function withoutPrivateEvents(calendar: Calendar): Calendar {
+  return {
+    channel: calendar.channel,
+    async events(window) {
+      const all = await calendar.events(window)
+      const events = all.events.filter((event) => !event.private)
+      const count = all.events.length - events.length
+      if (count === 0) return all
+      const warning = count === 1 ? '1 private event is left out.' : `${count} private events are left out.`
+      return { events, warnings: [...all.warnings, warning] }
+    },
+  }
+}
+
+/** A result as anyone may see it. */
+export function withoutSourceUrls(result: Result): Result {
+  return { ...result, sources: result.sources.map(({ url: _secret, ...report }) => report) }
+}
+
+/** Removes a calendar's mentions of its own address, such as a link to itself: the address may be a secret. */
+export function withoutOwnAddress(calendar: Calendar, { host, pathname, search }: URL): Calendar {
+  if (!host || pathname + search === '/') return calendar
+  const address = (host + pathname + search).replace(/[^\w]/g, '\\$&').replaceAll('\\&', '&(?:amp;)?')
+  // A longer address that only starts like it, as /events/12 does like /events, is another page.
+  const mention = new RegExp(`(?:(?:https?|webcals?)://(?:[^\\s/@]{1,200}@)?)?${address}(?!\\.?[\\w/~%?=-])`, 'g')
+  const mentions = (value?: string): value is string => value?.includes(pathname) === true && value.search(mention) >= 0
+  const text = (value?: string): string | undefined => (mentions(value) ? value.replace(mention, '…') : value)
+  const link = (value?: string): string | undefined => (mentions(value) ? undefined : value)
+  const clean = <T extends Channel | Event>(one: T): T => ({
+    ...one,
+    title: text(one.title),
+    link: link(one.link),
+    description: text(one.description),
+  })
+  const cleanEvent = (event: Event): Event => {
+    const { id, title, link: own, eventLink, description, html } = event
+    if (![id, title, own, eventLink, description, html].some(mentions)) return event
+    return { ...clean(event), id: mentions(id) ? fingerprint(id) : id, eventLink: link(eventLink), html: text(html) }
+  }
+  return {
+    channel: clean(calendar.channel),
+    async events(window) {
+      const all = await calendar.events(window)
+      const pacer = new Pacer()
+      const events: Event[] = []
+      for (const event of all.events) {
+        if (pacer.due) await pacer.rest()
+        events.push(cleanEvent(event))
+      }
+      return { events, warnings: all.warnings.map((warning) => warning.replace(mention, '…')) }
+    },
+  }
+}

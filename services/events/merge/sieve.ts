@@ -1,0 +1,46 @@
+import type { Event } from '../event.js'
+import type { Bound, Condition } from '../query/query.js'
+import type { Zone } from '../time/zone.js'
+import { endOf, startOf } from './event-times.js'
+
+/** Tests events against a filter's conditions at one moment, and notes for how long its verdicts hold. */
+export class Sieve {
+  /** The first time at which a bound such as `now-2h` moves past an event that was tested. */
+  holdsUntil = Infinity
+
+  constructor(
+    private readonly now: number,
+    private readonly zone: Zone,
+  ) {}
+
+  passes(event: Event, conditions: readonly Condition[]): boolean {
+    for (const condition of conditions) if (!this.meets(event, condition)) return false
+    return true
+  }
+
+  private meets(event: Event, condition: Condition): boolean {
+    switch (condition.kind) {
+      case 'and':
+        return this.passes(event, condition.conditions)
+      case 'not':
+        return !this.passes(event, condition.conditions)
+      case 'or':
+        return condition.conditions.some((one) => this.meets(event, one))
+      case 'text':
+        return condition.values(event).some((value) => value !== undefined && condition.pattern(value))
+      default: {
+        const { kind, after, before } = condition
+        const time = kind === 'start' ? startOf(event, this.zone) : endOf(event, this.zone)
+        return time === undefined || ((!after || this.reaches(time, after)) && (!before || !this.reaches(time, before)))
+      }
+    }
+  }
+
+  private reaches(time: number, bound: Bound): boolean {
+    if (!bound.fromNow) return time >= bound.time
+    const lastMoment = time - bound.time
+    if (lastMoment < this.now) return false
+    this.holdsUntil = Math.min(this.holdsUntil, lastMoment + 1)
+    return true
+  }
+}

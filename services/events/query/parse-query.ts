@@ -1,0 +1,71 @@
+import type { Config } from '../../config/config.js'
+import { Refusal } from '../../refusal.js'
+import { parseDocument } from '../../templates/parse.js'
+import { asTemplate } from '../../templates/template.js'
+import { decodeText } from '../../text/decode.js'
+import { requireZone } from '../time/named-zones.js'
+import { Clause } from './clause.js'
+import { formatNamed } from './formats.js'
+import { parseFilter } from './parse-filter.js'
+import { parseSource } from './parse-source.js'
+import type { Query } from './query.js'
+import { parseSpan } from './values.js'
+
+export type QuerySettings = Pick<Config, 'events' | 'limits'>
+
+/** A query or a calendar, as it was sent or saved. */
+export interface Document {
+  bytes: Uint8Array
+  charset?: string
+  /** What errors call it. */
+  name?: string
+  /** Where it came from, which relative addresses start from. */
+  base?: URL
+}
+
+const DEFAULT_AHEAD = '30d'
+const ASIDES = /<!--.*?-->|<[?!][^>]*>/gs
+
+/** Goes by the root element alone, so that a broken query is refused as a query. */
+export function isQuery({ bytes, charset }: Document): boolean {
+  const start = decodeText(bytes.subarray(0, 2 ** 14), { charset })
+  return /^\s*<([\w.-]+:)?query\b/i.test(start.replace(ASIDES, ''))
+}
+
+export function tooManySources(limit: number): string {
+  return `the query has more than ${limit} sources (limits.sources)`
+}
+
+/** A fault is a `malformed` refusal with its line and column. */
+export async function parseQuery(document: Document, { events, limits }: QuerySettings): Promise<Query> {
+  const { bytes, charset, name: file = 'query', base } = document
+  if (bytes.length > limits.document_bytes) {
+    throw new Refusal('too-large', `The query is larger than ${limits.document_bytes} bytes (limits.document_bytes)`)
+  }
+  const root = new Clause(parseDocument(decodeText(bytes, { charset }), { file, htmlEntities: true }))
+  if (root.name !== 'query') throw root.fault(`expected <query>, but found <${root.element.name}>`)
+  const parts = root.takes('type').holding('sources', 'target', 'filter', 'template', 'publish')
+  const all = (name: string): Clause[] => parts.filter((part) => part.name === name)
+  const zone = requireZone(events.time_zone)
+
+  const sources = all('sources').flatMap((list) => list.takes().holding('source'))
+  const [target] = all('target')
+  if (sources.length === 0 && !target) throw root.fault('the query has no source; add <sources><source href="…"/>')
+  const surplus = sources[limits.sources]
+  if (surplus) throw surplus.fault(tooManySources(limits.sources))
+
+  const format = root.parsed('type', formatNamed)
+  const [template] = all('template')
+  if (format === 'xml' && !template) throw root.fault('type="application/xml" needs a <template>')
+
+  const [publish] = all('publish')
+  publish?.takes('ahead').holding()
+  const rest = {
+    format,
+    filter: parseFilter(all('filter'), zone),
+    template: template && asTemplate(template.element),
+    publish: publish && { ahead: publish.parsed('ahead', parseSpan) ?? parseSpan(DEFAULT_AHEAD, 'ahead') },
+  }
+  const read = await Promise.all([...sources, ...(target ? [target] : [])].map((one) => parseSource(one, zone, base)))
+  return { ...rest, sources: read.slice(0, sources.length), target: read[sources.length] }
+}

@@ -1,0 +1,56 @@
+import { localName, namespaceOf, textOf, type XmlElement } from '../../templates/tree.js'
+import type { Calendar, Event } from '../event.js'
+import { EVENT_NAMESPACE, type FeedElement } from '../readers/feed/element.js'
+import type { FeedContext } from '../readers/feed/event-elements.js'
+import { readChannel, readItem } from '../readers/feed/rss.js'
+import { listedCalendar } from '../readers/listed-calendar.js'
+import { Warnings } from '../readers/warnings.js'
+import type { Zone } from '../time/zone.js'
+import { parseAddress } from './address.js'
+import type { Clause } from './clause.js'
+import type { Source } from './query.js'
+
+/** Reads a `<source>` or a `<target>`: an address with defaults, or a channel that is written out. */
+export async function parseSource(clause: Clause, zone: Zone, base: URL | undefined): Promise<Source> {
+  const address = clause.takes('href', 'prefix', 'private').parsed('href', (text) => parseAddress(text, base))
+  const { children, name, text } = clause
+  const filter = children.find((child) => child.name === 'filter')
+  if (filter) throw filter.fault(`<filter> belongs in <query>, not in <${name}>`)
+  if (!address && children.length === 0 && (text || name === 'source')) {
+    throw clause.fault(`<${name}> has no address; write <${name} href="…"/>`)
+  }
+  return {
+    from: address ?? (await inlineChannel(clause, zone)),
+    defaults: address && name === 'source' && children.length > 0 ? defaultsIn(clause, zone) : undefined,
+    prefix: clause.attribute('prefix'),
+    includesPrivate: clause.choice('private', ['include', 'exclude']) === 'include',
+  }
+}
+
+function inlineChannel(clause: Clause, zone: Zone): Promise<Calendar> {
+  const warnings = new Warnings()
+  const context: FeedContext = { zone, warn: warnings.add, bareEventNames: true }
+  const channel = clause.children.find((child) => child.name === 'channel') ?? clause
+  const items = channel.children.filter((child) => child.name === 'item')
+  const events = items.map(({ element }) => readItem(feedElement(element), context))
+  return listedCalendar(readChannel(feedElement(channel.element), context), events, warnings.list())
+}
+
+/** Dates are never defaulted, so one that cannot be read needs no warning. */
+function defaultsIn(clause: Clause, zone: Zone): Event {
+  const defaults = readItem(feedElement(clause.element), { zone, warn: () => {}, bareEventNames: true })
+  return { ...defaults, eventLink: defaults.eventLink ?? defaults.link }
+}
+
+function feedElement(element: XmlElement): FeedElement {
+  const undeclared = /^ev:/i.test(element.name) ? EVENT_NAMESPACE : ''
+  return {
+    namespace: (element.name.includes(':') && namespaceOf(element)) || undeclared,
+    name: localName(element.name).toLowerCase(),
+    attributes: Object.fromEntries([...element.attributes].map(([name, value]) => [name.toLowerCase(), textOf(value)])),
+    children: element.children.flatMap<FeedElement | string>((child) => {
+      if (child.kind === 'element') return feedElement(child)
+      return child.kind === 'text' ? child.text : []
+    }),
+  }
+}

@@ -1,0 +1,51 @@
+import { createRequire } from 'node:module'
+import { Refusal } from '../../refusal.js'
+import type { Pattern } from './query.js'
+import { translateStr } from './str-regexp.js'
+
+/** Matching takes time in step with the length of the expression too, and cannot be interrupted. */
+const LONGEST_REGEXP = 1000
+
+export interface PatternOptions {
+  match: 'exact' | 'prefix' | 'substring'
+  ignoresCase: boolean
+}
+
+/** An accent may be typed as one character or as two. */
+const composed = (text: string): string => text.normalize('NFC')
+/** By way of upper case, so that ß is ss; and a final sigma is a sigma. */
+const caseless = (text: string): string => composed(text).toUpperCase().toLowerCase().replaceAll('ς', 'σ')
+
+export function literalPattern(text: string, { match, ignoresCase }: PatternOptions): Pattern {
+  const fold = ignoresCase ? caseless : composed
+  const wanted = fold(text)
+  if (match === 'exact') return (value) => fold(value) === wanted
+  return match === 'prefix' ? (value) => fold(value).startsWith(wanted) : (value) => fold(value).includes(wanted)
+}
+
+export function regexpPattern(text: string, { match, ignoresCase }: PatternOptions): Pattern {
+  if (text.length > LONGEST_REGEXP) {
+    throw new Refusal('malformed', `a regular expression is longer than the limit of ${LONGEST_REGEXP} characters`)
+  }
+  const { RE2JS }: typeof import('re2js') = createRequire(import.meta.url)('re2js')
+  const source = `${match === 'substring' ? '' : '\\A'}(?:${translateStr(composed(text))})${match === 'exact' ? '\\z' : ''}`
+  const regexp = RE2JS.compile(source, ignoresCase ? RE2JS.CASE_INSENSITIVE : 0)
+  return (value) => regexp.test(composed(value))
+}
+
+/** Letters whose stroke or ligature Unicode does not take apart. */
+const PLAIN_LETTERS: Record<string, string> = { ø: 'o', ł: 'l', đ: 'd', ħ: 'h', æ: 'ae', œ: 'oe', '’': "'" }
+
+function unaccented(text: string): string {
+  return caseless(text)
+    .normalize('NFKD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .replace(/[øłđħæœ’]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
+    .replace(/\s+/g, ' ')
+}
+
+/** Finds a text anywhere, in any case and with any accents. */
+export function searchPattern(text: string): Pattern {
+  const wanted = unaccented(text)
+  return (value) => unaccented(value).includes(wanted)
+}

@@ -1,0 +1,29 @@
+import type { Window } from '../event.js'
+import { DAY } from '../time/zone.js'
+import type { Bound, Condition, DateCondition } from './query.js'
+
+const DAYS_BACK = 90
+const DAYS_AHEAD = 366
+
+/**
+ * The span in which series are expanded, on the day that starts at `today`. It stays the same all day, and reaches
+ * a little past the filter's own bounds, which then cut exactly.
+ */
+export function expansionWindow(conditions: readonly Condition[], today: number): Window {
+  const dates = bindingDates(conditions)
+  const times = (bounds: (Bound | undefined)[]): number[] =>
+    bounds.flatMap((bound) => (bound ? bound.time + (bound.fromNow ? today : 0) : []))
+  const after = Math.max(...times(dates.map((date) => date.after)))
+  const before = Math.min(...times(dates.map((date) => date.before)))
+  const from = Number.isFinite(after) ? after - DAY : Math.min(today, before) - DAYS_BACK * DAY
+  const to = Number.isFinite(before) ? before + 2 * DAY : Math.max(today, after) + DAYS_AHEAD * DAY
+  return { from: Math.min(from, to), to: Math.max(from, to) }
+}
+
+/** A date under `<or>` or `<not>` does not bind every event. */
+function bindingDates(conditions: readonly Condition[]): DateCondition[] {
+  return conditions.flatMap((condition) => {
+    if (condition.kind === 'and') return bindingDates(condition.conditions)
+    return condition.kind === 'start' || condition.kind === 'end' ? condition : []
+  })
+}

@@ -1,0 +1,82 @@
+import { Refusal } from '../refusal.js'
+import { hostedReading, refuseLoop, savedReading } from './calendars/local-calendars.js'
+import type { Definition, SavedCalendar, SavedCalendars } from './calendars/saved-calendars.js'
+import { fingerprint, fingerprintBytes } from './fingerprint.js'
+import { withoutOwnAddress } from './merge/privacy.js'
+import { type Document, parseQuery, type QuerySettings } from './query/parse-query.js'
+import { parseShortForm } from './query/short-form.js'
+import type { Question, Results } from './results.js'
+import type { Downloader } from './sources/downloader.js'
+import type { Reading } from './sources/reading.js'
+import type { RemoteSources } from './sources/remote-sources.js'
+
+/** The saved calendars that one question has come to, so that each is run once however many paths lead to it. */
+type Visited = Map<string, Promise<Reading>>
+
+export interface QuestionSources {
+  downloader: Downloader
+  remote: RemoteSources
+  saved: SavedCalendars
+}
+
+/** Turns each way of asking the server into a question, whose sources on this server are read directly. */
+export class Questions {
+  constructor(
+    private readonly sources: QuestionSources,
+    private readonly results: Results,
+    private readonly settings: QuerySettings,
+  ) {}
+
+  async ofText(document: Document): Promise<Question> {
+    const { bytes, charset, base } = document
+    const query = await parseQuery(document, this.settings)
+    const key = fingerprint(await fingerprintBytes(bytes), charset, base?.href)
+    return { key, query, size: bytes.length, read: this.reader() }
+  }
+
+  async ofUrl(address: string): Promise<Question> {
+    const url = URL.parse(address.trim())
+    if (!url || !/^https?:$/.test(url.protocol))
+      throw new Refusal('malformed', 'query-url must be an http: or https: URL')
+    return this.ofText(await this.sources.downloader.query(url))
+  }
+
+  ofParameters(parameters: URLSearchParams): Question {
+    const text = parameters.toString()
+    const query = parseShortForm(parameters, this.settings)
+    return { key: fingerprint(text), query, size: text.length, read: this.reader() }
+  }
+
+  async ofSaved(calendar: SavedCalendar): Promise<Question> {
+    return this.savedQuestion(calendar, await this.sources.saved.definition(calendar), new Map())
+  }
+
+  private savedQuestion(calendar: SavedCalendar, { query, hash, size }: Definition, visited: Visited): Question {
+    const { owner, name } = calendar
+    const read = async (address: URL): Promise<Reading> => {
+      const reading = await this.read(address, visited, calendar)
+      return { ...reading, calendar: reading.calendar && withoutOwnAddress(reading.calendar, address) }
+    }
+    return { key: `${owner}/${name} ${hash}`, query: { ...query, name }, size, read }
+  }
+
+  private reader(): Question['read'] {
+    const visited: Visited = new Map()
+    return (address) => this.read(address, visited)
+  }
+
+  private async read(address: URL, visited: Visited, reader?: SavedCalendar): Promise<Reading> {
+    const { saved, remote } = this.sources
+    const named = saved.namedBy(address)
+    if (!named) return remote.read(address)
+    const calendar = await saved.find(named.owner, named.name)
+    if (!calendar) throw new Refusal('missing', 'This server has no such calendar')
+    const definition = await saved.definition(calendar)
+    if (definition.file) return hostedReading(definition.file, definition)
+    if (reader) await refuseLoop(saved, calendar, reader)
+    const question = this.savedQuestion(calendar, definition, visited)
+    const reading = visited.get(question.key) ?? this.results.answer(question).then(savedReading)
+    visited.set(question.key, reading)
+    return reading
+  }
+}

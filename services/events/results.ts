@@ -1,0 +1,114 @@
+import { LRUCache } from 'lru-cache'
+import type { Clock } from '../clock.js'
+import { fingerprint, fingerprintBytes } from './fingerprint.js'
+import { InFlight } from './in-flight.js'
+import { type Input, Merge } from './merge/merge.js'
+import { withoutSourceUrls } from './merge/privacy.js'
+import type { QuerySettings } from './query/parse-query.js'
+import { allSources, type Query } from './query/query.js'
+import type { Result } from './result.js'
+import { failedReading, type ReadSource } from './sources/reading.js'
+
+/** Anyone may run a query, so what is kept is bounded. A result is charged for the sources whose text it shares. */
+const BYTES = { answers: 128 * 2 ** 20, renderings: 64 * 2 ** 20, entry: 16 * 1024, event: 256 }
+
+/** A query, and how to read its sources. */
+export interface Question {
+  /** Equal keys mean equal queries. */
+  key: string
+  query: Query
+  /** The bytes of the query's text. */
+  size: number
+  read: ReadSource
+}
+
+export interface Answer {
+  /** It shows the addresses of its sources. */
+  result: Result
+  /** Changes whenever the result does. */
+  version: string
+  /** Stands for all that the sources gave. */
+  inputs: string
+  /** Until then the same inputs give the same result. */
+  holdsUntil: number
+  /** Until then no source needs asking, and the result holds. */
+  freshUntil: number
+  size: number
+}
+
+/** One way to show a result. */
+export interface View {
+  /** For one result, equal keys mean equal bytes. */
+  key: string
+  write(result: Result, query: Query): Promise<Buffer>
+}
+
+export interface Rendering {
+  body: Buffer
+  tag: string
+}
+
+/** Runs queries, and keeps results and their renderings for just as long as running them again would give the same. */
+export class Results {
+  private readonly answers = new LRUCache<string, Answer>({
+    maxSize: BYTES.answers,
+    sizeCalculation: ({ size }) => size,
+  })
+  private readonly renderings = new LRUCache<string, Rendering>({
+    maxSize: BYTES.renderings,
+    sizeCalculation: ({ body }) => BYTES.entry + body.length,
+  })
+  private readonly merging = new InFlight<Omit<Answer, 'freshUntil'>>()
+  private readonly writing = new InFlight<Rendering>()
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly settings: QuerySettings,
+  ) {}
+
+  async answer(question: Question): Promise<Answer> {
+    const { key } = question
+    const kept = this.answers.get(key)
+    if (kept && this.clock.now() < kept.freshUntil) return kept
+
+    const readings = await readInputs(question)
+    const inputs = fingerprint(...readings.flatMap(({ version, error }) => [version, error]))
+    const latest = this.answers.get(key)
+    const holds = latest?.inputs === inputs && this.clock.now() < latest.holdsUntil
+    const merged = holds ? latest : await this.merging.share(key + inputs, () => this.merge(question, readings, inputs))
+    const answer = { ...merged, freshUntil: Math.min(merged.holdsUntil, ...readings.map((one) => one.freshUntil)) }
+    this.answers.set(key, answer)
+    return answer
+  }
+
+  async render(question: Question, view: View, showsUrls: boolean): Promise<Rendering> {
+    const { result, version } = await this.answer(question)
+    const key = `${version} ${showsUrls} ${view.key}`
+    return (
+      this.renderings.get(key) ??
+      this.writing.share(key, async () => {
+        const body = await view.write(showsUrls ? result : withoutSourceUrls(result), question.query)
+        const rendering = { body, tag: await fingerprintBytes(body) }
+        this.renderings.set(key, rendering)
+        return rendering
+      })
+    )
+  }
+
+  private async merge(question: Question, readings: Input[], inputs: string): Promise<Omit<Answer, 'freshUntil'>> {
+    const { result, holdsUntil } = await new Merge(question.query, readings, this.clock.now(), this.settings).run()
+    const texts = readings.reduce((sum, { size = 0 }) => sum + size, question.size)
+    const size = BYTES.entry + texts + BYTES.event * result.events.length
+    return { result, holdsUntil, inputs, size, version: fingerprint(question.key, inputs, holdsUntil) }
+  }
+}
+
+function readInputs({ query, read }: Question): Promise<Input[]> {
+  return Promise.all(
+    allSources(query).map(async (source) => {
+      const { from } = source
+      if (from instanceof URL) return { ...source, ...(await read(from).catch(failedReading)) }
+      return { ...source, calendar: from, freshUntil: Infinity }
+    }),
+  )
+}

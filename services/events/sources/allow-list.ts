@@ -1,0 +1,49 @@
+import { Refusal } from '../../refusal.js'
+
+/** The web addresses to try for a source. Calendar programs read `webcal:` as `https:`, and failing that as `http:`. */
+export function webAddresses(address: URL): URL[] {
+  const schemes = { 'webcal:': ['https:', 'http:'], 'webcals:': ['https:'] }[address.protocol]
+  return (
+    schemes?.flatMap((scheme) => URL.parse(scheme + address.href.slice(address.protocol.length)) ?? []) ?? [address]
+  )
+}
+
+/** `events.allow`: the prefixes of what may be fetched. Without it, all may. */
+export class AllowList {
+  private readonly prefixes: URL[] | undefined
+
+  constructor(prefixes: readonly string[] | undefined) {
+    this.prefixes = prefixes?.flatMap((prefix) => {
+      const url = URL.parse(prefix)
+      if (url?.host) return webAddresses(url)
+      throw new Refusal('invalid', `events.allow holds ${prefix}, which is no URL; write it like https://club.example/`)
+    })
+  }
+
+  /** Compares after parsing, so that neither `https://club.example.evil/` nor `/public/../private` passes. */
+  allows(url: URL): boolean {
+    // Some servers decode a slash before they resolve dots.
+    const decoded = new URL(url)
+    decoded.pathname = url.pathname.replace(/%2f|%5c/gi, '/')
+    const forms = /(\.|%2e){2}/i.test(url.pathname) ? [url, decoded] : [url]
+    const within = (prefix: URL): boolean =>
+      forms.every(
+        (form) =>
+          form.origin === prefix.origin && (form.pathname + form.search).startsWith(prefix.pathname + prefix.search),
+      )
+    return this.prefixes?.some(within) ?? true
+  }
+
+  /** May anything on this host be fetched? */
+  reaches(host: string): boolean {
+    return this.prefixes?.some((prefix) => prefix.host === host.toLowerCase()) ?? true
+  }
+
+  check(url: URL): void {
+    if (!this.allows(url)) throw notAllowed()
+  }
+}
+
+export function notAllowed(): Refusal {
+  return new Refusal('forbidden', 'The address is not one that this server may fetch (events.allow)')
+}

@@ -1,0 +1,98 @@
+import { LRUCache } from 'lru-cache'
+import type { Clock } from '../../clock.js'
+import { FetchFailure } from '../../net/fetch-failure.js'
+import { Refusal } from '../../refusal.js'
+import type { Calendar } from '../event.js'
+import { InFlight } from '../in-flight.js'
+import type { QuerySettings } from '../query/parse-query.js'
+import { MINUTE, SECOND } from '../time/zone.js'
+import type { Copier } from './copier.js'
+import { type Copy, readCopy, sourceKey } from './copy.js'
+import type { Validators } from './downloader.js'
+import { failedReading, type Reading } from './reading.js'
+import type { StoredCopies } from './stored-copies.js'
+
+/** Counted in the bytes of the files. What does not fit is read from the store again. */
+const MEMORY_BYTES = 64 * 2 ** 20
+const ENTRY_BYTES = 16 * 1024
+/** A source that failed is left alone for a while: briefly where it fails fast and nothing else can be served. */
+const PAUSES = { long: MINUTE, short: 5 * SECOND }
+
+interface GoodCopy extends Validators {
+  calendar: Calendar
+  hash: string
+  size: number
+}
+
+interface Entry {
+  reading: Reading
+  good?: GoodCopy
+}
+
+/** Sources on other servers: each is fetched once however many ask, and outlives its failures in its last good copy. */
+export class RemoteSources {
+  private readonly entries: LRUCache<string, Entry>
+  private readonly refreshing = new InFlight<Reading>()
+
+  constructor(
+    private readonly copier: Copier,
+    private readonly clock: Clock,
+    private readonly settings: QuerySettings,
+    private readonly stored?: StoredCopies,
+  ) {
+    this.entries = new LRUCache({
+      maxSize: Math.max(MEMORY_BYTES, 2 * settings.limits.feed_bytes),
+      sizeCalculation: ({ good }) => ENTRY_BYTES + (good?.size ?? 0),
+    })
+  }
+
+  async read(address: URL): Promise<Reading> {
+    const key = sourceKey(address)
+    const entry = this.entries.get(key)
+    if (entry && this.clock.now() < entry.reading.freshUntil) return entry.reading
+    return this.refreshing.share(key, async () => {
+      const refreshed = await this.refresh(address, key, entry?.good)
+      this.entries.set(key, refreshed)
+      return refreshed.reading
+    })
+  }
+
+  private async refresh(address: URL, key: string, remembered: GoodCopy | undefined): Promise<Entry> {
+    // Another process may have stored a newer copy.
+    const storedHash = await this.stored?.hashOf(key)
+    const last = storedHash && storedHash !== remembered?.hash ? await this.recall(key) : remembered
+    try {
+      const copy = await this.copier.copy(address, storedHash || !this.stored ? last : undefined)
+      const good = copy ? await this.parse(copy, last) : last
+      if (copy && copy.hash !== storedHash) await this.stored?.keep(key, copy)
+      return this.entry(good, Infinity)
+    } catch (error) {
+      const { error: cause } = failedReading(error)
+      if (isForbidden(error)) return this.entry(undefined, PAUSES.short, cause)
+      const isSlow = error instanceof FetchFailure && error.fault === 'timeout'
+      return this.entry(last, last || isSlow ? PAUSES.long : PAUSES.short, cause)
+    }
+  }
+
+  private async recall(key: string): Promise<GoodCopy | undefined> {
+    const copy = await this.stored?.find(key)
+    return copy && this.parse(copy).catch((error: unknown) => void failedReading(error))
+  }
+
+  private async parse(copy: Copy, last?: GoodCopy): Promise<GoodCopy> {
+    const { hash, etag, lastModified, body } = copy
+    const calendar = last?.hash === hash ? last.calendar : await readCopy(copy, this.settings)
+    return { calendar, hash, etag, lastModified, size: body.length }
+  }
+
+  private entry(good: GoodCopy | undefined, longest: number, error?: string): Entry {
+    const ttl = (good?.calendar.channel.ttl ?? this.settings.events.ttl) * MINUTE
+    const freshUntil = this.clock.now() + Math.min(ttl, longest)
+    return { good, reading: { calendar: good?.calendar, version: good?.hash, size: good?.size, error, freshUntil } }
+  }
+}
+
+/** What the operator no longer allows to be fetched is not served from a copy either. */
+function isForbidden(error: unknown): boolean {
+  return error instanceof Refusal && error.kind === 'forbidden'
+}

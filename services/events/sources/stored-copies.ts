@@ -1,0 +1,45 @@
+import type { Clock } from '../../clock.js'
+import type { Logger } from '../../logger.js'
+import { replaceCopy, selectCopy, selectCopyHash, trimCopies } from '../../store/events/source-copies.js'
+import type { Store } from '../../store/store.js'
+import type { Copy } from './copy.js'
+
+/** Anyone may run a query, so this is all that the sources of unsaved queries may take. */
+const SPARE = { copies: 1000, bytes: 256 * 2 ** 20 }
+
+/** The last good copy of each source, for when it fails after a restart. */
+export class StoredCopies {
+  constructor(
+    private readonly store: Store,
+    private readonly clock: Clock,
+    private readonly logger: Logger,
+    private readonly spare = SPARE,
+  ) {}
+
+  hashOf(key: string): Promise<string | undefined> {
+    return selectCopyHash(this.store, key)
+  }
+
+  async find(key: string): Promise<Copy | undefined> {
+    const row = await selectCopy(this.store, key)
+    if (!row) return undefined
+    const { format, body, hash, url, charset, etag, last_modified } = row
+    const [label, tag, date] = [charset, etag, last_modified].map((value) => value ?? undefined)
+    return { format, body, hash, url, charset: label, etag: tag, lastModified: date }
+  }
+
+  /** A copy that cannot be kept, as on a full disk, can still be served. */
+  async keep(key: string, { charset, etag, lastModified, ...copy }: Copy): Promise<void> {
+    const labels = { charset: charset ?? null, etag: etag ?? null, last_modified: lastModified ?? null }
+    const size = copy.body.length + copy.url.length
+    try {
+      await this.store.write(async (transaction) => {
+        await transaction.lock('source copies')
+        await replaceCopy(transaction, { ...copy, ...labels, source: key, size, stored_at: this.clock.now() })
+        await trimCopies(transaction, this.spare)
+      })
+    } catch (error) {
+      this.logger.error({ err: error }, "A source's copy could not be stored")
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import type { Clock } from '../clock.js'
+import type { HttpClient } from '../net/http-client.js'
+import { parseDefinition } from './query/parse-definition.js'
+import type { QuerySettings } from './query/parse-query.js'
+import { allSources, type Query } from './query/query.js'
+import type { Result } from './result.js'
+import { Results } from './results.js'
+import { Copier } from './sources/copier.js'
+import { readDocument } from './sources/copy.js'
+import { Downloader } from './sources/downloader.js'
+import { readLocalFile } from './sources/local-file.js'
+import type { Reading } from './sources/reading.js'
+import { RemoteSources } from './sources/remote-sources.js'
+
+/** Runs queries with no server and no data folder. */
+export class Standalone {
+  private readonly downloader: Downloader
+  private readonly remote: RemoteSources
+
+  constructor(
+    http: HttpClient,
+    private readonly clock: Clock,
+    private readonly settings: QuerySettings,
+  ) {
+    this.downloader = new Downloader(http, settings)
+    this.remote = new RemoteSources(new Copier(this.downloader), clock, settings)
+  }
+
+  /** Reads the query in a file or at a URL. A feed or calendar there stands for the query for all its events. */
+  async load(address: URL): Promise<Query> {
+    const isFile = address.protocol === 'file:'
+    const document = await (isFile ? readLocalFile(address, this.settings) : this.downloader.query(address))
+    return parseDefinition(document, this.settings)
+  }
+
+  async run(query: Query, onProgress: (read: number, total: number) => void = () => {}): Promise<Result> {
+    const total = allSources(query).filter(({ from }) => from instanceof URL).length
+    let done = 0
+    onProgress(done, total)
+    const read = (address: URL): Promise<Reading> => this.read(address).finally(() => onProgress(++done, total))
+    const { result } = await new Results(this.clock, this.settings).answer({ key: '', query, size: 0, read })
+    return result
+  }
+
+  private async read(address: URL): Promise<Reading> {
+    if (address.protocol !== 'file:') return this.remote.read(address)
+    return { calendar: await readDocument(await readLocalFile(address, this.settings), this.settings), freshUntil: 0 }
+  }
+}

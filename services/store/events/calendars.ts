@@ -1,0 +1,57 @@
+import type { Reader, Transaction } from '../store.js'
+import type { EventsTables } from './tables.js'
+
+export type CalendarRow = EventsTables['calendars']
+
+export interface CalendarSummary {
+  /** The actor's name, as it was typed at creation. */
+  owner: string
+  name: string
+  hash: string
+}
+
+/** The calendars of actors that have not been deleted. */
+function summaries({ sql }: Reader) {
+  return sql
+    .selectFrom('calendars')
+    .innerJoin('actors', 'actors.handle', 'calendars.actor')
+    .where('actors.deleted_at', 'is', null)
+    .select(['actors.name as owner', 'calendars.name', 'calendars.hash'])
+}
+
+export function selectSummary(reader: Reader, actor: string, name: string): Promise<CalendarSummary | undefined> {
+  return summaries(reader).where('calendars.actor', '=', actor).where('calendars.name', '=', name).executeTakeFirst()
+}
+
+export function selectSummaries(reader: Reader, actor: string): Promise<CalendarSummary[]> {
+  return summaries(reader).where('calendars.actor', '=', actor).orderBy('calendars.name').execute()
+}
+
+export function selectCalendar({ sql }: Reader, actor: string, name: string): Promise<CalendarRow | undefined> {
+  return sql.selectFrom('calendars').selectAll().where('actor', '=', actor).where('name', '=', name).executeTakeFirst()
+}
+
+export async function replaceCalendar(transaction: Transaction, row: CalendarRow, sources: string[]): Promise<void> {
+  const { actor, name, ...definition } = row
+  const { sql } = transaction
+  await sql
+    .insertInto('calendars')
+    .values(row)
+    .onConflict((conflict) => conflict.columns(['actor', 'name']).doUpdateSet(definition))
+    .execute()
+  await sql.deleteFrom('calendar_sources').where('actor', '=', actor).where('name', '=', name).execute()
+  for (const source of new Set(sources))
+    await sql.insertInto('calendar_sources').values({ actor, name, source }).execute()
+}
+
+/** Deletes one calendar, or all of an actor's, and says whether there was any. */
+export async function deleteCalendars({ sql }: Transaction, actor: string, name?: string): Promise<boolean> {
+  const remove = async (table: 'calendars' | 'calendar_sources'): Promise<boolean> => {
+    const all = sql.deleteFrom(table).where('actor', '=', actor)
+    const { numDeletedRows } = await (name === undefined ? all : all.where('name', '=', name)).executeTakeFirstOrThrow()
+    return numDeletedRows > 0
+  }
+  const found = await remove('calendars')
+  await remove('calendar_sources')
+  return found
+}

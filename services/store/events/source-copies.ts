@@ -1,0 +1,34 @@
+import type { Reader, Transaction } from '../store.js'
+import type { EventsTables } from './tables.js'
+
+export type CopyRow = EventsTables['source_copies']
+
+export async function selectCopyHash({ sql }: Reader, source: string): Promise<string | undefined> {
+  const row = await sql.selectFrom('source_copies').select('hash').where('source', '=', source).executeTakeFirst()
+  return row?.hash
+}
+
+export function selectCopy({ sql }: Reader, source: string): Promise<CopyRow | undefined> {
+  return sql.selectFrom('source_copies').selectAll().where('source', '=', source).executeTakeFirst()
+}
+
+export async function replaceCopy({ sql }: Transaction, row: CopyRow): Promise<void> {
+  await sql.deleteFrom('source_copies').where('source', '=', row.source).execute()
+  await sql.insertInto('source_copies').values(row).execute()
+}
+
+/** Of the copies that no saved calendar needs, keeps the newest that fit the bounds. */
+export async function trimCopies({ sql }: Transaction, most: { copies: number; bytes: number }): Promise<void> {
+  const spare = await sql
+    .selectFrom('source_copies')
+    .select(['source', 'size'])
+    .where('source', 'not in', sql.selectFrom('calendar_sources').select('source'))
+    .orderBy('stored_at', 'desc')
+    .execute()
+  let bytes = 0
+  for (const [index, { source, size }] of spare.entries()) {
+    bytes += size
+    if (index < most.copies && bytes <= most.bytes) continue
+    await sql.deleteFrom('source_copies').where('source', '=', source).execute()
+  }
+}
