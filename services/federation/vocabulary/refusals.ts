@@ -9,6 +9,6 @@ export function tooDeep(limit = MAX_DEPTH): Refusal {
 /** A parser's complaint, which may quote any amount of the input, as one short line. */
 export function unparsable(syntax: string, error: unknown): Refusal {
   if (error instanceof Refusal) return error
-  const complaint = (error instanceof Error ? error.message : String(error)).replace(/\s+/g, ' ').slice(0, 200)
+  const complaint = (error instanceof Error ? error.message : String(error)).replace(/[\s\p{Cc}]+/gu, ' ').slice(0, 200)
   return new Refusal('malformed', `The document is not valid ${syntax}: ${complaint}`)
 }

@@ -1,1 +1,63 @@
-export type TransportTables = Record<never, never>
+import type { Generated, Selectable } from 'kysely'
+
+export interface RemoteActorRow {
+  iri: string
+  inbox: string
+  shared_inbox: string | null
+  followers: string | null
+  handle: string | null
+  document: string
+  fetched_at: number
+}
+
+export interface RemoteKeyRow {
+  iri: string
+  owner: string
+  pem: string
+  fetched_at: number
+}
+
+/** What is delivered, stored once however many inboxes it goes to. */
+export interface Message {
+  sender: string
+  /** The activity's id, and that of the object that it is about. */
+  activity: string
+  about: string
+  body: string
+}
+
+export interface Destination {
+  /** An inbox; or an actor, whose shared inbox or, if blind, own inbox is still to be found. */
+  address: string
+  kind: 'inbox' | 'actor' | 'blind-actor'
+  host: string
+}
+
+interface DeliveryTable extends Destination {
+  seq: Generated<number>
+  message: number
+  /** `new` until a worker puts it in line, `held` until its turn, and then `ready` to be tried at `due_at`. */
+  state: Generated<'new' | 'held' | 'ready' | 'done' | 'failed'>
+  /** While it is leased, the end of the lease. */
+  due_at: Generated<number>
+  leased_by: string | null
+  attempts: Generated<number>
+  /** The attempts that failed though the inbox was up. */
+  strikes: Generated<number>
+  /** The time that the last Retry-After named. */
+  not_before: Generated<number>
+  expires_at: number
+  error: string | null
+}
+
+export const ENDED = ['done', 'failed'] as const
+
+export type Delivery = Selectable<DeliveryTable>
+
+export interface TransportTables {
+  /** A cache of other servers' actors. Those that we have sent something to are `kept`; strangers are pruned. */
+  remote_actors: RemoteActorRow & { kept: Generated<number> }
+  remote_keys: RemoteKeyRow
+  delivery_messages: Message & { seq: Generated<number> }
+  deliveries: DeliveryTable
+}

@@ -1,0 +1,90 @@
+import { LRUCache } from 'lru-cache'
+import type { Clock } from '../../clock.js'
+import type { Logger } from '../../logger.js'
+import { FetchFailure } from '../../net/fetch-failure.js'
+import { Refusal } from '../../refusal.js'
+import type { Reader } from '../../store/store.js'
+import { messageOf } from '../../store/transport/deliveries.js'
+import type { Delivery } from '../../store/transport/tables.js'
+import type { Peers } from '../remote/peers.js'
+import type { SignedClient } from '../remote/signed-client.js'
+import type { Signer, Signers } from '../signatures/signer.js'
+import { type Failure, retryAfter, verdictOn } from './retries.js'
+
+export type Outcome =
+  | { kind: 'done' }
+  | { kind: 'found'; actor: string; inbox: string; sharedInbox: string }
+  | ({ kind: 'failure' } & Failure)
+
+interface Parcel {
+  body: Buffer
+  signer: Signer | undefined
+}
+
+/** Makes one attempt at one delivery. */
+export class Courier {
+  /** A message never changes, and goes to many inboxes in a row. */
+  private readonly parcels = new LRUCache<number, Promise<Parcel>>({
+    max: 16,
+    memoMethod: (message) => this.pack(message),
+  })
+
+  constructor(
+    private readonly store: Reader,
+    private readonly client: SignedClient,
+    private readonly peers: Peers,
+    private readonly signers: Signers,
+    private readonly clock: Clock,
+    private readonly logger: Logger,
+  ) {}
+
+  /** Never rejects. */
+  async attempt(delivery: Delivery, signal: AbortSignal): Promise<Outcome> {
+    try {
+      return await (delivery.kind === 'inbox' ? this.post(delivery, signal) : this.findInbox(delivery.address))
+    } catch (error) {
+      this.parcels.delete(delivery.message)
+      if (error instanceof Refusal) return { kind: 'failure', error: error.message, verdict: verdictOnRefusal(error) }
+      if (!signal.aborted) this.logger.error({ err: error }, 'A delivery broke off')
+      return { kind: 'failure', error: 'An error on this server: see its log', verdict: 'failed' }
+    }
+  }
+
+  private async post({ message, address }: Delivery, signal: AbortSignal): Promise<Outcome> {
+    const { body, signer } = await this.parcels.memo(message)
+    if (!signer) throw new Refusal('gone', 'The sender has no key')
+    const response = await this.client.post(address, body, signer, signal)
+    if (response.status >= 200 && response.status < 300) return { kind: 'done' }
+    return {
+      kind: 'failure',
+      error: `The inbox answered ${response.status}`,
+      verdict: verdictOn(response.status),
+      notBefore: retryAfter(response.header('retry-after'), this.clock.now()),
+    }
+  }
+
+  private async findInbox(iri: string): Promise<Outcome> {
+    try {
+      const { id, inbox, sharedInbox = inbox } = await this.peers.actor(iri)
+      return { kind: 'found', actor: id, inbox, sharedInbox }
+    } catch (error) {
+      // A reply often copies in the other side's followers collection, which is for its own server to reach.
+      if (error instanceof Refusal && error.kind === 'invalid') return { kind: 'done' }
+      throw error
+    }
+  }
+
+  private async pack(message: number): Promise<Parcel> {
+    const { sender, body } = await messageOf(this.store, message)
+    return { body: Buffer.from(body), signer: await this.signers.of(sender) }
+  }
+}
+
+function verdictOnRefusal(refusal: Refusal): Failure['verdict'] {
+  if (refusal instanceof FetchFailure) {
+    if (refusal.isTemporary) return 'down'
+    return refusal.fault === 'url' || refusal.fault === 'address' ? 'refused' : 'failed'
+  }
+  if (refusal.kind === 'unavailable') return 'down'
+  return refusal.kind === 'forbidden' ? 'failed' : 'refused'
+}

@@ -1,0 +1,97 @@
+import type { Clock } from '../../clock.js'
+import type { Store, Transaction } from '../../store/store.js'
+import {
+  hastenWaiting,
+  insertDeliveries,
+  listDeliveries,
+  lockQueue,
+  reviveFailed,
+} from '../../store/transport/deliveries.js'
+import { addressableActors } from '../../store/transport/remote-actors.js'
+import type { Destination } from '../../store/transport/tables.js'
+import { hostOf } from '../remote/signed-client.js'
+import { type AsObject, hasType, idOf, objectOf, withContext } from '../vocabulary/document.js'
+import { PATIENCE } from './retries.js'
+
+export interface Dispatch {
+  /** The local actor whose key signs. */
+  sender: string
+  activity: AsObject
+  /** Remote actors. Those who share an inbox get one delivery. */
+  to: string[]
+  /** Remote actors whom the activity does not name, so that a shared inbox would not know whom it is for. */
+  blind?: string[]
+  /** The text to send in place of `activity`: what is forwarded must stay as its author signed it. */
+  body?: string
+}
+
+/** A delivery that waits or has failed. */
+export interface QueuedDelivery {
+  activity: string
+  /** The inbox, or the actor while its inbox is not yet known. */
+  to: string
+  state: 'waiting' | 'failed'
+  attempts: number
+  /** Null for one that has failed, or waits for an earlier one. */
+  nextAttempt: string | null
+  error: string | null
+}
+
+/** What is still to be sent to other servers. */
+export class DeliveryQueue {
+  constructor(
+    private readonly store: Store,
+    private readonly clock: Clock,
+    /** Tells this process's worker that there is work. Other processes' workers find it by polling. */
+    private readonly announce: () => void,
+  ) {}
+
+  /** Commits the deliveries with the caller's change. It asks no peer anything, and takes no lock. */
+  async enqueue(transaction: Transaction, { sender, activity, to, blind = [], body }: Dispatch): Promise<void> {
+    if (to.length + blind.length === 0) return
+    const known = await addressableActors(transaction, [...to, ...blind])
+    const destinations = new Map<string, Destination>()
+    const add = (actor: string, inbox: string | undefined, unresolved: Destination['kind']): void => {
+      const address = inbox ?? actor
+      destinations.set(address, { address, host: hostOf(address), kind: inbox ? 'inbox' : unresolved })
+    }
+    for (const actor of to) add(actor, known.get(actor)?.shared_inbox ?? known.get(actor)?.inbox, 'actor')
+    for (const actor of blind) add(actor, known.get(actor)?.inbox, 'blind-actor')
+    const message = {
+      sender,
+      activity: activity.id ?? '',
+      about: topicOf(activity),
+      body: body ?? JSON.stringify(withContext(activity)),
+    }
+    await insertDeliveries(transaction, message, [...destinations.values()], this.clock.now() + PATIENCE)
+    transaction.afterCommit(this.announce)
+  }
+
+  async list(): Promise<QueuedDelivery[]> {
+    return (await listDeliveries(this.store)).map(({ activity, address, state, attempts, due_at, error }) => ({
+      activity,
+      to: address,
+      state: state === 'failed' ? 'failed' : 'waiting',
+      attempts,
+      nextAttempt:
+        state === 'failed' || state === 'held' ? null : new Date(Math.max(due_at, this.clock.now())).toISOString(),
+      error,
+    }))
+  }
+
+  /** Makes every delivery due now, the failed ones too. */
+  retry(): Promise<void> {
+    return this.store.write(async (transaction) => {
+      await lockQueue(transaction)
+      await reviveFailed(transaction, this.clock.now() + PATIENCE)
+      await hastenWaiting(transaction, this.clock.now(), { overruleRetryAfter: true })
+      transaction.afterCommit(this.announce)
+    })
+  }
+}
+
+/** The object that an activity is about. An Undo is about whatever the undone activity was. */
+function topicOf(activity: AsObject): string {
+  const undone = hasType(activity, 'Undo') ? objectOf(activity.object) : undefined
+  return idOf(undone?.object) ?? idOf(activity.object) ?? activity.id ?? ''
+}

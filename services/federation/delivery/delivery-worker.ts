@@ -1,0 +1,179 @@
+import { randomUUID } from 'node:crypto'
+import { setMaxListeners } from 'node:events'
+import type { Clock } from '../../clock.js'
+import type { Logger } from '../../logger.js'
+import type { Store, Transaction } from '../../store/store.js'
+import { hastenWaiting, lockQueue, pruneDeliveries } from '../../store/transport/deliveries.js'
+import { dueDeliveries, endLeases, hasWork, lease, renewLeases } from '../../store/transport/leases.js'
+import type { Delivery } from '../../store/transport/tables.js'
+import type { Courier } from './courier.js'
+import { admit } from './lines.js'
+import { type Attempt, settle } from './settle.js'
+
+const POLL = 250
+/** Short, so that what a killed process held is soon taken over; and so renewed often. */
+const LEASE = 4000
+const RENEWAL = 1000
+const AT_ONCE = 512
+const AT_ONCE_PER_HOST = 16
+const CANDIDATES = 64
+const PRUNING = 60_000
+/** How long past its last day a failed delivery is still listed. */
+const RETENTION = 5 * 24 * 3_600_000
+
+/**
+ * Sends what is in the queue. Each round is one transaction, which records the attempts that have ended and leases
+ * the next ones, so a busy worker shares one commit among many deliveries. Any number of processes may run one.
+ */
+export class DeliveryWorker {
+  private readonly id = randomUUID()
+  /** From its lease until its outcome is recorded. */
+  private readonly leased = new Map<number, Delivery>()
+  private readonly ended: Attempt[] = []
+  private readonly stopping = new AbortController()
+  private running: Promise<void> | undefined
+  private isWanted = false
+  private rouse: (() => void) | undefined
+  private renewedAt = 0
+  private prunedAt = 0
+
+  constructor(
+    private readonly store: Store,
+    private readonly courier: Courier,
+    private readonly clock: Clock,
+    private readonly logger: Logger,
+  ) {
+    setMaxListeners(AT_ONCE, this.stopping.signal)
+  }
+
+  start(): void {
+    this.running ??= this.run()
+  }
+
+  /** Breaks off the attempts under way and hands back their leases. */
+  async stop(): Promise<void> {
+    this.stopping.abort()
+    this.wake()
+    await this.running
+  }
+
+  wake(): void {
+    this.isWanted = true
+    this.rouse?.()
+  }
+
+  private async run(): Promise<void> {
+    // What kept the deliveries from going out may be what the restart has mended.
+    await this.write((transaction) => hastenWaiting(transaction, this.clock.now(), { overruleRetryAfter: false }))
+    while (!this.stopping.signal.aborted) {
+      this.isWanted = false
+      await this.round()
+      if (!this.isWanted) await this.rest()
+    }
+    await this.write(async (transaction) => {
+      await settle(transaction, this.ended, this.clock.now(), this.logger)
+      await endLeases(transaction, this.id, this.clock.now())
+    })
+  }
+
+  private async round(): Promise<void> {
+    if (!(await this.isNeeded())) return
+    let [settled, taken]: [Attempt[], Delivery[]] = [[], []]
+    const isCommitted = await this.write(async (transaction) => {
+      const now = this.clock.now()
+      settled = [...this.ended]
+      await settle(transaction, settled, now, this.logger)
+      await this.keepHouse(transaction, now)
+      if (await admit(transaction, now)) transaction.afterCommit(() => this.wake())
+      taken = await this.take(transaction, new Set(settled.map(({ delivery }) => delivery)), now)
+    })
+    if (!isCommitted) return
+    for (const { delivery } of this.ended.splice(0, settled.length)) this.leased.delete(delivery.seq)
+    for (const delivery of taken) void this.send(delivery)
+    if (taken.length > 0) this.wake()
+  }
+
+  /** An idle worker only reads. */
+  private async isNeeded(): Promise<boolean> {
+    const now = this.clock.now()
+    if (this.ended.length > 0 || this.isRenewalDue(now) || now - this.prunedAt >= PRUNING) return true
+    if (this.leased.size >= AT_ONCE) return false
+    return hasWork(this.store, now, busyHosts(loadOf([...this.leased.values()]))).catch(() => true)
+  }
+
+  private isRenewalDue(now: number): boolean {
+    return this.leased.size > 0 && now - this.renewedAt >= RENEWAL
+  }
+
+  private async keepHouse(transaction: Transaction, now: number): Promise<void> {
+    if (this.isRenewalDue(now)) {
+      await renewLeases(transaction, this.id, [...this.leased.keys()], now + LEASE)
+      this.renewedAt = now
+    }
+    if (now - this.prunedAt >= PRUNING) {
+      await pruneDeliveries(transaction, now - RETENTION)
+      this.prunedAt = now
+    }
+  }
+
+  /** Leases due deliveries, but no more for one host than leave room for the others. */
+  private async take(transaction: Transaction, settled: Set<Delivery>, now: number): Promise<Delivery[]> {
+    const underWay = [...this.leased.values()].filter((delivery) => !settled.has(delivery))
+    const load = loadOf(underWay)
+    const due = await dueDeliveries(transaction, now, busyHosts(load), Math.min(CANDIDATES, AT_ONCE - underWay.length))
+    const taken = due.filter(({ seq, host }) => {
+      const atHost = load.get(host) ?? 0
+      return atHost < AT_ONCE_PER_HOST && !this.leased.has(seq) && load.set(host, atHost + 1)
+    })
+    if (taken.length > 0)
+      await lease(
+        transaction,
+        this.id,
+        taken.map(({ seq }) => seq),
+        now + LEASE,
+      )
+    return taken.map((delivery) => ({ ...delivery, leased_by: this.id }))
+  }
+
+  private async send(delivery: Delivery): Promise<void> {
+    this.leased.set(delivery.seq, delivery)
+    const outcome = await this.courier.attempt(delivery, this.stopping.signal)
+    if (this.stopping.signal.aborted) return
+    this.ended.push({ delivery, outcome })
+    this.wake()
+  }
+
+  /** Says whether it was committed. The worker outlives a database that is away or full. */
+  private async write(work: (transaction: Transaction) => Promise<void>): Promise<boolean> {
+    try {
+      await this.store.write(async (transaction) => {
+        await lockQueue(transaction)
+        await work(transaction)
+      })
+      return true
+    } catch (error) {
+      this.logger.error({ err: error }, 'The delivery queue cannot be written')
+      return false
+    }
+  }
+
+  private rest(): Promise<void> {
+    return new Promise((resolve) => {
+      const cancel = this.clock.after(POLL, resolve)
+      this.rouse = () => {
+        cancel()
+        resolve()
+      }
+    })
+  }
+}
+
+function loadOf(deliveries: Delivery[]): Map<string, number> {
+  const load = new Map<string, number>()
+  for (const { host } of deliveries) load.set(host, (load.get(host) ?? 0) + 1)
+  return load
+}
+
+function busyHosts(load: Map<string, number>): string[] {
+  return [...load].filter(([, count]) => count >= AT_ONCE_PER_HOST).map(([host]) => host)
+}

@@ -1,0 +1,35 @@
+const HOUR = 3_600_000
+const FIRST_DELAY = 2000
+const LONGEST_DELAY = 2 * HOUR
+
+/** How long a delivery is tried. */
+export const PATIENCE = 48 * HOUR
+
+/** Why an attempt failed, and what follows from that. */
+export interface Failure {
+  error: string
+  /** `refused` is for good. `down` says nothing of this activity, whereas one that `failed` may be what the inbox chokes on. */
+  verdict: 'refused' | 'down' | 'failed'
+  /** The time that the peer's Retry-After names. */
+  notBefore?: number
+}
+
+const DOWN = new Set([408, 429, 502, 503, 504])
+
+export function verdictOn(status: number): Failure['verdict'] {
+  // Cloudflare reports an origin that is down from 520 up.
+  if (DOWN.has(status) || status >= 520) return 'down'
+  // A 401 often means that the peer could not fetch our key just then.
+  return status === 501 || (status >= 400 && status < 500 && status !== 401) ? 'refused' : 'failed'
+}
+
+/** RFC 9110 section 10.2.3: seconds, or a date. */
+export function retryAfter(field: string | undefined, now: number): number | undefined {
+  const time = /^\s*\d+\s*$/.test(field ?? '') ? now + Number(field) * 1000 : Date.parse(field ?? '')
+  return time > now ? Math.min(time, now + PATIENCE) : undefined
+}
+
+/** Doubles with each failed attempt. The jitter keeps a host that comes back from getting everything at once. */
+export function delayAfter(attempts: number): number {
+  return Math.round(Math.min(FIRST_DELAY * 2 ** (attempts - 1), LONGEST_DELAY) * (0.75 + Math.random() / 2))
+}

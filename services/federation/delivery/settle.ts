@@ -1,0 +1,69 @@
+import type { Logger } from '../../logger.js'
+import type { Transaction } from '../../store/store.js'
+import { finishDeliveries, readdress, recordFailure } from '../../store/transport/deliveries.js'
+import { keepRemoteActors } from '../../store/transport/remote-actors.js'
+import type { Delivery } from '../../store/transport/tables.js'
+import { hostOf } from '../remote/signed-client.js'
+import type { Outcome } from './courier.js'
+import { advance } from './lines.js'
+import { delayAfter, type Failure } from './retries.js'
+
+export interface Attempt {
+  delivery: Delivery
+  outcome: Outcome
+}
+
+/** Records how attempts ended, and moves their lines on. */
+export async function settle(
+  transaction: Transaction,
+  attempts: Attempt[],
+  now: number,
+  logger: Logger,
+): Promise<void> {
+  const done = attempts.filter(({ outcome }) => outcome.kind === 'done').map(({ delivery }) => delivery.seq)
+  if (done.length > 0) await finishDeliveries(transaction, done)
+  for (const { delivery, outcome } of attempts) {
+    if (outcome.kind === 'failure') await fail(transaction, delivery, outcome, now, logger)
+    if (outcome.kind !== 'found') continue
+    await keepRemoteActors(transaction, [outcome.actor])
+    for (const [kind, inbox] of [
+      ['actor', outcome.sharedInbox],
+      ['blind-actor', outcome.inbox],
+    ] as const) {
+      await readdress(
+        transaction,
+        { address: delivery.address, kind },
+        { address: inbox, host: hostOf(inbox), kind: 'inbox' },
+      )
+    }
+  }
+  await advance(
+    transaction,
+    attempts.map(({ delivery }) => delivery.address),
+    now,
+  )
+}
+
+async function fail(
+  transaction: Transaction,
+  delivery: Delivery,
+  failure: Failure,
+  now: number,
+  logger: Logger,
+): Promise<void> {
+  const { error, verdict, notBefore = 0 } = failure
+  const attempts = delivery.attempts + 1
+  const isFinal = verdict === 'refused' || now >= delivery.expires_at
+  await recordFailure(transaction, delivery, {
+    state: isFinal ? 'failed' : 'ready',
+    attempts,
+    strikes: delivery.strikes + (verdict === 'failed' ? 1 : 0),
+    due_at: Math.max(now + delayAfter(attempts), notBefore),
+    not_before: notBefore,
+    error,
+  })
+  const facts = { to: delivery.address, attempts, error }
+  transaction.afterCommit(() =>
+    isFinal ? logger.warn(facts, 'Gave up a delivery') : logger.debug(facts, 'A delivery waits'),
+  )
+}

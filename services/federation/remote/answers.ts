@@ -1,0 +1,52 @@
+import { FetchFailure } from '../../net/fetch-failure.js'
+import type { FetchedResponse } from '../../net/http-client.js'
+import { Refusal, type RefusalKind } from '../../refusal.js'
+import { ACTIVITY_STREAMS, type AsObject, sameOrigin } from '../vocabulary/document.js'
+import { readDocument } from '../vocabulary/read-document.js'
+
+const KINDS = new Map<number, RefusalKind>([
+  [401, 'forbidden'],
+  [403, 'forbidden'],
+  [404, 'missing'],
+  [408, 'unavailable'],
+  [410, 'gone'],
+  [429, 'unavailable'],
+  [501, 'upstream'],
+])
+
+/** The successful answer to a request for `what`, or a `Refusal` whose kind says whether to ask again. */
+export async function success(request: Promise<FetchedResponse>, what: string): Promise<FetchedResponse> {
+  const response = await request.catch((error: unknown) => {
+    if (!(error instanceof FetchFailure)) throw error
+    throw new Refusal(error.isTemporary ? 'unavailable' : 'upstream', `Cannot fetch ${what}: ${error.message}`)
+  })
+  const { status } = response
+  if (status >= 200 && status < 300) return response
+  const kind = KINDS.get(status) ?? (status >= 500 ? 'unavailable' : 'upstream')
+  throw new Refusal(kind, `Cannot fetch ${what}: its server answered ${status}`)
+}
+
+/** The document in an answer, if its server may speak for it. */
+export async function documentIn(
+  { url, header, body }: FetchedResponse,
+  what: string,
+): Promise<AsObject & { id: string }> {
+  const unusable = (reason: string): Refusal => new Refusal('upstream', `Cannot use ${what}: ${reason}`)
+  if (!isActivityPubType(header('content-type') ?? '')) throw unusable('it is not served as an ActivityPub document')
+  const document = await readDocument(body, 'application/activity+json', { base: url.href, from: 'server' }).catch(
+    (error: unknown) => {
+      throw error instanceof Refusal ? unusable(error.message) : error
+    },
+  )
+  const { id } = document
+  if (id === undefined || !sameOrigin(id, url.href)) throw unusable(`its id is not on ${url.origin}, which served it`)
+  return { ...document, id }
+}
+
+/** Plain JSON will not do: a server that lets its users upload files would let them speak for each other. */
+export function isActivityPubType(field: string): boolean {
+  const [type, ...parameters] = field.split(';').map((part) => part.trim().toLowerCase())
+  const isProfile = (parameter: string): boolean =>
+    parameter.startsWith('profile=') && parameter.slice(8).split(/["\s]/).includes(ACTIVITY_STREAMS)
+  return type === 'application/activity+json' || (type === 'application/ld+json' && parameters.some(isProfile))
+}

@@ -1,0 +1,56 @@
+import { LRUCache } from 'lru-cache'
+import type { Clock } from '../../clock.js'
+import { Refusal } from '../../refusal.js'
+import { Allowance } from './allowance.js'
+import { type Peers, withoutFragment } from './peers.js'
+import { hostOf } from './signed-client.js'
+
+const FETCHES_PER_DOCUMENT = 5
+const FAILURES_PER_HOST = 120
+const AT_ONCE = 256
+const AT_ONCE_PER_HOST = 64
+
+/** Anyone can name any keyId. This bounds what that makes us fetch: each minute, and at a time. */
+export class KeyFetcher {
+  private readonly running = new Map<string, { host: string; outcome: Promise<Refusal | undefined> }>()
+  private readonly lastFailures = new LRUCache<string, Refusal>({ max: 1000 })
+  private readonly fetches: Allowance
+  private readonly failures: Allowance
+
+  constructor(
+    private readonly peers: Peers,
+    clock: Clock,
+  ) {
+    this.fetches = new Allowance(FETCHES_PER_DOCUMENT, clock)
+    this.failures = new Allowance(FAILURES_PER_HOST, clock)
+  }
+
+  /** Brings the stored key up to date, or gives the reason why it could not. */
+  async refresh(keyId: string): Promise<Refusal | undefined> {
+    const running = this.running.get(keyId)
+    if (running) return running.outcome
+    const [document, host] = [withoutFragment(keyId), hostOf(keyId)]
+    if (!this.fetches.has(document)) return this.lastFailures.get(keyId)
+    const atHost = [...this.running.values()].filter((other) => other.host === host).length
+    if (!this.failures.has(host) || this.running.size >= AT_ONCE || atHost >= AT_ONCE_PER_HOST) {
+      return new Refusal('unavailable', `Too many keys of ${host} were asked for: try again in a minute`)
+    }
+    this.fetches.spend(document)
+    const outcome = this.fetch(keyId, host).finally(() => this.running.delete(keyId))
+    this.running.set(keyId, { host, outcome })
+    return outcome
+  }
+
+  private async fetch(keyId: string, host: string): Promise<Refusal | undefined> {
+    try {
+      await this.peers.refreshKey(keyId)
+      this.lastFailures.delete(keyId)
+      return undefined
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      this.failures.spend(host)
+      this.lastFailures.set(keyId, error)
+      return error
+    }
+  }
+}

@@ -1,0 +1,155 @@
+import type { KeyObject } from 'node:crypto'
+import { LRUCache } from 'lru-cache'
+import type { Clock } from '../../clock.js'
+import type { Config } from '../../config/config.js'
+import { Refusal } from '../../refusal.js'
+import type { Reader, Store, Transaction } from '../../store/store.js'
+import {
+  deleteRemoteActor,
+  findRemoteActor,
+  pruneStrangers,
+  saveRemoteActor,
+  saveRemoteKey,
+} from '../../store/transport/remote-actors.js'
+import { publicKeyOf } from '../signatures/public-key.js'
+import type { Signer, Signers } from '../signatures/signer.js'
+import { type AsObject, idOf } from '../vocabulary/document.js'
+import { documentIn, success } from './answers.js'
+import { parseHandle, webFinger } from './handle.js'
+import { actorFromRow, listedKeys, type RemoteActor, rowForActor } from './remote-actor.js'
+import type { SignedClient } from './signed-client.js'
+
+/** How many actors to keep that we never sent anything to, and after how many saves to count them. */
+const MAX_STRANGERS = 20_000
+const PRUNE_EVERY = 200
+
+interface Fetched {
+  document: AsObject & { id: string }
+  /** Did it come from its own id? Any address of an origin can claim to be any other. */
+  isAtItsId: boolean
+}
+
+/** What other servers say: their documents, their actors and those actors' keys. */
+export class Peers {
+  private readonly documents = new LRUCache<string, { json: string; fetchedAt: number }>({
+    maxSize: 8 * 2 ** 20,
+    sizeCalculation: ({ json }, key) => json.length + key.length + 200,
+  })
+  private saves = 0
+
+  constructor(
+    private readonly store: Store,
+    private readonly client: SignedClient,
+    private readonly signers: Signers,
+    private readonly clock: Clock,
+    private readonly config: Pick<Config, 'cache_delay'>,
+  ) {}
+
+  /** The document as `signer`, or else the instance actor, may see it. Its id has the origin that served it. */
+  async fetch(iri: string, { signer, fresh = false }: { signer?: Signer; fresh?: boolean } = {}): Promise<AsObject> {
+    const key = `${signer?.keyId ?? ''} ${iri}`
+    const cached = this.documents.get(key)
+    if (cached && !fresh && this.isFresh(cached.fetchedAt)) return JSON.parse(cached.json)
+    this.documents.delete(key)
+    const { document } = await this.get(iri, signer)
+    this.documents.set(key, { json: JSON.stringify(document), fetchedAt: this.clock.now() })
+    return document
+  }
+
+  /** The stored actor, fetched first if it is unknown or old. An old one serves while its host is out of reach. */
+  async actor(iri: string): Promise<RemoteActor> {
+    const row = await findRemoteActor(this.store, iri)
+    if (row && this.isFresh(row.fetched_at)) return actorFromRow(row)
+    return this.refresh(iri).catch((error: unknown) => {
+      if (row && error instanceof Refusal && error.kind === 'unavailable') return actorFromRow(row)
+      throw error
+    })
+  }
+
+  /** The stored actor, however old. Never fetches. */
+  async known(iri: string, reader: Reader = this.store): Promise<RemoteActor | undefined> {
+    const row = await findRemoteActor(reader, iri)
+    return row && actorFromRow(row)
+  }
+
+  async refresh(iri: string): Promise<RemoteActor> {
+    const document = await this.fromItsId(await this.get(iri))
+    return this.store.write((transaction) => this.remember(transaction, document))
+  }
+
+  /** Stores a profile that is known to be the actor's own word. */
+  async remember(transaction: Transaction, document: AsObject): Promise<RemoteActor> {
+    const row = rowForActor(document, this.clock.now())
+    const listed = listedKeys(document)
+    await saveRemoteActor(transaction, row, [...listed.keys()])
+    for (const [id, description] of listed) {
+      // A key elsewhere counts only once its own address has named this owner, or an actor could claim another's.
+      const key = id === row.iri || id.startsWith(`${row.iri}#`) ? publicKeyOf(description) : undefined
+      if (key) await this.saveKey(transaction, id, row.iri, key)
+    }
+    if (this.saves++ % PRUNE_EVERY === 0) await pruneStrangers(transaction, MAX_STRANGERS)
+    return actorFromRow(row)
+  }
+
+  forget(transaction: Transaction, iri: string): Promise<void> {
+    this.documents.delete(` ${iri}`)
+    return deleteRemoteActor(transaction, iri)
+  }
+
+  /** The IRI that a handle stands for. An IRI stands for itself. */
+  async locate(handleOrIri: string): Promise<string> {
+    const text = handleOrIri.trim()
+    if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text
+    const handle = parseHandle(text)
+    if (!handle) throw new Refusal('invalid', `${JSON.stringify(text)} is no handle: give name@host, or an IRI`)
+    return webFinger(this.client, handle)
+  }
+
+  async resolve(handleOrIri: string): Promise<RemoteActor> {
+    return this.actor(await this.locate(handleOrIri))
+  }
+
+  /** Fetches and stores a key with its owner. The id may lead to the actor, to the key, or to GoToSocial's stub of the actor. */
+  async refreshKey(keyId: string): Promise<void> {
+    const fetched = await this.get(keyId)
+    const { document } = fetched
+    const isBareKey = document.id === keyId && publicKeyOf(document) !== undefined
+    const ownerId = isBareKey ? idOf(document.owner ?? document.controller) : document.id
+    if (!ownerId) throw new Refusal('upstream', `${keyId} names no owner`)
+    const owner = await this.fromItsId(isBareKey ? await this.get(ownerId) : fetched)
+    const listed = listedKeys(owner).get(keyId)
+    const key = listed && (publicKeyOf(listed) ?? (isBareKey ? publicKeyOf(document) : undefined))
+    await this.store.write(async (transaction) => {
+      const { id } = await this.remember(transaction, owner)
+      if (key) await this.saveKey(transaction, keyId, id, key)
+    })
+    if (!key) throw new Refusal('upstream', `${ownerId} does not list ${keyId} as an RSA or Ed25519 key`)
+  }
+
+  isFresh(fetchedAt: number): boolean {
+    return this.clock.now() - fetchedAt < this.config.cache_delay * 1000
+  }
+
+  private saveKey(transaction: Transaction, iri: string, owner: string, key: KeyObject): Promise<void> {
+    const pem = key.export({ type: 'spki', format: 'pem' }).toString()
+    return saveRemoteKey(transaction, { iri, owner, pem, fetched_at: this.clock.now() })
+  }
+
+  private async fromItsId(fetched: Fetched): Promise<AsObject> {
+    const { document, isAtItsId } = fetched.isAtItsId ? fetched : await this.get(fetched.document.id)
+    if (!isAtItsId) throw new Refusal('upstream', `Cannot use ${fetched.document.id}: it answers with another id`)
+    return document
+  }
+
+  private async get(iri: string, signer?: Signer): Promise<Fetched> {
+    const response = await success(this.client.get(iri, signer ?? (await this.signers.instance())), iri)
+    const document = await documentIn(response, iri)
+    if (this.client.isLocal(document.id)) throw new Refusal('upstream', `Cannot use ${iri}: it claims an id of ours`)
+    const addresses = [iri, response.url.href].map(withoutFragment)
+    return { document, isAtItsId: addresses.includes(withoutFragment(document.id)) }
+  }
+}
+
+export function withoutFragment(iri: string): string {
+  return (URL.parse(iri)?.href ?? iri).replace(/#.*/s, '')
+}

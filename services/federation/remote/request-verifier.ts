@@ -1,0 +1,59 @@
+import { createPublicKey, type KeyObject } from 'node:crypto'
+import { LRUCache } from 'lru-cache'
+import type { Clock } from '../../clock.js'
+import { Refusal } from '../../refusal.js'
+import type { Reader } from '../../store/store.js'
+import { findRemoteKey } from '../../store/transport/remote-actors.js'
+import { cavage } from '../signatures/cavage.js'
+import { rfc9421 } from '../signatures/rfc9421.js'
+import { badSignature, type ReceivedRequest, type Signature } from '../signatures/scheme.js'
+import { KeyFetcher } from './key-fetcher.js'
+import type { Peers } from './peers.js'
+import { actorFromRow, isKeyId, type RemoteActor } from './remote-actor.js'
+
+/** Finds who signed a request. */
+export class RequestVerifier {
+  /** By PEM, so an entry is never stale: which key an id stands for is read from the store each time. */
+  private readonly parsed = new LRUCache<string, KeyObject>({ max: 5000, memoMethod: (pem) => createPublicKey(pem) })
+  private readonly fetcher: KeyFetcher
+  private readonly root: URL
+
+  constructor(
+    private readonly store: Reader,
+    private readonly peers: Peers,
+    private readonly clock: Clock,
+    rootIri: string,
+  ) {
+    this.fetcher = new KeyFetcher(peers, clock)
+    this.root = new URL(rootIri)
+  }
+
+  /** Gives the actor whose key signed. Refuses as `unauthenticated`, or as `unavailable` while the key is out of reach. */
+  async verify(request: ReceivedRequest): Promise<RemoteActor> {
+    const signature = this.read(request)
+    const stored = await this.tryStoredKey(signature)
+    if (stored?.isFresh) return stored.actor
+    const failure = await this.fetcher.refresh(signature.keyId)
+    // An old key that cannot be fetched still counts: a deleted actor signs its Delete with one.
+    const current = await this.tryStoredKey(signature)
+    if (current) return current.actor
+    if (failure?.kind === 'unavailable') throw failure
+    throw badSignature(failure?.message ?? `it is not one by ${signature.keyId} of this request to ${this.root.host}`)
+  }
+
+  private read(request: ReceivedRequest): Signature {
+    if (request.header('signature') === undefined) {
+      throw new Refusal('unauthenticated', 'The request needs an HTTP signature (draft-cavage or RFC 9421)')
+    }
+    const scheme = request.header('signature-input') === undefined ? cavage : rfc9421
+    const signature = scheme.read(request, this.root, this.clock.now())
+    if (!isKeyId(signature.keyId)) throw badSignature('its keyId must be an https: URL')
+    return signature
+  }
+
+  private async tryStoredKey(signature: Signature): Promise<{ actor: RemoteActor; isFresh: boolean } | undefined> {
+    const row = await findRemoteKey(this.store, signature.keyId)
+    if (!row || !signature.isBy(this.parsed.memo(row.pem))) return undefined
+    return { actor: actorFromRow(row), isFresh: this.peers.isFresh(row.key_fetched_at) }
+  }
+}

@@ -1,0 +1,94 @@
+import { LRUCache } from 'lru-cache'
+import type { Clock } from '../../clock.js'
+import type { Config } from '../../config/config.js'
+import { FetchFailure } from '../../net/fetch-failure.js'
+import type { FetchedResponse, Fields, HttpClient } from '../../net/http-client.js'
+import { cavage } from '../signatures/cavage.js'
+import { rfc9421 } from '../signatures/rfc9421.js'
+import type { Scheme } from '../signatures/scheme.js'
+import type { Signer } from '../signatures/signer.js'
+import { ACTIVITY_STREAMS } from '../vocabulary/document.js'
+
+const ACCEPT = `application/activity+json, application/ld+json; profile="${ACTIVITY_STREAMS}"`
+const SIGNATURE_REFUSALS = new Set([400, 401, 403])
+
+type Send = (scheme: Scheme) => Promise<FetchedResponse>
+
+/** Requests to other ActivityPub servers, signed in the way that each host takes. */
+export class SignedClient {
+  private readonly schemes = new LRUCache<string, Scheme>({ max: 10_000 })
+
+  constructor(
+    private readonly http: HttpClient,
+    private readonly clock: Clock,
+    private readonly config: Pick<Config, 'root_iri' | 'allow_private_addresses' | 'limits'>,
+  ) {}
+
+  get(address: string, signer: Signer): Promise<FetchedResponse> {
+    return this.knock(address, (scheme) =>
+      this.request(address, async (url) => {
+        if (this.isLocal(url.href)) throw new FetchFailure('url', 'The address is one of our own')
+        return { accept: ACCEPT, ...(await scheme.sign({ method: 'GET', url }, signer, this.clock.now())) }
+      }),
+    )
+  }
+
+  post(inbox: string, body: Uint8Array, signer: Signer, signal: AbortSignal): Promise<FetchedResponse> {
+    return this.knock(inbox, (scheme) => {
+      const fields = async (url: URL): Promise<Fields> => ({
+        // ActivityPub section 7 asks for JSON-LD with a profile, but Lemmy compares the field with this string.
+        'content-type': 'application/activity+json',
+        ...(await scheme.sign({ method: 'POST', url, body }, signer, this.clock.now())),
+      })
+      return this.request(inbox, fields, { method: 'POST', body, signal })
+    })
+  }
+
+  /** A look-up that needs no signature. It falls back on `http:` where that is allowed. */
+  async webFinger(host: string, resource: string): Promise<FetchedResponse> {
+    const ask = (scheme: string): Promise<FetchedResponse> =>
+      this.request(`${scheme}://${host}/.well-known/webfinger?${new URLSearchParams({ resource })}`, async () => ({
+        accept: 'application/jrd+json, application/json',
+      }))
+    return ask('https').catch((error: unknown) => {
+      if (this.config.allow_private_addresses && error instanceof FetchFailure && error.fault === 'network')
+        return ask('http')
+      throw error
+    })
+  }
+
+  isLocal(iri: string): boolean {
+    return URL.parse(iri)?.href.startsWith(this.config.root_iri) ?? false
+  }
+
+  /** Cavage goes first: most servers cannot verify RFC 9421, and Pixelfed answers it with 200 and then drops it. */
+  private async knock(address: string, send: Send): Promise<FetchedResponse> {
+    const host = hostOf(address)
+    const usual = this.schemes.get(host) ?? cavage
+    const first = await send(usual)
+    if (!SIGNATURE_REFUSALS.has(first.status)) return first
+    const other = usual === cavage ? rfc9421 : cavage
+    const second = await send(other)
+    // A server that does not know a scheme may fail on it in any way, which says nothing about the request.
+    if (SIGNATURE_REFUSALS.has(second.status) || second.status >= 500) return first
+    if (second.status < 300) this.schemes.set(host, other)
+    return second
+  }
+
+  private request(
+    address: string,
+    fields: (url: URL) => Promise<Fields>,
+    post?: { method: 'POST'; body: Uint8Array; signal: AbortSignal },
+  ): Promise<FetchedResponse> {
+    const headers = (url: URL): Promise<Fields> => {
+      if (url.protocol === 'https:' || this.config.allow_private_addresses) return fields(url)
+      throw new FetchFailure('url', 'Federation needs https: set allow_private_addresses to true to use http:')
+    }
+    const limit = { bytes: this.config.limits.document_bytes, name: 'limits.document_bytes' }
+    return this.http.request({ url: address, headers, limit, ...post })
+  }
+}
+
+export function hostOf(address: string): string {
+  return URL.parse(address)?.host ?? ''
+}

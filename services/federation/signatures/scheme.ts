@@ -1,0 +1,60 @@
+import { type KeyObject, sign } from 'node:crypto'
+import { promisify } from 'node:util'
+import type { Fields } from '../../net/http-client.js'
+import { Refusal } from '../../refusal.js'
+import type { Signer } from './signer.js'
+
+const HOUR = 3_600_000
+
+export interface RequestToSign {
+  method: 'GET' | 'POST'
+  url: URL
+  body?: Uint8Array
+}
+
+export interface ReceivedRequest {
+  method: string
+  /** The path and query, as they were sent. */
+  target: string
+  header(name: string): string | undefined
+  body?: Uint8Array
+}
+
+/** A signature that covers what it must, and is in time. What is left is to try the key. */
+export interface Signature {
+  keyId: string
+  isBy(publicKey: KeyObject): boolean
+}
+
+/** One way to sign HTTP requests. */
+export interface Scheme {
+  /** The header fields that sign a request. */
+  sign(request: RequestToSign, signer: Signer, now: number): Promise<Fields>
+  /** Throws a `Refusal` unless the signature is one that a request to `root`'s host may have at this time. */
+  read(request: ReceivedRequest, root: URL, now: number): Signature
+}
+
+export function badSignature(reason: string): Refusal {
+  return new Refusal('unauthenticated', `The HTTP signature is refused: ${reason}`)
+}
+
+/** Signs on the thread pool: RSA takes about a millisecond, which a thousand deliveries would take from requests. */
+export async function signText(text: string, { privateKey }: Signer): Promise<string> {
+  return (await promisify(sign)('sha256', Buffer.from(text), privateKey)).toString('base64')
+}
+
+/** A covered field's value. The host is always ours: a proxy may rewrite the field, and a replay would keep it. */
+export function coveredField(request: ReceivedRequest, name: string, root: URL): string {
+  const value = /^[\w!#$%&'*+.^`|~-]+$/.test(name) ? request.header(name)?.trim() : undefined
+  if (name === 'host')
+    return value && URL.parse(`${root.protocol}//${value}`)?.href === `${root.origin}/` ? value : root.host
+  if (value === undefined) throw badSignature(`it covers ${name}, which the request lacks`)
+  return value
+}
+
+export function checkTime(created: number, expires: number | undefined, now: number): void {
+  if (!(Math.abs(now - created) <= HOUR)) {
+    throw badSignature(`its time is not within an hour of ours, ${new Date(now).toUTCString()}`)
+  }
+  if (expires !== undefined && !(now <= expires)) throw badSignature('it has expired')
+}

@@ -1,0 +1,129 @@
+import type { Reader, Transaction } from '../store.js'
+import { batches } from './batches.js'
+import { type Delivery, type Destination, ENDED, type Message } from './tables.js'
+
+const UNTRIED = { state: 'new', due_at: 0, leased_by: null, attempts: 0, strikes: 0, not_before: 0 } as const
+
+/** Whoever changes existing deliveries takes this first. Adding one needs no lock. */
+export function lockQueue(transaction: Transaction): Promise<void> {
+  return transaction.lock('deliveries')
+}
+
+export async function insertDeliveries(
+  { sql }: Transaction,
+  message: Message,
+  destinations: Destination[],
+  expiresAt: number,
+): Promise<void> {
+  const { seq } = await sql.insertInto('delivery_messages').values(message).returning('seq').executeTakeFirstOrThrow()
+  for (const batch of batches(destinations)) {
+    const rows = batch.map((destination) => ({ ...destination, message: seq, expires_at: expiresAt }))
+    await sql.insertInto('deliveries').values(rows).execute()
+  }
+}
+
+export function messageOf({ sql }: Reader, seq: number): Promise<Message> {
+  return sql.selectFrom('delivery_messages').selectAll().where('seq', '=', seq).executeTakeFirstOrThrow()
+}
+
+export function listDeliveries({ sql }: Reader): Promise<(Delivery & { activity: string })[]> {
+  return sql
+    .selectFrom('deliveries')
+    .innerJoin('delivery_messages', 'delivery_messages.seq', 'deliveries.message')
+    .selectAll('deliveries')
+    .select('activity')
+    .where('state', '!=', 'done')
+    .orderBy('deliveries.seq')
+    .execute()
+}
+
+/** Deletes deliveries that arrived. One stays as `done` while a look-up for its message could find the same inbox. */
+export async function finishDeliveries({ sql }: Transaction, seqs: number[]): Promise<void> {
+  await sql
+    .deleteFrom('deliveries')
+    .where('seq', 'in', seqs)
+    .where(({ not, exists, selectFrom }) =>
+      not(
+        exists(
+          selectFrom('deliveries as other')
+            .select('other.seq')
+            .whereRef('other.message', '=', 'deliveries.message')
+            .where('other.kind', 'in', ['actor', 'blind-actor'])
+            .where('other.state', 'not in', ENDED)
+            .whereRef('other.seq', '!=', 'deliveries.seq'),
+        ),
+      ),
+    )
+    .execute()
+  await sql.updateTable('deliveries').set({ state: 'done', leased_by: null }).where('seq', 'in', seqs).execute()
+}
+
+/** Has no effect if another worker has taken the delivery over meanwhile. */
+export async function recordFailure(
+  { sql }: Transaction,
+  { seq, leased_by }: Delivery,
+  change: Pick<Delivery, 'state' | 'attempts' | 'strikes' | 'due_at' | 'not_before' | 'error'>,
+): Promise<void> {
+  await sql
+    .updateTable('deliveries')
+    .set({ ...change, leased_by: null })
+    .where('seq', '=', seq)
+    .where('leased_by', '=', leased_by)
+    .execute()
+}
+
+/** Sends all that waits for an actor on to its inbox, but for messages that go there already. */
+export async function readdress({ sql }: Transaction, from: Omit<Destination, 'host'>, to: Destination): Promise<void> {
+  const atActor = sql
+    .selectFrom('deliveries')
+    .select('seq')
+    .where('address', '=', from.address)
+    .where('kind', '=', from.kind)
+    .where('state', 'not in', ENDED)
+  const atInbox = sql
+    .selectFrom('deliveries')
+    .select('message')
+    .where('address', '=', to.address)
+    .where('kind', '=', to.kind)
+  await sql.deleteFrom('deliveries').where('seq', 'in', atActor).where('message', 'in', atInbox).execute()
+  await sql
+    .updateTable('deliveries')
+    .set({ ...to, ...UNTRIED, error: null })
+    .where('seq', 'in', atActor)
+    .execute()
+}
+
+export async function reviveFailed({ sql }: Transaction, expiresAt: number): Promise<void> {
+  await sql
+    .updateTable('deliveries')
+    .set({ ...UNTRIED, expires_at: expiresAt })
+    .where('state', '=', 'failed')
+    .execute()
+}
+
+/** Makes due now whatever waits for its next attempt. */
+export async function hastenWaiting(
+  { sql }: Transaction,
+  now: number,
+  { overruleRetryAfter }: { overruleRetryAfter: boolean },
+): Promise<void> {
+  await sql
+    .updateTable('deliveries')
+    .set({ due_at: now })
+    .where('state', '=', 'ready')
+    .where('due_at', '>', now)
+    .where('leased_by', 'is', null)
+    .$if(!overruleRetryAfter, (query) => query.where('not_before', '<=', now))
+    .execute()
+}
+
+/** Deletes ended deliveries that expired before a time, and the messages that go nowhere any more. */
+export async function pruneDeliveries({ sql }: Transaction, expiredBefore: number): Promise<void> {
+  await sql.deleteFrom('deliveries').where('state', 'in', ENDED).where('expires_at', '<', expiredBefore).execute()
+  await sql
+    .deleteFrom('delivery_messages')
+    .where(({ not, exists, selectFrom }) =>
+      not(exists(selectFrom('deliveries').select('message').whereRef('message', '=', 'delivery_messages.seq'))),
+    )
+    .execute()
+}

@@ -1,0 +1,39 @@
+import type { Reader, Transaction } from '../store.js'
+import { type Delivery, ENDED, type Message } from './tables.js'
+
+export type InLine = Pick<Delivery, 'seq' | 'state' | 'strikes'> & Pick<Message, 'activity' | 'about'>
+
+/** Marks the oldest new deliveries as held, and gives their addresses. */
+export async function admitNew({ sql }: Transaction, most: number): Promise<string[]> {
+  const oldest = sql
+    .selectFrom('deliveries')
+    .select('seq')
+    .where('state', '=', 'new')
+    .orderBy('due_at')
+    .orderBy('seq')
+    .limit(most)
+  const rows = await sql
+    .updateTable('deliveries')
+    .set({ state: 'held' })
+    .where('seq', 'in', oldest)
+    .returning('address')
+    .execute()
+  return rows.map(({ address }) => address)
+}
+
+/** The oldest deliveries that wait at an address. */
+export function frontOfLine({ sql }: Reader, address: string, length: number): Promise<InLine[]> {
+  return sql
+    .selectFrom('deliveries')
+    .innerJoin('delivery_messages', 'delivery_messages.seq', 'deliveries.message')
+    .select(['deliveries.seq', 'state', 'strikes', 'activity', 'about'])
+    .where('address', '=', address)
+    .where('state', 'not in', ENDED)
+    .orderBy('deliveries.seq')
+    .limit(length)
+    .execute()
+}
+
+export async function makeReady({ sql }: Transaction, seq: number, now: number): Promise<void> {
+  await sql.updateTable('deliveries').set({ state: 'ready', due_at: now }).where('seq', '=', seq).execute()
+}

@@ -1,0 +1,31 @@
+import { createTransport } from '#bin/wiring/transport'
+import { resolveConfig } from '#services/config/config'
+import { createLogger } from '#services/logger'
+import { HttpClient } from '#services/net/http-client'
+import { openStore } from '#services/store/open-store'
+import { TestClock } from './clock.js'
+import { keyPair } from './remote-peer.js'
+import { databaseSettings } from './store.js'
+
+export const ROOT = 'https://turnout.example/'
+
+/** The services that speak with other servers, without a server of our own. They reach nothing but loopback. */
+export async function testTransport(t, settings = {}, clock = new TestClock()) {
+  const config = resolveConfig({
+    root_iri: ROOT,
+    allow_private_addresses: true,
+    ...(await databaseSettings(t)),
+    ...settings,
+  })
+  const store = await openStore(config)
+  const http = new HttpClient({ allows: (address) => address === '127.0.0.1', seconds: 60, userAgent: 'test' })
+  const of = async (iri) => ({ keyId: `${iri}#main-key`, privateKey: keyPair().privateKey })
+  const signers = { of, instance: () => of(`${config.root_iri}actor`) }
+  const transport = createTransport({ config, store, http, clock, logger: createLogger('error') }, signers)
+  t.teardown(async () => {
+    await transport.worker.stop()
+    await http.close()
+    await store.close()
+  })
+  return { ...transport, config, store, clock, signers }
+}
