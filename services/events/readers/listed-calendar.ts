@@ -13,20 +13,24 @@ export async function listedCalendar(
 
 /** Keeps the first of entries that are one event. Those that share an id but not a start each get an id of their own. */
 export async function withoutDuplicates(listed: readonly Event[], pacer: Pacer): Promise<Event[]> {
-  const seen = new Set<string>()
-  const uses = new Map<string, number>()
+  const firsts = new Map<string, Event>()
+  const laterStarts = new Map<string, Set<number | undefined>>()
   const kept: Event[] = []
   for (const event of listed) {
     if (pacer.due) await pacer.rest()
-    const key = identityOf(event)
-    if (seen.has(key)) continue
-    seen.add(key)
+    const name = event.id ?? nameOf(event)
+    const first = firsts.get(name)
+    if (first) {
+      const starts = laterStarts.get(name) ?? new Set()
+      if (first.start === event.start || starts.has(event.start)) continue
+      laterStarts.set(name, starts.add(event.start))
+    } else firsts.set(name, event)
     kept.push(event)
-    if (event.id) uses.set(event.id, (uses.get(event.id) ?? 0) + 1)
   }
+  if (laterStarts.size === 0) return kept
   for (const [index, event] of kept.entries()) {
     if (pacer.due) await pacer.rest()
-    if (!event.id || event.start === undefined || uses.get(event.id) === 1) continue
+    if (!event.id || event.start === undefined || !laterStarts.has(event.id)) continue
     kept[index] = { ...event, id: datedId(event.id, event.start, event.allDay) }
   }
   return kept
@@ -38,9 +42,9 @@ export function datedId(uid: string, start: number, allDay: boolean): string {
   return `${uid}/${allDay ? stamp.slice(0, stamp.indexOf('T')) : stamp}`
 }
 
-function identityOf({ format, id, link, start, title, description, location, published }: Event): string {
-  if (id) return `${start} id ${id}`
-  if (format === 'feed' && link && start !== undefined) return `${start} link ${link}`
+/** What stands in for an id. */
+function nameOf({ format, link, start, title, description, location, published }: Event): string {
+  if (format === 'feed' && link && start !== undefined) return link
   // Undated items, and a festival's VEVENTs, often all link to one page. Of those, only a true copy is dropped.
   return JSON.stringify([start ?? published, link, title, description, location?.name])
 }

@@ -34,8 +34,11 @@ export function* expandRule(
 
 function* batchesOf(rule: Rule, start: number, from: number, to: number, meter: Meter): Generator<number[]> {
   const unit = SHORT_PERIODS[rule.frequency]
-  const { periodStarts, offsets } = clockTimesOf(rule, start, unit ?? DAY)
-  meter.steps += periodStarts.length + offsets.length
+  const [coarse, fine] = clockPartsOf(rule, start, unit ?? DAY)
+  // A day has many seconds, so the caller hears the cost before they are listed.
+  meter.steps += [...coarse, ...fine].reduce((product, { length }) => product * length, 1)
+  yield []
+  const [periodStarts, offsets] = [coarse.reduce(sums, [0]), fine.reduce(sums, [0])]
   const timesOn = unit ? shortPeriodTimes(rule, start, unit, periodStarts, offsets, meter) : (): number[] => offsets
   for (const period of periodsOf(rule, start, from, to)) {
     meter.steps += (period[1] - period[0]) / DAY
@@ -54,9 +57,9 @@ function* batchesOf(rule: Rule, start: number, from: number, to: number, meter: 
 }
 
 /** Splits the time of day: the parts as long as the period say where one may start, and the shorter ones expand it. */
-function clockTimesOf(rule: Rule, start: number, unit: number): { periodStarts: number[]; offsets: number[] } {
-  let periodStarts = [0]
-  let offsets = [0]
+function clockPartsOf(rule: Rule, start: number, unit: number): [coarse: number[][], fine: number[][]] {
+  const coarse: number[][] = []
+  const fine: number[][] = []
   for (const [listed, size, count] of [
     [rule.hours, HOUR, 24],
     [rule.minutes, MINUTE, 60],
@@ -64,10 +67,10 @@ function clockTimesOf(rule: Rule, start: number, unit: number): { periodStarts: 
   ] as const) {
     const unlisted = size < unit ? [Math.floor((start - startOfDay(start)) / size) % count] : [...Array(count).keys()]
     const times = (listed.length > 0 ? listed : unlisted).map((value) => value * size)
-    if (size < unit) offsets = sums(offsets, times)
-    else periodStarts = sums(periodStarts, times)
+    if (size < unit) fine.push(times)
+    else coarse.push(times)
   }
-  return { periodStarts, offsets }
+  return [coarse, fine]
 }
 
 /** The times of day of an hourly, minutely or secondly rule. They depend only on where in its interval the day starts. */

@@ -1,4 +1,5 @@
 import type { Event } from '../../event.js'
+import type { ParsedDate } from '../../time/parse-date.js'
 import { dateOf, distinct, type EntryContext, resolveLink, timesOf } from '../entry.js'
 import { EVENT_NAMESPACE, type FeedElement, oneLine, RSS_EVENT_MODULE_NAMESPACE, textOf } from './element.js'
 
@@ -19,17 +20,19 @@ export function readEventElements(entry: FeedElement, title: string | undefined,
   const all = (name: string): FeedElement[] => own.filter((element) => element.name === name)
   const text = (name: string): string | undefined => oneLine(all(name).map(textOf).find(Boolean))
   const list = (name: string): string[] => distinct(all(name).flatMap(itemsOf))
-  const start = dateOf(text('startdate'), title, context)
-  const end = dateOf(text('enddate'), title, context)
+  const date = (name: string): ParsedDate | undefined => dateOf(text(name), title, context)
+  const { start, end, allDay } = timesOf(date('startdate'), date('enddate'), context.zone)
   return {
-    ...timesOf(start, end, context.zone),
+    start,
+    end,
+    allDay,
     eventLink: resolveLink(text('link') ?? all('link')[0]?.attributes.href, context.baseUrl),
     level: text('level'),
     type: text('type'),
     audience: text('audience'),
     keywords: list('keywords'),
     speakers: list('speakers'),
-    organizers: [...list('organizers'), ...list('organizer')],
+    organizers: list('organizers').concat(list('organizer')),
     location: readLocation(all('location')[0], context.baseUrl),
   }
 }

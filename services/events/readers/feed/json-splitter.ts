@@ -8,7 +8,7 @@ const ITEMS_KEY = /"items"\s*:\s*$/
 /** Cuts a JSON Feed into its items and the rest, since `JSON.parse` cannot pause, and fails whole for one bad item. */
 export class JsonSplitter {
   /** The document, with its list of items left empty. */
-  outline = ''
+  #outline = ''
   #item = ''
   /** The end of the chunk before, where a key may have begun. */
   #tail = ''
@@ -24,15 +24,16 @@ export class JsonSplitter {
     return this.#depth === 0
   }
 
-  /** The outline of a document that stopped among its items, made whole. */
-  get mendedOutline(): string {
-    return this.#inItems ? `${this.outline}]}` : this.outline
+  /** The outline without what editors leave around it, and closed if the document stopped among its items. */
+  get outline(): string {
+    const whole = this.#inItems ? `${this.#outline}]}` : this.#outline
+    return whole.slice(whole.indexOf('{'), whole.lastIndexOf('}') + 1)
   }
 
   write(chunk: string): void {
     let from = 0
     const take = (to: number): void => {
-      if (!this.#inItems) this.outline += chunk.slice(from, to)
+      if (!this.#inItems) this.#outline += chunk.slice(from, to)
       else if (this.#depth > 2 && this.#item.length <= MAX_PIECE_LENGTH) this.#item += chunk.slice(from, to)
       from = to
     }
@@ -57,7 +58,7 @@ export class JsonSplitter {
     }
     take(chunk.length)
     this.#tail = chunk.slice(-100)
-    if (this.outline.length > MAX_PIECE_LENGTH)
+    if (this.#outline.length > MAX_PIECE_LENGTH)
       throw new Refusal('too-large', 'The JSON holds over 4 MiB outside "items", which no JSON Feed does.')
   }
 

@@ -28,7 +28,7 @@ export async function readJsonFeed(chunks: Iterable<string>, place: Omit<EntryCo
     }
     if (pacer.due) await pacer.rest()
   }
-  const feed = parse(splitter.mendedOutline)
+  const feed = parse(splitter.outline)
   if (!splitter.complete) {
     if (events.length === 0) throw new Refusal('malformed', CUT_SHORT)
     warnings.add(CUT_SHORT)

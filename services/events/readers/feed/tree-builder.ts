@@ -6,6 +6,7 @@ import type { FeedElement } from './element.js'
 import { resolveName, type Scope, scopeWithin } from './namespaces.js'
 
 const MAX_DEPTH = 256
+const MAX_ATTRIBUTES = 1000
 /** An entry is read without a pause, so it may hold only so many elements. */
 const MAX_ELEMENTS = 10_000
 
@@ -38,6 +39,7 @@ export class TreeBuilder {
   readonly #open: OpenElement[] = []
   readonly #parser: Parser
   #text = ''
+  #attributes = 0
   #heldBack = ''
   #ended = false
 
@@ -48,9 +50,16 @@ export class TreeBuilder {
     this.#parser = new FeedParser(
       {
         onopentag: (name, attributes) => this.#openElement(name, attributes),
+        onattribute: () => {
+          if (++this.#attributes <= MAX_ATTRIBUTES) return
+          throw new Refusal(
+            'too-large',
+            `An element of the feed has more than the limit of ${MAX_ATTRIBUTES} attributes.`,
+          )
+        },
         onclosetag: () => this.#closeElement(),
         ontext: (text) => {
-          this.#text += text
+          if (this.#text.length <= MAX_TEXT_LENGTH) this.#text += text
         },
         oncdatastart: () => this.#flush(decode),
         oncdataend: () => this.#flush(reveal),
@@ -74,6 +83,7 @@ export class TreeBuilder {
 
   #openElement(tag: string, attributes: Record<string, string>): void {
     this.#flush(decode)
+    this.#attributes = 0
     if (this.#open.length >= MAX_DEPTH) {
       throw new Refusal('too-large', `The feed nests elements deeper than the limit of ${MAX_DEPTH} levels.`)
     }

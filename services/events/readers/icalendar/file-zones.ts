@@ -8,6 +8,8 @@ import { type Property, parameterOf, unescapeText } from './content-line.js'
 import { definedZone } from './defined-zone.js'
 
 const MAX_NAME_LENGTH = 200
+/** Finding the zone behind a label asks `Intl` many times. */
+const MAX_LABELS = 100
 
 /** What the TZIDs of one VCALENDAR mean. */
 export class FileZones {
@@ -16,6 +18,7 @@ export class FileZones {
   readonly #definitions = new Map<string, Component>()
   readonly #byName = new Map<string, Zone>()
   readonly #byParameters = new Map<string, Zone | undefined>()
+  #labels = 0
 
   constructor(
     calendar: Component,
@@ -47,7 +50,7 @@ export class FileZones {
       findZone(name) ??
       zoneAtEndOf(name) ??
       (definition && definedZone(definition)) ??
-      describedZone(name)
+      (++this.#labels <= MAX_LABELS ? describedZone(name) : undefined)
     if (zone) this.#byName.set(key, zone)
     else
       this.context.warn(

@@ -58,7 +58,9 @@ async function readEntries(
     // RFC 5546 §3.2.5: such a file cancels its events, whatever their STATUS.
     const cancels = calendar.text('METHOD')?.toUpperCase() === 'CANCEL'
     const hidden = await privateEvents(calendar, pacer)
-    for (const component of calendar.children) {
+    // Each component is let go as soon as it is read, so a large file is never held twice.
+    const unread = calendar.children.reverse()
+    for (let component = unread.pop(); component; component = unread.pop()) {
       if (pacer.due) await pacer.rest()
       if (component.name !== 'VEVENT') continue
       const entry = readEntry(component, hidden.has(component), zones, context)

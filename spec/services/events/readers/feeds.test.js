@@ -178,6 +178,7 @@ t.test('what is no feed is refused, and an empty feed is not', async (t) => {
     [' \n', /an empty file/],
     ['<rss><channel><title>Club</title><item><title>T', /stops before its end/],
     [rss('<a>'.repeat(254)), /limit of 256 levels/],
+    [rss(`<a ${'b="" '.repeat(1001)}/>`), /limit of 1000 attributes/],
     [jsonFeed('['.repeat(63)), /limit of 64 levels/],
   ])
     await t.rejects(read(text), { name: 'Refusal', message })
