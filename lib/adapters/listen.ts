@@ -1,0 +1,78 @@
+import { once } from 'node:events'
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
+import type { ServerOptions as TlsOptions } from 'node:https'
+import { type AddressInfo, isIPv6, type Socket } from 'node:net'
+
+export interface ListenOptions {
+  /** By default, any free port. */
+  port?: number
+  /** By default, 127.0.0.1. The empty string is every interface. */
+  host?: string
+  /** Serves HTTPS with these options of `node:https`, such as `cert` and `key`. */
+  tls?: TlsOptions
+}
+
+export interface Server {
+  /** Where it listens. It ends in a slash. */
+  readonly url: string
+  /** Takes no more requests, and resolves when the running ones have finished. */
+  close(): Promise<void>
+}
+
+type Serve = (request: IncomingMessage, response: ServerResponse, awaitsContinue: boolean) => void
+
+const TIMEOUTS = {
+  headersTimeout: 30_000,
+  /** Node's five minutes would cut a large upload on a slow line. One that stalls is caught much sooner. */
+  requestTimeout: 3_600_000,
+  /** Longer than the minute that proxies keep a connection, so that we never close one as it is reused. */
+  keepAliveTimeout: 65_000,
+  connectionsCheckingInterval: 5000,
+}
+
+export async function listen({ port = 0, host = '127.0.0.1', tls }: ListenOptions, serve: Serve): Promise<Server> {
+  const server = tls
+    ? (await import('node:https')).createServer({ ...TIMEOUTS, handshakeTimeout: 10_000, ...tls })
+    : createServer(TIMEOUTS)
+  /** Each open connection, with its latest response. */
+  const connections = new Map<Socket, ServerResponse | undefined>()
+  let closed: Promise<void> | undefined
+
+  const receive = (awaitsContinue: boolean) => (request: IncomingMessage, response: ServerResponse) => {
+    connections.set(request.socket, response)
+    if (closed) response.shouldKeepAlive = false
+    serve(request, response, awaitsContinue)
+  }
+  server.on('request', receive(false))
+  // With this listener, Node leaves 100 Continue to us, and we send it only when the body is read.
+  server.on('checkContinue', receive(true))
+  server.on(tls ? 'secureConnection' : 'connection', (socket: Socket) => {
+    if (closed) return void socket.destroy()
+    connections.set(socket, undefined)
+    socket.once('close', () => connections.delete(socket))
+  })
+
+  const close = async (): Promise<void> => {
+    // `server.close()` would also cut a reply that is ended but not yet sent, so the connections are ours to close.
+    server.closeIdleConnections = () => {}
+    server.close()
+    for (const [socket, response] of connections) closeAfter(socket, response)
+    await once(server, 'close')
+  }
+
+  await once(server.listen(port, host || undefined), 'listening')
+  // A server that listens on a port has an address of this kind.
+  const address = server.address() as AddressInfo
+  return { url: `${tls ? 'https' : 'http'}://${reachable(host)}:${address.port}/`, close: () => (closed ??= close()) }
+}
+
+function closeAfter(socket: Socket, response: ServerResponse | undefined): void {
+  if (!response || response.writableFinished) return void socket.destroy()
+  response.shouldKeepAlive = false
+  response.once('finish', () => socket.destroySoon())
+}
+
+function reachable(host: string): string {
+  if (host === '' || host === '0.0.0.0' || host === '::') return 'localhost'
+  return isIPv6(host) ? `[${host}]` : host
+}

@@ -1,0 +1,133 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { FetchIncoming, toResponse } from './adapters/fetch.js'
+import { type ListenOptions, listen, type Server } from './adapters/listen.js'
+import { NodeIncoming, send } from './adapters/node.js'
+import { andThen, type Eventually } from './eventually.js'
+import { Exchange } from './graph/exchange.js'
+import { HttpError } from './http-error.js'
+import type { Incoming } from './request/incoming.js'
+import { pathOf } from './request/target.js'
+import type { AnyResource } from './resource.js'
+import { respond } from './respond.js'
+import type { Reply } from './response/reply.js'
+import { inspect } from './routing/inspect.js'
+import type { ContextArgument, PatternFor } from './routing/pattern-types.js'
+import { type ResourceClass, Route } from './routing/route.js'
+import { type Match, Router } from './routing/router.js'
+import { Unserved } from './routing/unserved.js'
+import { defaultSettings, type Settings } from './settings.js'
+import { TraceLog } from './trace/trace-log.js'
+
+export interface ApplicationOptions extends Partial<Settings> {
+  /** Records each request's way through the graph, and shows the latest at `/_trace` to loopback clients. */
+  trace?: boolean
+}
+
+/** A route as it was declared. Its settings are those that its own application was given. */
+interface Declaration {
+  pattern: string
+  Class: ResourceClass
+  context: unknown
+  settings: Partial<Settings>
+}
+
+/** Resources at their paths, and the three ways to serve them: `listen`, `listener` and `fetch`. */
+export class Application {
+  readonly #router = new Router<Route>()
+  readonly #declarations: Declaration[] = []
+  readonly #mountedIn: { parent: Application; prefix: string }[] = []
+  readonly #given: Partial<Settings>
+  readonly #settings: Settings
+  readonly #traces: TraceLog | undefined
+
+  constructor({ trace, ...settings }: ApplicationOptions = {}) {
+    this.#given = Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined))
+    this.#settings = { ...defaultSettings(), ...this.#given }
+    this.#traces = trace ? new TraceLog() : undefined
+  }
+
+  /**
+   * Serves a class at a pattern: literal segments, `:name` with an optional literal suffix, and a last `*rest`.
+   * Each of its instances gets `context`.
+   */
+  route<Pattern extends string, R extends AnyResource>(
+    pattern: PatternFor<Pattern, NoInfer<R>['params']>,
+    Class: ResourceClass<R>,
+    ...[context]: ContextArgument<NoInfer<R>['context']>
+  ): this {
+    inspect(pattern, Class, context)
+    this.#add({ pattern, Class, context, settings: {} })
+    return this
+  }
+
+  /** Serves another application's routes, present and future, below a prefix. The options that it was given stay in force. */
+  mount(prefix: string, other: Application): this {
+    if (!prefix.startsWith('/')) throw new TypeError(`The prefix ${prefix} is malformed: write /${prefix}`)
+    if (this.#isWithin(other)) throw new TypeError('An application cannot be mounted inside itself')
+    const mount = { parent: this, prefix: prefix.replace(/\/$/, '') }
+    for (const declaration of other.#declarations) this.#addBelow(mount.prefix, declaration)
+    other.#mountedIn.push(mount)
+    return this
+  }
+
+  /** Starts a server, on loopback unless `host` says otherwise. */
+  listen(options: ListenOptions = {}): Promise<Server> {
+    return listen(options, (request, response, awaitsContinue) => {
+      this.#serve(new NodeIncoming(request, response, awaitsContinue), this.#find(request.url))
+    })
+  }
+
+  /** A listener for `node:http` or `node:https`, and middleware for Express, where an unmatched path calls `next()`. */
+  readonly listener = (request: IncomingMessage, response: ServerResponse, next?: () => void): void => {
+    const match = this.#find(request.url)
+    if (!match && next) next()
+    else this.#serve(new NodeIncoming(request, response, false), match)
+  }
+
+  /** Answers a Fetch API request, with no socket. */
+  readonly fetch = async (request: Request, connection?: { remoteAddress?: string }): Promise<Response> => {
+    const incoming = new FetchIncoming(request, connection?.remoteAddress)
+    return toResponse(await this.#respond(incoming, this.#find(incoming.target)))
+  }
+
+  #add(declaration: Declaration): void {
+    const { pattern, Class, context, settings } = declaration
+    this.#router.add(pattern, new Route(Class, context, { ...this.#settings, ...settings }))
+    const declared = { ...declaration, settings: { ...this.#given, ...settings } }
+    this.#declarations.push(declared)
+    for (const { parent, prefix } of this.#mountedIn) parent.#addBelow(prefix, declared)
+  }
+
+  #addBelow(prefix: string, declaration: Declaration): void {
+    this.#add({ ...declaration, pattern: prefix + declaration.pattern })
+  }
+
+  #isWithin(other: Application): boolean {
+    return this === other || this.#mountedIn.some(({ parent }) => parent.#isWithin(other))
+  }
+
+  #find(target = '/'): Match<Route> | undefined {
+    return this.#router.find(pathOf(target))
+  }
+
+  #serve(incoming: NodeIncoming, match: Match<Route> | undefined): void {
+    andThen(this.#respond(incoming, match), (reply) => send(incoming, reply, this.#settings.stallTimeout))
+  }
+
+  #respond(incoming: Incoming, match: Match<Route> | undefined): Eventually<Reply> {
+    const trace = this.#traces?.begin(incoming, match?.value.Class.name)
+    const reply = respond(this.#exchange(incoming, match, trace))
+    return trace ? andThen(reply, (reply) => trace.finish(reply)) : reply
+  }
+
+  #exchange(incoming: Incoming, match: Match<Route> | undefined, trace: Exchange['trace']): Exchange {
+    let reason: unknown
+    try {
+      if (match?.params) return new Exchange(incoming, match.value, match.params, trace)
+      if (match) reason = new HttpError(400, 'The path holds a % that starts no valid UTF-8 escape: write it as %25')
+    } catch (error) {
+      reason = error
+    }
+    return new Exchange(incoming, new Route(Unserved, reason, match?.value.settings ?? this.#settings), {}, trace)
+  }
+}

@@ -1,0 +1,79 @@
+import { andThen, type Eventually } from '../eventually.js'
+import { CALLBACKS } from '../graph/defaults.js'
+import type { Exchange } from '../graph/exchange.js'
+import { Outcome } from '../outcome.js'
+import { serialised, toContent } from '../response/content.js'
+import { isConditional } from './conditions.js'
+
+/** The questions whose answers an action may have changed. */
+const ABOUT_STATE = CALLBACKS.slice(CALLBACKS.indexOf('resourceExists'))
+
+/** An unconditional POST checks nothing that another write could change, so POSTs to a collection run side by side. */
+export function needsTurn(exchange: Exchange): boolean {
+  return exchange.runsAs !== 'POST' || isConditional(exchange)
+}
+
+export function takeTurn<T>(exchange: Exchange, rest: () => Promise<T>): Promise<T> {
+  const { lock } = exchange.settings
+  return lock(exchange.answer('lockKey'), rest)
+}
+
+export function accept(exchange: Exchange): Eventually<void> {
+  const { acceptor, request } = exchange
+  exchange.creates = request.method === 'PUT' && !exchange.answer('resourceExists')
+  return takeOutcome(
+    exchange,
+    acceptor ? exchange.run('acceptor', acceptor, request.body) : exchange.call('processPost'),
+  )
+}
+
+export function remove(exchange: Exchange): Eventually<void> {
+  return takeOutcome(exchange, exchange.call('deleteResource'))
+}
+
+/** Any result but an `Outcome` is nothing, so that `(body) => map.set(…)` works as it reads. */
+function takeOutcome(exchange: Exchange, result: unknown): Eventually<void> {
+  return andThen(result, (outcome) => {
+    if (!(outcome instanceof Outcome)) return
+    exchange.outcome = outcome
+    const { value, type } = outcome
+    if (value === undefined) return
+    const content = andThen(value, (value) => (type === undefined ? serialised(value) : toContent(value, type)))
+    return andThen(content, (content) => {
+      exchange.content = content
+    })
+  })
+}
+
+/** Did a QUERY's acceptor give an answer of its own, and not leave it to the provider? */
+export function isAnswered(exchange: Exchange): boolean {
+  return hasActed(exchange) && !wantsRepresentation(exchange)
+}
+
+export function hasActed({ outcome }: Exchange): boolean {
+  return outcome !== undefined
+}
+
+export function wantsRepresentation({ outcome }: Exchange): boolean {
+  return outcome?.kind === 'represent'
+}
+
+export function askAgain(exchange: Exchange): void {
+  exchange.forget(ABOUT_STATE)
+}
+
+export function redirects({ outcome }: Exchange): boolean {
+  return outcome?.kind === 'seeOther'
+}
+
+export function isDeferred({ outcome }: Exchange): boolean {
+  return outcome?.kind === 'accepted'
+}
+
+export function hasCreated({ outcome, creates }: Exchange): boolean {
+  return creates || outcome?.kind === 'created'
+}
+
+export function hasContent({ content }: Exchange): boolean {
+  return content !== undefined
+}

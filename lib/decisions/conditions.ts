@@ -1,0 +1,70 @@
+import type { Exchange } from '../graph/exchange.js'
+import { listedTags, matchesStrongly, matchesWeakly } from '../syntax/entity-tag.js'
+import { parseHttpDate, toSeconds } from '../syntax/http-date.js'
+import { currentTags, selectedTag } from './tags.js'
+
+// Each `if…` function says whether its precondition holds. One that was not sent does (RFC 9110 §13.1).
+
+/** Does the request bring a precondition that a write obeys? */
+export function isConditional({ incoming }: Exchange): boolean {
+  return (
+    incoming.header('if-match') !== undefined ||
+    incoming.header('if-none-match') !== undefined ||
+    parseHttpDate(incoming.header('if-unmodified-since')) !== undefined
+  )
+}
+
+export function exists(exchange: Exchange): boolean {
+  return exchange.answer('resourceExists')
+}
+
+export function ifMatch(exchange: Exchange): boolean {
+  const field = exchange.incoming.header('if-match')
+  if (field === undefined) return true
+  return field === '*' ? Boolean(exists(exchange)) : firstListed(exchange, field, matchesStrongly) !== undefined
+}
+
+export function ifUnmodifiedSince(exchange: Exchange): boolean {
+  const field = exchange.incoming.header('if-unmodified-since')
+  return field === undefined || exchange.incoming.header('if-match') !== undefined || !(ageAt(exchange, field) < 0)
+}
+
+export function ifNoneMatch(exchange: Exchange): boolean {
+  const field = exchange.incoming.header('if-none-match')
+  if (field === undefined) return true
+  return field === '*' ? !exists(exchange) : cachedTag(exchange) === undefined
+}
+
+export function ifModifiedSince(exchange: Exchange): boolean {
+  const field = exchange.incoming.header('if-modified-since')
+  return (
+    field === undefined || exchange.incoming.header('if-none-match') !== undefined || !(ageAt(exchange, field) >= 0)
+  )
+}
+
+export function ifRange(exchange: Exchange): boolean {
+  const field = exchange.incoming.header('if-range')
+  if (field === undefined || ageAt(exchange, field) === 0) return true
+  const tag = selectedTag(exchange)
+  return tag !== undefined && matchesStrongly(field, tag)
+}
+
+/** The current tag that If-None-Match names, if any. A 304 carries it. */
+export function cachedTag(exchange: Exchange): string | undefined {
+  return firstListed(exchange, exchange.incoming.header('if-none-match') ?? '', matchesWeakly)
+}
+
+function firstListed(
+  exchange: Exchange,
+  field: string,
+  matches: (a: string, b: string) => boolean,
+): string | undefined {
+  const listed = listedTags(field)
+  return currentTags(exchange).find((current) => listed.some((tag) => matches(tag, current)))
+}
+
+/** Seconds from the last change to the field's date; NaN, which fails every comparison, if either is unknown. */
+function ageAt(exchange: Exchange, field: string): number {
+  const modified = exchange.answer('lastModified')
+  return modified ? (parseHttpDate(field) ?? Number.NaN) - toSeconds(modified) : Number.NaN
+}

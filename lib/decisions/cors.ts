@@ -1,0 +1,48 @@
+import type { Exchange } from '../graph/exchange.js'
+import type { Cors } from '../resource.js'
+import { addVary, type Fields } from '../syntax/field.js'
+import { formatAllow } from './methods.js'
+
+export function isPreflight({ incoming }: Exchange): boolean {
+  return (
+    incoming.method === 'OPTIONS' &&
+    incoming.header('origin') !== undefined &&
+    incoming.header('access-control-request-method') !== undefined
+  )
+}
+
+export function answerPreflight(exchange: Exchange): void {
+  const cors = exchange.answer('cors')
+  if (!cors || !allowedOrigin(cors, exchange)) return
+  const fields: Fields = { 'access-control-allow-methods': formatAllow(exchange.answer('allowedMethods')) }
+  // The fields are named one by one, since a `*` would not cover Authorization.
+  const headers = cors.headers?.join(', ') ?? exchange.incoming.header('access-control-request-headers')
+  if (headers) fields['access-control-allow-headers'] = headers
+  if (!cors.headers) addVary(fields, 'Access-Control-Request-Headers')
+  if (cors.maxAge !== undefined) fields['access-control-max-age'] = String(cors.maxAge)
+  exchange.fields = fields
+}
+
+/** Adds what lets another origin's script read the response. */
+export function share(fields: Fields, cors: Cors, exchange: Exchange): void {
+  if (cors.origins !== '*') addVary(fields, 'Origin')
+  const origin = allowedOrigin(cors, exchange)
+  if (!origin) return
+  fields['access-control-allow-origin'] = origin
+  if (cors.credentials) fields['access-control-allow-credentials'] = 'true'
+  const exposed = cors.expose?.join(', ') ?? 'ETag, Location'
+  if (exposed) fields['access-control-expose-headers'] = exposed
+}
+
+function allowedOrigin({ origins, credentials }: Cors, { incoming }: Exchange): string | undefined {
+  if (origins === '*' && !credentials) return '*'
+  if (typeof origins === 'string') {
+    throw new TypeError(
+      origins === '*'
+        ? "cors() cannot give credentials to the origins '*', as any site could then act as the user: list the origins"
+        : `cors() must give its origins as a list: write ['${origins}']`,
+    )
+  }
+  const origin = incoming.header('origin')
+  return origin !== undefined && origins.includes(origin) ? origin : undefined
+}

@@ -1,0 +1,81 @@
+import Negotiator from 'negotiator'
+import type { Exchange } from '../graph/exchange.js'
+import type { Providers } from '../resource.js'
+import { mediaType } from '../syntax/media-type.js'
+import { remember } from '../syntax/remember.js'
+
+/** Gives the best of some offers for one field's value. */
+type Choose = (field: string, offers: readonly string[]) => string | undefined
+
+/** Negotiates once for each pair of a field's value and a list of offers. Neither can hold a line feed. */
+function remembered(choose: (field: string, offers: string[]) => string | undefined): Choose {
+  const bestIndex = remember((key) => {
+    const [field = '', ...offers] = key.split('\n')
+    return offers.indexOf(choose(field, offers) ?? '')
+  })
+  return (field, offers) => offers[bestIndex(`${field}\n${offers.join('\n')}`)]
+}
+
+/** Text is UTF-8 whatever is asked, and a `charset` would keep `application/json` from matching at all. */
+const chooseType = remembered((accept, offers) =>
+  new Negotiator({ headers: { accept: accept.replace(/;\s*charset=[^;,]*/gi, '') } }).mediaType(offers),
+)
+
+const chooseLanguage = remembered((field, offers) =>
+  new Negotiator({ headers: { 'accept-language': field } }).language(offers),
+)
+
+/** Browsers list gzip before br and mean nothing by it, so our order breaks ties. The types lack that option. */
+const chooseCoding = remembered((field, offers) => {
+  const negotiator: { encoding(offers: string[], options: { preferred: string[] }): string | undefined } =
+    new Negotiator({ headers: { 'accept-encoding': field } })
+  return negotiator.encoding([...offers, 'identity'], { preferred: offers })
+})
+
+export function bestType(accept: string | undefined, offers: readonly string[]): string | undefined {
+  return !accept || accept === '*/*' ? offers[0] : chooseType(accept, offers)
+}
+
+export function typesOf(providers: Providers): string[] {
+  const types = Object.keys(providers).filter((type) => providers[type] !== undefined)
+  for (const type of types) {
+    const { form } = mediaType(type)
+    if (form === 'range') {
+      throw new TypeError(
+        `"${type}" is a media range, which can be accepted but not provided: give each concrete type, such as 'image/png'`,
+      )
+    }
+    if (form === 'invalid' || typeof providers[type] !== 'function') {
+      throw new TypeError(`"${type}" cannot be provided: map media types to functions, as in { 'text/html': () => … }`)
+    }
+  }
+  return types
+}
+
+export function negotiateType(exchange: Exchange): void {
+  exchange.offered = typesOf(exchange.answer('contentTypesProvided'))
+  exchange.mediaType = bestType(exchange.incoming.header('accept'), exchange.offered)
+}
+
+/** Takes the resource's last word. Without a match the first type stands, for the writes that go on regardless. */
+export function settlesType(exchange: Exchange): boolean {
+  const { offered } = exchange
+  const chosen = exchange.answer('chooseMediaType')
+  const match =
+    chosen === undefined || offered.includes(chosen)
+      ? chosen
+      : offered.find((type) => mediaType(type).essence === chosen)
+  exchange.mediaType = match ?? offered[0]
+  return match !== undefined
+}
+
+export function negotiateVariant(exchange: Exchange): void {
+  const { incoming } = exchange
+  const languages = exchange.answer('languagesProvided')
+  if (languages)
+    exchange.language = chooseLanguage(incoming.header('accept-language') ?? '*', languages) ?? languages[0]
+
+  // A range counts bytes of the uncompressed content, whose length is known.
+  const codings = incoming.header('range') === undefined && incoming.header('accept-encoding')
+  exchange.coding = codings ? chooseCoding(codings, exchange.answer('encodingsProvided')) : undefined
+}

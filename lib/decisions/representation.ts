@@ -1,0 +1,36 @@
+import { andThen, type Eventually } from '../eventually.js'
+import type { Exchange } from '../graph/exchange.js'
+import { toContent } from '../response/content.js'
+import { type ByteRange, satisfiableRanges } from '../syntax/byte-range.js'
+import { ifRange } from './conditions.js'
+
+/** Calls the provider of the negotiated type. A write to a resource that provides nothing has none. */
+export function provide(exchange: Exchange): Eventually<void> {
+  const type = exchange.mediaType
+  const provider = type && exchange.answer('contentTypesProvided')[type]
+  if (!provider) return
+  const content = andThen(exchange.run('provider', provider), (value) => toContent(value, type))
+  return andThen(content, (content) => {
+    exchange.content = content
+    exchange.represents = true
+  })
+}
+
+/** A request for several parts gets the whole, as RFC 9110 §14.2 allows: they can cost far more than it. */
+export function wantsRange(exchange: Exchange): boolean {
+  const ranges = requestedRanges(exchange)
+  exchange.range = ranges?.length === 1 ? ranges[0] : undefined
+  return ranges !== undefined && ranges.length <= 1
+}
+
+export function isSatisfiable(exchange: Exchange): boolean {
+  return exchange.range !== undefined
+}
+
+function requestedRanges(exchange: Exchange): ByteRange[] | undefined {
+  const { incoming, content } = exchange
+  const field = incoming.header('range')
+  // Range has no meaning for HEAD, nor a way to describe a part of nothing.
+  if (field === undefined || incoming.method === 'HEAD' || !content?.isSeekable || !content.length) return undefined
+  return ifRange(exchange) ? satisfiableRanges(field, content.length) : undefined
+}

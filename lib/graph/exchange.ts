@@ -1,0 +1,125 @@
+import { type Eventually, isPending } from '../eventually.js'
+import type { Outcome } from '../outcome.js'
+import type { BodyLimits } from '../request/body-chunks.js'
+import type { Incoming } from '../request/incoming.js'
+import { ResourceRequest } from '../request/request.js'
+import type { Acceptors, Answer, AnyResource, Callback, Method, ResourceInit } from '../resource.js'
+import type { Content } from '../response/content.js'
+import { instantiate, type Route } from '../routing/route.js'
+import type { Settings } from '../settings.js'
+import type { ByteRange } from '../syntax/byte-range.js'
+import type { Fields } from '../syntax/field.js'
+import type { Trace } from '../trace/trace.js'
+import { DEFAULTS } from './defaults.js'
+import type { Plan } from './plan.js'
+
+const STANDARD_METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'QUERY'])
+
+/** One request on its way through the graph: the resource's answers so far, and what has been decided from them. */
+export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
+  readonly request: ResourceRequest
+  readonly context: unknown
+  readonly settings: Settings
+  readonly resource: AnyResource
+  readonly plan: Plan
+  /** The method whose way the request takes. An extension method takes POST's. */
+  readonly runsAs: Method
+
+  /** The provided types, and what was negotiated. */
+  offered: readonly string[] = []
+  mediaType: string | undefined
+  language: string | undefined
+  coding: string | undefined
+
+  acceptor: Acceptors[string]
+  outcome: Outcome | undefined
+  /** Did a PUT find nothing here? */
+  creates = false
+  bodyFailure: unknown
+
+  /** What will be sent. `represents` if that is the resource's own representation. */
+  content: Content | undefined
+  represents = false
+  range: ByteRange | undefined
+  /** The fields of an answer to OPTIONS. */
+  fields: Fields | undefined
+  /** The fields that the resource added, if it did. */
+  added: Headers | undefined
+
+  private readonly answers = new Map<Callback, unknown>()
+
+  constructor(
+    readonly incoming: Incoming,
+    route: Route,
+    readonly params: unknown,
+    readonly trace?: Trace,
+  ) {
+    this.request = new ResourceRequest(incoming, this)
+    this.context = route.context
+    this.settings = route.settings
+    this.runsAs = STANDARD_METHODS.has(incoming.method) ? incoming.method : 'POST'
+    this.resource = instantiate(route.Class, this)
+    this.plan = route.planFor(this.resource)
+  }
+
+  /** Asks the resource a question, unless it has been asked. */
+  ask<Name extends Callback>(callback: Name): Eventually<Answer<Name>> {
+    if (this.answers.has(callback)) return this.answer(callback)
+    const argument = callback === 'chooseMediaType' ? this.mediaType : this.request.method
+    const answer = this.call(callback, argument)
+    const kept = isPending(answer) ? this.keepWhenSettled(callback, answer) : answer
+    this.answers.set(callback, kept)
+    return kept
+  }
+
+  /** What the resource has answered, or the default if it was not asked. */
+  answer<Name extends Callback>(callback: Name): Answer<Name> {
+    const answer = this.answers.get(callback)
+    // Both maps hold each callback's own answer under its name.
+    return (answer !== undefined || this.answers.has(callback) ? answer : DEFAULTS.get(callback)) as Answer<Name>
+  }
+
+  /** Calls a callback, and remembers nothing. */
+  call<Name extends Callback>(callback: Name, argument?: unknown): Eventually<Answer<Name>> {
+    return this.run(callback, this.resource[callback], argument) as Eventually<Answer<Name>>
+  }
+
+  /** Runs a function of the resource's, such as a provider, as its method. A trace shows it as `label`. */
+  run(label: string, work: (argument: never) => unknown, argument?: unknown): unknown {
+    if (this.trace) return this.trace.record(label, this.resource, work, argument)
+    return Reflect.apply(work, this.resource, [argument])
+  }
+
+  forget(callbacks: readonly Callback[]): void {
+    for (const callback of callbacks) this.answers.delete(callback)
+  }
+
+  get headers(): Headers {
+    this.added ??= new Headers()
+    return this.added
+  }
+
+  get stallTimeout(): number {
+    return this.settings.stallTimeout
+  }
+
+  maxBodyBytes(): Eventually<number> {
+    return this.ask('maxBodyBytes')
+  }
+
+  bodyFailed(error: unknown): void {
+    this.bodyFailure = error
+  }
+
+  /** Hands an exception to `onError`, whose own failure must not end the process. */
+  report(error: unknown): void {
+    this.trace?.fail(error)
+    new Promise((resolve) => resolve(this.settings.onError(error, this.request))).catch(console.error)
+  }
+
+  private async keepWhenSettled<T>(callback: Callback, pending: PromiseLike<T>): Promise<T> {
+    const answer = await pending
+    this.answers.set(callback, answer)
+    return answer
+  }
+}

@@ -1,0 +1,38 @@
+import { pipeline, type Transform } from 'node:stream'
+import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib'
+import { HttpError } from '../http-error.js'
+
+const DECODERS = new Map<string, () => Transform>([
+  ['gzip', createGunzip],
+  ['x-gzip', createGunzip],
+  ['br', createBrotliDecompress],
+  ['deflate', createInflate],
+])
+
+function isIdentity(field: string | undefined): boolean {
+  return !field || field.toLowerCase() === 'identity'
+}
+
+/** One coding is taken, and no stack of them: that is of use only to multiply a small body. */
+export function isDecodable(field: string | undefined): boolean {
+  return isIdentity(field) || DECODERS.has(String(field).toLowerCase())
+}
+
+export function unknownCoding(field: string | undefined): HttpError {
+  return new HttpError(415, `The content coding "${field}" is not accepted: send gzip, br, deflate or none`, {
+    headers: { 'accept-encoding': 'gzip, br, deflate' },
+  })
+}
+
+/** Undoes the Content-Encoding. */
+export async function* decoded(chunks: AsyncIterable<Uint8Array>, field: string): AsyncGenerator<Uint8Array> {
+  if (isIdentity(field)) return yield* chunks
+  const decoder = DECODERS.get(field.toLowerCase())
+  if (!decoder) throw unknownCoding(field)
+  try {
+    // The pipeline's error comes out of the iteration, so its callback has nothing to do.
+    yield* pipeline(chunks, decoder(), () => {})
+  } catch (error) {
+    throw error instanceof HttpError ? error : new HttpError(400, `The content is not valid ${field}`)
+  }
+}

@@ -1,0 +1,53 @@
+import { share } from './decisions/cors.js'
+import { andThen, attempt, type Eventually } from './eventually.js'
+import type { Exchange } from './graph/exchange.js'
+import { type End, prune } from './graph/prune.js'
+import { walk } from './graph/walk.js'
+import { asHttpError, errorReply, lastResort } from './response/failure.js'
+import { refusal } from './response/refusals.js'
+import type { Reply } from './response/reply.js'
+import { successReply } from './response/success.js'
+import { addVary, checkFields, type Fields } from './syntax/field.js'
+
+const WHOLE_GRAPH = prune()
+
+/** Takes a request through the graph, and makes the reply for where it ends. It never fails. */
+export function respond(exchange: Exchange): Eventually<Reply> {
+  const start = exchange.trace ? WHOLE_GRAPH : exchange.plan.start(exchange.runsAs)
+  const draft = attempt(
+    () => andThen(walk(exchange, start), (end) => conclude(exchange, end)),
+    async (thrown) => errorReply(exchange, await asHttpError(exchange, thrown)),
+  )
+  return attempt(
+    () => andThen(draft, (reply) => finish(exchange, reply)),
+    (thrown) => lastResort(exchange, thrown),
+  )
+}
+
+function conclude(exchange: Exchange, end: End): Eventually<Reply> {
+  exchange.trace?.end(end.status)
+  return end.status < 400 ? successReply(exchange, end.status) : errorReply(exchange, refusal(exchange, end))
+}
+
+function finish(exchange: Exchange, reply: Reply): Eventually<Reply> {
+  if (!exchange.plan.overrides.has('finishRequest')) return complete(exchange, reply)
+  return andThen(exchange.call('finishRequest', reply.status), () => complete(exchange, reply))
+}
+
+/** Adds what every reply gets, whatever its status. */
+function complete(exchange: Exchange, reply: Reply): Reply {
+  const cors = exchange.answer('cors')
+  if (cors) share(reply.fields, cors, exchange)
+  if (exchange.added) merge(reply.fields, exchange.added)
+  checkFields(reply.fields)
+  return exchange.request.method === 'HEAD' ? { ...reply, body: undefined } : reply
+}
+
+/** The resource's own fields win, but for those that frame the message. */
+function merge(fields: Fields, added: Headers): void {
+  for (const [name, value] of added) {
+    if (name === 'vary') addVary(fields, value)
+    else if (name === 'set-cookie') fields[name] = added.getSetCookie()
+    else if (name !== 'content-length' && name !== 'transfer-encoding') fields[name] = value
+  }
+}

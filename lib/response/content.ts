@@ -1,0 +1,59 @@
+import { andThen, type Eventually } from '../eventually.js'
+import { mediaType } from '../syntax/media-type.js'
+import { FileSource, openFile } from './file.js'
+import { type Chunks, Source } from './source.js'
+
+/** Bytes of a known length that can be read from any offset, such as an object in a bucket. They get ranges. */
+export interface Seekable {
+  readonly length: number
+  /** Called at most once. `end` is exclusive. */
+  read(start: number, end: number): Eventually<AsyncIterable<Uint8Array>>
+  /** Called when the response is over, whether or not anything was read. */
+  close?(): unknown
+}
+
+/** What a provider gave, in the one shape that the rest of the engine handles. */
+export interface Content {
+  /** The value of Content-Type. */
+  readonly type: string
+  readonly data: string | Uint8Array | Source
+  /** In bytes, if known. */
+  readonly length: number | undefined
+  readonly isSeekable: boolean
+}
+
+export function toContent(value: unknown, type: string): Eventually<Content> {
+  const { essence, parameters, form, isJson } = mediaType(type)
+  if (form !== 'type') throw new TypeError(`"${type}" is no concrete media type: write one such as 'text/plain'`)
+  if (typeof value === 'string') {
+    const labelled = essence.startsWith('text/') && !parameters.charset ? `${type}; charset=utf-8` : type
+    return { type: labelled, data: value, length: Buffer.byteLength(value), isSeekable: true }
+  }
+  if (value instanceof Uint8Array) return { type, data: value, length: value.length, isSeekable: true }
+  if (value instanceof ArrayBuffer) return toContent(new Uint8Array(value), type)
+  if (value instanceof FileSource) return andThen(openFile(value), (seekable) => toContent(seekable, type))
+  if (isChunks(value)) return { type, data: Source.ofStream(value), length: undefined, isSeekable: false }
+  if (isSeekable(value)) return { type, data: Source.ofSeekable(value), length: value.length, isSeekable: true }
+  if (isJson) return serialised(value, type)
+  throw new TypeError(`The content for ${type} is ${typeof value}: give a string, bytes, a stream or file(path)`)
+}
+
+/** A value as JSON. It gets no ranges, as nothing promises the same bytes twice. */
+export function serialised(value: unknown, type = 'application/json'): Content {
+  const data: string | undefined = JSON.stringify(value)
+  if (data === undefined) throw new TypeError(`The content for ${type} is ${typeof value}: give a value to serialise`)
+  return { type, data, length: Buffer.byteLength(data), isSeekable: false }
+}
+
+/** Frees what content that will not be sent holds open. */
+export function discard(content: Content | undefined): void {
+  if (content?.data instanceof Source) content.data.close()
+}
+
+function isChunks(value: unknown): value is Chunks {
+  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value
+}
+
+function isSeekable(value: unknown): value is Seekable {
+  return typeof value === 'object' && value !== null && 'read' in value && typeof value.read === 'function'
+}

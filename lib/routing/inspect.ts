@@ -1,0 +1,49 @@
+import { overridesOf } from '../graph/overrides.js'
+import type { Incoming } from '../request/incoming.js'
+import { ResourceRequest } from '../request/request.js'
+import { type AnyResource, Resource } from '../resource.js'
+import { parsePattern } from './pattern.js'
+import { instantiate, type ResourceClass } from './route.js'
+
+const BLANK: Incoming = {
+  method: 'OPTIONS',
+  target: '/',
+  scheme: 'http',
+  host: undefined,
+  remoteAddress: undefined,
+  header: () => undefined,
+  headers: () => new Headers(),
+  signal: () => AbortSignal.abort(),
+  async *content() {},
+}
+
+/** Fails at once for a class that could not be served as its author meant. */
+export function inspect(pattern: string, Class: ResourceClass, context: unknown): void {
+  if (!(Class?.prototype instanceof Resource)) {
+    throw new TypeError(`The route ${pattern} needs a class that extends Resource: give the class, not an instance`)
+  }
+  overridesOf(specimen(pattern, Class, context))
+}
+
+/**
+ * Fields exist only on an instance, so one is made for a blank request, and asked nothing.
+ * If its constructor needs a real request, the fields are checked at the first one.
+ */
+function specimen(pattern: string, Class: ResourceClass, context: unknown): AnyResource {
+  const names = parsePattern(pattern).flatMap((segment) => (segment.kind === 'literal' ? [] : [segment.name]))
+  try {
+    const resource = instantiate(Class, {
+      request: new ResourceRequest(BLANK, { maxBodyBytes: () => 0, stallTimeout: 1, bodyFailed: () => {} }),
+      params: Object.fromEntries(names.map((name) => [name, ''])),
+      context,
+      mediaType: undefined,
+      language: undefined,
+      headers: new Headers(),
+    })
+    // Nothing will await what a field has started.
+    void Promise.allSettled(Object.values(resource).filter((value) => value instanceof Promise))
+    return resource
+  } catch {
+    return Object.create(Class.prototype)
+  }
+}

@@ -1,0 +1,98 @@
+import { decodeSegment, parsePattern } from './pattern.js'
+
+export interface Match<T> {
+  readonly value: T
+  /** `undefined` if one could not be percent-decoded. */
+  readonly params: Record<string, string> | undefined
+}
+
+interface Leaf<T> {
+  pattern: string
+  names: string[]
+  value: T
+}
+
+/** The patterns that share a prefix. */
+class Branch<T> {
+  readonly literals = new Map<string, Branch<T>>()
+  /** Longest suffix first, so a plain parameter is last. */
+  readonly parameters: { suffix: string; branch: Branch<T> }[] = []
+  leaf: Leaf<T> | undefined
+  rest: Leaf<T> | undefined
+
+  literal(text: string): Branch<T> {
+    const branch = this.literals.get(text) ?? new Branch<T>()
+    this.literals.set(text, branch)
+    return branch
+  }
+
+  parameter(suffix: string): Branch<T> {
+    const known = this.parameters.find((parameter) => parameter.suffix === suffix)
+    if (known) return known.branch
+    const branch = new Branch<T>()
+    this.parameters.push({ suffix, branch })
+    this.parameters.sort((a, b) => b.suffix.length - a.suffix.length)
+    return branch
+  }
+
+  /** Tries the most specific way first, and collects the parameters' values on the way back. */
+  find(segments: readonly string[], index: number, values: string[]): Leaf<T> | undefined {
+    const segment = segments[index]
+    if (segment === undefined) return this.leaf
+
+    const literal = this.literals.get(segment)?.find(segments, index + 1, values)
+    if (literal) return literal
+    for (const { suffix, branch } of this.parameters) {
+      const leaf =
+        segment.length > suffix.length && segment.endsWith(suffix) && branch.find(segments, index + 1, values)
+      if (!leaf) continue
+      values.push(segment.slice(0, segment.length - suffix.length))
+      return leaf
+    }
+    if (this.rest) values.push(segments.slice(index).join('/'))
+    return this.rest
+  }
+}
+
+/** Finds the value for a path. A literal segment beats a suffixed parameter, that a plain one, and that `*rest`. */
+export class Router<T> {
+  private readonly root = new Branch<T>()
+  /** Patterns with no parameter are found by one look-up. */
+  private readonly fixed = new Map<string, T>()
+
+  add(pattern: string, value: T): void {
+    const segments = parsePattern(pattern)
+    const names = segments.flatMap((segment) => (segment.kind === 'literal' ? [] : [segment.name]))
+    let branch = this.root
+    for (const segment of segments) {
+      if (segment.kind === 'literal') branch = branch.literal(segment.text)
+      if (segment.kind === 'parameter') branch = branch.parameter(segment.suffix)
+    }
+    const slot = segments.at(-1)?.kind === 'rest' ? 'rest' : 'leaf'
+    const taken = branch[slot]
+    if (taken) {
+      throw new TypeError(
+        `The route ${pattern} clashes with ${taken.pattern}: change one, or serve both from one class with allowedMethods()`,
+      )
+    }
+    branch[slot] = { pattern, names, value }
+    if (names.length === 0) this.fixed.set(pattern, value)
+  }
+
+  find(path: string): Match<T> | undefined {
+    const fixed = this.fixed.get(path)
+    if (fixed) return { value: fixed, params: {} }
+    if (!path.startsWith('/')) return undefined
+
+    const raw = path.split('/')
+    const decoded = path.includes('%') ? raw.map(decodeSegment) : undefined
+    const values: string[] = []
+    const leaf = this.root.find(decoded?.map((segment, index) => segment ?? raw[index] ?? '') ?? raw, 1, values)
+    if (!leaf) return undefined
+    if (decoded?.includes(undefined)) return { value: leaf.value, params: undefined }
+
+    const params: Record<string, string> = {}
+    for (const name of leaf.names) params[name] = values.pop() ?? ''
+    return { value: leaf.value, params }
+  }
+}

@@ -1,0 +1,34 @@
+import type { ResourceRequest } from './request/request.js'
+
+/** Runs `run` when no other holder of `key` is running, and gives its result. */
+export type Lock = <T>(key: string, run: () => Promise<T>) => Promise<T>
+
+export interface Settings {
+  /** Receives the exception behind each 500, and a stream's that cut a response. The default logs it. */
+  onError: (error: unknown, request: ResourceRequest) => void
+  /** Makes writes take turns. The default holds within this application; give one that several servers share. */
+  lock: Lock
+  /** Milliseconds that a client may stop sending its content (408) or taking ours. The default is 30,000. */
+  stallTimeout: number
+}
+
+export function defaultSettings(): Settings {
+  return {
+    onError: (error, { method, path }) => console.error('%s %s failed:', method, path, error),
+    lock: inProcessLock(),
+    stallTimeout: 30_000,
+  }
+}
+
+function inProcessLock(): Lock {
+  const lastInLine = new Map<string, Promise<unknown>>()
+  return (key, run) => {
+    const turn = lastInLine.get(key)?.then(run, run) ?? run()
+    const leave = (): void => {
+      if (lastInLine.get(key) === turn) lastInLine.delete(key)
+    }
+    lastInLine.set(key, turn)
+    turn.then(leave, leave)
+    return turn
+  }
+}

@@ -1,0 +1,30 @@
+import { percentEncode } from './field.js'
+
+export interface WeakTag {
+  readonly weak: string
+}
+
+/** Marks a tag as weak: it promises the same meaning, not the same bytes, so it never satisfies If-Match or If-Range. */
+export function weak(tag: string): WeakTag {
+  return { weak: tag }
+}
+
+/** The tag as a field holds it. Whatever a tag may not hold (RFC 9110 §8.8.3) is percent-encoded. */
+export function formatTag(tag: string | WeakTag, suffix: string): string {
+  const isWeak = typeof tag === 'object' && 'weak' in tag
+  return `${isWeak ? 'W/' : ''}"${percentEncode(String(isWeak ? tag.weak : tag), /[^!#-~]+/g)}${suffix}"`
+}
+
+/** The tags in an If-Match or If-None-Match field. A tag may hold a comma, so the list is not split. */
+export function listedTags(field: string): string[] {
+  return field.match(/(?:W\/)?"[^"]*"/g) ?? []
+}
+
+/** RFC 9110 §8.8.3.2. */
+export function matchesStrongly(a: string, b: string): boolean {
+  return a === b && !a.startsWith('W/')
+}
+
+export function matchesWeakly(a: string, b: string): boolean {
+  return a === b || `W/${a}` === b || a === `W/${b}`
+}
