@@ -1,0 +1,48 @@
+import { Command } from 'commander'
+import { Refusal } from '../services/refusal.js'
+import { addActorCommands } from './commands/actor.js'
+import { addCalendarCommands } from './commands/calendar.js'
+import { addPostCommands } from './commands/post.js'
+import { addQueryCommands } from './commands/query.js'
+import { addQueueCommands } from './commands/queue.js'
+import { addRelationsCommands } from './commands/relations.js'
+import { addServeCommands } from './commands/serve.js'
+import { addTokenCommands } from './commands/token.js'
+import { VERSION } from './version.js'
+
+export function createProgram(): Command {
+  const program = new Command('turnout')
+    .description('A federated server for posts, attachments and merged event calendars')
+    .version(VERSION)
+    .option('-c, --config <file>', 'the configuration file (default: conf.json, if there is one)')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: (text, write) => write(oneLine(text.replace(/^error: /, ''))) })
+  addServeCommands(program)
+  addActorCommands(program)
+  addTokenCommands(program)
+  addPostCommands(program)
+  addRelationsCommands(program)
+  addQueryCommands(program)
+  addCalendarCommands(program)
+  addQueueCommands(program)
+  return program
+}
+
+/** Runs a command line. A refusal is one line and a failing exit; any other error is a bug, and keeps its stack. */
+export async function runCommand(args: readonly string[]): Promise<void> {
+  // A reader such as `head` may leave before the end.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error
+  })
+  try {
+    await createProgram().parseAsync(args, { from: 'user' })
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error
+    process.stderr.write(oneLine(error.message))
+    process.exitCode = 1
+  }
+}
+
+function oneLine(message: string): string {
+  return `turnout: ${message.replace(/\p{Cc}+/gu, ' ').trim()}\n`
+}

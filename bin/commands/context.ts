@@ -1,0 +1,26 @@
+import type { Command } from 'commander'
+import type { LoadedConfig } from '../../services/config/load.js'
+import type { Services } from '../wiring/services.js'
+
+// Command files import the rest of the program only when they run, so that `--help` is instant.
+
+export function configFileOf(command: Command): string | undefined {
+  return command.optsWithGlobals<{ config?: string }>().config
+}
+
+export async function configOf(command: Command): Promise<LoadedConfig> {
+  const { readConfig } = await import('../configuration.js')
+  return readConfig(configFileOf(command))
+}
+
+/** Opens the services for a command's work, and closes them after it. */
+export async function withServices(command: Command, work: (services: Services) => Promise<void>): Promise<void> {
+  const { config } = await configOf(command)
+  const { openServices } = await import('../wiring/services.js')
+  const services = await openServices(config)
+  try {
+    await work(services)
+  } finally {
+    await services.close()
+  }
+}

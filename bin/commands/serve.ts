@@ -1,0 +1,56 @@
+import type { Command } from 'commander'
+import { configFileOf, configOf } from './context.js'
+
+export function addServeCommands(program: Command): void {
+  program
+    .command('serve')
+    .description('run the server (also what `turnout` alone does)')
+    .action((_options, command: Command) => serve(command))
+  program
+    .option('--init-conf', 'write a commented configuration file, and exit')
+    .argument('[command...]')
+    .usage('[options] [command]')
+    .helpCommand(true)
+    .action(([unknown]: string[], options: { initConf?: boolean }) => {
+      if (unknown !== undefined) program.error(`There is no command "${unknown}": see turnout --help`)
+      return options.initConf ? initConf(program) : serve(program)
+    })
+}
+
+async function initConf(command: Command): Promise<void> {
+  const { DEFAULT_CONFIG_FILE } = await import('../../services/config/load.js')
+  const { writeDefaultConfig } = await import('../../services/config/default-file.js')
+  const file = configFileOf(command) ?? DEFAULT_CONFIG_FILE
+  await writeDefaultConfig(file)
+  console.log(`Wrote ${file}`)
+}
+
+async function serve(command: Command): Promise<void> {
+  const stopped = stopSignal()
+  const { config, file } = await configOf(command)
+  const { runServer } = await import('../server.js')
+  const server = await runServer(config)
+  try {
+    const { welcome } = await import('../welcome.js')
+    const greeting = file ? undefined : await welcome(server.services)
+    const elsewhere = server.addresses.filter((address) => address !== server.url)
+    console.log(
+      `Turnout is serving ${server.url}${elsewhere.length ? ` (listening on ${elsewhere.join(' and ')})` : ''}`,
+    )
+    if (greeting) console.log(greeting)
+    await stopped
+  } finally {
+    await server.close()
+  }
+}
+
+/** The first signal lets running requests finish. The second finds no listener, and so ends the process at once. */
+function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      process.off('SIGINT', stop).off('SIGTERM', stop)
+      resolve()
+    }
+    process.on('SIGINT', stop).on('SIGTERM', stop)
+  })
+}

@@ -1,0 +1,18 @@
+import type { Application, Server } from '../lib/index.js'
+import { resolveConfig, type Settings } from '../services/config/config.js'
+import { readConfig } from './configuration.js'
+import { runServer } from './server.js'
+
+export interface ServerOptions {
+  /** A configuration file's name, or its keys as an object. By default, what the `turnout` command would read. */
+  config?: string | Settings
+  /** Your own resources, served under `root_iri` beside the server's. */
+  routes?: Application
+}
+
+/** Starts the bundled server. Its `url` is `root_iri`. */
+export async function startServer({ config, routes }: ServerOptions = {}): Promise<Server> {
+  const resolved = typeof config === 'object' ? resolveConfig(config) : (await readConfig(config)).config
+  const { url, close } = await runServer(resolved, { routes })
+  return { url, close }
+}

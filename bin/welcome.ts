@@ -1,0 +1,34 @@
+import type { Services } from './wiring/services.js'
+
+const NAME = 'me'
+
+/** On a server that never had an actor, creates one, and gives the commands to try with it. */
+export async function welcome({ federation, config }: Services): Promise<string | undefined> {
+  const { actors, tokens, iris } = federation
+  if ((await actors.findEvenDeleted(NAME)) || (await actors.list()).length > 0) return undefined
+  const actor = await actors.create({ name: NAME, inboxPolicy: 'open' })
+  const token = await tokens.add(actor, 'first')
+  const authorization = `-H 'Authorization: Bearer ${token}'`
+  const photo = `${iris.uploads(NAME)}/photo.jpg`
+  const note = {
+    type: 'Note',
+    to: 'as:Public',
+    content: 'Hello!',
+    attachment: { type: 'Image', mediaType: 'image/jpeg', url: photo },
+  }
+  return `
+Created the actor ${NAME}@${iris.host}, with an open inbox. Its token is shown only this once.
+
+Find it:
+  curl '${new URL(`/.well-known/webfinger?resource=acct:${NAME}@${iris.host}`, iris.root)}'
+Upload a photo of yours:
+  curl -T photo.jpg ${authorization} ${photo}
+Post a note that carries it, and read it back:
+  curl -i ${authorization} -H 'Content-Type: application/activity+json' \\
+    -d '${JSON.stringify(note)}' \\
+    ${actor.iri}/outbox
+  curl ${actor.iri}/outbox
+Merge feeds and calendars (put in addresses of your own; rtype is rss, ical or json):
+  curl -G ${config.root_iri}events -d rtype=json --data-urlencode source=FEED_URL --data-urlencode source=ICS_URL
+`
+}

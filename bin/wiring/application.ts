@@ -1,0 +1,23 @@
+import { Application } from '../../lib/index.js'
+import { routeDiscovery } from './discovery.js'
+import { routeEvents } from './events.js'
+import { routeFederation } from './federation.js'
+import { routeMedia } from './media.js'
+import type { Services } from './services.js'
+
+/** The server's routes, and `extra` beside them, under the path of `root_iri`. */
+export function createApplication(services: Services, extra?: Application): Application {
+  const { config, logger } = services
+  const root = new Application()
+  routeFederation(root, services)
+  routeMedia(root, services)
+  routeEvents(root, services)
+  if (extra) root.mount('/', extra)
+
+  const host = new Application({
+    // The query is left out, since it may hold a source's secret address.
+    onError: (error, { method, path }) => logger.error({ err: error, method, path }, 'A request failed'),
+  })
+  routeDiscovery(host, services)
+  return host.mount(new URL(config.root_iri).pathname, root)
+}

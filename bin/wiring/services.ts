@@ -1,0 +1,33 @@
+import type { Clock } from '../../services/clock.js'
+import type { Config } from '../../services/config/config.js'
+import { type Core, openCore, type Worker } from './core.js'
+import { type Events, wireEvents } from './events.js'
+import { type Federation, wireFederation } from './federation.js'
+import { type Media, wireMedia } from './media.js'
+
+/** Everything that the server knows and does. Commands use the same, so they work whether or not it runs. */
+export interface Services extends Core {
+  federation: Federation
+  media: Media
+  events: Events
+  workers: Worker[]
+  close(): Promise<void>
+}
+
+export async function openServices(config: Config, clock?: Clock): Promise<Services> {
+  const core = await openCore(config, clock)
+  const federation = wireFederation(core)
+  const media = wireMedia(core, federation)
+  const events = wireEvents(core, federation)
+  return {
+    ...core,
+    federation,
+    media,
+    events,
+    workers: [...federation.workers, ...media.workers, ...events.workers],
+    async close() {
+      await core.http.close()
+      await core.store.close()
+    },
+  }
+}

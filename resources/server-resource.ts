@@ -1,0 +1,37 @@
+import { HttpError, type Providers, Resource } from '../lib/index.js'
+import { Refusal, type RefusalKind } from '../services/refusal.js'
+
+const STATUSES: Record<RefusalKind, number> = {
+  malformed: 400,
+  unauthenticated: 401,
+  forbidden: 403,
+  missing: 404,
+  conflict: 409,
+  gone: 410,
+  'too-large': 413,
+  unsupported: 415,
+  invalid: 422,
+  upstream: 502,
+  unavailable: 503,
+  'no-space': 507,
+}
+
+/** What every resource of the server shares: a service's refusal is an HTTP error. */
+export class ServerResource<Params = Record<never, never>, Context = undefined> extends Resource<Params, Context> {
+  /** The configuration key behind `maxBodyBytes`, which a 413 names. */
+  protected bodyLimitKey(): string {
+    return 'limits.document_bytes'
+  }
+
+  override errorTypesProvided(error: HttpError): Providers | PromiseLike<Providers> {
+    const { status, detail, extensions } = error
+    const isOverLimit = status === 413 && 'limit' in extensions
+    return super.errorTypesProvided(
+      isOverLimit ? new HttpError(status, `${detail} (${this.bodyLimitKey()})`, { extensions }) : error,
+    )
+  }
+
+  override handleException(error: unknown): HttpError | undefined {
+    return error instanceof Refusal ? new HttpError(STATUSES[error.kind], error.message) : undefined
+  }
+}
