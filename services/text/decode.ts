@@ -7,18 +7,45 @@ export interface DecodeOptions {
 }
 
 const CHUNK_BYTES = 32 * 1024
+/** UTF-8 with a few stray bytes, which are read as windows-1252. */
+const MIXED = 'mixed'
+/** Some code page that nothing names, read as windows-1252. */
+const UNDECLARED = 'undeclared'
+const UTF8_RUN = /((?:[^\x80-\xff]|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+)/
+/** No word of a Western language has so many accents in a row. */
+const OTHER_SCRIPT = /[\xa1-\xff]{5}/
 const DECLARATION = /^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)/i
 
 /** Decodes a file as people save them. The result has no byte-order mark. */
 export function decodeText(bytes: Uint8Array, options: DecodeOptions = {}): string {
-  return new TextDecoder(detectEncoding(bytes, options)).decode(bytes)
+  return [...decodeInChunks(bytes, detectEncoding(bytes, options))].join('')
 }
 
 /** The same text in pieces, for a reader that pauses between them. */
-export function* decodeInChunks(bytes: Uint8Array, encoding: string): Generator<string> {
-  const decoder = new TextDecoder(encoding)
+export function* decodeInChunks(bytes: Uint8Array, encoding: string, warn?: (text: string) => void): Generator<string> {
+  if (encoding === MIXED) return yield* decodeMixed(bytes)
+  const decoder = new TextDecoder(encoding === UNDECLARED ? 'windows-1252' : encoding)
   for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
-    yield decoder.decode(bytes.subarray(at, at + CHUNK_BYTES), { stream: at + CHUNK_BYTES < bytes.length })
+    const text = decoder.decode(bytes.subarray(at, at + CHUNK_BYTES), { stream: at + CHUNK_BYTES < bytes.length })
+    if (encoding === UNDECLARED && OTHER_SCRIPT.test(text)) {
+      warn?.('The file names no charset, and its text looks garbled as windows-1252. Save it as UTF-8.')
+    }
+    yield text
+  }
+}
+
+function* decodeMixed(bytes: Uint8Array): Generator<string> {
+  const legacy = new TextDecoder('windows-1252')
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+  for (let at = 0, end = 0; at < bytes.length; at = end) {
+    end = at + CHUNK_BYTES
+    for (let tries = 3; tries > 0 && (bytes[end] ?? 0) >> 6 === 0b10; tries--) end++
+    const pieces = buffer.toString('latin1', at, end).split(UTF8_RUN)
+    yield pieces
+      .map((piece, index) =>
+        index % 2 ? Buffer.from(piece, 'latin1').toString() : legacy.decode(Buffer.from(piece, 'latin1')),
+      )
+      .join('')
   }
 }
 
@@ -30,7 +57,7 @@ export function detectEncoding(bytes: Uint8Array, { charset }: DecodeOptions): s
   const declared = DECLARATION.exec(String.fromCharCode(...bytes.subarray(0, 256)))?.[1]
   const labels = [charset, declared].map((label) => (label ? normalizeEncoding(label) : null))
   const legacy = labels.find((label) => label && !/^(utf-|replacement)/.test(label))
-  return legacy ?? (isDamagedUtf8(bytes) ? 'utf-8' : 'windows-1252')
+  return legacy ?? (isMostlyUtf8(bytes) ? MIXED : UNDECLARED)
 }
 
 /** Each of our formats starts in ASCII, which in UTF-16 has a zero in every other byte. */
@@ -41,8 +68,8 @@ function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   return pattern === '0x0x' ? 'utf-16be' : undefined
 }
 
-/** One summary cut in the middle of a character must not garble every other accent in the file. */
-function isDamagedUtf8(bytes: Uint8Array): boolean {
+/** One pasted or truncated word must not garble every other accent in the file. */
+function isMostlyUtf8(bytes: Uint8Array): boolean {
   const beyondAscii = new TextDecoder().decode(bytes.subarray(0, 2 ** 18)).replace(/[\0-\x7f]+/g, '')
   const sound = beyondAscii.replaceAll('\ufffd', '').length
   return sound > 2 * (beyondAscii.length - sound)

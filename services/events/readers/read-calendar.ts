@@ -25,28 +25,18 @@ const ICALENDAR = /^[ \t]*BEGIN: ?(VCALENDAR|VEVENT)[ \t]*$/im
 
 /** Reads a feed or a calendar file, told apart by content. Anything else is refused. */
 export async function readCalendar(bytes: Uint8Array, options: ReadOptions): Promise<Calendar> {
-  const calendar = await readByContent(bytes, options)
-  // A file may name its own address, which can be a secret.
-  const isOwnAddress = withoutScheme(calendar.channel.link) === withoutScheme(options.baseUrl)
-  return isOwnAddress ? { ...calendar, channel: { ...calendar.channel, link: undefined } } : calendar
-}
-
-async function readByContent(bytes: Uint8Array, options: ReadOptions): Promise<Calendar> {
   const place = { zone: requireZone(options.timeZone), baseUrl: publicBase(options.baseUrl) }
   const encoding = detectEncoding(bytes, options)
   const [head = ''] = decodeInChunks(bytes, encoding)
   const first = /[^\s\0]/.exec(head)?.[0]
   if (!first) throw notACalendar('an empty file')
-  if (first === '{') return readJsonFeed(decodeInChunks(bytes, encoding), place)
+  if (first === '{') return readJsonFeed(bytes, encoding, place)
   // PHP prints its notices ahead of a calendar, whereas a feed or a page may merely quote one.
   const calendarAt = head.search(ICALENDAR)
   if (calendarAt >= 0 && !/<(\?xml|!doctype|html|rss|feed|rdf)/i.test(head.slice(0, calendarAt))) {
     return readICalendar(bytes, { ...options, ...place, maxEvents: options.maxEvents ?? DEFAULT_MAX_EVENTS })
   }
-  if (first !== '<' && !/<(\?xml|rss|feed|rdf)/i.test(head)) throw notACalendar('something else')
-  return readXmlFeed(decodeInChunks(bytes, encoding), place)
-}
-
-function withoutScheme(address: string | undefined): string | undefined {
-  return address?.replace(/^[a-z]+:/i, '')
+  if (first !== '<' && !/<(\?xml|rss|feed|rdf)/i.test(head))
+    throw notACalendar('something else, such as plain text or a picture')
+  return readXmlFeed(bytes, encoding, place)
 }

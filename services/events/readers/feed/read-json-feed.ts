@@ -1,4 +1,5 @@
 import { Refusal } from '../../../refusal.js'
+import { decodeInChunks } from '../../../text/decode.js'
 import { htmlToText } from '../../../text/html-to-text.js'
 import type { Calendar, Event } from '../../event.js'
 import { Pacer } from '../../pacer.js'
@@ -9,7 +10,11 @@ import { CUT_SHORT, notACalendar, Warnings } from '../warnings.js'
 import { JsonSplitter } from './json-splitter.js'
 
 /** Reads JSON Feed 1 and 1.1. */
-export async function readJsonFeed(chunks: Iterable<string>, place: Omit<EntryContext, 'warn'>): Promise<Calendar> {
+export async function readJsonFeed(
+  bytes: Uint8Array,
+  encoding: string,
+  place: Omit<EntryContext, 'warn'>,
+): Promise<Calendar> {
   const warnings = new Warnings()
   const context = { ...place, warn: warnings.add }
   const events: Event[] = []
@@ -17,7 +22,7 @@ export async function readJsonFeed(chunks: Iterable<string>, place: Omit<EntryCo
   const splitter = new JsonSplitter((json) => pending.push(json))
   const pacer = new Pacer()
   let count = 0
-  for (const chunk of chunks) {
+  for (const chunk of decodeInChunks(bytes, encoding, warnings.add)) {
     splitter.write(chunk)
     for (const json of pending.splice(0)) {
       checkEntryCount(++count)

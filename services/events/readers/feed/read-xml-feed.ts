@@ -1,4 +1,5 @@
 import { Refusal } from '../../../refusal.js'
+import { decodeInChunks } from '../../../text/decode.js'
 import type { Calendar, Event } from '../../event.js'
 import { Pacer } from '../../pacer.js'
 import { checkEntryCount, type EntryContext } from '../entry.js'
@@ -12,7 +13,11 @@ import { TreeBuilder } from './tree-builder.js'
 const ROOTS = ['rss', 'rdf', 'channel', 'feed', 'entry']
 
 /** Reads RSS of any version, or Atom. */
-export async function readXmlFeed(chunks: Iterable<string>, place: Omit<EntryContext, 'warn'>): Promise<Calendar> {
+export async function readXmlFeed(
+  bytes: Uint8Array,
+  encoding: string,
+  place: Omit<EntryContext, 'warn'>,
+): Promise<Calendar> {
   const warnings = new Warnings()
   const context = { ...place, warn: warnings.add }
   const events: Event[] = []
@@ -22,7 +27,7 @@ export async function readXmlFeed(chunks: Iterable<string>, place: Omit<EntryCon
     checkEntryCount(events.push(event))
   }, checkRoot)
   const pacer = new Pacer()
-  for (const chunk of chunks) {
+  for (const chunk of decodeInChunks(bytes, encoding, warnings.add)) {
     builder.write(chunk)
     if (pacer.due) await pacer.rest()
   }

@@ -19,7 +19,7 @@ export async function readICalendar(
 ): Promise<Calendar> {
   const pacer = new Pacer()
   const warnings = new Warnings()
-  const { calendars, complete } = await readComponents(await unfold(bytes, options, pacer), pacer)
+  const { calendars, complete } = await readComponents(await unfold(bytes, options, warnings.add, pacer), pacer)
   const byUid = await readEntries(
     calendars,
     { zone: options.zone, baseUrl: options.baseUrl, warn: warnings.add },

@@ -8,7 +8,12 @@ const STRIDE = 128 * 1024
  * A file's text in pieces, with folded lines joined and every line ended by one LF.
  * RFC 5545 §3.1 lets a fold split a character, so this comes before decoding.
  */
-export async function unfold(bytes: Uint8Array, options: DecodeOptions, pacer: Pacer): Promise<Iterable<string>> {
+export async function unfold(
+  bytes: Uint8Array,
+  options: DecodeOptions,
+  warn: (text: string) => void,
+  pacer: Pacer,
+): Promise<Iterable<string>> {
   const encoding = detectEncoding(bytes, options)
   const isWide = encoding.startsWith('utf-16')
   const source = isWide ? await toUtf8(bytes, encoding, pacer) : bytes
@@ -20,7 +25,7 @@ export async function unfold(bytes: Uint8Array, options: DecodeOptions, pacer: P
   }
   joined[cursor.length] = LF
   const lines = joined.subarray(0, cursor.length + 1)
-  return decodeInChunks(lines, isWide || encoding === 'utf-8' ? 'utf-8' : detectEncoding(lines, options))
+  return decodeInChunks(lines, isWide || encoding === 'utf-8' ? 'utf-8' : detectEncoding(lines, options), warn)
 }
 
 /** Any run of CR and LF is one line end, which also mends files whose line ends were converted twice. */

@@ -98,9 +98,16 @@ t.test('the charset is the BOM, else valid UTF-8, else the header, the declarati
     [latin(`${declared}\xe8`), 'utf-8', `${declared}č`],
     [latin('\x80\xe8'), 'nonsense', '€è'],
     [latin('\x93\xfa\x96\x7b'), 'Shift_JIS', '日本'],
-    [Buffer.from('déjà été').subarray(0, -1), undefined, 'déjà ét\ufffd'],
+    [Buffer.concat([Buffer.from('déjà é'), latin('t\xe9')]), undefined, 'déjà été'],
   ])
     t.equal(decodeText(bytes, { charset }), expected)
+})
+
+t.test('a code page that nothing names gets a warning only if it cannot be a Western one', async (t) => {
+  const russian = latin(ics(vevent('SUMMARY:\xc2\xf1\xf2\xf0\xe5\xf7\xe0')))
+  t.match((await read(russian)).warnings, [/names no charset.*Save it as UTF-8/])
+  const named = await read(russian, { charset: 'windows-1251' })
+  t.same([titlesOf(named), named.warnings], [['Встреча'], []])
 })
 
 t.test('a long read gives the event loop turns', async (t) => {

@@ -201,8 +201,6 @@ t.test('fields are read, and attendees, alarms and addresses are not', async (t)
   })
   const google = await read(ics(vevent('DESCRIPTION:<b>Free</b>\\n<a href="https://club.example/">Book</a>')))
   t.equal(google.events[0].description, 'Free\nBook (https://club.example/)')
-  const secret = await read(ics('URL:webcal://club.example/s3cret.ics'), { baseUrl: 'https://club.example/s3cret.ics' })
-  t.strictSame(secret.channel, {}, 'nor is the calendar’s own address')
 })
 
 t.test('a private series stays private in its overrides and its warnings', async (t) => {

@@ -1,0 +1,34 @@
+// Times one run in a process of its own, so that no cache and no compiled code is warm. Loading modules is not timed.
+import { createHash } from 'node:crypto'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { NAMES, YEAR } from './calendars.js'
+
+const [side, folder] = process.argv.slice(2)
+
+const SIDES = {
+  async ours() {
+    const { resolveConfig } = await import('#services/config/config')
+    const { Standalone } = await import('#services/events/standalone')
+    const config = resolveConfig({ limits: { events: 1_000_000 } })
+    const standalone = new Standalone(undefined, { now: Date.now }, config)
+    return async () => (await standalone.run(await standalone.load(pathToFileURL(join(folder, 'query.xml'))))).events
+  },
+  async peer() {
+    const { default: ical } = await import('../../peers/node-ical.js')
+    const span = { from: new Date(YEAR.from), to: new Date(Date.parse(YEAR.to) - 1) }
+    return () =>
+      NAMES.flatMap((name) => Object.values(ical.sync.parseICS(readFileSync(join(folder, name), 'utf8'))))
+        .filter(({ type }) => type === 'VEVENT')
+        .flatMap((event) => ical.expandRecurringEvent(event, span))
+  },
+}
+
+const run = await SIDES[side]()
+const began = performance.now()
+const events = await run()
+const milliseconds = performance.now() - began
+const lines = events.map(({ start, end, title, summary }) => `${Number(start)} ${Number(end)} ${title ?? summary}`)
+const digest = createHash('sha256').update(lines.sort().join('\n')).digest('hex')
+console.log(JSON.stringify({ milliseconds, count: events.length, digest }))
