@@ -1,3 +1,72 @@
-import type { Command } from 'commander'
+import { type Command, Option } from 'commander'
+import { ACTOR_TYPES } from '../../services/federation/activity-types.js'
+import type { ActorOptions } from './actor-profile.js'
+import { withServices } from './context.js'
+import { printList } from './listing.js'
 
-export function addActorCommands(_program: Command): void {}
+export function addActorCommands(program: Command): void {
+  const group = program.command('actor').description('create, change and delete the accounts of this server')
+  withProfileOptions(group.command('create <name>').description('create an actor and its key pair')).action(
+    (name: string, options: ActorOptions, command: Command) =>
+      withServices(command, async (services) =>
+        (await import('./actor-profile.js')).createActor(services, name, options),
+      ),
+  )
+  group
+    .command('list')
+    .description('list the actors')
+    .option('--json', 'print JSON')
+    .action((options: { json?: boolean }, command: Command) =>
+      withServices(command, async ({ federation: { actors, iris } }) => {
+        const rows = (await actors.list()).map(({ name, iri, inboxPolicy }) => ({
+          name,
+          handle: `${name}@${iris.host}`,
+          id: iri,
+          inbox: inboxPolicy,
+        }))
+        printList(rows, options, 'There are no actors: make one with `turnout actor create NAME`')
+      }),
+    )
+  group
+    .command('show <name>')
+    .description("print an actor's profile, which `actor edit --file` takes back")
+    .addOption(new Option('--turtle', 'print Turtle').conflicts('json'))
+    .option('--json', 'print JSON-LD (the default)')
+    .action((name: string, options: { turtle?: boolean }, command: Command) =>
+      withServices(command, async (services) =>
+        (await import('./actor-profile.js')).showActor(services, name, options),
+      ),
+    )
+  withProfileOptions(group.command('edit <name>').description("change an actor's profile, and tell its followers"))
+    .option('--no-manually-approves-followers', 'accept each follower at once')
+    .option('--file <file>', 'replace the profile with this Turtle, JSON-LD or RDF/XML file')
+    .action((name: string, options: ActorOptions, command: Command) =>
+      withServices(command, async (services) =>
+        (await import('./actor-profile.js')).editActor(services, name, options),
+      ),
+    )
+  group
+    .command('delete <name>')
+    .description('delete an actor with its posts, uploads and calendars, for good; the name cannot be used again')
+    .action((name: string, _options, command: Command) =>
+      withServices(command, async ({ federation: { actors, profiles } }) => {
+        const actor = await actors.named(name)
+        await profiles.delete(actor)
+        console.log(`Deleted ${actor.iri}`)
+      }),
+    )
+}
+
+function withProfileOptions(command: Command): Command {
+  return command
+    .option('--name <text>', 'the name to display')
+    .option('--summary <text>', 'what it says of itself, in plain text')
+    .option('--type <type>', `one of ${ACTOR_TYPES.join(', ')}; a bot is a Service (default: Person)`)
+    .option('--manually-approves-followers', 'let followers wait for `turnout requests`')
+    .addOption(
+      new Option(
+        '--inbox <policy>',
+        'who may post to it: its followers and those it follows (the default), or all',
+      ).choices(['followers', 'open']),
+    )
+}

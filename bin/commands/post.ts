@@ -1,3 +1,56 @@
-import type { Command } from 'commander'
+import { type Command, Option } from 'commander'
+import type { TypedNote } from '../../services/federation/composer.js'
+import { Refusal } from '../../services/refusal.js'
+import type { Services } from '../wiring/services.js'
+import { withServices } from './context.js'
 
-export function addPostCommands(_program: Command): void {}
+interface PostOptions extends Omit<TypedNote, 'text'> {
+  attach?: string[]
+  alt?: string[]
+}
+
+export function addPostCommands(program: Command): void {
+  program
+    .command('post')
+    .description('publish a note, and print its IRI')
+    .argument('<actor>', 'who posts')
+    .argument('<text>', 'plain text, in which addresses, @name@host and #hashtags become links; - is standard input')
+    .option('--summary <text>', 'a content warning')
+    .option('--reply-to <iri>', 'the post that this answers; its author is mentioned')
+    .addOption(
+      new Option('--visibility <level>', 'who may read it')
+        .choices(['public', 'unlisted', 'followers', 'direct'])
+        .default('public'),
+    )
+    .action((actor: string, text: string, options: PostOptions, command: Command) =>
+      withServices(command, (services) => post(services, actor, text, options)),
+    )
+}
+
+async function post(services: Services, name: string, typed: string, options: PostOptions): Promise<void> {
+  const { actors, composer, outbox } = services.federation
+  const { attach = [], alt = [], ...settings } = options
+  const actor = await actors.named(name)
+  if (alt.length > attach.length)
+    throw new Refusal('invalid', 'Each --alt describes an --attach, and there are too few of those')
+  const text = typed === '-' ? await standardInput(services.config.limits.document_bytes) : typed
+  if (text.trim() === '' && attach.length === 0)
+    throw new Refusal('invalid', 'The post is empty: give some text, or --attach a file')
+  const { note, unknown } = await composer.note(actor, { ...settings, text })
+  const { object } = await outbox.publish(actor, note)
+  for (const handle of unknown)
+    console.error(`turnout: ${handle} cannot be found, so it stays text and is not notified`)
+  console.log(object)
+}
+
+async function standardInput(limit: number): Promise<string> {
+  const chunks: Buffer[] = []
+  let size = 0
+  for await (const chunk of process.stdin) {
+    size += chunk.length
+    if (size > limit) throw new Refusal('too-large', `The text has more than ${limit} bytes (limits.document_bytes)`)
+    chunks.push(chunk)
+  }
+  const { decodeText } = await import('../../services/text/decode.js')
+  return decodeText(Buffer.concat(chunks))
+}

@@ -1,3 +1,50 @@
 import type { Command } from 'commander'
+import { withServices } from './context.js'
+import { printList } from './listing.js'
 
-export function addRelationsCommands(_program: Command): void {}
+const HANDLE = 'name@host, or an IRI'
+const BLOCKABLE = 'name@host, an IRI, or a domain, which covers its subdomains'
+
+const VERBS = [
+  { verb: 'follow', does: 'ask to follow another actor', takes: HANDLE, done: 'Asked to follow' },
+  { verb: 'unfollow', does: 'stop following another actor', takes: HANDLE, done: 'Unfollowed' },
+  { verb: 'block', does: 'block an actor or a domain', takes: BLOCKABLE, done: 'Blocked' },
+  { verb: 'unblock', does: 'lift a block', takes: BLOCKABLE, done: 'Unblocked' },
+] as const
+
+interface RequestsOptions {
+  accept?: string[]
+  reject?: string[]
+  json?: boolean
+}
+
+export function addRelationsCommands(program: Command): void {
+  for (const { verb, does, takes, done } of VERBS) {
+    program
+      .command(verb)
+      .description(does)
+      .argument('<actor>', 'the local actor')
+      .argument('<handle>', takes)
+      .action((actor: string, handle: string, _options, command: Command) =>
+        withServices(command, async ({ federation: { actors, relations } }) => {
+          console.log(`${done} ${await relations[verb](await actors.named(actor), handle)}`)
+        }),
+      )
+  }
+  const collect = (handle: string, earlier: string[] = []): string[] => [...earlier, handle]
+  program
+    .command('requests <actor>')
+    .description('list, accept or reject the followers who wait for approval')
+    .option('--accept <handle>', 'let this one follow', collect)
+    .option('--reject <handle>', 'turn this one down, or remove a follower', collect)
+    .option('--json', 'print JSON')
+    .action((name: string, { accept = [], reject = [], json }: RequestsOptions, command: Command) =>
+      withServices(command, async ({ federation: { actors, relations } }) => {
+        const actor = await actors.named(name)
+        for (const handle of accept) console.log(`Accepted ${await relations.answer(actor, 'Accept', handle)}`)
+        for (const handle of reject) console.log(`Rejected ${await relations.answer(actor, 'Reject', handle)}`)
+        if (accept.length + reject.length > 0) return
+        printList(await relations.requests(actor), { json }, `Nobody waits for ${actor.name}'s approval`)
+      }),
+    )
+}

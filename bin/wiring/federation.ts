@@ -1,21 +1,91 @@
 import type { Application } from '../../lib/index.js'
+import { Featured, Followers, Following, Liked } from '../../resources/activitypub/actor-collections.js'
+import type { FederationContext } from '../../resources/activitypub/context.js'
+import { ActorInbox, SharedInbox } from '../../resources/activitypub/inboxes.js'
+import { InstanceActor } from '../../resources/activitypub/instance-actor.js'
+import { Logins } from '../../resources/activitypub/logins.js'
+import { ActorOutbox } from '../../resources/activitypub/outbox.js'
+import { Profile } from '../../resources/activitypub/profile.js'
+import { ActorProxy } from '../../resources/activitypub/proxy.js'
+import { PublicTimeline } from '../../resources/activitypub/public-timeline.js'
+import { Likes, PostedActivity, PostedObject, Replies, Shares } from '../../resources/activitypub/stored-documents.js'
 import { Actors } from '../../services/federation/actors.js'
+import { Collections } from '../../services/federation/collections.js'
+import { Composer } from '../../services/federation/composer.js'
+import { Dispatch } from '../../services/federation/dispatch.js'
+import { Documents } from '../../services/federation/documents.js'
+import { Inbox } from '../../services/federation/inbox.js'
 import { Iris } from '../../services/federation/iris.js'
+import { Outbox } from '../../services/federation/outbox.js'
+import { Profiles } from '../../services/federation/profiles.js'
+import { Relations } from '../../services/federation/relations.js'
+import { RemoteReader } from '../../services/federation/remote-reader.js'
 import { Tokens } from '../../services/federation/tokens.js'
 import type { Core, Worker } from './core.js'
 import type { Services } from './services.js'
+import { createTransport, type Transport } from './transport.js'
 
-export interface Federation {
-  iris: Iris
-  actors: Actors
+export interface Federation extends FederationContext, Omit<Transport, 'worker'> {
   tokens: Tokens
+  relations: Relations
+  composer: Composer
   workers: Worker[]
 }
 
-export function wireFederation({ config, store, clock }: Core): Federation {
+export function wireFederation(core: Core): Federation {
+  const { config, store, clock, logger } = core
   const iris = new Iris(config)
   const actors = new Actors(store, iris, clock)
-  return { iris, actors, tokens: new Tokens(store, actors, clock), workers: [] }
+  const tokens = new Tokens(store, actors, clock)
+  const { worker, ...transport } = createTransport(core, {
+    instance: () => actors.signer(),
+    of: (iri) => actors.signer(iri),
+  })
+  const lookups = { store, iris, actors, peers: transport.peers }
+  const dispatch = new Dispatch(transport.deliveries)
+  const outbox = new Outbox({
+    ...lookups,
+    dispatch,
+    clock,
+    logger,
+    allowsRepeatedAnnounce: config.allow_multiple_announcements,
+  })
+  const documents = new Documents(store)
+  return {
+    ...transport,
+    config,
+    iris,
+    actors,
+    tokens,
+    logins: new Logins(actors, tokens, config.auth),
+    profiles: new Profiles(store, iris, outbox),
+    documents,
+    collections: new Collections(store, documents),
+    outbox,
+    inbox: new Inbox({ ...lookups, outbox, dispatch }),
+    remoteReader: new RemoteReader(lookups),
+    relations: new Relations(lookups, outbox),
+    composer: new Composer(lookups),
+    workers: [worker],
+  }
 }
 
-export function routeFederation(_app: Application, _services: Services): void {}
+export function routeFederation(app: Application, { federation }: Services): void {
+  app
+    .route('/actor', InstanceActor, federation)
+    .route('/inbox', SharedInbox, federation)
+    .route('/public', PublicTimeline, federation)
+    .route('/actors/:name', Profile, federation)
+    .route('/actors/:name/inbox', ActorInbox, federation)
+    .route('/actors/:name/outbox', ActorOutbox, federation)
+    .route('/actors/:name/followers', Followers, federation)
+    .route('/actors/:name/following', Following, federation)
+    .route('/actors/:name/liked', Liked, federation)
+    .route('/actors/:name/featured', Featured, federation)
+    .route('/actors/:name/proxy', ActorProxy, federation)
+    .route('/actors/:name/outbox/:id', PostedActivity, federation)
+    .route('/actors/:name/objects/:id', PostedObject, federation)
+    .route('/actors/:name/objects/:id,likes', Likes, federation)
+    .route('/actors/:name/objects/:id,shares', Shares, federation)
+    .route('/actors/:name/objects/:id,replies', Replies, federation)
+}

@@ -25,3 +25,7 @@ export async function deleteToken({ sql }: Transaction, actor: string, name: str
   const result = await sql.deleteFrom('tokens').where('actor', '=', actor).where('name', '=', name).executeTakeFirst()
   return result.numDeletedRows > 0n
 }
+
+export async function deleteTokensOf({ sql }: Transaction, actor: string): Promise<void> {
+  await sql.deleteFrom('tokens').where('actor', '=', actor).execute()
+}

@@ -1,0 +1,70 @@
+import type { HttpError, Providers } from '../../lib/index.js'
+import { tombstone } from '../../services/federation/posts.js'
+import { type AsObject, typesOf } from '../../services/federation/vocabulary/document.js'
+import { Refusal } from '../../services/refusal.js'
+import { ActorResource } from './actor-resource.js'
+import type { FederationContext } from './context.js'
+import { providesDocument } from './representations.js'
+
+/** An actor's ActivityPub document, whose content may depend on who reads it. */
+export abstract class ActivityPubResource<Params extends { name: string } = { name: string }> extends ActorResource<
+  Params,
+  FederationContext
+> {
+  private identified: Promise<string | undefined> | undefined
+
+  protected abstract document(): AsObject | Promise<AsObject>
+
+  /** The IRI of the token's actor, or of the request's signer. A signature is checked only when this is asked. */
+  protected reader(): Promise<string | undefined> {
+    this.identified ??= this.login ? Promise.resolve(this.login.iri) : this.signer()
+    return this.identified
+  }
+
+  /** What stands where the resource was, once it is gone. */
+  protected tombstone(): AsObject | undefined {
+    const { named } = this
+    if (named?.deletedAt === undefined) return undefined
+    const id = new URL(this.request.path, named.iri).href
+    const isActor = id.toLowerCase() === named.iri.toLowerCase()
+    return tombstone(id, isActor ? typesOf(named.profile)[0] : undefined, named.deletedAt)
+  }
+
+  override maxBodyBytes(): number {
+    return this.context.config.limits.document_bytes
+  }
+
+  override previouslyExisted(): boolean {
+    return this.tombstone() !== undefined
+  }
+
+  override contentTypesProvided(): Providers {
+    return providesDocument(() => this.document())
+  }
+
+  override variances(): string[] {
+    return ['Authorization', 'Signature']
+  }
+
+  override cacheControl(): string {
+    return this.login || this.request.header('signature') ? 'private, no-cache' : 'no-cache'
+  }
+
+  override async errorTypesProvided(error: HttpError): Promise<Providers> {
+    const usual = await super.errorTypesProvided(error)
+    const gone = error.status === 410 ? this.tombstone() : undefined
+    return gone ? { ...providesDocument(() => gone), ...usual } : usual
+  }
+
+  /** A signature that cannot be checked leaves a stranger, who may still read what is public. */
+  private async signer(): Promise<string | undefined> {
+    if (this.request.header('signature') === undefined) return undefined
+    const { method, target } = this.request
+    try {
+      return (await this.context.verifier.verify({ method, target, header: (name) => this.request.header(name) })).id
+    } catch (error) {
+      if (error instanceof Refusal) return undefined
+      throw error
+    }
+  }
+}

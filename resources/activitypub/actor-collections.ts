@@ -1,0 +1,33 @@
+import type { Listing } from '../../services/federation/collections.js'
+import { type ActorPart, actorPart } from '../../services/federation/iris.js'
+import type { AsObject } from '../../services/federation/vocabulary/document.js'
+import { ActivityPubResource } from './activitypub-resource.js'
+import { cursorOf } from './paging.js'
+
+/** One of an actor's collections, or a page of it, holding what the reader may see. */
+export abstract class ActorCollection extends ActivityPubResource {
+  protected abstract readonly part: ActorPart
+  protected readonly listing: Listing = 'iris'
+
+  protected async document(): Promise<AsObject> {
+    const host = this.actor.iri
+    const view = { iri: actorPart(host, this.part), host, reader: await this.reader() }
+    return this.context.collections.document(view, cursorOf(this.request), this.listing)
+  }
+}
+
+export class Followers extends ActorCollection {
+  protected readonly part = 'followers'
+}
+
+export class Following extends ActorCollection {
+  protected readonly part = 'following'
+}
+
+export class Liked extends ActorCollection {
+  protected readonly part = 'liked'
+}
+
+export class Featured extends ActorCollection {
+  protected readonly part = 'featured'
+}

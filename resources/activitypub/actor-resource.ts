@@ -1,0 +1,55 @@
+import type { Cors } from '../../lib/index.js'
+import type { Actors, LocalActor } from '../../services/federation/actors.js'
+import { ServerResource } from '../server-resource.js'
+import type { Logins } from './logins.js'
+
+export interface ActorContext {
+  actors: Actors
+  logins: Logins
+}
+
+/** Something of the actor that the path names: anyone may read it, and only that actor may write. */
+export class ActorResource<
+  Params extends { name: string } = { name: string },
+  Context extends ActorContext = ActorContext,
+> extends ServerResource<Params, Context> {
+  /** The actor whose token came with the request. */
+  protected login: LocalActor | undefined
+  /** The actor that the path names, even if it was deleted. */
+  protected named: LocalActor | undefined
+
+  /** The actor that the path names, once the resource is known to exist. */
+  protected get actor(): LocalActor {
+    if (!this.named) throw new Error('The actor is not known before resourceExists')
+    return this.named
+  }
+
+  /** Is this request for the named actor alone? */
+  protected isOwnersOnly(): boolean {
+    return !this.request.isSafe
+  }
+
+  override cors(): Cors {
+    return { origins: '*' }
+  }
+
+  override async isAuthorized(): Promise<boolean> {
+    if (this.request.method === 'OPTIONS') return true
+    this.login = await this.context.logins.of(this.request)
+    return this.login !== undefined || !this.isOwnersOnly()
+  }
+
+  override forbidden(): boolean | Promise<boolean> {
+    if (this.request.method === 'OPTIONS' || !this.isOwnersOnly()) return false
+    return this.login?.name.toLowerCase() !== this.params.name.toLowerCase()
+  }
+
+  override async resourceExists(): Promise<boolean> {
+    this.named = await this.context.actors.findEvenDeleted(this.params.name)
+    return this.named !== undefined && this.named.deletedAt === undefined
+  }
+
+  override previouslyExisted(): boolean {
+    return this.named?.deletedAt !== undefined
+  }
+}

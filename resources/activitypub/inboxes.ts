@@ -1,0 +1,92 @@
+import {
+  type Acceptors,
+  accepted,
+  type Body,
+  HttpError,
+  type Method,
+  type Outcome,
+  type ResourceRequest,
+} from '../../lib/index.js'
+import type { LocalActor } from '../../services/federation/actors.js'
+import { actorPart } from '../../services/federation/iris.js'
+import { readDocument } from '../../services/federation/vocabulary/read-document.js'
+import { ServerResource } from '../server-resource.js'
+import { ActorCollection } from './actor-collections.js'
+import type { FederationContext } from './context.js'
+import { acceptsDocument } from './representations.js'
+
+const SIGNATURE_CHALLENGE = 'Signature headers="(request-target) host date digest"'
+
+/** An actor's inbox: only the actor reads it, and other servers post to it. */
+export class ActorInbox extends ActorCollection {
+  protected readonly part = 'inbox'
+  protected override readonly listing = 'documents'
+
+  protected override isOwnersOnly(): boolean {
+    return this.request.isSafe
+  }
+
+  override allowedMethods(): Method[] {
+    return ['GET', 'POST']
+  }
+
+  override async isAuthorized(): Promise<boolean> {
+    return this.request.isSafe ? super.isAuthorized() : claimsSignature(this.request)
+  }
+
+  override challenge(): string {
+    return this.request.isSafe ? 'Bearer' : SIGNATURE_CHALLENGE
+  }
+
+  override contentTypesAccepted(): Acceptors {
+    return acceptsDocument((body) => receive(this.context, this.request, body, this.actor))
+  }
+}
+
+/** Takes one delivery for any number of local actors. */
+export class SharedInbox extends ServerResource<Record<never, never>, FederationContext> {
+  override allowedMethods(): Method[] {
+    return ['POST']
+  }
+
+  override isAuthorized(): boolean {
+    return this.request.isSafe || claimsSignature(this.request)
+  }
+
+  override challenge(): string {
+    return SIGNATURE_CHALLENGE
+  }
+
+  override maxBodyBytes(): number {
+    return this.context.config.limits.document_bytes
+  }
+
+  override contentTypesAccepted(): Acceptors {
+    return acceptsDocument((body) => receive(this.context, this.request, body))
+  }
+}
+
+/** Checking the signature may take a fetch, so that waits until the inbox is known to exist and to take the type. */
+function claimsSignature(request: ResourceRequest): true {
+  if (request.header('signature') !== undefined) return true
+  throw new HttpError(
+    401,
+    'A delivery needs an HTTP signature (draft-cavage or RFC 9421). Clients post to their outbox',
+  )
+}
+
+async function receive(
+  { inbox, verifier, iris }: FederationContext,
+  request: ResourceRequest,
+  body: Body,
+  recipient?: LocalActor,
+): Promise<Outcome> {
+  const bytes = Buffer.from(await body.bytes())
+  if (await inbox.isStrangersFarewell(bytes)) return accepted()
+  const { method, target } = request
+  const signer = await verifier.verify({ method, target, header: (name) => request.header(name), body: bytes })
+  const base = recipient ? actorPart(recipient.iri, 'inbox') : iris.sharedInbox
+  const activity = await readDocument(bytes, body.type, { base, from: 'server' })
+  await inbox.receive({ activity, signer, recipient, json: body.type.endsWith('json') ? bytes : undefined })
+  return accepted()
+}

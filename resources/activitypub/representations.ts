@@ -1,0 +1,32 @@
+import { createHash } from 'node:crypto'
+import type { Acceptors, Body, Outcome, Providers } from '../../lib/index.js'
+import { ACTIVITY_STREAMS, type AsObject, withContext } from '../../services/federation/vocabulary/document.js'
+import { READABLE_TYPES, readDocument } from '../../services/federation/vocabulary/read-document.js'
+import { toTurtle } from '../../services/federation/vocabulary/turtle.js'
+
+export const ACTIVITY_JSON = 'application/activity+json'
+
+/** The types in which an ActivityStreams document is provided. */
+export function providesDocument(document: () => AsObject | Promise<AsObject>): Providers {
+  const json = async (): Promise<AsObject> => withContext(await document())
+  return {
+    [ACTIVITY_JSON]: json,
+    [`application/ld+json; profile="${ACTIVITY_STREAMS}"`]: json,
+    'application/json': json,
+    'text/turtle': async () => toTurtle(await document()),
+  }
+}
+
+/** The types in which one is accepted. */
+export function acceptsDocument(take: (body: Body) => Promise<Outcome | undefined>): Acceptors {
+  return Object.fromEntries(READABLE_TYPES.map((type) => [type, take]))
+}
+
+/** `base` is the IRI that it was sent to. */
+export async function clientDocument(body: Body, base: string): Promise<AsObject> {
+  return readDocument(await body.bytes(), body.type, { base, from: 'client' })
+}
+
+export function tagOf(document: AsObject): string {
+  return createHash('sha256').update(JSON.stringify(document)).digest('base64url').slice(0, 22)
+}

@@ -1,0 +1,75 @@
+import { activityIri, type ObjectPart, objectIri, objectPart } from '../../services/federation/iris.js'
+import { tombstone } from '../../services/federation/posts.js'
+import type { AsObject } from '../../services/federation/vocabulary/document.js'
+import type { StoredDocument } from '../../services/store/federation/documents.js'
+import { ActivityPubResource } from './activitypub-resource.js'
+import { cursorOf } from './paging.js'
+import { tagOf } from './representations.js'
+
+/** Exists only for its audience. */
+abstract class AddressedResource extends ActivityPubResource<{ name: string; id: string }> {
+  private found: StoredDocument | undefined
+
+  protected abstract iri(): string
+
+  protected get stored(): StoredDocument {
+    if (!this.found) throw new Error('The document is not known before resourceExists')
+    return this.found
+  }
+
+  protected override tombstone(): AsObject | undefined {
+    const { found } = this
+    return found?.deletedAt === undefined ? super.tombstone() : tombstone(found.iri, found.type, found.deletedAt)
+  }
+
+  override async resourceExists(): Promise<boolean> {
+    if (!(await super.resourceExists())) return false
+    this.found = await this.context.documents.find(this.iri(), await this.reader())
+    return this.found !== undefined && this.found.deletedAt === undefined
+  }
+}
+
+export class PostedObject extends AddressedResource {
+  protected iri(): string {
+    return objectIri(this.actor.iri, this.params.id)
+  }
+
+  protected document(): AsObject {
+    return this.stored.document
+  }
+
+  override generateEtag(): string {
+    return tagOf(this.document())
+  }
+}
+
+export class PostedActivity extends PostedObject {
+  protected override iri(): string {
+    return activityIri(this.actor.iri, this.params.id)
+  }
+}
+
+abstract class ObjectCollection extends AddressedResource {
+  protected abstract readonly part: ObjectPart
+
+  protected iri(): string {
+    return objectIri(this.actor.iri, this.params.id)
+  }
+
+  protected async document(): Promise<AsObject> {
+    const view = { iri: objectPart(this.iri(), this.part), host: this.actor.iri, reader: await this.reader() }
+    return this.context.collections.document(view, cursorOf(this.request), 'iris')
+  }
+}
+
+export class Likes extends ObjectCollection {
+  protected readonly part = 'likes'
+}
+
+export class Shares extends ObjectCollection {
+  protected readonly part = 'shares'
+}
+
+export class Replies extends ObjectCollection {
+  protected readonly part = 'replies'
+}

@@ -1,0 +1,55 @@
+import { Refusal } from '../../refusal.js'
+import { insertItem } from '../../store/federation/collections.js'
+import { insertDocument, selectDocument } from '../../store/federation/documents.js'
+import { ACTOR_TYPES, isActivity } from '../activity-types.js'
+import { addressingOf, EVERYONE, readdressed, scopesOf } from '../audience.js'
+import { objectIri, objectPart } from '../iris.js'
+import { listPost, localPost } from '../posts.js'
+import { hasType, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
+import { authoredObject, claim } from './ownership.js'
+import type { ActivityRules } from './rules.js'
+import { localAuthor, reachedPost } from './subjects.js'
+
+export const create: ActivityRules = {
+  requires: ['object'],
+
+  async fromClient({ transaction, identifiers }, actor, activity) {
+    const object = objectOf(activity.object)
+    if (!object) throw new Refusal('invalid', 'object must be the object to create, not its IRI')
+    if (typesOf(object).length === 0)
+      throw new Refusal('invalid', 'object.type is missing: say what it is, such as Note')
+    if (isActivity(object) || hasType(object, 'Tombstone', ...ACTOR_TYPES)) {
+      throw new Refusal('invalid', `object.type: a Create cannot make a ${typesOf(object).join(', ')}`)
+    }
+    // ActivityPub section 6.2: a Create and its object have the same audience.
+    const addressing = addressingOf(activity, object)
+    const properties = { ...readdressed(object, addressing), published: activity.published }
+    const post = localPost(actor.iri, objectIri(actor.iri, identifiers.next()), properties)
+    await insertDocument(transaction, post)
+    await listPost(transaction, post)
+    return { ...readdressed(activity, addressing), object: post.iri }
+  },
+
+  gather: authoredObject,
+
+  /** A reply that is not public is only for those whom it addresses. */
+  async concerns(change, { object }) {
+    return object?.readers.includes(EVERYONE) ? localAuthor(change, idOf(object.document.inReplyTo)) : []
+  },
+
+  async fromServer({ transaction }, { object }) {
+    if (object) await claim(transaction, object)
+  },
+
+  async onArrival(change, arrival) {
+    const { object } = arrival
+    if (!object) return
+    for (const iri of idsOf(object.document.inReplyTo)) {
+      const parent = await reachedPost(change, arrival, iri)
+      // A Delete or an Update may have come first.
+      const reply = parent && (await selectDocument(change.transaction, object.iri))
+      if (!parent || !reply || reply.deletedAt !== undefined) continue
+      await insertItem(change.transaction, objectPart(parent.iri, 'replies'), reply.iri, scopesOf(reply, parent.owner))
+    }
+  },
+}

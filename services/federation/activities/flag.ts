@@ -1,0 +1,26 @@
+import { Refusal } from '../../refusal.js'
+import { idsOf } from '../vocabulary/document.js'
+import type { ActivityRules } from './rules.js'
+import { localAuthor } from './subjects.js'
+
+/** A report of actors or posts. It is kept in their inboxes, and logged for the operator. */
+export const flag: ActivityRules = {
+  isWelcome: () => true,
+
+  async gather(_lookups, _sender, activity) {
+    if (idsOf(activity.object).length === 0) throw new Refusal('invalid', 'object is missing: name what is reported')
+    return undefined
+  },
+
+  async concerns(change, { activity }) {
+    const reported = idsOf(activity.object).filter((iri) => change.iris.isLocal(iri))
+    const authors: string[] = []
+    for (const iri of reported) authors.push(...(await localAuthor(change, iri)))
+    return [...reported, ...authors]
+  },
+
+  async fromServer({ transaction, logger }, { stored, activity }) {
+    const report = { by: stored.owner, about: idsOf(activity.object), content: activity.content }
+    transaction.afterCommit(() => logger.warn(report, 'Another server sent a report'))
+  },
+}

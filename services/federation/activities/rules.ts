@@ -1,0 +1,74 @@
+import type { Logger } from '../../logger.js'
+import type { StoredDocument } from '../../store/federation/documents.js'
+import type { Reader, Transaction } from '../../store/store.js'
+import type { Actors, LocalActor } from '../actors.js'
+import type { Identifiers } from '../identifiers.js'
+import type { Iris } from '../iris.js'
+import type { Peers } from '../remote/peers.js'
+import type { RemoteActor } from '../remote/remote-actor.js'
+import type { AsObject } from '../vocabulary/document.js'
+
+/** What a rule may use before the transaction: this is where it fetches. */
+export interface Lookups {
+  store: Reader
+  iris: Iris
+  actors: Actors
+  peers: Peers
+}
+
+/** What a rule may use inside the transaction. */
+export interface Change {
+  transaction: Transaction
+  now: number
+  iris: Iris
+  actors: Actors
+  peers: Peers
+  identifiers: Identifiers
+  logger: Logger
+  allowsRepeatedAnnounce: boolean
+  /** Publishes an activity that needs no fetching, such as the Accept of a Follow. */
+  publish(actor: LocalActor, activity: AsObject): Promise<unknown>
+}
+
+/** An activity on its way in, from another server or from a local actor. */
+export interface Arrival {
+  stored: StoredDocument
+  /** With all that it embedded, believed or not. */
+  activity: AsObject
+  /** An object of its own to keep: the one created or updated, or one fetched from its origin. */
+  object?: StoredDocument
+  /** The local actor with this IRI, unless its blocks or its inbox policy keep the activity out. */
+  admitted(iri: string | undefined): Promise<LocalActor | undefined>
+}
+
+/** What one type of activity means. The steps are in the order in which they run, and each is optional. */
+export interface ActivityRules {
+  /** Properties that must name exactly one thing. */
+  requires?: ('object' | 'target')[]
+
+  /** From a client, before the transaction: checks and fetches, and gives the activity to publish. */
+  prepare?(lookups: Lookups, actor: LocalActor, activity: AsObject): Promise<AsObject>
+  /** From a client: makes the change, and gives the activity as it is to be kept and addressed. */
+  fromClient?(change: Change, actor: LocalActor, activity: AsObject): Promise<AsObject>
+
+  /** From a server, before the transaction: checks and fetches, and gives the object to keep, if any. */
+  gather?(lookups: Lookups, sender: RemoteActor, activity: AsObject): Promise<StoredDocument | undefined>
+  /** The actors whom it is about, addressed or not. */
+  concerns?(change: Change, arrival: Arrival): Promise<string[]>
+  /** May a stranger send it to an inbox whose policy is `followers`? */
+  isWelcome?(change: Change, arrival: Arrival, recipient: LocalActor): boolean | Promise<boolean>
+  /** IRIs besides the sender's that a recipient's blocks apply to. */
+  relays?(change: Change, arrival: Arrival): Promise<string[]>
+  /** It changes something of the sender's own, so it counts even where nobody receives it. */
+  isCorrection?: true
+  /** From a server, once: changes what we hold of the sender's. */
+  fromServer?(change: Change, arrival: Arrival): Promise<void>
+
+  /** From a server or a local actor, once: its effect on local actors. */
+  onArrival?(change: Change, arrival: Arrival): Promise<void>
+
+  /** Sending it again changes nothing, so an Undo takes back every repetition. */
+  isIdempotent?: true
+  /** Takes back its effects, for a client and a server alike. */
+  undo?(change: Change, activity: StoredDocument): Promise<void>
+}

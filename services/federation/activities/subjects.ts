@@ -1,0 +1,79 @@
+import { Refusal } from '../../refusal.js'
+import type { StoredDocument } from '../../store/federation/documents.js'
+import { selectDocument } from '../../store/federation/documents.js'
+import type { LocalActor } from '../actors.js'
+import { namedReaders, originalAddressing, readdressed } from '../audience.js'
+import { actorPart } from '../iris.js'
+import { findLocalPost } from '../posts.js'
+import { maySee } from '../visibility.js'
+import { type AsObject, idOf, objectOf, sameOrigin } from '../vocabulary/document.js'
+import { noSuchObject } from './ownership.js'
+import type { Arrival, Change, Lookups } from './rules.js'
+
+/** The IRI that an activity is about. */
+export function objectId(activity: AsObject): string {
+  const iri = idOf(activity.object)
+  if (iri === undefined) throw new Refusal('invalid', 'object must be an IRI, or have an id')
+  return iri
+}
+
+/** Gives nothing where another server does not deliver: the activity can do without. */
+export async function optionally<T>(fetching: Promise<T>): Promise<T | undefined> {
+  try {
+    return await fetching
+  } catch (error) {
+    if (error instanceof Refusal) return undefined
+    throw error
+  }
+}
+
+/** The author of an object, if it has one on its own server. */
+export function authorOf(object: AsObject): string | undefined {
+  const author = idOf(object.actor) ?? idOf(object.attributedTo)
+  return sameOrigin(author, object.id) ? author : undefined
+}
+
+/** Who wrote what a client likes or shares. Its server is asked where we hold no copy. */
+export async function findAuthor(
+  { store, iris, actors, peers }: Lookups,
+  actor: LocalActor,
+  activity: AsObject,
+): Promise<string | undefined> {
+  const iri = objectId(activity)
+  const stored = await selectDocument(store, iri)
+  if (iris.isLocal(iri)) {
+    if (stored && stored.deletedAt === undefined && (await maySee(store, actor.iri, stored))) return stored.owner
+    if (/^[^/]+\/(objects|outbox)\//.test(iri.slice(iris.actor('').length))) throw noSuchObject(iri)
+    return (await actors.findByIri(iri))?.iri
+  }
+  const known = stored?.owner ?? authorOf(objectOf(activity.object) ?? {})
+  return known ?? authorOf((await optionally(peers.fetch(iri, { signer: await actors.signer(actor.iri) }))) ?? {})
+}
+
+/** The local post that an arrival likes, shares or answers, if its sender may see it and its author lets the sender in. */
+export async function reachedPost(
+  { transaction, iris }: Change,
+  arrival: Arrival,
+  iri: string | undefined,
+): Promise<StoredDocument | undefined> {
+  const post = await findLocalPost(transaction, iris, iri)
+  if (!post || !(await arrival.admitted(post.owner))) return undefined
+  return (await maySee(transaction, arrival.stored.owner, post)) ? post : undefined
+}
+
+export async function localAuthor({ transaction, iris }: Change, iri: string | undefined): Promise<string[]> {
+  const post = await findLocalPost(transaction, iris, iri)
+  return post ? [post.owner] : []
+}
+
+/** Those who were named as readers of what a correction is about. */
+export async function earlierReaders({ transaction }: Change, { stored }: Arrival): Promise<string[]> {
+  const earlier = stored.object === undefined ? undefined : await selectDocument(transaction, stored.object)
+  return earlier?.owner === stored.owner ? namedReaders(earlier.readers) : []
+}
+
+/** An activity about something of the actor's own goes to that thing's audience, and to nobody else. */
+export function toAudienceOf(original: StoredDocument, activity: AsObject): AsObject {
+  const addressing = originalAddressing(original, actorPart(original.owner, 'followers'))
+  return { ...readdressed(activity, addressing), object: original.iri }
+}

@@ -1,0 +1,91 @@
+import { Refusal } from '../../refusal.js'
+import { deleteItem } from '../../store/federation/collections.js'
+import {
+  type StoredDocument,
+  selectActivities,
+  selectDocument,
+  updateDocument,
+} from '../../store/federation/documents.js'
+import type { Reader } from '../../store/store.js'
+import { isActivity } from '../activity-types.js'
+import { namedReaders } from '../audience.js'
+import { actorPart, objectPart } from '../iris.js'
+import { type AsObject, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
+import { assertOrigin, forestall, notOwner, ownDocument } from './ownership.js'
+import type { ActivityRules, Change } from './rules.js'
+import { toAudienceOf } from './subjects.js'
+
+/** What to send in place of an Undo of each of these. */
+const FINAL = new Map([
+  ['Create', 'Delete its object'],
+  ['Update', 'send another Update'],
+  ['Delete', 'post anew'],
+  ['Remove', 'send an Add'],
+  ['Reject', 'wait for another Follow'],
+  ['Undo', 'send the activity anew'],
+])
+
+/** `rulesFor` gives the rules of the activity that is undone. */
+export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRules {
+  async function takeBack(change: Change, activity: StoredDocument): Promise<void> {
+    const { transaction, iris, now } = change
+    const { owner, object = '' } = activity
+    const rules = rulesFor(activity.type)
+    await rules.undo?.(change, activity)
+    const lists = [actorPart(owner, 'outbox'), iris.public, objectPart(object, 'shares')]
+    for (const undone of rules.isIdempotent ? await selectActivities(transaction, activity) : [activity]) {
+      await updateDocument(transaction, { ...undone, deletedAt: now })
+      await deleteItem(transaction, undone.iri, lists)
+    }
+  }
+
+  return {
+    requires: ['object'],
+    isCorrection: true,
+    isWelcome: () => true,
+
+    async fromClient(change, actor, activity) {
+      const named = await findUndone(change.transaction, actor.iri, activity)
+      const embedded = objectOf(activity.object)
+      if (!named && embedded && !embedded.id) {
+        throw new Refusal('missing', `${actor.name} has no ${embedded.type} of ${idOf(embedded.object)} to undo`)
+      }
+      const undone = await ownDocument(change, actor, named ? { object: named.iri } : activity)
+      const remedy = isActivity(undone.document) ? FINAL.get(undone.type) : 'Delete it'
+      if (remedy) throw new Refusal('invalid', `object: a ${undone.type} cannot be undone: ${remedy}`)
+      await takeBack(change, undone)
+      return { ...toAudienceOf(undone, activity), object: undone.document }
+    },
+
+    async concerns({ transaction }, { stored, activity }) {
+      const undone = await findUndone(transaction, stored.owner, activity)
+      return undone?.owner === stored.owner ? namedReaders(undone.readers) : []
+    },
+
+    async fromServer(change, { stored: { owner, object }, activity }) {
+      const undone = await findUndone(change.transaction, owner, activity)
+      const claimed = idsOf(objectOf(activity.object)?.actor)
+      if ((undone && undone.owner !== owner) || claimed.some((actor) => actor !== owner)) throw notOwner(owner, object)
+      if (undone) {
+        const counts = undone.deletedAt === undefined && isActivity(undone.document) && !FINAL.has(undone.type)
+        if (counts) await takeBack(change, undone)
+      } else if (object !== undefined) {
+        assertOrigin(change, owner, 'object', object)
+        await forestall(change, owner, object)
+      }
+    },
+  }
+}
+
+/** By its id; or, as some servers give the embedded copy a new id or none, by its type and object. */
+async function findUndone(reader: Reader, owner: string, undo: AsObject): Promise<StoredDocument | undefined> {
+  const named = await selectDocument(reader, idOf(undo.object) ?? '')
+  const embedded = objectOf(undo.object)
+  if (named || !embedded) return named
+  const [alike] = await selectActivities(reader, {
+    owner,
+    type: typesOf(embedded)[0] ?? '',
+    object: idOf(embedded.object),
+  })
+  return alike
+}

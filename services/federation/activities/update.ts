@@ -1,0 +1,101 @@
+import { Refusal } from '../../refusal.js'
+import { deleteItem, insertItem } from '../../store/federation/collections.js'
+import { type StoredDocument, updateDocument } from '../../store/federation/documents.js'
+import { isActivity } from '../activity-types.js'
+import { namedReaders, originalAddressing, scopesOf, union, withoutBlindRecipients } from '../audience.js'
+import { actorPart, objectPart } from '../iris.js'
+import { findLocalPost } from '../posts.js'
+import { patchProfile } from '../profile.js'
+import { type AsObject, idsOf, objectOf } from '../vocabulary/document.js'
+import { authoredObject, claim, ownDocument } from './ownership.js'
+import type { ActivityRules, Change } from './rules.js'
+import { earlierReaders, toAudienceOf } from './subjects.js'
+
+const SERVER_OWNED = ['id', 'attributedTo', 'published', 'updated', 'likes', 'shares', 'replies']
+/** Other servers have filed the post by these, and would not file it anew. */
+const FIXED = ['type', 'inReplyTo', 'to', 'cc', 'audience']
+
+export const update: ActivityRules = {
+  requires: ['object'],
+  isCorrection: true,
+  isWelcome: () => true,
+  concerns: earlierReaders,
+
+  async fromClient(change, actor, activity) {
+    const patch = objectOf(activity.object)
+    if (!patch) throw new Refusal('invalid', 'object must hold the id and the properties to change')
+    if (patch.id === actor.iri) return patchProfile(change, actor, activity, patch)
+    const post = await ownDocument(change, actor, activity)
+    if (isActivity(post.document)) throw new Refusal('invalid', 'object is an activity, and those cannot be updated')
+    // Receivers order versions by this time, so two must never share one.
+    const updated = new Date(Math.max(change.now, (versionOf(post.document) ?? 0) + 1)).toISOString()
+    await updateDocument(change.transaction, { ...post, document: { ...patched(post, patch), updated } })
+    return toAudienceOf(post, activity)
+  },
+
+  async gather(lookups, sender, activity) {
+    const object = await authoredObject(lookups, sender, activity)
+    const updated = object.document.updated ?? activity.updated ?? activity.published
+    return { ...object, document: { ...object.document, updated } }
+  },
+
+  async fromServer(change, { stored, object }) {
+    const { transaction, peers } = change
+    if (!object) return
+    if (object.iri === stored.owner) {
+      const known = await peers.known(object.iri, transaction)
+      if (!known || !isOlder(object.document, known.document)) await peers.remember(transaction, object.document)
+      return
+    }
+    const earlier = await claim(transaction, object)
+    if (!earlier || earlier.deletedAt !== undefined || isActivity(earlier.document)) return
+    if (isOlder(object.document, earlier.document)) return
+    const readers = object.readers.length > 0 ? union(object.readers, namedReaders(earlier.readers)) : earlier.readers
+    await updateDocument(transaction, { ...object, readers })
+    if (String(readers) !== String(earlier.readers)) await relistReply(change, { ...earlier, readers })
+  },
+}
+
+/** ActivityPub section 6.3.1: a client's Update names only what changes, and `null` removes. */
+function patched(post: StoredDocument, patch: AsObject): AsObject {
+  const blind = idsOf(originalAddressing(post, actorPart(post.owner, 'followers')).bcc)
+  const changed = [
+    ...FIXED.filter((key) => key in patch && !sameIds(patch[key], post.document[key])),
+    ...['bto', 'bcc'].filter((key) =>
+      idsOf(patch[key]).some((iri) => !blind.includes(iri) && !post.readers.includes(iri)),
+    ),
+  ]
+  if (changed.length > 0) {
+    throw new Refusal('invalid', `object.${changed[0]} cannot change once it is posted: delete the post, and post anew`)
+  }
+  const changes = Object.entries(withoutBlindRecipients(patch)).filter(
+    ([key]) => ![...SERVER_OWNED, ...FIXED].includes(key),
+  )
+  return Object.fromEntries(
+    Object.entries({ ...post.document, ...Object.fromEntries(changes) }).filter(([, value]) => value !== null),
+  )
+}
+
+function sameIds(one: unknown, other: unknown): boolean {
+  return String(union(idsOf(one)).sort()) === String(union(idsOf(other)).sort())
+}
+
+function versionOf({ updated, published }: AsObject): number | undefined {
+  const time = updated ?? published
+  return typeof time === 'string' ? Date.parse(time) : undefined
+}
+
+function isOlder(incoming: AsObject, stored: AsObject): boolean {
+  return (versionOf(incoming) ?? Infinity) < (versionOf(stored) ?? -Infinity)
+}
+
+/** A reply whose audience changed is shown to the new one. */
+async function relistReply({ transaction, iris }: Change, reply: StoredDocument): Promise<void> {
+  for (const iri of idsOf(reply.document.inReplyTo)) {
+    const parent = await findLocalPost(transaction, iris, iri)
+    const replies = objectPart(iri, 'replies')
+    if (parent && (await deleteItem(transaction, reply.iri, [replies]))) {
+      await insertItem(transaction, replies, reply.iri, scopesOf(reply, parent.owner))
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import { type StoredDocument, selectDocument } from '../store/federation/documents.js'
+import type { Change } from './activities/rules.js'
+import { FOLLOWERS, namedReaders, reachesFollowers, readersOf, union, withoutBlindRecipients } from './audience.js'
+import { blocks } from './blocks.js'
+import type { DeliveryQueue } from './delivery/delivery-queue.js'
+import { withCarriedObject } from './documents.js'
+import { followersOf } from './follows.js'
+import { actorPart } from './iris.js'
+import { findLocalPost } from './posts.js'
+import { Reception } from './reception.js'
+import { idsOf, sameOrigin } from './vocabulary/document.js'
+
+/** Takes activities to their recipients: into the queue for other servers, and straight into local inboxes. */
+export class Dispatch {
+  constructor(private readonly deliveries: DeliveryQueue) {}
+
+  /** Sends a local actor's activity. What is public goes to its followers too (ActivityPub section 7.1.3). */
+  async send(change: Change, stored: StoredDocument): Promise<void> {
+    const { transaction, iris } = change
+    const { owner, readers } = stored
+    const named: string[] = []
+    for (const iri of namedReaders(readers)) if (!(await blocks(transaction, owner, iri))) named.push(iri)
+    const followers = reachesFollowers(readers) ? await followersOf(transaction, owner) : []
+    const shown = readersOf(stored.document, actorPart(owner, 'followers'))
+    // A shared inbox finds its recipients in the addressing, so those whom that leaves out need their own inbox.
+    const open = union(
+      named.filter((iri) => shown.includes(iri)),
+      reachesFollowers(shown) ? followers : [],
+    )
+    const isOpen = new Set(open)
+    const blind = union(named, followers).filter((iri) => !isOpen.has(iri))
+
+    const activity = await withCarriedObject(transaction, stored)
+    const isRemote = (iri: string): boolean => !iris.isLocal(iri) && /^https?:/.test(iri)
+    await this.deliveries.enqueue(transaction, {
+      sender: owner,
+      activity,
+      to: open.filter(isRemote),
+      blind: blind.filter(isRemote),
+    })
+
+    const object = stored.type === 'Create' ? await selectDocument(transaction, stored.object ?? '') : undefined
+    const reception = new Reception(change, stored, activity, object)
+    await reception.listIn(await reception.recipientsAmong([...open, ...blind]))
+    await this.forward(change, reception)
+    await reception.rules.onArrival?.(change, reception)
+  }
+
+  /**
+   * ActivityPub section 7.1.2: a reply to a local post that addresses its author's followers is passed on to them, as
+   * its sender cannot know who they are. So are its Update and its Delete. `json` is the activity as it came.
+   */
+  async forward(change: Change, reception: Reception, json?: Buffer): Promise<void> {
+    const { transaction, iris } = change
+    const { stored } = reception
+    const collections = stored.readers.filter((iri) => iris.isLocal(iri) && iri.endsWith(`/${FOLLOWERS}`))
+    if (collections.length === 0 || !['Create', 'Update', 'Delete'].includes(stored.type)) return
+    const reply = reception.object ?? (await selectDocument(transaction, stored.object ?? ''))
+    if (reply?.owner !== stored.owner) return
+    const authors: string[] = []
+    for (const iri of idsOf(reply.document.inReplyTo)) {
+      const parent = await findLocalPost(transaction, iris, iri)
+      if (parent && collections.includes(actorPart(parent.owner, 'followers'))) authors.push(parent.owner)
+    }
+    for (const author of await reception.recipientsAmong(authors)) {
+      const followers = await followersOf(transaction, author)
+      const to = followers.filter(
+        (iri) => !iris.isLocal(iri) && (iris.isLocal(stored.owner) || !sameOrigin(iri, stored.owner)),
+      )
+      const activity = withoutBlindRecipients(reception.activity)
+      await this.deliveries.enqueue(transaction, { sender: author, activity, to, body: json?.toString() })
+      const passedOn = new Reception(change, stored, activity, reception.object, author)
+      await passedOn.listIn(await passedOn.recipientsAmong(followers))
+    }
+  }
+}

@@ -1,0 +1,69 @@
+import { isDeepStrictEqual } from 'node:util'
+import { Refusal } from '../refusal.js'
+import { deleteCalendars } from '../store/events/calendars.js'
+import { updateActor } from '../store/federation/actors.js'
+import { deleteTokensOf } from '../store/federation/tokens.js'
+import { deleteUploads } from '../store/media/uploads.js'
+import type { Store } from '../store/store.js'
+import type { InboxPolicy, LocalActor } from './actors.js'
+import { followsAround } from './follows.js'
+import type { Iris } from './iris.js'
+import type { Outbox } from './outbox.js'
+import { eraseActor } from './posts.js'
+import { profileDocument } from './profile.js'
+import { type AsObject, PUBLIC } from './vocabulary/document.js'
+
+/** Changes to actors, which their followers hear of. */
+export class Profiles {
+  constructor(
+    private readonly store: Store,
+    private readonly iris: Iris,
+    private readonly outbox: Outbox,
+  ) {}
+
+  document(actor: LocalActor): AsObject {
+    return profileDocument(actor, this.iris)
+  }
+
+  /** Replaces all that the actor says of itself. */
+  replace(actor: LocalActor, profile: AsObject): Promise<void> {
+    if (profile.id !== undefined && profile.id !== actor.iri) {
+      throw new Refusal('invalid', `id must be ${actor.iri}, or be left out`)
+    }
+    const removals = Object.fromEntries(Object.keys(actor.profile).map((key) => [key, null]))
+    return this.edit(actor, { ...removals, ...profile })
+  }
+
+  /** Sets the given properties, and removes those that are `null`. */
+  async edit(actor: LocalActor, patch: AsObject): Promise<void> {
+    const { updated } = actor.profile
+    const edited = this.document({ ...actor, profile: { ...actor.profile, ...patch, updated } })
+    if (isDeepStrictEqual(edited, this.document(actor))) return
+    await this.outbox.publish(actor, { type: 'Update', object: { ...patch, id: actor.iri } })
+  }
+
+  setInboxPolicy(actor: LocalActor, policy: InboxPolicy): Promise<void> {
+    return this.store.write((transaction) => updateActor(transaction, actor.name, { inbox_policy: policy }))
+  }
+
+  /** Tells everyone it is linked with, and erases all but its name and the key that signs that news. */
+  delete(actor: LocalActor): Promise<void> {
+    return this.store.write(async (transaction) => {
+      const { now } = await this.outbox.begin(transaction)
+      const others = (await followsAround(transaction, actor.iri)).filter(
+        (follow) => follow.follower === actor.iri || !follow.accepted,
+      )
+      const bcc = others.map(({ follower, followed }) => (follower === actor.iri ? followed : follower))
+      await this.outbox.apply(transaction, {
+        actor,
+        activity: { type: 'Delete', object: actor.iri, to: [PUBLIC], bcc },
+      })
+      await eraseActor(transaction, actor.iri)
+      await deleteTokensOf(transaction, actor.name)
+      await deleteCalendars(transaction, actor.name.toLowerCase())
+      await deleteUploads(transaction, actor.name)
+      const profile = JSON.stringify({ type: this.document(actor).type })
+      await updateActor(transaction, actor.name, { profile, deleted_at: now })
+    })
+  }
+}

@@ -1,0 +1,96 @@
+import type { AsObject } from '../../federation/vocabulary/document.js'
+import type { Reader, Transaction } from '../store.js'
+import type { FederationTables } from './tables.js'
+
+type DocumentRow = FederationTables['documents']
+
+/** An activity or an object, with what we know of it beyond what it says. */
+export interface StoredDocument {
+  iri: string
+  /** The one actor who may update, delete or undo it. */
+  owner: string
+  type: string
+  /** What an activity is about. */
+  object?: string
+  /** Who may read it besides its owner: see `readersOf`. */
+  readers: string[]
+  /** A deleted object is a Tombstone. An undone activity stays as it was, for the inboxes that list it. */
+  document: AsObject
+  deletedAt?: number
+}
+
+/** Gives false, and changes nothing, where the IRI is taken. */
+export async function insertDocument({ sql }: Transaction, stored: StoredDocument): Promise<boolean> {
+  const result = await sql
+    .insertInto('documents')
+    .values(toRow(stored))
+    .onConflict((conflict) => conflict.doNothing())
+    .executeTakeFirst()
+  return result.numInsertedOrUpdatedRows === 1n
+}
+
+export async function updateDocument({ sql }: Transaction, stored: StoredDocument): Promise<void> {
+  const { iri, ...row } = toRow(stored)
+  await sql.updateTable('documents').set(row).where('iri', '=', iri).execute()
+}
+
+export async function selectDocument({ sql }: Reader, iri: string): Promise<StoredDocument | undefined> {
+  const row = await sql.selectFrom('documents').selectAll().where('iri', '=', iri).executeTakeFirst()
+  return row && fromRow(row)
+}
+
+export async function selectDocuments({ sql }: Reader, iris: string[]): Promise<Map<string, StoredDocument>> {
+  const rows = iris.length === 0 ? [] : await sql.selectFrom('documents').selectAll().where('iri', 'in', iris).execute()
+  return new Map(rows.map((row) => [row.iri, fromRow(row)]))
+}
+
+/** An actor's activities of one type about one thing that are not undone. Ours come newest first. */
+export async function selectActivities(
+  { sql }: Reader,
+  { owner, type, object }: Pick<StoredDocument, 'owner' | 'type' | 'object'>,
+): Promise<StoredDocument[]> {
+  if (object === undefined) return []
+  const rows = await sql
+    .selectFrom('documents')
+    .selectAll()
+    .where('owner', '=', owner)
+    .where('object', '=', object)
+    .where('type', '=', type)
+    .where('deleted_at', 'is', null)
+    .orderBy('iri', 'desc')
+    .execute()
+  return rows.map(fromRow)
+}
+
+export async function ownsDocuments({ sql }: Reader, owner: string): Promise<boolean> {
+  const row = await sql.selectFrom('documents').select('iri').where('owner', '=', owner).limit(1).executeTakeFirst()
+  return row !== undefined
+}
+
+export async function deleteDocumentsOwnedBy({ sql }: Transaction, owner: string): Promise<void> {
+  await sql.deleteFrom('documents').where('owner', '=', owner).execute()
+}
+
+function toRow({ iri, owner, type, object, readers, document, deletedAt }: StoredDocument): DocumentRow {
+  return {
+    iri,
+    owner,
+    type,
+    object: object ?? null,
+    readers: JSON.stringify(readers),
+    document: JSON.stringify(document),
+    deleted_at: deletedAt ?? null,
+  }
+}
+
+function fromRow({ iri, owner, type, object, readers, document, deleted_at }: DocumentRow): StoredDocument {
+  return {
+    iri,
+    owner,
+    type,
+    object: object ?? undefined,
+    readers: JSON.parse(readers),
+    document: JSON.parse(document),
+    deletedAt: deleted_at ?? undefined,
+  }
+}

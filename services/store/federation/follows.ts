@@ -1,0 +1,49 @@
+import type { Reader, Transaction } from '../store.js'
+import type { FederationTables } from './tables.js'
+
+export type FollowRow = FederationTables['follows']
+export type Pair = Pick<FollowRow, 'follower' | 'followed'>
+
+/** A repeated Follow takes the place of the earlier one, and keeps its approval. */
+export async function upsertFollow({ sql }: Transaction, row: Omit<FollowRow, 'accepted'>): Promise<void> {
+  await sql
+    .insertInto('follows')
+    .values({ ...row, accepted: 0 })
+    .onConflict((conflict) => conflict.columns(['follower', 'followed']).doUpdateSet({ activity: row.activity }))
+    .execute()
+}
+
+export function selectFollow({ sql }: Reader, { follower, followed }: Pair): Promise<FollowRow | undefined> {
+  return sql
+    .selectFrom('follows')
+    .selectAll()
+    .where('follower', '=', follower)
+    .where('followed', '=', followed)
+    .executeTakeFirst()
+}
+
+/** The follows that agree with every given column, oldest first. */
+export function selectFollows(
+  { sql }: Reader,
+  match: Partial<Pick<FollowRow, 'follower' | 'followed' | 'accepted'>>,
+): Promise<FollowRow[]> {
+  return sql
+    .selectFrom('follows')
+    .selectAll()
+    .where((row) => row.and(match))
+    .orderBy('created_at')
+    .execute()
+}
+
+export async function markAccepted({ sql }: Transaction, { follower, followed }: Pair): Promise<void> {
+  await sql
+    .updateTable('follows')
+    .set({ accepted: 1 })
+    .where('follower', '=', follower)
+    .where('followed', '=', followed)
+    .execute()
+}
+
+export async function deleteFollow({ sql }: Transaction, { follower, followed }: Pair): Promise<void> {
+  await sql.deleteFrom('follows').where('follower', '=', follower).where('followed', '=', followed).execute()
+}

@@ -1,0 +1,15 @@
+import type { Reader, Transaction } from '../store.js'
+import type { FederationTables } from './tables.js'
+
+export async function insertIdempotencyKey(
+  { sql }: Transaction,
+  row: FederationTables['idempotency_keys'],
+): Promise<void> {
+  await sql.insertInto('idempotency_keys').values(row).execute()
+}
+
+/** The IRI of the activity that was published under this key. */
+export async function selectIdempotencyKey({ sql }: Reader, actor: string, key: string): Promise<string | undefined> {
+  const query = sql.selectFrom('idempotency_keys').select('activity').where('actor', '=', actor).where('key', '=', key)
+  return (await query.executeTakeFirst())?.activity
+}
