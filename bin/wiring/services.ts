@@ -17,7 +17,7 @@ export interface Services extends Core {
 export async function openServices(config: Config, clock?: Clock): Promise<Services> {
   const core = await openCore(config, clock)
   const federation = wireFederation(core)
-  const media = wireMedia(core, federation)
+  const media = wireMedia(core)
   const events = wireEvents(core, federation)
   return {
     ...core,

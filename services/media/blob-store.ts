@@ -15,7 +15,6 @@ export interface BlobStore {
   read(key: string, start: number, end: number): Promise<AsyncIterable<Uint8Array>>
   /** Does nothing if the key holds nothing. */
   delete(key: string): Promise<void>
-  close(): Promise<void>
 }
 
 /** No key is used twice, so a slow removal on one server cannot hit the same bytes stored anew by another. */

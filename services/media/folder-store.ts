@@ -35,8 +35,6 @@ export class FolderStore implements BlobStore {
   delete(key: string): Promise<void> {
     return rm(join(this.folder, key), { force: true })
   }
-
-  async close(): Promise<void> {}
 }
 
 async function sync(path: string, flags: string): Promise<void> {

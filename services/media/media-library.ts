@@ -1,8 +1,20 @@
 import type { Clock } from '../clock.js'
 import type { Config } from '../config/config.js'
 import type { LocalActor } from '../federation/actors.js'
+import { collectionDocument, pageDocument, pageOf } from '../federation/pages.js'
+import type { AsObject } from '../federation/vocabulary/document.js'
 import { Refusal } from '../refusal.js'
-import { bytesUsed, deleteUploads, findUpload, saveUpload, type Upload } from '../store/media/uploads.js'
+import { selectActor } from '../store/federation/actors.js'
+import type { Cursor } from '../store/federation/collections.js'
+import {
+  bytesUsed,
+  countUploads,
+  deleteUploads,
+  findUpload,
+  saveUpload,
+  selectUploads,
+  type Upload,
+} from '../store/media/uploads.js'
 import type { Reader, Store } from '../store/store.js'
 import { type Attachment, attachmentOf } from './attachment.js'
 import type { BlobKeeper } from './blob-keeper.js'
@@ -13,7 +25,7 @@ import { Images, type Picture, PREVIEW_TYPE } from './images.js'
 import { erasePosition } from './position/erase-position.js'
 import type { Chunks, Spool, SpoolWriter } from './spool.js'
 
-type Owner = Pick<LocalActor, 'name'>
+export type Owner = Pick<LocalActor, 'name'>
 
 export interface IncomingFile {
   /** Without one, a fresh name is picked. */
@@ -68,7 +80,9 @@ export class MediaLibrary {
       const { file, format, picture } = await this.prepare(received, incoming.type, write)
       const preview = picture && (await write([picture.preview]))
       return keeper.keep(file, preview, async (transaction, blobs) => {
-        // Other uploads may have used up the room meanwhile.
+        // Meanwhile the actor may have been deleted, or other uploads may have used up the room.
+        const actor = await selectActor(transaction, owner.name.toLowerCase())
+        if (actor?.deleted_at) throw new Refusal('gone', `The actor ${actor.name} was deleted`)
         const checkAgain = await this.sizeCheck(transaction, owner, chosenName)
         checkAgain(file.size)
         const upload: Upload = {
@@ -106,6 +120,16 @@ export class MediaLibrary {
     const original = stored(blob, media_type, size, hash)
     if (!preview_blob || !preview_size) return { original }
     return { original, preview: stored(preview_blob, PREVIEW_TYPE, preview_size, hashInKey(preview_blob)) }
+  }
+
+  /** The collection of an actor's uploads, or with a cursor one of its pages. */
+  async listing(owner: Owner, cursor: Cursor | undefined): Promise<AsObject> {
+    const { store } = this.parts
+    const iri = this.iriOf(owner)
+    const total = await countUploads(store, owner.name)
+    if (!cursor) return collectionDocument(iri, total)
+    const page = await pageOf((from, limit) => selectUploads(store, owner.name, from, limit), cursor)
+    return pageDocument(iri, total, cursor, { ...page, items: page.items.map((upload) => attachmentOf(upload, iri)) })
   }
 
   async remove(owner: Owner, name: string): Promise<void> {

@@ -34,10 +34,6 @@ export class S3Store implements BlobStore {
     await (await this.send('DELETE', key, {}, [200, 204, 404])).text()
   }
 
-  close(): Promise<void> {
-    return this.client.close()
-  }
-
   private async send(
     method: Transfer['method'],
     key: string,

@@ -47,10 +47,6 @@ export class TransferClient {
       throw networkFailure(error)
     }
   }
-
-  close(): Promise<void> {
-    return this.agent.destroy()
-  }
 }
 
 async function shortText(body: Readable): Promise<string> {

@@ -1,4 +1,5 @@
 import type { Selectable } from 'kysely'
+import type { Cursor } from '../federation/collections.js'
 import type { Reader, Transaction } from '../store.js'
 import { condemnBlobs } from './loose-blobs.js'
 import type { MediaTables } from './tables.js'
@@ -13,6 +14,30 @@ export function lockUploads(transaction: Transaction): Promise<void> {
 
 export function findUpload({ sql }: Reader, actor: string, name: string): Promise<Upload | undefined> {
   return sql.selectFrom('uploads').selectAll().where('actor', '=', actor).where('name', '=', name).executeTakeFirst()
+}
+
+/** Reads up to `limit` of an actor's uploads, from the cursor outwards. */
+export async function selectUploads(
+  { sql }: Reader,
+  actor: string,
+  { before, after }: Cursor,
+  limit: number,
+): Promise<{ seq: number; item: Upload }[]> {
+  const all = sql.selectFrom('uploads').selectAll().where('actor', '=', actor).limit(limit)
+  const range =
+    after === undefined
+      ? all.where('seq', '<', before ?? Number.MAX_SAFE_INTEGER).orderBy('seq', 'desc')
+      : all.where('seq', '>', after).orderBy('seq')
+  return (await range.execute()).map(({ seq, ...item }) => ({ seq, item }))
+}
+
+export async function countUploads({ sql }: Reader, actor: string): Promise<number> {
+  const { count } = await sql
+    .selectFrom('uploads')
+    .select(({ fn }) => fn.countAll().as('count'))
+    .where('actor', '=', actor)
+    .executeTakeFirstOrThrow()
+  return Number(count)
 }
 
 /** The size of all of an actor's uploads, but for the one that is about to be replaced. */

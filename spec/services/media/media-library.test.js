@@ -6,9 +6,9 @@ import S3rver from '@20minutes/s3rver'
 import { decode } from 'blurhash'
 import sharp from 'sharp'
 import t from 'tap'
+import { wireMedia } from '#bin/wiring/media'
 import { resolveConfig } from '#services/config/config'
 import { createLogger } from '#services/logger'
-import { openMedia } from '#services/media/open-media'
 import { TestClock } from '../../support/clock.js'
 import { temporaryFolder } from '../../support/folder.js'
 import { freePort } from '../../support/loopback.js'
@@ -23,11 +23,10 @@ async function library(t, settings = {}, shared = {}) {
   const { folder = temporaryFolder(), clock = new TestClock() } = shared
   const config = resolveConfig({ root_iri: 'https://turnout.example/', media_path: ['media', folder], ...settings })
   const store = shared.store ?? (await testStore(t))
-  const media = openMedia({ config, store, clock, logger: createLogger('none') })
-  t.teardown(() => media.close())
-  const { library } = media
+  const { library, workers } = wireMedia({ config, store, clock, logger: createLogger('none') })
   return {
-    ...media,
+    library,
+    keeper: workers[0],
     folder,
     store,
     clock,
@@ -273,6 +272,7 @@ t.test('with s3, the bytes live in the bucket', async (t) => {
 
   for (const [change, message] of [
     [{ access_key_id: 'other' }, /403 \(InvalidAccessKeyId\)/],
+    [{ secret_access_key: 'other' }, /403 \(SignatureDoesNotMatch\)/],
     [{ bucket: 'other' }, /404 \(NoSuchBucket\)/],
     [{ endpoint: `http://127.0.0.1:${await freePort()}` }, /Cannot reach s3.endpoint.*ECONNREFUSED/],
   ]) {

@@ -1,0 +1,47 @@
+import { type Acceptors, created, type Method, type Outcome, type Providers } from '../../lib/index.js'
+import type { IncomingFile } from '../../services/media/media-library.js'
+import { cursorOf } from '../activitypub/paging.js'
+import { ACTIVITY_JSON, providesDocument } from '../activitypub/representations.js'
+import { MediaResource } from './media-resource.js'
+import { UploadForm } from './upload-form.js'
+
+/** Room in a form for its boundaries and the header fields of its parts. */
+const FRAMING_BYTES = 16 * 1024
+
+/** An actor's uploads, for that actor alone: its `endpoints.uploadMedia`, and the list of what it holds. */
+export class MediaFolder extends MediaResource {
+  override allowedMethods(): Method[] {
+    return ['GET', 'POST']
+  }
+
+  protected override isOwnersOnly(): boolean {
+    return true
+  }
+
+  override contentTypesAccepted(): Acceptors {
+    const { library, limits } = this.context
+    const add = async (file: IncomingFile): Promise<Outcome> => {
+      const attachment = await library.add(this.actor, file)
+      return created(attachment.url, attachment, ACTIVITY_JSON)
+    }
+    const contentType = this.request.header('content-type') ?? ''
+    return {
+      ...this.acceptsFile(add),
+      'multipart/form-data': (body) =>
+        add(new UploadForm(body, contentType, library.iriOf(this.actor), limits.document_bytes)),
+    }
+  }
+
+  override maxBodyBytes(): number {
+    const isForm = this.request.body.type === 'multipart/form-data'
+    return super.maxBodyBytes() + (isForm ? this.context.limits.document_bytes + FRAMING_BYTES : 0)
+  }
+
+  override contentTypesProvided(): Providers {
+    return providesDocument(() => this.context.library.listing(this.actor, cursorOf(this.request)))
+  }
+
+  override cacheControl(): string {
+    return 'private, no-cache'
+  }
+}

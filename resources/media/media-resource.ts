@@ -1,0 +1,34 @@
+import type { Acceptors, Body, Outcome } from '../../lib/index.js'
+import type { Config } from '../../services/config/config.js'
+import { ACCEPTED_RANGES } from '../../services/media/file-format.js'
+import type { IncomingFile, MediaLibrary } from '../../services/media/media-library.js'
+import { type ActorContext, ActorResource } from '../activitypub/actor-resource.js'
+
+/** `curl -T` sends no type, which counts as the first of these, and `curl --data-binary` sends the second. */
+const CURL_TYPES = ['application/octet-stream', 'application/x-www-form-urlencoded']
+
+export interface MediaContext extends ActorContext {
+  library: MediaLibrary
+  limits: Config['limits']
+}
+
+/** Something that takes an actor's uploads. */
+export class MediaResource<Params extends { name: string } = { name: string }> extends ActorResource<
+  Params,
+  MediaContext
+> {
+  override maxBodyBytes(): number {
+    return this.context.limits.upload_bytes
+  }
+
+  protected override bodyLimitKey(): string {
+    return 'limits.upload_bytes'
+  }
+
+  /** The acceptors for a body that is the file itself. */
+  protected acceptsFile(take: (file: IncomingFile) => Promise<Outcome>): Acceptors {
+    const length = Number(this.request.header('content-length') ?? 0)
+    const accept = (body: Body): Promise<Outcome> => take({ type: body.type, length, read: () => body.stream() })
+    return Object.fromEntries([...ACCEPTED_RANGES, ...CURL_TYPES].map((range) => [range, accept]))
+  }
+}
