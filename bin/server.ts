@@ -1,6 +1,7 @@
 import type { Application, Server } from '../lib/index.js'
 import type { Clock } from '../services/clock.js'
 import type { Config } from '../services/config/config.js'
+import { unimportedActorWarnings } from '../services/taps/unimported.js'
 import { httpsOptions, listen } from './listeners.js'
 import { createApplication } from './wiring/application.js'
 import { openServices, type Services } from './wiring/services.js'
@@ -26,6 +27,8 @@ export async function runServer(
   }
 
   try {
+    for (const warning of await unimportedActorWarnings(config, services.federation.actors))
+      services.logger.warn(warning)
     const app = createApplication(services, routes)
     if (config.https) listeners.push(await listen(app, 'https', await httpsOptions(config.https)))
     if (config.http) listeners.push(await listen(app, 'http', config.http))
