@@ -16,6 +16,7 @@ import { type ResourceClass, Route } from './routing/route.js'
 import { type Match, Router } from './routing/router.js'
 import { Unserved } from './routing/unserved.js'
 import { defaultSettings, type Settings } from './settings.js'
+import { TraceList } from './trace/debugger.js'
 import { TraceLog } from './trace/trace-log.js'
 
 export interface ApplicationOptions extends Partial<Settings> {
@@ -28,7 +29,7 @@ interface Declaration {
   pattern: string
   Class: ResourceClass
   context: unknown
-  settings: Partial<Settings>
+  settings: ApplicationOptions
 }
 
 /** Resources at their paths, and the three ways to serve them: `listen`, `listener` and `fetch`. */
@@ -36,14 +37,16 @@ export class Application {
   readonly #router = new Router<Route>()
   readonly #declarations: Declaration[] = []
   readonly #mountedIn: { parent: Application; prefix: string }[] = []
-  readonly #given: Partial<Settings>
+  readonly #given: ApplicationOptions
   readonly #settings: Settings
-  readonly #traces: TraceLog | undefined
+  /** The routes whose requests are traced. `undefined` stands for the paths that match none. */
+  readonly #traced = new Set<Route | undefined>()
+  #log: TraceLog | undefined
 
-  constructor({ trace, ...settings }: ApplicationOptions = {}) {
-    this.#given = Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined))
+  constructor(options: ApplicationOptions = {}) {
+    this.#given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined))
     this.#settings = { ...defaultSettings(), ...this.#given }
-    this.#traces = trace ? new TraceLog() : undefined
+    if (options.trace) this.#trace(undefined)
   }
 
   /**
@@ -92,14 +95,24 @@ export class Application {
 
   #add(declaration: Declaration): void {
     const { pattern, Class, context, settings } = declaration
-    this.#router.add(pattern, new Route(Class, context, { ...this.#settings, ...settings }))
+    const route = new Route(Class, context, { ...this.#settings, ...settings })
+    this.#router.add(pattern, route)
     const declared = { ...declaration, settings: { ...this.#given, ...settings } }
+    if (declared.settings.trace) this.#trace(route)
     this.#declarations.push(declared)
     for (const { parent, prefix } of this.#mountedIn) parent.#addBelow(prefix, declared)
   }
 
   #addBelow(prefix: string, declaration: Declaration): void {
     this.#add({ ...declaration, pattern: prefix + declaration.pattern })
+  }
+
+  /** The application that serves a traced route also serves the debugger, though the route be a mounted one's. */
+  #trace(route: Route | undefined): void {
+    this.#traced.add(route)
+    if (this.#log) return
+    this.#log = new TraceLog()
+    this.#router.add('/_trace', new Route(TraceList, this.#log, this.#settings))
   }
 
   #isWithin(other: Application): boolean {
@@ -115,7 +128,8 @@ export class Application {
   }
 
   #respond(incoming: Incoming, match: Match<Route> | undefined): Eventually<Reply> {
-    const trace = this.#traces?.begin(incoming, match?.value.Class.name)
+    const route = match?.value
+    const trace = this.#log && this.#traced.has(route) ? this.#log.begin(incoming, route?.Class.name) : undefined
     const reply = respond(this.#exchange(incoming, match, trace))
     return trace ? andThen(reply, (reply) => trace.finish(reply)) : reply
   }

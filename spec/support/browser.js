@@ -1,0 +1,85 @@
+import { accessSync, constants } from 'node:fs'
+import { delimiter, join } from 'node:path'
+
+const NAMES = ['chromium', 'chromium-browser']
+const MISSING = 'no browser: put chromium on PATH, or its path in CHROMIUM'
+const LOOPBACK = ['localhost', '127.0.0.1', '[::1]']
+const QUIET = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--disable-quic',
+  '--disable-gpu',
+  '--no-first-run',
+  '--no-proxy-server',
+  // A page's routes see neither redirects nor the browser's own requests.
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1, EXCLUDE ::1',
+]
+
+const folders = (process.env.PATH ?? '').split(delimiter)
+const executablePath =
+  process.env.CHROMIUM || NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(isExecutable)
+
+/** Options for a tap test that opens a browser. With REQUIRE_BROWSER=1 it is never skipped, so it fails without one. */
+export const needsBrowser = { skip: !executablePath && process.env.REQUIRE_BROWSER !== '1' && MISSING }
+
+/**
+ * Starts Chromium for as long as the test runs. `newPage(options)` takes Playwright's context options, and gives a page
+ * that reaches loopback only. Its `problems` lists uncaught errors, dialogs, policy violations and aborted requests.
+ */
+export async function openBrowser(t) {
+  if (!executablePath) throw new Error(MISSING)
+  const { chromium } = await import('playwright-core')
+  const browser = await chromium.launch({ executablePath, args: QUIET })
+  t.teardown(() => browser.close())
+  return { newPage: async (options) => watchedPage(await browser.newContext(options)) }
+}
+
+/** Asserts, in light and in dark, that axe-core finds nothing serious and that nothing scrolls sideways at 360 px. */
+export async function assertAccessible(t, page, name = new URL(page.url()).pathname) {
+  const { default: axe } = await import('axe-core')
+  const viewport = page.viewportSize()
+  // Unlike a script element, this is not subject to the page's Content-Security-Policy.
+  await page.evaluate(axe.source)
+  await page.setViewportSize({ width: 360, height: 740 })
+  for (const colorScheme of ['light', 'dark']) {
+    await page.emulateMedia({ colorScheme })
+    const { violations } = await page.evaluate(() => globalThis.axe.run({ resultTypes: ['violations'] }))
+    const serious = violations
+      .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+      .flatMap(({ id, nodes }) => nodes.map(({ target, failureSummary }) => `${id} at ${target}: ${failureSummary}`))
+    t.same(serious, [], `${name} has no serious violation in ${colorScheme}`)
+    const overflow = await page.locator('html').evaluate((root) => root.scrollWidth - root.clientWidth)
+    t.equal(overflow, 0, `${name} does not scroll sideways at 360 px in ${colorScheme}`)
+  }
+  await page.emulateMedia({ colorScheme: null })
+  await page.setViewportSize(viewport)
+}
+
+async function watchedPage(context) {
+  const problems = []
+  await context.route(
+    (url) => !LOOPBACK.includes(url.hostname),
+    (route) => {
+      problems.push(`aborted a request for ${route.request().url()}`)
+      return route.abort()
+    },
+  )
+  const page = await context.newPage()
+  page.on('pageerror', (error) => problems.push(String(error)))
+  page.on('console', (message) => /Content.Security.Policy/.test(message.text()) && problems.push(message.text()))
+  page.on('dialog', (dialog) => {
+    problems.push(`opened a dialog: ${dialog.message()}`)
+    return dialog.dismiss()
+  })
+  return Object.assign(page, { problems })
+}
+
+function isExecutable(path) {
+  try {
+    accessSync(path, constants.X_OK)
+    return true
+  } catch {
+    return false
+  }
+}
