@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer'
+import { StringDecoder } from 'node:string_decoder'
 import { getBOMEncoding, normalizeEncoding, TextDecoder } from '@exodus/bytes/encoding.js'
 
 export interface DecodeOptions {
@@ -23,6 +24,7 @@ export function decodeText(bytes: Uint8Array, options: DecodeOptions = {}): stri
 
 /** The same text in pieces, for a reader that pauses between them. */
 export function* decodeInChunks(bytes: Uint8Array, encoding: string, warn?: (text: string) => void): Generator<string> {
+  if (encoding === 'utf-8') return yield* decodeUtf8(bytes)
   if (encoding === MIXED) return yield* decodeMixed(bytes)
   const decoder = new TextDecoder(encoding === UNDECLARED ? 'windows-1252' : encoding)
   for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
@@ -31,6 +33,15 @@ export function* decodeInChunks(bytes: Uint8Array, encoding: string, warn?: (tex
       warn?.('The file names no charset, and its text looks garbled as windows-1252. Save it as UTF-8.')
     }
     yield text
+  }
+}
+
+/** Unlike `TextDecoder`, this gives strings of one byte a character where it can, which halves all later work. */
+function* decodeUtf8(bytes: Uint8Array): Generator<string> {
+  const decoder = new StringDecoder()
+  for (let at = getBOMEncoding(bytes) ? 3 : 0; at < bytes.length; at += CHUNK_BYTES) {
+    const chunk = Buffer.from(bytes.subarray(at, at + CHUNK_BYTES))
+    yield at + CHUNK_BYTES < bytes.length ? decoder.write(chunk) : decoder.end(chunk)
   }
 }
 

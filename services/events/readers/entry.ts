@@ -69,9 +69,8 @@ export function publicBase(baseUrl: string | undefined): string | undefined {
 }
 
 export function distinct(values: readonly (string | undefined)[]): string[] {
-  const found = new Set<string>()
-  for (const value of values) if (value) found.add(value)
-  return [...found]
+  const found = values.filter((value): value is string => Boolean(value))
+  return found.length > 1 ? [...new Set(found)] : found
 }
 
 export function dateOf(

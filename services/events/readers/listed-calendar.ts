@@ -38,8 +38,11 @@ export async function withoutDuplicates(listed: readonly Event[], pacer: Pacer):
 
 /** The id of one of several events under a UID: `uid/20270104T180000Z`, or `uid/20270104` for a whole day. */
 export function datedId(uid: string, start: number, allDay: boolean): string {
-  const stamp = new Date(start).toISOString().replace(/[-:]|\.000/g, '')
-  return `${uid}/${allDay ? stamp.slice(0, stamp.indexOf('T')) : stamp}`
+  // Decimal arithmetic, since formatting a Date would take longer than all else that an occurrence needs.
+  const date = new Date(start)
+  const day = date.getUTCFullYear() * 10_000 + (date.getUTCMonth() + 1) * 100 + date.getUTCDate()
+  const time = date.getUTCHours() * 10_000 + date.getUTCMinutes() * 100 + date.getUTCSeconds()
+  return allDay ? `${uid}/${day}` : [uid, '/', day, 'T', String(time).padStart(6, '0'), 'Z'].join('')
 }
 
 /** What stands in for an id. */

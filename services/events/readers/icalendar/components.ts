@@ -6,22 +6,16 @@ import { type Property, parseLine, unescapeText } from './content-line.js'
 const MAX_PROPERTIES = 20_000
 const MAX_CHARACTERS = 2 * MAX_TEXT_LENGTH
 
-const names = (list: string): ReadonlySet<string> => new Set(list.split(' '))
-const OBSERVANCE = names('DTSTART TZOFFSETFROM TZOFFSETTO RRULE RDATE')
-
 /** All that is ever read. Attendees, alarms and the like end here, so nothing can pass them on. */
-const KEPT: ReadonlyMap<string, ReadonlySet<string>> = new Map([
-  ['VCALENDAR', names('NAME X-WR-CALNAME DESCRIPTION X-WR-CALDESC URL X-WR-TIMEZONE METHOD')],
-  [
-    'VEVENT',
-    names(
-      'UID SUMMARY DESCRIPTION X-ALT-DESC URL LOCATION CATEGORIES STATUS CLASS ORGANIZER CREATED LAST-MODIFIED SEQUENCE DTSTART DTEND DURATION RRULE EXRULE RDATE EXDATE RECURRENCE-ID X-MICROSOFT-CDO-ALLDAYEVENT',
-    ),
-  ],
-  ['VTIMEZONE', names('TZID')],
-  ['STANDARD', OBSERVANCE],
-  ['DAYLIGHT', OBSERVANCE],
-])
+const NAMES = [
+  ...['BEGIN', 'END', 'NAME', 'X-WR-CALNAME', 'X-WR-CALDESC', 'X-WR-TIMEZONE', 'METHOD'],
+  ...['TZID', 'TZOFFSETFROM', 'TZOFFSETTO', 'DTSTART', 'DTEND', 'DURATION', 'X-MICROSOFT-CDO-ALLDAYEVENT'],
+  ...['RRULE', 'EXRULE', 'RDATE', 'EXDATE', 'RECURRENCE-ID', 'UID', 'SEQUENCE', 'CREATED', 'LAST-MODIFIED'],
+  ...['SUMMARY', 'DESCRIPTION', 'X-ALT-DESC', 'URL', 'LOCATION', 'CATEGORIES', 'STATUS', 'CLASS', 'ORGANIZER'],
+]
+/** Properties take their names from here, so that comparing two is comparing pointers. */
+const KEPT: ReadonlyMap<string, string> = new Map(NAMES.map((name) => [name, name]))
+const NONE: readonly Property[] = []
 const CONTROLS = /[^\t\n -\ufffd]|\ufeff/g
 
 export class Component {
@@ -47,8 +41,8 @@ export class Component {
     return undefined
   }
 
-  all(name: string): Property[] {
-    return this.#properties.filter((property) => property.name === name)
+  all(name: string): readonly Property[] {
+    return this.first(name) ? this.#properties.filter((property) => property.name === name) : NONE
   }
 
   text(name: string): string | undefined {
@@ -86,23 +80,22 @@ class ComponentReader {
 
   read(line: string): void {
     const property = parseLine(line)
-    if (!property) return
-    if (property.name === 'BEGIN') this.#begin(property.value.trim().toUpperCase())
-    else if (property.name === 'END') this.#end(property.value.trim().toUpperCase())
-    else if (!this.#skipping) {
-      const owner = this.#observance ?? this.#open ?? this.calendars.at(-1)
-      if (owner && KEPT.get(owner.name)?.has(property.name)) owner.add(property)
-    }
+    const name = property && (KEPT.get(property.name) ?? KEPT.get(property.name.trim().toUpperCase()))
+    if (!property || !name) return
+    property.name = name
+    if (name === 'BEGIN') this.#begin(property.value.trim().toUpperCase())
+    else if (name === 'END') this.#end(property.value.trim().toUpperCase())
+    else if (!this.#skipping) (this.#observance ?? this.#open ?? this.calendars.at(-1))?.add(property)
   }
 
   #begin(name: string): void {
-    if (KEPT.has(name)) checkEntryCount(++this.#entries)
+    if (name !== 'VALARM') checkEntryCount(++this.#entries)
     if (name === 'VCALENDAR' || name === 'VEVENT' || name === 'VTIMEZONE') {
       this.#close()
       if (name === 'VCALENDAR' || this.calendars.length === 0) this.calendars.push(new Component('VCALENDAR'))
       if (name !== 'VCALENDAR') this.#open = new Component(name)
       this.complete = false
-    } else if (KEPT.has(name) && this.#open?.name === 'VTIMEZONE') {
+    } else if ((name === 'STANDARD' || name === 'DAYLIGHT') && this.#open?.name === 'VTIMEZONE') {
       this.#observance = new Component(name)
       this.#open.children.push(this.#observance)
     } else if (/^(V[A-Z]+|X-[\w-]+|PARTICIPANT)$/.test(name)) this.#skipping ??= name

@@ -1,13 +1,23 @@
 /** One line of an iCalendar file (RFC 5545 §3.1). */
 export interface Property {
-  /** In upper case. */
+  /** As written. */
   name: string
   /** As written, each after its ";". Few are ever asked for. */
   parameters: string
   value: string
 }
 
+const ESCAPES: Readonly<Record<string, string>> = {
+  n: '\n',
+  N: '\n',
+  '\\': '\\',
+  ',': ',',
+  ';': ';',
+  ':': ':',
+  '"': '"',
+}
 const PARAMETER = /;\s*([\w-]+)=(?:"([^"]*)"|([^;]*))/g
+const MAX_LIST = 10_000
 const ZONED_TIME = /^(?:DT|RDATE|EXDATE|RECURRENCE).*;TZID=/i
 /** Outlook leaves the colons of its zone labels unquoted: `TZID=(UTC+01:00) Amsterdam:20270302T190000`. */
 const AFTER_BARE_ZONE = /:(?= ?\d{4}-?\d\d-?\d\d)/
@@ -17,10 +27,10 @@ export function parseLine(line: string): Property | undefined {
   if (colon < 1) return undefined
   const head = line.slice(0, colon)
   const semicolon = head.indexOf(';')
-  if (semicolon < 0) return { name: head.trim().toUpperCase(), parameters: '', value: line.slice(colon + 1) }
+  if (semicolon < 0) return { name: head, parameters: '', value: line.slice(colon + 1) }
   if (head.includes('"')) colon = firstUnquotedColon(line) ?? colon
   else if (line.includes(':', colon + 1) && ZONED_TIME.test(head)) colon = AFTER_BARE_ZONE.exec(line)?.index ?? colon
-  const name = head.slice(0, semicolon).trim().toUpperCase()
+  const name = head.slice(0, semicolon)
   return { name, parameters: line.slice(semicolon, colon), value: line.slice(colon + 1) }
 }
 
@@ -43,11 +53,19 @@ export function parameterOf({ parameters }: Property, name: string): string | un
 
 /** RFC 5545 §3.3.11. A backslash before anything else was meant as one. */
 export function unescapeText(value: string): string {
-  if (!value.includes('\\')) return value
-  return value.replace(/\\([nN\\,;:"])/g, (_, escaped: string) => (escaped === 'n' || escaped === 'N' ? '\n' : escaped))
+  let text = ''
+  let from = 0
+  for (let at = value.indexOf('\\'); at >= 0; at = value.indexOf('\\', at + 2)) {
+    const meant = ESCAPES[value.charAt(at + 1)]
+    if (!meant) continue
+    text += value.slice(from, at) + meant
+    from = at + 2
+  }
+  return text + value.slice(from)
 }
 
 /** The texts of a comma-separated value. */
 export function splitText(value: string): string[] {
-  return (value.match(/(?:\\.?|[^,\\]+){1,1000}/g) ?? []).map((item) => unescapeText(item).trim())
+  if (!value.includes('\\')) return value.split(',', MAX_LIST).map((item) => item.trim())
+  return (value.match(/(?:\\.?|[^,\\]+){1,1000}/g) ?? []).slice(0, MAX_LIST).map((item) => unescapeText(item).trim())
 }

@@ -19,20 +19,25 @@ export interface Length {
   exact: number
 }
 
-const STANDARD = /^(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(\d\d))?(Z)?$/i
+const STANDARD = /^\d{8}(?:T\d{6})?Z?$/i
 const DURATION = /^\+?PT?(?:(\d{1,5})W)?(?:(\d{1,6})D)?T?(?:(\d{1,7})H)?(?:(\d{1,8})M)?(?:(\d{1,10})S)?$/i
 
 /** A DATE or DATE-TIME, told apart by its form, since VALUE is often missing or wrong. `zone` is that of its TZID. */
 export function readTime(text: string, zone: Zone | undefined): DateReading | undefined {
-  const match = STANDARD.exec(text)
-  if (!match) {
+  if (!STANDARD.test(text)) {
     const date = readDate(text.replaceAll('"', ''))
-    return date && { ...date, zone: date.zone ?? zone }
+    return date && { wall: date.wall, hasTime: date.hasTime, zone: date.zone ?? zone }
   }
-  const day = calendarDay(Number(match[1]), Number(match[2]), Number(match[3]))
-  const time = match[4] ? clockTime(Number(match[4]), Number(match[5]), Number(match[6])) : 0
+  const hasTime = text.length > 9
+  const day = calendarDay(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 4), pairAt(text, 6))
+  const time = hasTime ? clockTime(pairAt(text, 9), pairAt(text, 11), pairAt(text, 13)) : 0
   if (day === undefined || time === undefined) return undefined
-  return { wall: day + time, hasTime: match[4] !== undefined, zone: match[7] ? UTC : zone }
+  return { wall: day + time, hasTime, zone: text.length === 16 ? UTC : zone }
+}
+
+/** The number that two digits make. */
+function pairAt(text: string, at: number): number {
+  return (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48
 }
 
 export function readDuration(text: string): Length | undefined {

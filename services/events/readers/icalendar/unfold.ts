@@ -2,7 +2,7 @@ import { type DecodeOptions, decodeInChunks, detectEncoding } from '../../../tex
 import type { Pacer } from '../../pacer.js'
 
 const [TAB, LF, CR, SPACE] = [0x09, 0x0a, 0x0d, 0x20]
-const STRIDE = 128 * 1024
+const STRIDE = 8 * 1024
 
 /**
  * A file's text in pieces, with folded lines joined and every line ended by one LF.
@@ -41,7 +41,8 @@ function copyUnfolded(source: Uint8Array, target: Uint8Array, cursor: { length: 
       target[length++] = byte
     } else target[length++] = byte
   }
-  Object.assign(cursor, { length, afterBreak })
+  cursor.length = length
+  cursor.afterBreak = afterBreak
 }
 
 async function toUtf8(bytes: Uint8Array, encoding: string, pacer: Pacer): Promise<Uint8Array> {

@@ -15,7 +15,8 @@ export function readTexts(vevent: Component, baseUrl: string | undefined): Event
   const name = vevent.text('LOCATION')
   const { title, status } = titleAndStatus(vevent.text('SUMMARY'), readStatus(vevent.text('STATUS')))
   const { description, html } = readDescription(vevent, baseUrl)
-  const sequence = Number.parseInt(vevent.text('SEQUENCE') ?? '', 10)
+  const sequence = Number.parseInt(vevent.text('SEQUENCE') ?? '-1', 10)
+  const categories = vevent.all('CATEGORIES').map(({ value }) => value)
   return {
     format: 'icalendar',
     id: vevent.text('UID'),
@@ -25,7 +26,7 @@ export function readTexts(vevent: Component, baseUrl: string | undefined): Event
     description,
     html,
     location: name ? { ...(name !== href && { name }), ...(href && { href }) } : undefined,
-    keywords: distinct(vevent.all('CATEGORIES').flatMap(({ value }) => splitText(value))),
+    keywords: distinct(splitText(categories.join(','))),
     speakers: [],
     organizers: distinct(vevent.all('ORGANIZER').map(nameOf)),
     sequence: Number.isSafeInteger(sequence) && sequence >= 0 ? sequence : undefined,

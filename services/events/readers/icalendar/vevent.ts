@@ -139,6 +139,7 @@ function readRules(vevent: Component, event: Event, { warn }: EntryContext): Rul
   if (vevent.first('EXRULE'))
     warn(`${labelOf(event)}: EXRULE is obsolete, and was not applied. List the dates in EXDATE.`)
   const rules: Rule[] = []
+  if (!vevent.first('RRULE')) return rules
   for (const [index, { value }] of vevent
     .all('RRULE')
     .slice(0, MAX_RULES + 1)
