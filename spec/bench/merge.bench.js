@@ -14,31 +14,40 @@ async function measure(side, folder) {
 const median = (runs) => runs.toSorted((a, b) => a.milliseconds - b.milliseconds)[runs.length >> 1]
 const time = ({ milliseconds }) => `${Math.round(milliseconds)} ms`
 
-export default async function mergeBenchmark() {
-  const [small, large] = [writeCalendars(500), writeCalendars(5000)]
-  const rounds = []
-  for (let round = 0; round < ROUNDS; round++) {
-    rounds.push([await measure('ours', small), await measure('peer', small), await measure('ours', large)])
-  }
-  const [ours, peer, tenfold] = [0, 1, 2].map((side) => median(rounds.map((round) => round[side])))
+function againstPeer(where, ours, peer) {
   if (ours.digest !== peer.digest) {
     throw new Error(`Our ${ours.count} occurrences are not the same as node-ical's ${peer.count}`)
   }
   const speed = peer.milliseconds / ours.milliseconds
-  const growth = tenfold.milliseconds / ours.milliseconds
+  return {
+    work: `Cold merge of 20 calendars of 500 entries, ${where}`,
+    ours: time(ours),
+    peer: `node-ical ${time(peer)}`,
+    ratio: `${speed.toFixed(1)}× as fast`,
+    target: 'at least 5×',
+    reached: speed >= 5,
+  }
+}
+
+export default async function mergeBenchmark() {
+  const [small, large] = [writeCalendars(500), writeCalendars(5000)]
+  const rounds = []
+  for (let round = 0; round < ROUNDS; round++) {
+    rounds.push({
+      ours: await measure('ours', small),
+      peer: await measure('peer', small),
+      tenfold: await measure('ours', large),
+    })
+  }
+  const result = (side, run) => median(rounds.map((round) => round[side][run]))
+  const growth = result('tenfold', 'later').milliseconds / result('ours', 'later').milliseconds
   return [
+    againstPeer('in a new process', result('ours', 'first'), result('peer', 'first')),
+    againstPeer('in a running process', result('ours', 'later'), result('peer', 'later')),
     {
-      work: `Cold merge of 20 calendars of 500 entries (${ours.count} events)`,
-      ours: time(ours),
-      peer: `node-ical ${time(peer)}`,
-      ratio: `${speed.toFixed(1)}× as fast`,
-      target: 'at least 5×',
-      reached: speed >= 5,
-    },
-    {
-      work: `The same with ten times the entries (${tenfold.count} events)`,
-      ours: time(tenfold),
-      peer: `the smaller merge ${time(ours)}`,
+      work: 'The same with ten times the entries',
+      ours: time(result('tenfold', 'later')),
+      peer: `the smaller merge ${time(result('ours', 'later'))}`,
       ratio: `${growth.toFixed(1)}× as long`,
       target: 'at most 12×',
       reached: growth <= 12,

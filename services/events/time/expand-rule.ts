@@ -1,5 +1,5 @@
 import type { Frequency, Rule } from './recurrence-rule.js'
-import { daysOf, periodsOf, withDayOf } from './rule-days.js'
+import { dayFinder, periodsOf, withDayOf } from './rule-days.js'
 import { DAY, END_OF_TIME, HOUR, MINUTE, SECOND, startOfDay } from './zone.js'
 
 /** Counts the days and times that were looked at, so that the caller can stop a rule that yields little. */
@@ -7,6 +7,7 @@ export interface Meter {
   steps: number
 }
 
+const BATCH_STEPS = 400
 const SHORT_PERIODS: Partial<Record<Frequency, number>> = { HOURLY: HOUR, MINUTELY: MINUTE, SECONDLY: SECOND }
 
 /**
@@ -40,20 +41,25 @@ function* batchesOf(rule: Rule, start: number, from: number, to: number, meter: 
   yield []
   const [periodStarts, offsets] = [coarse.reduce(sums, [0]), fine.reduce(sums, [0])]
   const timesOn = unit ? shortPeriodTimes(rule, start, unit, periodStarts, offsets, meter) : (): number[] => offsets
-  for (const period of periodsOf(rule, start, from, to)) {
-    meter.steps += (period[1] - period[0]) / DAY
-    const days = daysOf(rule, period)
-    if (!unit && rule.positions.length > 0) {
-      const { length } = offsets
-      const picked = indexesOf(rule.positions, days.length * length)
-      meter.steps += rule.positions.length
-      yield picked.map((index) => (days[Math.floor(index / length)] ?? 0) + (offsets[index % length] ?? 0))
-      continue
+  const daysOf = dayFinder(rule)
+  const batch: number[] = []
+  const size = Math.min(BATCH_STEPS, rule.count)
+  let pauseAt = meter.steps + BATCH_STEPS
+  for (const { first, end } of periodsOf(rule, start, from, to)) {
+    meter.steps += (end - first) / DAY + rule.positions.length
+    const days = daysOf(first, end)
+    if (!unit && rule.positions.length > 0) batch.push(...atPositions(rule.positions, days, offsets))
+    else {
+      for (const day of days) {
+        if (day + DAY <= from || day > to) continue
+        for (const time of timesOn(day)) if (batch.push(day + time) >= size) yield batch.splice(0)
+      }
     }
-    const wanted = days.filter((day) => day + DAY > from && day <= to)
-    if (wanted.length === 0) yield []
-    for (const day of wanted) yield timesOn(day).map((time) => day + time)
+    if (meter.steps < pauseAt) continue
+    yield batch.splice(0)
+    pauseAt = meter.steps + BATCH_STEPS
   }
+  yield batch
 }
 
 /** Splits the time of day: the parts as long as the period say where one may start, and the shorter ones expand it. */
@@ -84,8 +90,7 @@ function shortPeriodTimes(
 ): (day: number) => number[] {
   const step = unit * rule.interval
   const origin = Math.floor(start / unit) * unit
-  const picked =
-    rule.positions.length > 0 ? indexesOf(rule.positions, offsets.length).map((index) => offsets[index] ?? 0) : offsets
+  const picked = rule.positions.length > 0 ? atPositions(rule.positions, [0], offsets) : offsets
   const byPhase = new Map<number, number[]>()
   return (day) => {
     const phase = (((origin - day) % step) + step) % step
@@ -109,8 +114,11 @@ function sums(coarse: readonly number[], fine: readonly number[]): number[] {
   return times
 }
 
-/** BYSETPOS, as sorted indexes into a set of this size. */
-function indexesOf(positions: readonly number[], size: number): number[] {
-  const indexes = positions.map((position) => (position > 0 ? position - 1 : size + position))
-  return [...new Set(indexes)].filter((index) => index >= 0 && index < size).sort((a, b) => a - b)
+/** BYSETPOS: some of the sums of a coarse and a fine time, found without listing them all. */
+function atPositions(positions: readonly number[], coarse: readonly number[], fine: readonly number[]): number[] {
+  const size = coarse.length * fine.length
+  return [...new Set(positions.map((position) => (position > 0 ? position - 1 : size + position)))]
+    .filter((index) => index >= 0 && index < size)
+    .sort((a, b) => a - b)
+    .map((index) => (coarse[Math.floor(index / fine.length)] ?? 0) + (fine[index % fine.length] ?? 0))
 }

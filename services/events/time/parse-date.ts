@@ -18,6 +18,11 @@ export interface DateReading {
 
 /** As in "+0100 (CET)" and "+01:00[Europe/Paris]". */
 const ZONE_COMMENT = /(?<=[-+]\d\d:?\d\d|z|gmt|utc) ?[([].*[)\]]$/
+/** XML Schema lets a date carry a zone. It is still that day. */
+const ZONE_OF_DAY = /(?<=^\d{4}-\d\d-\d\d)(?:z|[-+]\d\d:\d\d)$/
+const DOTTED_TIME = /(?<=\d{4},? (?:[a-z]+ )?\d\d?)\.(?=\d\d(?!\.?\d))/
+/** "19:00-21:00" is an evening, and no offset from UTC. */
+const RANGE = / \d\d?:\d\d-\d\d?:\d\d$/
 const COMPACT = /^(\d{4})(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(\d\d)?/
 const TIME =
   /(?:^|(?<=\d)t|[ ,])(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:[.,](\d+))?)?|(?= ?[ap]\.?m\b))(?: ?([ap])\.?m\b\.?)?(.*)$/
@@ -43,10 +48,13 @@ export function readDate(text: string): DateReading | undefined {
     .toLowerCase()
     .replace(/\p{M}/gu, '')
     .replace(ZONE_COMMENT, '')
+    .replace(DOTTED_TIME, ':')
+    .replace(/(?<= \d\d?h)(?!\d)/, '00')
     .replace(COMPACT, (_, y, m, d, hour, minute, second = '00') => `${y}-${m}-${d} ${hour}:${minute}:${second}`)
+  if (RANGE.test(plain)) return undefined
   const match = TIME.exec(plain)
   if (!match) {
-    const wall = readDay(plain)
+    const wall = readDay(plain.replace(ZONE_OF_DAY, ''))
     return wall === undefined ? undefined : { wall, hasTime: false }
   }
   // The date follows the time in "7 pm, 2 March 2027", and the year does in C's asctime.

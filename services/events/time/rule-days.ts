@@ -16,7 +16,12 @@ export function withDayOf(start: number, rule: Rule): Rule {
 }
 
 /** Each year, month, week or day that the rule visits and that touches the span, as its first day and the day after its last. */
-export function* periodsOf(rule: Rule, start: number, from: number, to: number): Generator<[number, number]> {
+export function* periodsOf(
+  rule: Rule,
+  start: number,
+  from: number,
+  to: number,
+): Generator<{ first: number; end: number }> {
   const { frequency, interval, weekStart } = rule
   if (frequency === 'YEARLY' || frequency === 'MONTHLY') {
     const length = frequency === 'YEARLY' ? 12 : 1
@@ -27,29 +32,31 @@ export function* periodsOf(rule: Rule, start: number, from: number, to: number):
       byWeeks ? firstWeek(month / 12, weekStart) : Date.UTC(0, month - 1900 * 12)
     const first = alignedBefore(numberOf(from - WEEK), numberOf(start), length * interval)
     for (let month = first; firstDay(month) <= to; month += length * interval)
-      yield [firstDay(month), firstDay(month + length)]
+      yield { first: firstDay(month), end: firstDay(month + length) }
     return
   }
   const length = frequency === 'WEEKLY' ? WEEK : DAY
   const origin = frequency === 'WEEKLY' ? startOfWeek(start, weekStart) : startOfDay(start)
   const step = frequency === 'WEEKLY' || frequency === 'DAILY' ? length * interval : DAY
-  for (let day = alignedBefore(from, origin, step); day <= to; day += step) yield [day, day + length]
+  for (let day = alignedBefore(from, origin, step); day <= to; day += step) yield { first: day, end: day + length }
 }
 
-/** The days of a period that pass all of the rule's BY parts. */
-export function daysOf(rule: Rule, [first, end]: [number, number]): number[] {
-  const { weekdays, weeks } = rule
+/** Gives the function that lists the days of a period which pass all of the rule's BY parts. */
+export function dayFinder(rule: Rule): (first: number, end: number) => number[] {
+  const { weekdays } = rule
+  const weekdayBits = weekdays.reduce((bits, { weekday }) => bits | (1 << weekday), 0) || 0b1111111
+  const weeks = rule.frequency === 'YEARLY' ? rule.weeks : []
   const needsDate =
     rule.months.length + rule.monthDays.length + rule.yearDays.length > 0 || weekdays.some(({ nth }) => nth)
-  const days: number[] = []
-  for (let day = first; day < end; day += DAY) {
-    const today = weekdayOf(day)
-    if (weekdays.length > 0 && !weekdays.some(({ weekday }) => weekday === today)) continue
-    if (rule.frequency === 'YEARLY' && !isListed(weeks, Math.floor((day - first) / WEEK), (end - first) / WEEK))
-      continue
-    if (!needsDate || fitsDate(rule, day)) days.push(day)
+  return (first, end) => {
+    const days: number[] = []
+    for (let day = first, weekday = weekdayOf(first); day < end; day += DAY, weekday = (weekday + 1) % 7) {
+      if (!(weekdayBits & (1 << weekday))) continue
+      if (!isListed(weeks, Math.floor((day - first) / WEEK), (end - first) / WEEK)) continue
+      if (!needsDate || fitsDate(rule, day)) days.push(day)
+    }
+    return days
   }
-  return days
 }
 
 function fitsDate(rule: Rule, day: number): boolean {

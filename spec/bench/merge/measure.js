@@ -1,4 +1,4 @@
-// Times one run in a process of its own, so that no cache and no compiled code is warm. Loading modules is not timed.
+// Times one side in a process of its own: its first merge, and then another that keeps nothing of the first's sources.
 import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -12,8 +12,10 @@ const SIDES = {
     const { resolveConfig } = await import('#services/config/config')
     const { Standalone } = await import('#services/events/standalone')
     const config = resolveConfig({ limits: { events: 1_000_000 } })
-    const standalone = new Standalone(undefined, { now: Date.now }, config)
-    return async () => (await standalone.run(await standalone.load(pathToFileURL(join(folder, 'query.xml'))))).events
+    return async () => {
+      const standalone = new Standalone(undefined, { now: Date.now }, config)
+      return (await standalone.run(await standalone.load(pathToFileURL(join(folder, 'query.xml'))))).events
+    }
   },
   async peer() {
     const { default: ical } = await import('../../peers/node-ical.js')
@@ -25,10 +27,14 @@ const SIDES = {
   },
 }
 
+async function timed(run) {
+  const began = performance.now()
+  const events = await run()
+  const milliseconds = performance.now() - began
+  const lines = events.map(({ start, end, title, summary }) => `${Number(start)} ${Number(end)} ${title ?? summary}`)
+  const digest = createHash('sha256').update(lines.sort().join('\n')).digest('hex')
+  return { milliseconds, count: events.length, digest }
+}
+
 const run = await SIDES[side]()
-const began = performance.now()
-const events = await run()
-const milliseconds = performance.now() - began
-const lines = events.map(({ start, end, title, summary }) => `${Number(start)} ${Number(end)} ${title ?? summary}`)
-const digest = createHash('sha256').update(lines.sort().join('\n')).digest('hex')
-console.log(JSON.stringify({ milliseconds, count: events.length, digest }))
+console.log(JSON.stringify({ first: await timed(run), later: await timed(run) }))

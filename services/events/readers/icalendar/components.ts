@@ -13,36 +13,41 @@ const NAMES = [
   ...['RRULE', 'EXRULE', 'RDATE', 'EXDATE', 'RECURRENCE-ID', 'UID', 'SEQUENCE', 'CREATED', 'LAST-MODIFIED'],
   ...['SUMMARY', 'DESCRIPTION', 'X-ALT-DESC', 'URL', 'LOCATION', 'CATEGORIES', 'STATUS', 'CLASS', 'ORGANIZER'],
 ]
-/** Properties take their names from here, so that comparing two is comparing pointers. */
+/** Properties take their names from here, which makes them quick to look up. */
 const KEPT: ReadonlyMap<string, string> = new Map(NAMES.map((name) => [name, name]))
-const NONE: readonly Property[] = []
 const CONTROLS = /[^\t\n -\ufffd]|\ufeff/g
 
 export class Component {
   readonly children: Component[] = []
   /** Whether it was too long, and some of it was dropped. */
   cut = false
-  readonly #properties: Property[] = []
+  readonly #firsts = new Map<string, Property>()
+  /** Properties whose name has come before. */
+  readonly #repeats: Property[] = []
   #characters = 0
 
   constructor(readonly name: string) {}
 
   add(property: Property): void {
-    if (!property.value.trim()) return
-    this.#characters += property.value.length + property.parameters.length
-    // However full it is, an event must not lose the mark that keeps it private.
-    const isFull = this.#properties.length >= MAX_PROPERTIES || this.#characters > MAX_CHARACTERS
-    this.cut ||= isFull || property.value.length >= MAX_TEXT_LENGTH
-    if (!isFull || (property.name === 'CLASS' && !this.first('CLASS'))) this.#properties.push(property)
+    const { name, value, parameters } = property
+    if (!value.trim()) return
+    this.#characters += value.length + parameters.length
+    const isFull = this.#repeats.length >= MAX_PROPERTIES || this.#characters > MAX_CHARACTERS
+    this.cut ||= isFull || value.length >= MAX_TEXT_LENGTH
+    // However full it is, an event keeps its short properties, such as its times and the mark that keeps it private.
+    if (isFull && (value.length + parameters.length > 1000 || this.#firsts.has(name))) return
+    if (this.#firsts.has(name)) this.#repeats.push(property)
+    else this.#firsts.set(name, property)
   }
 
   first(name: string): Property | undefined {
-    for (const property of this.#properties) if (property.name === name) return property
-    return undefined
+    return this.#firsts.get(name)
   }
 
-  all(name: string): readonly Property[] {
-    return this.first(name) ? this.#properties.filter((property) => property.name === name) : NONE
+  all(name: string): Property[] {
+    const first = this.#firsts.get(name)
+    if (!first) return []
+    return this.#repeats.length > 0 ? [first, ...this.#repeats.filter((other) => other.name === name)] : [first]
   }
 
   text(name: string): string | undefined {

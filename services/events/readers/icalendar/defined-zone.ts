@@ -68,7 +68,7 @@ function onsetsDuring(observances: readonly Observance[], from: number): Onset[]
       { from: rule.count === Infinity ? to - 2 * YEAR - DAY : start, to },
       meter,
     )) {
-      if (walls[0] !== undefined) onsets.push({ at: walls[0] - before, offset: after })
+      for (const wall of walls.slice(0, MAX_ONSETS)) onsets.push({ at: wall - before, offset: after })
       if (meter.steps > MAX_STEPS) break
     }
   }

@@ -77,6 +77,7 @@ async function privateEvents(calendar: Component, pacer: Pacer): Promise<Set<Com
   const series = new Set<string | undefined>()
   if (pacer.due) await pacer.rest()
   for (const component of calendar.children) {
+    if (!component.first('CLASS')) continue
     if (pacer.due) await pacer.rest()
     if (!component.all('CLASS').some(({ value }) => /PRIVATE|CONFIDENTIAL/i.test(value))) continue
     hidden.add(component)

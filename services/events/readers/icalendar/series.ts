@@ -69,10 +69,8 @@ export function* slotsOf(master: Entry, span: Window, meter: Meter): Generator<S
     const rule = event.allDay ? { ...written, hours: [], minutes: [], seconds: [] } : written
     const last = lastStartOf(rule, master)
     for (const walls of expandRule(rule, first, { from: span.from, to: Math.min(span.to, last + DAY) }, meter)) {
-      for (let at = 0; at === 0 || at < walls.length; at += 1000) {
-        const slots = walls.slice(at, at + 1000).map((wall) => slotAt(event.allDay ? startOfDay(wall) : wall))
-        yield slots.filter(({ start }) => start <= last)
-      }
+      const slots = walls.map((wall) => slotAt(event.allDay ? startOfDay(wall) : wall))
+      yield slots.filter(({ start }) => start <= last)
     }
   }
 }

@@ -1,11 +1,12 @@
 import { htmlToText } from '../../../text/html-to-text.js'
 import type { Event } from '../../event.js'
-import { distinct, readStatus, resolveLink, titleAndStatus } from '../entry.js'
+import { readStatus, resolveLink, titleAndStatus } from '../entry.js'
 import type { Component } from './components.js'
 import { type Property, parameterOf, splitText, unescapeText } from './content-line.js'
 
 /** DESCRIPTION is plain text, but Google Calendar puts HTML there. A lone `<b>` may be what someone typed. */
 const HTML = /<br ?\/?>|<\/(?:a|b|i|u|p|em|strong|span|div|li|h\d|html-blob)>/i
+const NONE: readonly string[] = []
 const HTML_BREAKS = /<(?:br|p|div|li)\b/i
 
 /** All that a VEVENT says but its times. */
@@ -15,8 +16,7 @@ export function readTexts(vevent: Component, baseUrl: string | undefined): Event
   const name = vevent.text('LOCATION')
   const { title, status } = titleAndStatus(vevent.text('SUMMARY'), readStatus(vevent.text('STATUS')))
   const { description, html } = readDescription(vevent, baseUrl)
-  const sequence = Number.parseInt(vevent.text('SEQUENCE') ?? '-1', 10)
-  const categories = vevent.all('CATEGORIES').map(({ value }) => value)
+  const sequence = vevent.first('SEQUENCE')?.value
   return {
     format: 'icalendar',
     id: vevent.text('UID'),
@@ -26,10 +26,10 @@ export function readTexts(vevent: Component, baseUrl: string | undefined): Event
     description,
     html,
     location: name ? { ...(name !== href && { name }), ...(href && { href }) } : undefined,
-    keywords: distinct(splitText(categories.join(','))),
-    speakers: [],
-    organizers: distinct(vevent.all('ORGANIZER').map(nameOf)),
-    sequence: Number.isSafeInteger(sequence) && sequence >= 0 ? sequence : undefined,
+    keywords: listed(vevent, 'CATEGORIES', ({ value }) => splitText(value)),
+    speakers: NONE,
+    organizers: listed(vevent, 'ORGANIZER', (organizer) => [nameOf(organizer)]),
+    sequence: sequence && /^\s*\d{1,15}\s*$/.test(sequence) ? Number(sequence) : undefined,
     private: undefined,
     allDay: false,
     start: undefined,
@@ -38,6 +38,13 @@ export function readTexts(vevent: Component, baseUrl: string | undefined): Event
     published: undefined,
     modified: undefined,
   }
+}
+
+function listed(vevent: Component, name: string, valuesOf: (property: Property) => string[]): readonly string[] {
+  if (!vevent.first(name)) return NONE
+  const values = new Set<string>()
+  for (const property of vevent.all(name)) for (const value of valuesOf(property)) if (value) values.add(value)
+  return [...values]
 }
 
 function readDescription(vevent: Component, baseUrl: string | undefined): Pick<Event, 'description' | 'html'> {

@@ -67,7 +67,8 @@ export function readEntry(vevent: Component, isPrivate: boolean, zones: FileZone
     recurrenceId,
     changesLater: recurrence !== undefined && parameterOf(recurrence, 'RANGE')?.toUpperCase() === 'THISANDFUTURE',
   }
-  const [created, modified] = [time('CREATED'), time('LAST-MODIFIED')]
+  const created = time('CREATED')
+  const modified = time('LAST-MODIFIED')
   event.published = created && instantOf(created, zones.fallback)
   event.modified = modified && instantOf(modified, zones.fallback)
   if (!start) return entry
@@ -80,6 +81,16 @@ export function readEntry(vevent: Component, isPrivate: boolean, zones: FileZone
     lengthOf(vevent.text('DURATION'), allDay) ??
     (allDay ? ONE_DAY : undefined)
   event.end = endOf(start.wall, event.start, entry.length, entry.zone)
+  if (vevent.first('EXDATE') || vevent.first('RDATE')) readListedDates(vevent, entry, zones, timeIn)
+  return entry
+}
+
+function readListedDates(
+  vevent: Component,
+  entry: Entry,
+  zones: FileZones,
+  timeIn: (property: Property, text: string) => DateReading | undefined,
+): void {
   for (const property of vevent.all('EXDATE')) {
     for (const text of valuesOf(property)) {
       const excluded = timeIn(property, text)
@@ -94,11 +105,10 @@ export function readEntry(vevent: Component, isPrivate: boolean, zones: FileZone
       const end = until ? readTime(until, zones.of(property)) : undefined
       entry.added.push({
         start: added,
-        length: lengthOf(until, allDay) ?? lengthUntil(end, instantOf(added, entry.zone), entry),
+        length: lengthOf(until, entry.event.allDay) ?? lengthUntil(end, instantOf(added, entry.zone), entry),
       })
     }
   }
-  return entry
 }
 
 export function endOf(wall: number, start: number, length: Length | undefined, zone: Zone): number | undefined {

@@ -44,6 +44,8 @@ t.test('every spelling of one moment reads the same', async (t) => {
     '2027/3/2 19:05',
     '20270302T180500Z',
     '02.03.2027 19:05',
+    '02.03.2027 19.05',
+    '2 March 2027 at 7.05pm',
     '\n  2027-03-02\u00a019:05\n',
   ]
   const read = (text) => [text, parseDate(text, paris)]
@@ -59,6 +61,7 @@ t.test('twelve o’clock, fractions and day ends', async (t) => {
     ['2 Mar 2027 12 PM GMT', '2027-03-02T12:00:00Z'],
     ['2027-03-02T24:00Z', '2027-03-03T00:00:00Z'],
     ['2027-03-02T10:00:00.25Z', '2027-03-02T10:00:00.250Z'],
+    ['2 mars 2027 19h', '2027-03-02T18:00:00Z'],
     ['2 Mar 99 10:00 GMT', '1999-03-02T10:00:00Z'],
   ])
     t.equal(iso(parseDate(text, paris).instant), expected, text)
@@ -69,6 +72,7 @@ t.test('a bare date is a day, placed in the zone', async (t) => {
   for (const text of [
     '2027-03-13',
     '20270313',
+    '2027-03-13+09:00',
     'Sat, 13 Mar 2027',
     'March 13, 2027',
     '13/03/2027',
@@ -90,6 +94,7 @@ t.test('an ambiguous or impossible date is no date', async (t) => {
     '2 Mar 2027 19:05 IST',
     '2 Mar 2027 13:05 AM',
     '2 jui 2027',
+    '2027-03-02 10:00-12:00',
     '2 March',
     '19:05',
     '2027',
