@@ -1,7 +1,9 @@
 import type { Application } from '../../lib/index.js'
 import { MediaFile, MediaPreview } from '../../resources/media/media-file.js'
 import { MediaFolder } from '../../resources/media/media-folder.js'
+import type { Config } from '../../services/config/config.js'
 import { BlobKeeper } from '../../services/media/blob-keeper.js'
+import type { BlobStore } from '../../services/media/blob-store.js'
 import { FolderStore } from '../../services/media/folder-store.js'
 import { MediaLibrary } from '../../services/media/media-library.js'
 import { S3Store } from '../../services/media/s3-store.js'
@@ -16,14 +18,21 @@ export interface Media {
   workers: Worker[]
 }
 
-export function wireMedia({ config, store, clock, logger }: Core): Media {
-  const { media_path, s3, limits, root_iri } = config
-  if (!media_path) return { workers: [] }
-  const [path, folder] = media_path
+/** Where the bytes of uploads are kept, unless uploads are off. */
+export function createBlobs({ media_path, s3, limits }: Config): { blobs: BlobStore; spool: Spool } | undefined {
+  if (!media_path) return undefined
+  const [, folder] = media_path
   const blobs = s3 ? new S3Store(s3, new TransferClient(limits.fetch_seconds)) : new FolderStore(folder)
-  const parts = { store, clock, blobs, spool: new Spool(folder) }
+  return { blobs, spool: new Spool(folder) }
+}
+
+export function wireMedia({ config, store, clock, logger }: Core): Media {
+  const storage = createBlobs(config)
+  if (!storage) return { workers: [] }
+  const parts = { ...storage, store, clock }
   const keeper = new BlobKeeper({ ...parts, logger })
-  return { library: new MediaLibrary({ ...parts, keeper, limits, root: `${root_iri}${path}/` }), workers: [keeper] }
+  const root = `${config.root_iri}${config.media_path?.[0]}/`
+  return { library: new MediaLibrary({ ...parts, keeper, limits: config.limits, root }), workers: [keeper] }
 }
 
 export function routeMedia(app: Application, { config, federation, media: { library } }: Services): void {

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto'
+import { Refusal } from '../refusal.js'
 
 /** A whole file on this machine. `hash` is its SHA-256, in hex. */
 export interface LocalFile {
@@ -15,6 +16,13 @@ export interface BlobStore {
   read(key: string, start: number, end: number): Promise<AsyncIterable<Uint8Array>>
   /** Does nothing if the key holds nothing. */
   delete(key: string): Promise<void>
+}
+
+/** The key holds nothing, though the store is there. */
+export class MissingBlob extends Refusal {
+  constructor(place: string) {
+    super('unavailable', `The file's bytes are not in ${place}: it was replaced just now, or must be uploaded again`)
+  }
 }
 
 /** No key is used twice, so a slow removal on one server cannot hit the same bytes stored anew by another. */

@@ -2,7 +2,7 @@ import { mkdir, open, rename, rm } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
 import { fileRefusal } from '../file-refusal.js'
 import { Refusal } from '../refusal.js'
-import type { BlobStore, LocalFile } from './blob-store.js'
+import { type BlobStore, type LocalFile, MissingBlob } from './blob-store.js'
 
 /** Blobs as files in a folder. A file that is put must be on the same file system, as the spool's are. */
 export class FolderStore implements BlobStore {
@@ -27,6 +27,7 @@ export class FolderStore implements BlobStore {
 
   async read(key: string, start: number, end: number): Promise<AsyncIterable<Uint8Array>> {
     const handle = await open(join(this.folder, key)).catch((cause: NodeJS.ErrnoException) => {
+      if (cause.code === 'ENOENT') throw new MissingBlob('the media_path folder')
       throw new Refusal('unavailable', `The file cannot be read from the media_path folder (${cause.code})`, { cause })
     })
     return handle.createReadStream({ start, end: end - 1 })

@@ -4,7 +4,7 @@ import type { Config } from '../config/config.js'
 import type { Fields } from '../net/http-client.js'
 import type { Transfer, TransferClient, TransferResponse } from '../net/transfer-client.js'
 import { Refusal } from '../refusal.js'
-import type { BlobStore, LocalFile } from './blob-store.js'
+import { type BlobStore, type LocalFile, MissingBlob } from './blob-store.js'
 
 const HASH_OF_NOTHING = 'e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855'
 
@@ -57,6 +57,7 @@ export class S3Store implements BlobStore {
       })
     if (expected.includes(response.status)) return response
     const code = /<Code>(\w+)<\/Code>/.exec(await response.text())?.[1] ?? 'no reason given'
+    if (code === 'NoSuchKey') throw new MissingBlob('the bucket that s3 names')
     const kind = response.status === 507 || /Quota|StorageFull/.test(code) ? 'no-space' : 'unavailable'
     throw new Refusal(kind, `The bucket that s3 names answered ${response.status} (${code})`)
   }

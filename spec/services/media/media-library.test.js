@@ -198,7 +198,7 @@ t.test('equal files are kept once, until their last name goes', async (t) => {
   const png = await picture().png().toBuffer()
   await put('a', png)
   for (const { parentPath, name } of files()) rmSync(join(parentPath, name))
-  await t.rejects(get('a'), { kind: 'unavailable', message: /media_path.*ENOENT/ })
+  await t.rejects(get('a'), { kind: 'unavailable', message: /not in the media_path folder/ })
   await put('b', png, {}, bob)
   t.same([files().length, await get('a')], [2, png], 'and a lost file is mended')
   await media.remove(ann, 'a')
@@ -267,8 +267,10 @@ t.test('with s3, the bytes live in the bucket', async (t) => {
   t.ok(sound.equals(await get('a')))
   t.same(await buffer(await (await media.find(ann, 'a')).original.read(100, 110)), sound.subarray(100, 110))
   t.equal(await objects(), 1)
+  const { original } = await media.find(ann, 'a')
   await media.remove(ann, 'a')
   t.equal(await objects(), 0)
+  await t.rejects(original.read(0, 1), { kind: 'unavailable', message: /not in the bucket/ })
 
   for (const [change, message] of [
     [{ access_key_id: 'other' }, /403 \(InvalidAccessKeyId\)/],
