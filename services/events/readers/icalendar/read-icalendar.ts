@@ -57,6 +57,7 @@ async function readEntries(
     const zones = new FileZones(calendar, context)
     // RFC 5546 §3.2.5: such a file cancels its events, whatever their STATUS.
     const cancels = calendar.text('METHOD')?.toUpperCase() === 'CANCEL'
+    if (hasLooseEvent(calendar)) context.warn('An event was left out, since it lacks its BEGIN:VEVENT line.')
     const hidden = await privateEvents(calendar, pacer)
     // Each component is let go as soon as it is read, so a large file is never held twice.
     const unread = calendar.children.reverse()
@@ -90,11 +91,18 @@ async function privateEvents(calendar: Component, pacer: Pacer): Promise<Set<Com
   return hidden
 }
 
+function hasLooseEvent(calendar: Component): boolean {
+  return calendar.first('DTSTART') !== undefined
+}
+
 function readChannel(calendar: Component | undefined, baseUrl: string | undefined): Channel {
+  const title = calendar?.text('NAME') ?? calendar?.text('X-WR-CALNAME')
+  // DESCRIPTION and URL may then be that event's, and it may be private.
+  if (!calendar || hasLooseEvent(calendar)) return { title }
   return {
-    title: calendar?.text('NAME') ?? calendar?.text('X-WR-CALNAME'),
-    description: calendar?.text('DESCRIPTION') ?? calendar?.text('X-WR-CALDESC'),
-    link: resolveLink(calendar?.text('URL'), baseUrl),
+    title,
+    description: calendar.text('DESCRIPTION') ?? calendar.text('X-WR-CALDESC'),
+    link: resolveLink(calendar.text('URL'), baseUrl),
   }
 }
 

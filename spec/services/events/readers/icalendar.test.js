@@ -261,6 +261,12 @@ t.test('rules that never match, and floods of series, meet their limits', async 
   t.match(await read(ics(...flood), { maxEvents: 5000 }), { events: { length: 5000 }, warnings: [/limits.events/] })
 })
 
+t.test('an event with no BEGIN is reported, and does not describe the calendar', async (t) => {
+  const result = await read(ics('DTSTART:20270301|DESCRIPTION:Secret|END:VEVENT', vevent('SUMMARY:Good')))
+  t.strictSame([result.channel, titlesOf(result)], [{}, ['Good']])
+  t.match(result.warnings, [/lacks its BEGIN:VEVENT/])
+})
+
 t.test('a file that stops short says so', async (t) => {
   const whole = ics(vevent('SUMMARY:First', 1), vevent('SUMMARY:Second|CLASS:PRIVATE', 2))
   const result = await read(whole.slice(0, whole.indexOf('CLASS')))
