@@ -1,3 +1,17 @@
 import type { Command } from 'commander'
+import { withServices } from './context.js'
+import { printList } from './listing.js'
 
-export function addQueueCommands(_program: Command): void {}
+export function addQueueCommands(program: Command): void {
+  program
+    .command('queue')
+    .description('list the deliveries that wait or have failed')
+    .option('--retry', 'have the server try them all again now')
+    .option('--json', 'print JSON')
+    .action((options: { retry?: boolean; json?: boolean }, command: Command) =>
+      withServices(command, async ({ federation: { deliveries } }) => {
+        if (options.retry) await deliveries.retry()
+        printList(await deliveries.list(), options, 'No delivery waits or has failed')
+      }),
+    )
+}

@@ -1,5 +1,3 @@
-import type { Clock } from '../../services/clock.js'
-import type { Config } from '../../services/config/config.js'
 import { Courier } from '../../services/federation/delivery/courier.js'
 import { DeliveryQueue } from '../../services/federation/delivery/delivery-queue.js'
 import { DeliveryWorker } from '../../services/federation/delivery/delivery-worker.js'
@@ -7,11 +5,7 @@ import { Peers } from '../../services/federation/remote/peers.js'
 import { RequestVerifier } from '../../services/federation/remote/request-verifier.js'
 import { SignedClient } from '../../services/federation/remote/signed-client.js'
 import type { Signers } from '../../services/federation/signatures/signer.js'
-import type { Logger } from '../../services/logger.js'
-import type { HttpClient } from '../../services/net/http-client.js'
-import type { Store } from '../../services/store/store.js'
-
-type Core = { config: Config; store: Store; http: HttpClient; clock: Clock; logger: Logger }
+import type { Core } from './core.js'
 
 export interface Transport {
   peers: Peers

@@ -9,7 +9,8 @@ const pairs = []
 /** RSA keys take long to make, so a test file shares them by number. */
 export function keyPair(number = 0) {
   pairs[number] ??= generateKeyPairSync('rsa', { modulusLength: 2048 })
-  return { ...pairs[number], pem: pairs[number].publicKey.export({ type: 'spki', format: 'pem' }) }
+  pairs[number].pem ??= pairs[number].publicKey.export({ type: 'spki', format: 'pem' })
+  return pairs[number]
 }
 
 /** A scripted ActivityPub server on loopback. It believes everything, and says whatever a test tells it to. */

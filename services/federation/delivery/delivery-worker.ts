@@ -7,6 +7,7 @@ import { hastenWaiting, lockQueue, pruneDeliveries } from '../../store/transport
 import { dueDeliveries, endLeases, hasWork, lease, renewLeases } from '../../store/transport/leases.js'
 import type { Delivery } from '../../store/transport/tables.js'
 import type { Courier } from './courier.js'
+import { HostSlots } from './host-slots.js'
 import { admit } from './lines.js'
 import { type Attempt, settle } from './settle.js'
 
@@ -16,7 +17,11 @@ const LEASE = 4000
 const RENEWAL = 1000
 const AT_ONCE = 512
 const AT_ONCE_PER_HOST = 16
-const CANDIDATES = 64
+/** More than can be sent at once, so that the next is at hand without waiting for a commit. */
+const LEASED_PER_HOST = 256
+const TAKEN_PER_ROUND = 128
+/** While a host has deliveries at hand, so many outcomes are gathered for one commit. */
+const SETTLED_PER_ROUND = 64
 const PRUNING = 60_000
 /** How long past its last day a failed delivery is still listed. */
 const RETENTION = 5 * 24 * 3_600_000
@@ -29,6 +34,7 @@ export class DeliveryWorker {
   private readonly id = randomUUID()
   /** From its lease until its outcome is recorded. */
   private readonly leased = new Map<number, Delivery>()
+  private readonly slots = new HostSlots(AT_ONCE_PER_HOST)
   private readonly ended: Attempt[] = []
   private readonly stopping = new AbortController()
   private running: Promise<void> | undefined
@@ -97,7 +103,7 @@ export class DeliveryWorker {
   private async isNeeded(): Promise<boolean> {
     const now = this.clock.now()
     if (this.ended.length > 0 || this.isRenewalDue(now) || now - this.prunedAt >= PRUNING) return true
-    if (this.leased.size >= AT_ONCE) return false
+    if (this.slots.running >= AT_ONCE) return false
     return hasWork(this.store, now, busyHosts(loadOf([...this.leased.values()]))).catch(() => true)
   }
 
@@ -120,10 +126,11 @@ export class DeliveryWorker {
   private async take(transaction: Transaction, settled: Set<Delivery>, now: number): Promise<Delivery[]> {
     const underWay = [...this.leased.values()].filter((delivery) => !settled.has(delivery))
     const load = loadOf(underWay)
-    const due = await dueDeliveries(transaction, now, busyHosts(load), Math.min(CANDIDATES, AT_ONCE - underWay.length))
+    const room = Math.min(TAKEN_PER_ROUND, AT_ONCE - this.slots.running)
+    const due = await dueDeliveries(transaction, now, busyHosts(load), room)
     const taken = due.filter(({ seq, host }) => {
       const atHost = load.get(host) ?? 0
-      return atHost < AT_ONCE_PER_HOST && !this.leased.has(seq) && load.set(host, atHost + 1)
+      return atHost < LEASED_PER_HOST && !this.leased.has(seq) && load.set(host, atHost + 1)
     })
     if (taken.length > 0)
       await lease(
@@ -137,10 +144,14 @@ export class DeliveryWorker {
 
   private async send(delivery: Delivery): Promise<void> {
     this.leased.set(delivery.seq, delivery)
-    const outcome = await this.courier.attempt(delivery, this.stopping.signal)
-    if (this.stopping.signal.aborted) return
+    const { signal } = this.stopping
+    const outcome = await this.slots.run(
+      delivery.host,
+      async () => !signal.aborted && this.courier.attempt(delivery, signal),
+    )
+    if (!outcome || signal.aborted) return
     this.ended.push({ delivery, outcome })
-    this.wake()
+    if (this.ended.length >= SETTLED_PER_ROUND || !this.slots.hasWaiting(delivery.host)) this.wake()
   }
 
   /** Says whether it was committed. The worker outlives a database that is away or full. */
@@ -175,5 +186,5 @@ function loadOf(deliveries: Delivery[]): Map<string, number> {
 }
 
 function busyHosts(load: Map<string, number>): string[] {
-  return [...load].filter(([, count]) => count >= AT_ONCE_PER_HOST).map(([host]) => host)
+  return [...load].filter(([, count]) => count >= LEASED_PER_HOST).map(([host]) => host)
 }

@@ -14,10 +14,15 @@ export async function admit(transaction: Transaction, now: number): Promise<bool
 
 /** Makes ready whatever has come to its turn at these addresses. */
 export async function advance(transaction: Transaction, addresses: string[], now: number): Promise<void> {
+  const turns: InLine[] = []
   for (const address of new Set(addresses)) {
-    const due = (await turnsAt(transaction, address)).filter(({ state }) => state === 'held')
-    for (const { seq } of due) await makeReady(transaction, seq, now)
+    for (const turn of await turnsAt(transaction, address)) if (turn.state === 'held') turns.push(turn)
   }
+  await makeReady(
+    transaction,
+    turns.map(({ seq }) => seq),
+    now,
+  )
 }
 
 /** The first delivery in line, and before it those that have stepped aside. Reads no more of a long line than it must. */

@@ -19,7 +19,7 @@ export class SignedClient {
   private readonly schemes = new LRUCache<string, Scheme>({ max: 10_000 })
 
   constructor(
-    private readonly http: HttpClient,
+    private readonly http: Pick<HttpClient, 'request'>,
     private readonly clock: Clock,
     private readonly config: Pick<Config, 'root_iri' | 'allow_private_addresses' | 'limits'>,
   ) {}

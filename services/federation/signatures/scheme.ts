@@ -5,6 +5,7 @@ import { Refusal } from '../../refusal.js'
 import type { Signer } from './signer.js'
 
 const HOUR = 3_600_000
+const signAside = promisify(sign)
 
 export interface RequestToSign {
   method: 'GET' | 'POST'
@@ -40,7 +41,7 @@ export function badSignature(reason: string): Refusal {
 
 /** Signs on the thread pool: RSA takes about a millisecond, which a thousand deliveries would take from requests. */
 export async function signText(text: string, { privateKey }: Signer): Promise<string> {
-  return (await promisify(sign)('sha256', Buffer.from(text), privateKey)).toString('base64')
+  return (await signAside('sha256', Buffer.from(text), privateKey)).toString('base64')
 }
 
 /** A covered field's value. The host is always ours: a proxy may rewrite the field, and a replay would keep it. */

@@ -1,4 +1,5 @@
 import type { Reader, Transaction } from '../store.js'
+import { batches } from './batches.js'
 import type { Delivery } from './tables.js'
 
 /** Ready deliveries whose time has come, or whose lease has run out, longest due first. */
@@ -25,12 +26,14 @@ export async function lease({ sql }: Transaction, worker: string, seqs: number[]
 }
 
 export async function renewLeases({ sql }: Transaction, worker: string, seqs: number[], until: number): Promise<void> {
-  await sql
-    .updateTable('deliveries')
-    .set({ due_at: until })
-    .where('seq', 'in', seqs)
-    .where('leased_by', '=', worker)
-    .execute()
+  for (const batch of batches(seqs)) {
+    await sql
+      .updateTable('deliveries')
+      .set({ due_at: until })
+      .where('seq', 'in', batch)
+      .where('leased_by', '=', worker)
+      .execute()
+  }
 }
 
 export async function endLeases({ sql }: Transaction, worker: string, now: number): Promise<void> {

@@ -1,4 +1,5 @@
 import type { Reader, Transaction } from '../store.js'
+import { batches } from './batches.js'
 import { type Delivery, ENDED, type Message } from './tables.js'
 
 export type InLine = Pick<Delivery, 'seq' | 'state' | 'strikes'> & Pick<Message, 'activity' | 'about'>
@@ -34,6 +35,8 @@ export function frontOfLine({ sql }: Reader, address: string, length: number): P
     .execute()
 }
 
-export async function makeReady({ sql }: Transaction, seq: number, now: number): Promise<void> {
-  await sql.updateTable('deliveries').set({ state: 'ready', due_at: now }).where('seq', '=', seq).execute()
+export async function makeReady({ sql }: Transaction, seqs: number[], now: number): Promise<void> {
+  for (const batch of batches(seqs)) {
+    await sql.updateTable('deliveries').set({ state: 'ready', due_at: now }).where('seq', 'in', batch).execute()
+  }
 }
