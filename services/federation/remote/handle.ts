@@ -14,7 +14,7 @@ const selfLink = z.object({ rel: z.literal('self'), type: z.string().refine(isAc
 
 /** Reads `name@host`, `@name@host`, `acct:name@host`, or Lemmy's `!community@host`. */
 export function parseHandle(text: string): Handle | undefined {
-  const [, name, authority] = /^(?:acct:)?[@!]?([^\s@/:\p{Cc}]+)@([^\s@/\\?#]+)$/iu.exec(text.trim()) ?? []
+  const [, name, authority] = /^(?:acct:)?[@!]?([^\s@/\p{Cc}]+)@([^\s@/\\?#]+)$/iu.exec(text.trim()) ?? []
   const host = authority && URL.parse(`https://${authority}`)?.host
   return name && host ? { name, host } : undefined
 }

@@ -1,0 +1,41 @@
+import type { Providers } from '../../lib/index.js'
+import { WellKnown } from './well-known.js'
+
+const SCHEMA = 'http://nodeinfo.diaspora.software/ns/schema/'
+/** Some crawlers know only one of them. What we say is valid in both. */
+const VERSIONS = ['2.1', '2.0']
+
+/** Lists the versions of NodeInfo that this server speaks. */
+export class NodeInfoLinks extends WellKnown {
+  override contentTypesProvided(): Providers {
+    const links = VERSIONS.map((version) => ({
+      rel: SCHEMA + version,
+      href: `${this.context.wellKnown}nodeinfo/${version}`,
+    }))
+    return { 'application/json': () => ({ links }) }
+  }
+}
+
+/** What software this is, and how much it is used. */
+export class NodeInfo extends WellKnown<{ version: string }> {
+  override resourceExists(): boolean {
+    return VERSIONS.includes(this.params.version)
+  }
+
+  override contentTypesProvided(): Providers {
+    return { [`application/json; profile="${SCHEMA}${this.params.version}#"`]: () => this.describe() }
+  }
+
+  private async describe(): Promise<object> {
+    const { actors, posts } = await this.context.actors.counts()
+    return {
+      version: this.params.version,
+      software: { name: 'turnout', version: this.context.version },
+      protocols: ['activitypub'],
+      services: { inbound: [], outbound: [] },
+      openRegistrations: false,
+      usage: { users: { total: actors }, localPosts: posts },
+      metadata: {},
+    }
+  }
+}

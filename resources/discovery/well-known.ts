@@ -1,0 +1,28 @@
+import type { Cors } from '../../lib/index.js'
+import type { Actors } from '../../services/federation/actors.js'
+import type { Directory } from '../../services/federation/directory.js'
+import { ServerResource } from '../server-resource.js'
+
+export interface Discovery {
+  directory: Directory
+  actors: Actors
+  /** The address of `/.well-known/`, which is at the host's root even where `root_iri` has a path. */
+  wellKnown: string
+  version: string
+}
+
+/** What anyone may ask of a host, from any page (RFC 7033 section 5). */
+export abstract class WellKnown<Params = Record<never, never>> extends ServerResource<Params, Discovery> {
+  override cors(): Cors {
+    return { origins: '*' }
+  }
+
+  override cacheControl(): string {
+    return 'public, max-age=300'
+  }
+
+  /** RFC 7033 section 4.2: a type that we lack is ignored. Many peers send their ActivityPub Accept here too. */
+  override async chooseMediaType(negotiated: string | undefined): Promise<string | undefined> {
+    return negotiated ?? Object.keys(await this.contentTypesProvided())[0]
+  }
+}
