@@ -10,6 +10,7 @@ import { fileRefusal } from '../../services/file-refusal.js'
 import { Refusal } from '../../services/refusal.js'
 import { decodeText } from '../../services/text/decode.js'
 import type { Services } from '../wiring/services.js'
+import { withAttachments } from './attachments.js'
 
 export interface ActorOptions {
   name?: string
@@ -61,8 +62,8 @@ function describePolicy(name: string, policy: InboxPolicy): string {
 
 /** Hands `use` the properties that the flags set. An empty value is `null`, which removes one. */
 function withProperties<T>(
-  _services: Services,
-  _owner: string,
+  services: Services,
+  owner: string,
   options: ActorOptions,
   use: (properties: AsObject) => Promise<T>,
 ): Promise<T> {
@@ -78,7 +79,12 @@ function withProperties<T>(
   const given = Object.entries(typed).filter(([, value]) => value !== undefined)
   const properties: AsObject = Object.fromEntries(given.map(([key, value]) => [key, value === '' ? null : value]))
   checkProfile(properties)
-  return use(properties)
+  const pictures = Object.entries({ icon, image }).flatMap(([key, path]) =>
+    path ? [{ key, path, imageOnly: true }] : [],
+  )
+  return withAttachments(services, { name: owner }, pictures, (stored) =>
+    use({ ...properties, ...Object.fromEntries(pictures.map(({ key }, index) => [key, stored[index]])) }),
+  )
 }
 
 async function readProfile(file: string, actor: LocalActor): Promise<AsObject> {

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander'
 import { ACTOR_TYPES } from '../../services/federation/activity-types.js'
+import { addActorImportCommand } from './actor-import.js'
 import type { ActorOptions } from './actor-profile.js'
 import { withServices } from './context.js'
 import { printList } from './listing.js'
@@ -55,6 +56,7 @@ export function addActorCommands(program: Command): void {
         console.log(`Deleted ${actor.iri}`)
       }),
     )
+  addActorImportCommand(group)
 }
 
 function withProfileOptions(command: Command): Command {
@@ -62,6 +64,8 @@ function withProfileOptions(command: Command): Command {
     .option('--name <text>', 'the name to display')
     .option('--summary <text>', 'what it says of itself, in plain text')
     .option('--type <type>', `one of ${ACTOR_TYPES.join(', ')}; a bot is a Service (default: Person)`)
+    .option('--icon <file>', 'its avatar')
+    .option('--image <file>', 'its header image')
     .option('--manually-approves-followers', 'let followers wait for `turnout requests`')
     .addOption(
       new Option(

@@ -10,11 +10,14 @@ interface PostOptions extends Omit<TypedNote, 'text'> {
 }
 
 export function addPostCommands(program: Command): void {
+  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value]
   program
     .command('post')
     .description('publish a note, and print its IRI')
     .argument('<actor>', 'who posts')
     .argument('<text>', 'plain text, in which addresses, @name@host and #hashtags become links; - is standard input')
+    .option('--attach <file>', 'attach an image, a video, a sound or a PDF; may be repeated', collect)
+    .option('--alt <text>', 'describe an attachment: the first --alt is for the first --attach, and so on', collect)
     .option('--summary <text>', 'a content warning')
     .option('--reply-to <iri>', 'the post that this answers; its author is mentioned')
     .addOption(
@@ -37,7 +40,11 @@ async function post(services: Services, name: string, typed: string, options: Po
   if (text.trim() === '' && attach.length === 0)
     throw new Refusal('invalid', 'The post is empty: give some text, or --attach a file')
   const { note, unknown } = await composer.note(actor, { ...settings, text })
-  const { object } = await outbox.publish(actor, note)
+  const { withAttachments } = await import('./attachments.js')
+  const files = attach.map((path, index) => ({ path, alt: alt[index] }))
+  const { object } = await withAttachments(services, actor, files, (attachment) =>
+    outbox.publish(actor, { ...note, attachment }),
+  )
   for (const handle of unknown)
     console.error(`turnout: ${handle} cannot be found, so it stays text and is not notified`)
   console.log(object)

@@ -26,7 +26,11 @@ export function reachesFollowers(readers: string[]): boolean {
 /** The addressing fields of all these documents, merged field by field into lists of IRIs. */
 export function addressingOf(...documents: AsObject[]): AsObject {
   const fields = ADDRESSING.map((field) => [field, union(documents.flatMap((one) => idsOf(one[field])))] as const)
-  return Object.fromEntries(fields.filter(([, iris]) => iris.length > 0))
+  const filled = fields.filter(([, iris]) => iris.length > 0)
+  // Lemmy reads `audience` as one IRI.
+  return Object.fromEntries(
+    filled.map(([field, iris]) => [field, field === 'audience' && iris.length === 1 ? iris[0] : iris]),
+  )
 }
 
 /** The document with no addressing but the given one. */

@@ -8,7 +8,7 @@ import { followersOf } from './follows.js'
 import { actorPart } from './iris.js'
 import { findLocalPost } from './posts.js'
 import { Reception } from './reception.js'
-import { idsOf, sameOrigin } from './vocabulary/document.js'
+import { idOf, sameOrigin } from './vocabulary/document.js'
 
 /** Takes activities to their recipients: into the queue for other servers, and straight into local inboxes. */
 export class Dispatch {
@@ -57,20 +57,15 @@ export class Dispatch {
     if (collections.length === 0 || !['Create', 'Update', 'Delete'].includes(stored.type)) return
     const reply = reception.object ?? (await selectDocument(transaction, stored.object ?? ''))
     if (reply?.owner !== stored.owner) return
-    const authors: string[] = []
-    for (const iri of idsOf(reply.document.inReplyTo)) {
-      const parent = await findLocalPost(transaction, iris, iri)
-      if (parent && collections.includes(actorPart(parent.owner, 'followers'))) authors.push(parent.owner)
-    }
-    for (const author of await reception.recipientsAmong(authors)) {
-      const followers = await followersOf(transaction, author)
-      const to = followers.filter(
-        (iri) => !iris.isLocal(iri) && (iris.isLocal(stored.owner) || !sameOrigin(iri, stored.owner)),
-      )
-      const activity = withoutBlindRecipients(reception.activity)
-      await this.deliveries.enqueue(transaction, { sender: author, activity, to, body: json?.toString() })
-      const passedOn = new Reception(change, stored, activity, reception.object, author)
-      await passedOn.listIn(await passedOn.recipientsAmong(followers))
-    }
+    const author = (await findLocalPost(transaction, iris, idOf(reply.document.inReplyTo)))?.owner
+    if (!author || author === stored.owner || !collections.includes(actorPart(author, 'followers'))) return
+    if (!(await reception.admitted(author))) return
+    const followers = await followersOf(transaction, author)
+    // The sender's own server has it already.
+    const to = followers.filter((iri) => !iris.isLocal(iri) && !sameOrigin(iri, stored.owner))
+    const activity = withoutBlindRecipients(reception.activity)
+    await this.deliveries.enqueue(transaction, { sender: author, activity, to, body: json?.toString() })
+    const passedOn = new Reception(change, stored, activity, reception.object, author)
+    await passedOn.listIn(await passedOn.recipientsAmong(followers))
   }
 }

@@ -1,17 +1,17 @@
 import { Refusal } from '../refusal.js'
-import type { StoredDocument } from '../store/federation/documents.js'
 import type { Store } from '../store/store.js'
-import { checkedType, rulesFor } from './activities/index.js'
+import { checkedType } from './activities/index.js'
 import { assertOrigin, claim } from './activities/ownership.js'
 import type { Change, Lookups } from './activities/rules.js'
 import type { LocalActor } from './actors.js'
-import { namedReaders, reachesFollowers, readersOf, union, withoutBlindRecipients } from './audience.js'
+import { namedReaders, reachesFollowers } from './audience.js'
 import type { Dispatch } from './dispatch.js'
 import { followersOf } from './follows.js'
 import type { Outbox } from './outbox.js'
+import { received } from './received.js'
 import { Reception } from './reception.js'
 import type { RemoteActor } from './remote/remote-actor.js'
-import { type AsObject, hasType, idOf, idsOf, isObject, sameOrigin, valuesOf } from './vocabulary/document.js'
+import { type AsObject, hasType, idOf, idsOf, isObject, objectsOf } from './vocabulary/document.js'
 
 /** An activity that another server posted, with a valid signature. */
 export interface Envelope {
@@ -46,20 +46,13 @@ export class Inbox {
     const { activity, sender } = isForwarded
       ? await this.fromOrigin(envelope)
       : { activity: envelope.activity, sender: signer }
-    const type = checkedType(activity)
-    const object = await rulesFor(type).gather?.(this.options, sender, activity)
-    const stored = {
-      iri: String(activity.id),
-      owner: sender.id,
-      type,
-      object: idOf(activity.object),
-      readers: union(readersOf(activity, sender.followers), type === 'Create' && object ? object.readers : []),
-      document: believed(activity, sender.id, object),
-    }
-    // Blind recipients are not named, but an activity that comes to an actor's own inbox is meant for it.
-    if (recipient && !isForwarded)
-      for (const each of [stored, object]) if (each && each.owner === sender.id) addReader(each, recipient.iri)
-    const hasBlind = idsOf([activity.bto, activity.bcc].flat()).length > 0
+    const { stored, object } = await received(
+      this.options,
+      sender,
+      activity,
+      recipient && !isForwarded ? [recipient.iri] : [],
+    )
+    const hasBlind = [activity, ...objectsOf(activity.object)].some(({ bto, bcc }) => bto != null || bcc != null)
     await this.options.store.write(async (transaction) => {
       const change = await this.options.outbox.begin(transaction)
       const reception = new Reception(change, stored, activity, object, isForwarded ? signer.id : undefined)
@@ -68,9 +61,9 @@ export class Inbox {
       const earlier = await claim(transaction, stored)
       if (earlier?.deletedAt === undefined) await reception.listIn(recipients)
       if (earlier) return
-      await this.options.dispatch.forward(change, reception, isForwarded || hasBlind ? undefined : envelope.json)
       await reception.rules.fromServer?.(change, reception)
       await reception.rules.onArrival?.(change, reception)
+      await this.options.dispatch.forward(change, reception, isForwarded || hasBlind ? undefined : envelope.json)
     })
   }
 
@@ -135,24 +128,4 @@ async function addressees(change: Change, reception: Reception, signer: string):
     ...(reachesFollowers(readers) ? await followersOf(transaction, owner) : []),
     ...(forwardedTo && readers.includes(forwardedTo) ? await followersOf(transaction, signer) : []),
   ])
-}
-
-function addReader(document: StoredDocument, reader: string): void {
-  document.readers = union(document.readers, [reader])
-}
-
-/** The activity as we keep it. What is kept apart, or was embedded from another origin, is cut down to its id. */
-function believed(activity: AsObject, sender: string, apart: StoredDocument | undefined): AsObject {
-  const kept = { ...activity }
-  for (const key of ['actor', 'object', 'target', 'origin']) {
-    if (typeof activity[key] !== 'object') continue
-    const values = valuesOf(activity[key]).map((value) => {
-      if (!isObject(value)) return value
-      const isApart = value.id === apart?.iri && value.id !== sender
-      const isTrusted = key !== 'actor' && (value.id === undefined || (!isApart && sameOrigin(value.id, sender)))
-      return isTrusted ? believed(value, sender, undefined) : idOf(value)
-    })
-    kept[key] = values.length > 1 ? values : values[0]
-  }
-  return withoutBlindRecipients(kept)
 }

@@ -14,6 +14,7 @@ import { followedBy } from './follows.js'
 import { Identifiers } from './identifiers.js'
 import { activityIri, actorPart } from './iris.js'
 import { listActivity } from './posts.js'
+import { tidied } from './tidied.js'
 import { type AsObject, idOf, idsOf, objectOf, typesOf } from './vocabulary/document.js'
 
 /** An activity that is checked, and needs no more fetching. */
@@ -92,7 +93,7 @@ export class Outbox {
       type,
       object: idOf(activity.object),
       readers: readersOf(activity, actorPart(actor.iri, 'followers')),
-      document: withoutBlindRecipients(readdressed(activity, addressingOf(activity))),
+      document: tidied(withoutBlindRecipients(readdressed(activity, addressingOf(activity)))),
     }
     await insertDocument(transaction, stored)
     await listActivity(transaction, change.iris, stored)

@@ -10,11 +10,12 @@ import { isActivity } from './activity-types.js'
 import { EVERYONE, readersOf, scopesOf, withoutBlindRecipients } from './audience.js'
 import { endFollow, followsAround } from './follows.js'
 import { actorPart, type Iris, objectPart } from './iris.js'
+import { tidied } from './tidied.js'
 import { type AsObject, idOf, idsOf, isPublic, typesOf } from './vocabulary/document.js'
 
 /** An object of a local actor as we keep it, with its collections and without its blind recipients. */
 export function localPost(actor: string, iri: string, object: AsObject): StoredDocument {
-  const { id: _id, ...properties } = withoutBlindRecipients(object)
+  const { id: _id, ...properties } = tidied(withoutBlindRecipients(object))
   return {
     iri,
     owner: actor,
@@ -72,9 +73,9 @@ export async function erasePost(transaction: Transaction, post: StoredDocument, 
   await deleteItem(transaction, post.iri)
 }
 
-/** Forgets all that a deleted actor wrote and did. */
-export async function eraseActor(transaction: Transaction, actor: string): Promise<void> {
+/** Forgets all that a deleted actor wrote and did, but for `farewell`, the Delete that says so. */
+export async function eraseActor(transaction: Transaction, actor: string, farewell: string): Promise<void> {
   for (const follow of await followsAround(transaction, actor)) await endFollow(transaction, follow)
-  await deleteItemsOwnedBy(transaction, actor)
-  await deleteDocumentsOwnedBy(transaction, actor)
+  await deleteItemsOwnedBy(transaction, actor, farewell)
+  await deleteDocumentsOwnedBy(transaction, actor, farewell)
 }

@@ -5,6 +5,7 @@ import { ACTOR_TYPES } from './activity-types.js'
 import type { LocalActor } from './actors.js'
 import { readdressed, withoutBlindRecipients } from './audience.js'
 import { actorPart, type Iris } from './iris.js'
+import { tidied } from './tidied.js'
 import { type AsObject, hasType, PUBLIC } from './vocabulary/document.js'
 
 const COLLECTIONS = ['inbox', 'outbox', 'followers', 'following', 'liked', 'featured'] as const
@@ -78,7 +79,7 @@ export async function patchProfile(
 
 /** A profile without what the server owns. */
 export function ownProperties(profile: AsObject): AsObject {
-  return Object.fromEntries(Object.entries(profile).filter(([key, value]) => value != null && !SERVER_OWNED.has(key)))
+  return tidied(Object.fromEntries(Object.entries(profile).filter(([key]) => !SERVER_OWNED.has(key))))
 }
 
 function publicKeyOf({ iri, keyId, publicKeyPem }: LocalActor): AsObject {

@@ -7,7 +7,7 @@ import { deleteUploads } from '../store/media/uploads.js'
 import type { Store } from '../store/store.js'
 import type { InboxPolicy, LocalActor } from './actors.js'
 import { followsAround } from './follows.js'
-import type { Iris } from './iris.js'
+import { actorPart, type Iris } from './iris.js'
 import type { Outbox } from './outbox.js'
 import { eraseActor } from './posts.js'
 import { profileDocument } from './profile.js'
@@ -54,11 +54,9 @@ export class Profiles {
         (follow) => follow.follower === actor.iri || !follow.accepted,
       )
       const bcc = others.map(({ follower, followed }) => (follower === actor.iri ? followed : follower))
-      await this.outbox.apply(transaction, {
-        actor,
-        activity: { type: 'Delete', object: actor.iri, to: [PUBLIC], bcc },
-      })
-      await eraseActor(transaction, actor.iri)
+      const activity = { type: 'Delete', object: actor.iri, to: [actorPart(actor.iri, 'followers')], cc: [PUBLIC], bcc }
+      const farewell = await this.outbox.apply(transaction, { actor, activity })
+      await eraseActor(transaction, actor.iri, farewell.iri)
       await deleteTokensOf(transaction, actor.name)
       await deleteCalendars(transaction, actor.name.toLowerCase())
       await deleteUploads(transaction, actor.name)

@@ -29,7 +29,7 @@ export class Reception implements Arrival {
     if (iri === undefined) return undefined
     if (this.verdicts.has(iri)) return this.verdicts.get(iri)
     const actor = await this.change.actors.findByIri(iri, this.change.transaction)
-    return actor && (await this.admits(actor)) ? actor : undefined
+    return actor?.iri === iri && (await this.admits(actor)) ? actor : undefined
   }
 
   async admits(actor: LocalActor): Promise<boolean> {

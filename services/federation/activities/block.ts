@@ -1,8 +1,12 @@
 import { Refusal } from '../../refusal.js'
 import { deleteBlock, insertBlock } from '../../store/federation/blocks.js'
+import { deleteItem, selectItemsOwnedBy } from '../../store/federation/collections.js'
+import { selectOwners } from '../../store/federation/documents.js'
+import type { Transaction } from '../../store/store.js'
 import { readdressed } from '../audience.js'
 import { blockTarget, targetsCovering } from '../blocks.js'
 import { endFollow, followActivity, followsAround } from '../follows.js'
+import { objectIri } from '../iris.js'
 import { locateBlocked } from '../locate.js'
 import type { ActivityRules } from './rules.js'
 import { objectId } from './subjects.js'
@@ -30,6 +34,7 @@ export const block: ActivityRules = {
       await change.publish(actor, { type: isOurs ? 'Undo' : 'Reject', object: followActivity(follow) })
     }
     await insertBlock(change.transaction, actor.iri, target)
+    await unlistReactions(change.transaction, actor.iri, target)
     return readdressed(activity, {})
   },
 
@@ -42,4 +47,15 @@ export const block: ActivityRules = {
   async undo({ transaction }, { owner, object }) {
     if (object) await deleteBlock(transaction, owner, blockTarget(object))
   },
+}
+
+/** Takes the likes, shares and replies of whoever is blocked off the actor's posts. */
+async function unlistReactions(transaction: Transaction, actor: string, target: string): Promise<void> {
+  const posts = objectIri(actor, '')
+  for (const owner of await selectOwners(transaction)) {
+    if (owner === actor || !targetsCovering(owner).includes(target)) continue
+    for (const { collection, item } of await selectItemsOwnedBy(transaction, owner)) {
+      if (collection.startsWith(posts)) await deleteItem(transaction, item, [collection])
+    }
+  }
 }

@@ -5,7 +5,7 @@ import { ACTOR_TYPES, isActivity } from '../activity-types.js'
 import { addressingOf, EVERYONE, readdressed, scopesOf } from '../audience.js'
 import { objectIri, objectPart } from '../iris.js'
 import { listPost, localPost } from '../posts.js'
-import { hasType, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
+import { hasType, idOf, objectOf, typesOf } from '../vocabulary/document.js'
 import { authoredObject, claim } from './ownership.js'
 import type { ActivityRules } from './rules.js'
 import { localAuthor, reachedPost } from './subjects.js'
@@ -43,13 +43,10 @@ export const create: ActivityRules = {
 
   async onArrival(change, arrival) {
     const { object } = arrival
-    if (!object) return
-    for (const iri of idsOf(object.document.inReplyTo)) {
-      const parent = await reachedPost(change, arrival, iri)
-      // A Delete or an Update may have come first.
-      const reply = parent && (await selectDocument(change.transaction, object.iri))
-      if (!parent || !reply || reply.deletedAt !== undefined) continue
-      await insertItem(change.transaction, objectPart(parent.iri, 'replies'), reply.iri, scopesOf(reply, parent.owner))
-    }
+    const parent = await reachedPost(change, arrival, idOf(object?.document.inReplyTo))
+    // A Delete or an Update may have come first.
+    const reply = parent && object && (await selectDocument(change.transaction, object.iri))
+    if (!parent || !reply || reply.deletedAt !== undefined) return
+    await insertItem(change.transaction, objectPart(parent.iri, 'replies'), reply.iri, scopesOf(reply, parent.owner))
   },
 }

@@ -30,11 +30,11 @@ export const deletion: ActivityRules = {
     return toAudienceOf(post, activity)
   },
 
-  async fromServer(change, { stored: { owner, object } }) {
+  async fromServer(change, { stored: { iri, owner, object } }) {
     const { transaction, peers } = change
     assertOrigin(change, owner, 'object', object)
     if (object === owner) {
-      await eraseActor(transaction, owner)
+      await eraseActor(transaction, owner, iri)
       return peers.forget(transaction, owner)
     }
     const post = await selectDocument(transaction, object)

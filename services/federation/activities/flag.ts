@@ -3,6 +3,9 @@ import { idsOf } from '../vocabulary/document.js'
 import type { ActivityRules } from './rules.js'
 import { localAuthor } from './subjects.js'
 
+/** Bounds the look-ups for one report. It is kept whole all the same. */
+const MOST_REPORTED = 100
+
 /** A report of actors or posts. It is kept in their inboxes, and logged for the operator. */
 export const flag: ActivityRules = {
   isWelcome: () => true,
@@ -13,7 +16,9 @@ export const flag: ActivityRules = {
   },
 
   async concerns(change, { activity }) {
-    const reported = idsOf(activity.object).filter((iri) => change.iris.isLocal(iri))
+    const reported = idsOf(activity.object)
+      .filter((iri) => change.iris.isLocal(iri))
+      .slice(0, MOST_REPORTED)
     const authors: string[] = []
     for (const iri of reported) authors.push(...(await localAuthor(change, iri)))
     return [...reported, ...authors]

@@ -1,5 +1,5 @@
 import { Refusal } from '../../refusal.js'
-import { type AsObject, typesOf, valuesOf } from '../vocabulary/document.js'
+import { type AsObject, idOf, objectOf, typesOf, valuesOf } from '../vocabulary/document.js'
 import { accept } from './accept.js'
 import { add } from './add.js'
 import { announce } from './announce.js'
@@ -49,6 +49,10 @@ export function checkedType(activity: AsObject): string {
     const { length } = valuesOf(activity[property])
     if (length === 0) throw new Refusal('invalid', `${property} is missing, and a ${type} needs one`)
     if (length > 1) throw new Refusal('invalid', `${property} has ${length} values: send one ${type} for each`)
+    const embedded = objectOf(activity[property])
+    if (embedded && idOf(embedded) === undefined && typesOf(embedded).length === 0) {
+      throw new Refusal('invalid', `${property} has neither an id nor a type`)
+    }
   }
   return type
 }

@@ -43,8 +43,9 @@ export async function findAuthor(
   const stored = await selectDocument(store, iri)
   if (iris.isLocal(iri)) {
     if (stored && stored.deletedAt === undefined && (await maySee(store, actor.iri, stored))) return stored.owner
-    if (/^[^/]+\/(objects|outbox)\//.test(iri.slice(iris.actor('').length))) throw noSuchObject(iri)
-    return (await actors.findByIri(iri))?.iri
+    const named = await actors.findByIri(iri)
+    if (!named) throw noSuchObject(iri)
+    return named.iri
   }
   const known = stored?.owner ?? authorOf(objectOf(activity.object) ?? {})
   return known ?? authorOf((await optionally(peers.fetch(iri, { signer: await actors.signer(actor.iri) }))) ?? {})

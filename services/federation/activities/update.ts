@@ -6,7 +6,8 @@ import { namedReaders, originalAddressing, scopesOf, union, withoutBlindRecipien
 import { actorPart, objectPart } from '../iris.js'
 import { findLocalPost } from '../posts.js'
 import { patchProfile } from '../profile.js'
-import { type AsObject, idsOf, objectOf } from '../vocabulary/document.js'
+import { tidied } from '../tidied.js'
+import { type AsObject, idOf, idsOf, objectOf } from '../vocabulary/document.js'
 import { authoredObject, claim, ownDocument } from './ownership.js'
 import type { ActivityRules, Change } from './rules.js'
 import { earlierReaders, toAudienceOf } from './subjects.js'
@@ -71,9 +72,7 @@ function patched(post: StoredDocument, patch: AsObject): AsObject {
   const changes = Object.entries(withoutBlindRecipients(patch)).filter(
     ([key]) => ![...SERVER_OWNED, ...FIXED].includes(key),
   )
-  return Object.fromEntries(
-    Object.entries({ ...post.document, ...Object.fromEntries(changes) }).filter(([, value]) => value !== null),
-  )
+  return tidied({ ...post.document, ...Object.fromEntries(changes) })
 }
 
 function sameIds(one: unknown, other: unknown): boolean {
@@ -91,11 +90,10 @@ function isOlder(incoming: AsObject, stored: AsObject): boolean {
 
 /** A reply whose audience changed is shown to the new one. */
 async function relistReply({ transaction, iris }: Change, reply: StoredDocument): Promise<void> {
-  for (const iri of idsOf(reply.document.inReplyTo)) {
-    const parent = await findLocalPost(transaction, iris, iri)
-    const replies = objectPart(iri, 'replies')
-    if (parent && (await deleteItem(transaction, reply.iri, [replies]))) {
-      await insertItem(transaction, replies, reply.iri, scopesOf(reply, parent.owner))
-    }
+  const parent = await findLocalPost(transaction, iris, idOf(reply.document.inReplyTo))
+  if (!parent) return
+  const replies = objectPart(parent.iri, 'replies')
+  if (await deleteItem(transaction, reply.iri, [replies])) {
+    await insertItem(transaction, replies, reply.iri, scopesOf(reply, parent.owner))
   }
 }

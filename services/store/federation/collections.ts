@@ -42,14 +42,28 @@ export async function deleteItem(transaction: Transaction, item: string, collect
 }
 
 /** Takes all of an actor's activities and objects out of every collection. */
-export async function deleteItemsOwnedBy(transaction: Transaction, owner: string): Promise<void> {
+export async function deleteItemsOwnedBy(transaction: Transaction, owner: string, except: string): Promise<void> {
   const { sql } = transaction
   const removed = await sql
     .deleteFrom('collection_items')
-    .where('item', 'in', sql.selectFrom('documents').select('iri').where('owner', '=', owner))
+    .where(
+      'item',
+      'in',
+      sql.selectFrom('documents').select('iri').where('owner', '=', owner).where('iri', '!=', except),
+    )
     .returning(['collection', 'scope'])
     .execute()
   await shrink(transaction, removed)
+}
+
+/** Where an actor's activities and objects are listed. */
+export function selectItemsOwnedBy({ sql }: Reader, owner: string): Promise<{ collection: string; item: string }[]> {
+  return sql
+    .selectFrom('collection_items')
+    .select(['collection', 'item'])
+    .distinct()
+    .where('item', 'in', sql.selectFrom('documents').select('iri').where('owner', '=', owner))
+    .execute()
 }
 
 /** Reads up to `limit` items from the cursor outwards. Each scope is one range of an index, whatever the size. */

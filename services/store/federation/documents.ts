@@ -67,8 +67,12 @@ export async function ownsDocuments({ sql }: Reader, owner: string): Promise<boo
   return row !== undefined
 }
 
-export async function deleteDocumentsOwnedBy({ sql }: Transaction, owner: string): Promise<void> {
-  await sql.deleteFrom('documents').where('owner', '=', owner).execute()
+export async function selectOwners({ sql }: Reader): Promise<string[]> {
+  return (await sql.selectFrom('documents').select('owner').distinct().execute()).map(({ owner }) => owner)
+}
+
+export async function deleteDocumentsOwnedBy({ sql }: Transaction, owner: string, except: string): Promise<void> {
+  await sql.deleteFrom('documents').where('owner', '=', owner).where('iri', '!=', except).execute()
 }
 
 function toRow({ iri, owner, type, object, readers, document, deletedAt }: StoredDocument): DocumentRow {

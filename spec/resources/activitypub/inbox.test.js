@@ -1,0 +1,307 @@
+import { readFileSync } from 'node:fs'
+import { relative } from 'node:path'
+import t from 'tap'
+import { Inbox } from '#services/federation/inbox'
+import { idOf, PUBLIC } from '#services/federation/vocabulary/document'
+import { readDocument } from '#services/federation/vocabulary/read-document'
+import { Refusal } from '#services/refusal'
+import { ACTIVITY_JSON, answerOf, Client, settled } from '../../support/actors.js'
+import { corpusFiles, corpusPath, needsCorpus } from '../../support/corpus.js'
+import { RemotePeer, signedFetch } from '../../support/remote-peer.js'
+import { startServer } from '../../support/server.js'
+
+const server = await startServer(t)
+const shared = `${server.url}inbox`
+const [home, elsewhere] = [await RemotePeer.start(t), await RemotePeer.start(t)]
+const [bob, neighbour, mallory] = [home.actor('bob'), home.actor('neighbour'), elsewhere.actor('mallory')]
+const ann = await Client.create(server, 'ann')
+let serial = 0
+
+const newId = ({ id }) => `${id}/things/${++serial}`
+const activity = (actor, type, object, more) => ({ id: newId(actor), type, actor: actor.id, object, ...more })
+const noteBy = (actor, more) => ({ id: newId(actor), type: 'Note', attributedTo: actor.id, to: PUBLIC, ...more })
+const deliver = (actor, document, inbox = ann.inbox) => answerOf(signedFetch(inbox, actor, document))
+const inInbox = async (client, { id }) => (await client.items(client.inbox)).find((item) => item.id === id)
+
+/** Delivers an activity that must be taken, and gives it. */
+async function send(actor, type, object, more, inbox) {
+  const document = activity(actor, type, object, more)
+  const { status, text } = await deliver(actor, document, inbox)
+  if (status !== 202) throw new Error(`The inbox answered ${status}: ${text}`)
+  return document
+}
+
+async function everything() {
+  const tables = ['documents', 'collection_items', 'collection_sizes', 'follows', 'blocks', 'actors']
+  return JSON.stringify(
+    await Promise.all(tables.map((name) => server.services.store.sql.selectFrom(name).selectAll().execute())),
+  )
+}
+
+t.test('a forged activity is refused, and changes nothing', async (t) => {
+  const post = await ann.note()
+  const { object: note } = await send(bob, 'Create', noteBy(bob, { inReplyTo: post.id }))
+  const like = await send(bob, 'Like', post.id)
+  const follow = await send(bob, 'Follow', ann.id)
+  const request = await ann.send({ type: 'Follow', object: bob.id })
+  const served = home.publish(activity(bob, 'Like', post.id))
+  await settled(server)
+  const forgeries = {
+    "another actor's activity": [mallory, activity(bob, 'Create', noteBy(bob))],
+    "a neighbour's activity": [neighbour, activity(bob, 'Create', noteBy(bob))],
+    'another activity than its origin serves': [mallory, { ...served, type: 'Delete', object: note.id }],
+    "a local actor's activity": [mallory, { ...request, type: 'Delete', object: post.id }],
+    'an id on another server': [mallory, activity(mallory, 'Like', post.id, { id: newId(bob) })],
+    'an id of ours': [mallory, activity(mallory, 'Like', post.id, { id: request.id })],
+    "the id of a neighbour's activity": [neighbour, activity(neighbour, 'Like', post.id, { id: like.id })],
+    'a Create on another server': [mallory, activity(mallory, 'Create', noteBy(mallory, { id: newId(bob) }))],
+    'a Create over a post of ours': [mallory, activity(mallory, 'Create', noteBy(mallory, { id: post.id }))],
+    "a Create over a neighbour's post": [neighbour, activity(neighbour, 'Create', noteBy(neighbour, { id: note.id }))],
+    "a Create in another's name": [
+      mallory,
+      activity(mallory, 'Create', noteBy(mallory, { attributedTo: [mallory.id, bob.id] })),
+    ],
+    "a Create in a neighbour's name": [neighbour, activity(neighbour, 'Create', noteBy(bob))],
+    "an Update of another's post": [mallory, activity(mallory, 'Update', noteBy(mallory, { id: note.id }))],
+    "an Update of a neighbour's post": [neighbour, activity(neighbour, 'Update', noteBy(neighbour, { id: note.id }))],
+    'an Update of a post of ours': [mallory, activity(mallory, 'Update', { ...post, content: 'x' })],
+    "an Update of a neighbour's profile": [neighbour, activity(neighbour, 'Update', { ...bob.document, name: 'x' })],
+    "a Delete of another's post": [mallory, activity(mallory, 'Delete', note.id)],
+    "a Delete of a neighbour's post": [neighbour, activity(neighbour, 'Delete', note.id)],
+    'a Delete of a post of ours': [mallory, activity(mallory, 'Delete', post.id)],
+    'a Delete of a neighbour': [neighbour, activity(neighbour, 'Delete', bob.id)],
+    "an Undo of a neighbour's Like": [neighbour, activity(neighbour, 'Undo', { ...like, actor: neighbour.id })],
+    "an Undo of another's Follow": [mallory, activity(mallory, 'Undo', follow.id)],
+    "an Undo of another's Follow, under a new id": [
+      mallory,
+      activity(mallory, 'Undo', { ...follow, id: newId(mallory) }),
+    ],
+    'an Accept of a Follow of another': [mallory, activity(mallory, 'Accept', { ...request, object: mallory.id })],
+    'a Reject of a Follow of ours': [mallory, activity(mallory, 'Reject', follow.id)],
+    'an Add to a collection of ours': [mallory, activity(mallory, 'Add', post.id, { target: ann.featured })],
+    'a Remove from a collection of ours': [mallory, activity(mallory, 'Remove', bob.id, { target: ann.followers })],
+    'a Move of another': [mallory, activity(mallory, 'Move', bob.id, { target: mallory.id })],
+    'a Move to an account that does not agree': [bob, activity(bob, 'Move', bob.id, { target: mallory.id })],
+  }
+  const before = await everything()
+  for (const [name, [signer, forged]] of Object.entries(forgeries)) {
+    for (const inbox of [ann.inbox, shared])
+      t.equal((await deliver(signer, { ...forged, cc: ann.id }, inbox)).status, 403, name)
+    t.ok((await everything()) === before, `${name} changes nothing`)
+  }
+  const unsigned = { method: 'POST', headers: { 'content-type': ACTIVITY_JSON }, body: JSON.stringify(served) }
+  t.equal((await fetch(shared, unsigned)).status, 401)
+  t.equal((await ann.request(ann.inbox, unsigned)).status, 401, 'a token is no signature')
+})
+
+t.test('what another passes on is believed only as its origin serves it', async (t) => {
+  const create = home.publish(activity(bob, 'Create', home.publish(noteBy(bob, { content: 'true' })), { to: PUBLIC }))
+  const lie = { ...create.object, content: 'false' }
+  const boost = await send(mallory, 'Announce', lie)
+  t.equal((await inInbox(ann, boost)).object.content, 'true')
+  t.equal((await deliver(mallory, { ...create, object: lie })).status, 202)
+  t.equal((await inInbox(ann, create)).object.content, 'true')
+  const invented = noteBy(bob)
+  for (const type of ['Announce', 'Like', 'Offer']) {
+    t.equal((await inInbox(ann, await send(mallory, type, invented))).object, invented.id, type)
+  }
+  const byId = await send(bob, 'Create', home.publish(noteBy(bob, { content: 'fetched' })).id)
+  t.equal((await inInbox(ann, byId)).object.content, 'fetched')
+})
+
+t.test('a malformed activity gets a 4xx that names the field', async (t) => {
+  const wrong = [undefined, null, 7, true, '', 'no iri', [], {}, [[]], [7], { id: 7 }, 'http://a/\u0000']
+  const crowd = Array.from({ length: 1001 }, (_, index) => `${bob.id}${index}`)
+  const cases = [
+    ...wrong.flatMap((value) => ['id', 'actor'].map((field) => [field, { [field]: value }])),
+    ...[undefined, 7, [], {}].map((type) => ['type', { type }]),
+    ...[
+      'Create',
+      'Update',
+      'Delete',
+      'Follow',
+      'Like',
+      'Dislike',
+      'Announce',
+      'Undo',
+      'Accept',
+      'Reject',
+      'Block',
+      'Flag',
+      'Move',
+      'Add',
+      'Remove',
+    ].flatMap((type) => wrong.map((object) => ['object', { type, object, target: bob.followers ?? bob.id }])),
+    ['actor', { actor: [bob.id, mallory.id] }],
+    ['object', { object: [ann.id, bob.id] }],
+    ['target', { type: 'Add' }],
+    ['object.content', { type: 'Create', object: noteBy(bob, { content: 7 }) }],
+    ['to', { to: crowd }],
+  ]
+  for (const [field, change] of cases) {
+    const { status, json } = await deliver(bob, { ...activity(bob, 'Like', ann.id), ...change })
+    if (status !== 422 || !json.detail.includes(field))
+      t.fail(`${JSON.stringify(change).slice(0, 99)}: ${status} ${json?.detail}`)
+  }
+  t.equal((await deliver(bob, activity(bob, 'Like', ann.id))).status, 202, 'what the cases start from is sound')
+  t.equal((await deliver(bob, activity(bob, 'Like', ann.id), `${server.url}actors/nobody/inbox`)).status, 404)
+})
+
+t.test('the policy followers lets strangers send only what it lists', async (t) => {
+  const shy = await Client.create(server, 'shy', {
+    inboxPolicy: 'followers',
+    profile: { manuallyApprovesFollowers: true },
+  })
+  const post = await shy.note()
+  const request = await shy.send({ type: 'Follow', object: mallory.id })
+  const cases = [
+    [403, 'Create', noteBy(mallory, { inReplyTo: post.id })],
+    [403, 'Like', post.id],
+    [403, 'Announce', post.id],
+    [403, 'Invite', post.id],
+    [403, 'Follow', ann.id],
+    [403, 'Accept', newId(shy)],
+    [202, 'Follow', shy.id],
+    [403, 'Like', post.id],
+    [202, 'Flag', [shy.id, post.id]],
+    [202, 'Update', noteBy(mallory)],
+    [202, 'Delete', newId(mallory)],
+    [202, 'Undo', newId(mallory)],
+    [202, 'Accept', request.id],
+    [202, 'Invite', post.id],
+    [202, 'Block', shy.id],
+    [403, 'Invite', post.id],
+  ]
+  for (const [status, type, object] of cases) {
+    t.equal((await deliver(mallory, activity(mallory, type, object), shy.inbox)).status, status, type)
+  }
+  const both = { to: [ann.id, shy.id] }
+  const reply = await send(mallory, 'Create', noteBy(mallory, { inReplyTo: post.id }), both, shared)
+  await send(mallory, 'Like', post.id, both, ann.inbox)
+  t.same(
+    [Boolean(await inInbox(ann, reply)), await inInbox(shy, reply)],
+    [true, undefined],
+    'the shared inbox asks each',
+  )
+  t.same([await shy.items(post.replies), await shy.items(post.likes)], [[], []], "another's open inbox is no way in")
+})
+
+t.test('a block holds on every path', async (t) => {
+  for (const target of [mallory.id, elsewhere.url]) {
+    const wary = await Client.create(server, `wary${++serial}`)
+    const post = await wary.note()
+    await send(mallory, 'Like', post.id, {}, wary.inbox)
+    await wary.send({ type: 'Block', object: target })
+    const note = elsewhere.publish(noteBy(mallory, { inReplyTo: post.id, cc: wary.id }))
+    const create = elsewhere.publish(activity(mallory, 'Create', note))
+    const attempts = [
+      [mallory, create],
+      [mallory, activity(mallory, 'Follow', wary.id)],
+      [bob, create],
+      [bob, activity(bob, 'Announce', note, { to: wary.id })],
+    ]
+    for (const [signer, document] of attempts) {
+      t.equal((await deliver(signer, document, wary.inbox)).status, 403, document.type)
+      for (const inbox of [shared, ann.inbox]) await deliver(signer, document, inbox)
+    }
+    const mention = await wary.send({ type: 'Note', to: [mallory.id, bob.id] })
+    await settled(server)
+    t.same(
+      [home, elsewhere].map(({ delivered }) => delivered.some(({ activity }) => activity.id === mention.id)),
+      [true, false],
+    )
+    t.same(
+      (await wary.items(wary.inbox)).map(({ type }) => type),
+      ['Like'],
+    )
+    for (const list of [wary.followers, post.likes, post.replies]) t.same(await wary.items(list), [])
+    t.equal(
+      (await wary.request(`${wary.id}/proxy`, { method: 'POST', body: new URLSearchParams({ id: note.id }) })).status,
+      403,
+    )
+  }
+  t.notOk(elsewhere.delivered.some(({ activity }) => activity.type === 'Block'))
+})
+
+t.test('activities that come twice or out of order', async (t) => {
+  const post = await ann.note()
+  const like = await send(bob, 'Like', post.id)
+  await Promise.all([ann.inbox, ann.inbox, shared].map((inbox) => deliver(bob, like, inbox)))
+  t.equal((await ann.items(ann.inbox)).filter(({ id }) => id === like.id).length, 1)
+  await send(bob, 'Undo', { ...like, id: newId(bob) })
+  await deliver(bob, like)
+  const boost = activity(bob, 'Announce', post.id, { to: PUBLIC })
+  await send(bob, 'Undo', boost)
+  await deliver(bob, boost)
+  const reply = noteBy(bob, { inReplyTo: post.id, content: 'gone' })
+  await send(bob, 'Delete', { id: reply.id, type: 'Tombstone' })
+  t.equal((await inInbox(ann, await send(bob, 'Create', reply))).object.type, 'Tombstone')
+  for (const list of [post.likes, post.shares, post.replies]) t.same(await ann.items(list), [], list)
+
+  const note = noteBy(bob, { inReplyTo: post.id, content: 'first', published: '2030-01-01T00:00:00Z' })
+  await send(neighbour, 'Delete', note.id)
+  await send(bob, 'Update', { ...note, content: 'third', updated: '2030-01-03T00:00:00Z' })
+  const create = await send(bob, 'Create', note)
+  await send(bob, 'Update', { ...note, content: 'second', updated: '2030-01-02T00:00:00Z' })
+  t.equal((await inInbox(ann, create)).object.content, 'third')
+  t.same((await answerOf(fetch(`${post.replies}?page=first`))).json.orderedItems, [note.id])
+  await send(bob, 'Update', { ...note, to: ann.id, updated: '2030-01-04T00:00:00Z' })
+  t.equal((await answerOf(fetch(post.replies))).json.totalItems, 0, 'a reply that is no longer public is not listed')
+})
+
+t.test('an Accept counts by its id, or by its pair of actors', async (t) => {
+  const forms = [
+    ({ id }) => id,
+    (follow) => ({ ...follow, id: newId(bob) }),
+    ({ actor }) => [{ type: 'Follow', actor: { id: actor } }],
+  ]
+  for (const form of forms) {
+    const fan = await Client.create(server, `fan${++serial}`, { inboxPolicy: 'followers' })
+    await send(bob, 'Accept', form(await fan.send({ type: 'Follow', object: `acct:bob@${home.host}` })), {}, shared)
+    t.same(await fan.items(fan.following), [bob.id])
+  }
+})
+
+t.test('followers go along with an actor that moves', async (t) => {
+  const old = home.actor('old')
+  const moved = elsewhere.actor('moved', { alsoKnownAs: [old.id] })
+  const fan = await Client.create(server, 'loyal', { inboxPolicy: 'followers' })
+  await send(old, 'Accept', (await fan.send({ type: 'Follow', object: old.id })).id, {}, shared)
+  await send(old, 'Move', old.id, { target: moved.id }, shared)
+  await settled(server)
+  t.same(await fan.items(fan.following), [])
+  t.match(home.delivered.at(-1).activity, { type: 'Undo', object: { type: 'Follow', object: old.id } })
+  t.match(elsewhere.delivered.at(-1).activity, { type: 'Follow', actor: fan.id, object: moved.id })
+})
+
+t.test("a stranger's Delete of itself is taken without a fetch", async (t) => {
+  const gone = { ...bob, id: `${home.url}users/gone`, signer: { ...bob.signer, keyId: `${home.url}users/gone#key` } }
+  const [before, requests] = [await everything(), home.requests.length]
+  await send(gone, 'Delete', gone.id, {}, shared)
+  t.same([await everything(), home.requests.length], [before, requests])
+})
+
+t.test("other servers' activities are taken in", needsCorpus, async (t) => {
+  const { federation, store } = server.services
+  const offline = () => Promise.reject(new Refusal('unavailable', 'offline'))
+  const peers = Object.assign(Object.create(federation.peers), { fetch: offline, refresh: offline, actor: offline })
+  const inbox = new Inbox({ ...federation, store, peers, dispatch: { forward() {} } })
+  const refused = []
+  let taken = 0
+  for (const file of corpusFiles('activitypub').filter((name) => /activities/.test(name))) {
+    const document = await readDocument(readFileSync(file), ACTIVITY_JSON, { base: shared, from: 'server' })
+    const envelope = { activity: document, signer: { id: idOf(document.actor) }, recipient: ann.actor }
+    await inbox.receive(envelope).then(
+      () => taken++,
+      (error) => refused.push(`${relative(corpusPath('activitypub'), file)} ${error.kind}`),
+    )
+  }
+  t.equal(taken, 65)
+  t.same(refused, [
+    // A moderator's work on what lives on another server.
+    'lemmy/activities/community/update_community.json forbidden',
+    'lemmy/activities/deletion/remove_note.json forbidden',
+    // A bare Note.
+    'mastodon/activities/private_message.json invalid',
+  ])
+})
