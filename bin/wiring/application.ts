@@ -7,7 +7,7 @@ import type { Services } from './services.js'
 
 /** The server's routes, and `extra` beside them, under the path of `root_iri`. */
 export function createApplication(services: Services, extra?: Application): Application {
-  const { config, logger } = services
+  const { config, logger, store } = services
   const root = new Application()
   routeFederation(root, services)
   routeMedia(root, services)
@@ -15,6 +15,7 @@ export function createApplication(services: Services, extra?: Application): Appl
   if (extra) root.mount('/', extra)
 
   const host = new Application({
+    lock: store.sharedLock,
     // The query is left out, since it may hold a source's secret address.
     onError: (error, { method, path }) => logger.error({ err: error, method, path }, 'A request failed'),
   })

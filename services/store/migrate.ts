@@ -1,49 +1,53 @@
 import { Refusal } from '../refusal.js'
+import { type Facts, readFacts, writeFacts } from './facts.js'
 import { initial } from './migrations/001-initial/index.js'
-import type { Store, Transaction } from './store.js'
+import type { Reader, Store, Transaction } from './store.js'
 
 /** A released migration is never edited: add the next one. */
 const MIGRATIONS: ((transaction: Transaction) => Promise<void>)[] = [initial]
 
-/** Brings the tables up to date. Data from a newer release, or made under another root, is refused untouched. */
-export function migrate(store: Store, rootIri: string): Promise<void> {
-  return store.write(async (transaction) => {
-    await transaction.lock('migrations')
-    const facts = await readFacts(transaction)
-    const version = Number(facts.get('version') ?? 0)
-    if (version > MIGRATIONS.length) {
-      throw new Refusal(
-        'conflict',
-        `The data has format ${version}, but this release reads up to ${MIGRATIONS.length}: upgrade Turnout`,
-      )
-    }
-    const madeUnder = facts.get('root_iri') ?? rootIri
-    if (madeUnder !== rootIri) {
-      throw new Refusal(
-        'conflict',
-        `The data was made under ${madeUnder}, not ${rootIri}: set root_iri to ${madeUnder}, or use another storage_root`,
-      )
-    }
-    if (version === MIGRATIONS.length) return
-    for (const migration of MIGRATIONS.slice(version)) await migration(transaction)
-    await transaction.sql
-      .insertInto('facts')
-      .values([
-        { name: 'version', value: String(MIGRATIONS.length) },
-        { name: 'root_iri', value: rootIri },
-      ])
-      .onConflict((conflict) => conflict.column('name').doUpdateSet((row) => ({ value: row.ref('excluded.value') })))
-      .execute()
-  })
+/** Brings the tables up to date. If they are, it only reads. */
+export async function migrate(store: Store, rootIri: string): Promise<void> {
+  if ((await versionOf(store, rootIri)) < MIGRATIONS.length) {
+    await store.write((transaction) => migrateWithin(transaction, rootIri), { mayTakeLong: true })
+  }
 }
 
-async function readFacts({ sql }: Transaction): Promise<Map<string, string>> {
-  await sql.schema
-    .createTable('facts')
-    .ifNotExists()
-    .addColumn('name', 'text', (column) => column.primaryKey())
-    .addColumn('value', 'text', (column) => column.notNull())
-    .execute()
-  const rows = await sql.selectFrom('facts').selectAll().execute()
-  return new Map(rows.map(({ name, value }) => [name, value]))
+/** Runs the migrations that have not run, up to `version`. */
+export async function migrateWithin(
+  transaction: Transaction,
+  rootIri: string,
+  version = MIGRATIONS.length,
+): Promise<void> {
+  await lockTables(transaction)
+  const due = MIGRATIONS.slice(await versionOf(transaction, rootIri), version)
+  for (const migration of due) await migration(transaction)
+  if (due.length > 0) await writeFacts(transaction, { version, rootIri })
+}
+
+/** Whoever creates, alters or drops tables takes this first. */
+export function lockTables(transaction: Transaction): Promise<void> {
+  return transaction.lock('migrations')
+}
+
+/** Refuses data from a newer release, or made under another root. `what` starts the message. */
+export function checkFacts({ version, rootIri }: Facts, ourRoot: string, what = 'The data'): void {
+  if (!(version <= MIGRATIONS.length)) {
+    throw new Refusal(
+      'conflict',
+      `${what} has format ${version}, but this release reads up to ${MIGRATIONS.length}: upgrade Turnout`,
+    )
+  }
+  if (rootIri !== ourRoot) {
+    throw new Refusal(
+      'conflict',
+      `${what} was made under ${rootIri}, not ${ourRoot}: set root_iri to ${rootIri}, or start afresh in another storage_root or database_url`,
+    )
+  }
+}
+
+async function versionOf(reader: Reader, rootIri: string): Promise<number> {
+  const facts = await readFacts(reader)
+  if (facts) checkFacts(facts, rootIri)
+  return facts?.version ?? 0
 }

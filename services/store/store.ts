@@ -1,7 +1,10 @@
 import type { Kysely } from 'kysely'
 import type { Schema } from './schema.js'
 
-/** What a query needs. The store and a transaction are both readers. */
+/**
+ * What a query needs. The store and a transaction are both readers. Both databases sort text by its bytes, but they put
+ * nulls at opposite ends. A query is refused as `unavailable` while the database is away, and as `no-space` if it is full.
+ */
 export interface Reader {
   readonly sql: Kysely<Schema>
   readonly dialect: 'sqlite' | 'postgres'
@@ -18,11 +21,24 @@ export interface Transaction extends Reader {
   afterCommit(effect: () => void): void
 }
 
+export interface WriteOptions {
+  /** Lifts the time limits by which a database or a server that hangs is given up: for migrating and restoring. */
+  mayTakeLong?: boolean
+}
+
 export interface Store extends Reader {
   /**
    * Runs `work` atomically, and resolves when its changes are durable. Other writers wait meanwhile, so `work`
    * awaits nothing but the transaction: fetch and sign before it, and start no second write inside it.
+   * After a deadlock `work` runs again, so what must happen once belongs in `afterCommit`.
    */
-  write<T>(work: (transaction: Transaction) => Promise<T>): Promise<T>
+  write<T>(work: (transaction: Transaction) => Promise<T>, options?: WriteOptions): Promise<T>
+  /** Runs `work` on the data as it is at one moment. Writers go on meanwhile. */
+  snapshot<T>(work: (reader: Reader) => Promise<T>): Promise<T>
+  /**
+   * Where several servers can share the store: runs `run` while none of them runs another with the same key.
+   * It may be held for as long as an upload takes.
+   */
+  readonly sharedLock?: <T>(key: string, run: () => Promise<T>) => Promise<T>
   close(): Promise<void>
 }

@@ -1,9 +1,21 @@
 import { openStore } from '#services/store/open-store'
 import { temporaryFolder } from './folder.js'
+import { newDatabase } from './postgres.js'
+
+/** `sqlite` or `postgres`. spec/operations/postgres.test.js runs each file that uses a store again, on the second. */
+export const DATABASE = process.env.TEST_DATABASE ?? 'sqlite'
 
 /** The settings that name a new, empty database. */
 export async function databaseSettings() {
-  return { storage_root: temporaryFolder() }
+  return DATABASE === 'postgres' ? postgresSettings() : sqliteSettings()
+}
+
+export function sqliteSettings() {
+  return { storage_root: temporaryFolder(), database_url: undefined }
+}
+
+export async function postgresSettings() {
+  return { storage_root: temporaryFolder(), database_url: await newDatabase() }
 }
 
 /** A migrated, empty store that is closed when the test ends. */

@@ -1,0 +1,54 @@
+import pg from 'pg'
+import { Refusal, type RefusalKind } from '../../refusal.js'
+
+const DATABASE = 'The database that database_url names'
+
+/** By SQLSTATE (PostgreSQL's manual, appendix A), or by Node's code. */
+const CAUSES: [RegExp, RefusalKind, string][] = [
+  [/^53100/, 'no-space', `${DATABASE} cannot grow, as its disk is full: make room on it`],
+  [/^53300/, 'unavailable', `${DATABASE} takes no more connections: raise its max_connections`],
+  [/^28/, 'unavailable', `${DATABASE} refuses the user or the password`],
+  [/^3D000/, 'unavailable', `${DATABASE} does not exist: create it`],
+  [/^(42501|3F000)/, 'unavailable', `${DATABASE} denies this user: make the user its owner`],
+  [/^25006/, 'unavailable', `${DATABASE} is read-only at present`],
+  [/^(40|55P03|57014)/, 'unavailable', `${DATABASE} is too busy: try again`],
+  [/^(08|25P03|53|57|58)/, 'unavailable', `${DATABASE} is not available at present: try again`],
+  [/^54000/, 'invalid', 'An identifier or a name is too long for the database: keep it under 2,000 bytes'],
+  [/^ERR_INVALID_URL/, 'invalid', 'database_url is not an address: percent-encode any / ? # @ or % in its password'],
+]
+
+/**
+ * Turns a query's failure that is no bug into a refusal. Clients see the message, so it repeats no part of the address.
+ */
+export function queryRefusal(error: unknown): unknown {
+  if (!(error instanceof pg.DatabaseError)) return connectionRefusal(error)
+  // The detail quotes the row, which may hold a private key, and errors are logged.
+  error.detail = undefined
+  return knownRefusal(error.code, { cause: error }) ?? error
+}
+
+/** It has no cause: a password that is badly quoted is read as the host or the database, and named as that. */
+export function connectionRefusal(error: unknown): Refusal {
+  const code = error instanceof Error && 'code' in error ? String(error.code) : undefined
+  // The errors that have no code are pg's own, whose words are fixed.
+  const reason = code ?? (error instanceof Error ? error.message : 'no reason given')
+  return (
+    knownRefusal(error instanceof URIError ? 'ERR_INVALID_URL' : code) ??
+    new Refusal('unavailable', `${DATABASE} cannot be reached (${reason})`)
+  )
+}
+
+export function tooBusy(): Refusal {
+  return new Refusal('unavailable', `${DATABASE} is too busy: try again`)
+}
+
+/** A deadlock or a serialisation failure. PostgreSQL has rolled the transaction back, so it is safe to run again. */
+export function isCollision(error: unknown): boolean {
+  const cause = error instanceof Refusal ? error.cause : undefined
+  return cause instanceof pg.DatabaseError && (cause.code === '40P01' || cause.code === '40001')
+}
+
+function knownRefusal(code = '', options?: ErrorOptions): Refusal | undefined {
+  const known = CAUSES.find(([codes]) => codes.test(code))
+  return known && new Refusal(known[1], known[2], options)
+}

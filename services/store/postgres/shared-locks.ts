@@ -1,0 +1,113 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import { randomUUID } from 'node:crypto'
+import { setTimeout as pause } from 'node:timers/promises'
+import type { Pool } from 'pg'
+import { Refusal } from '../../refusal.js'
+import { Queues } from './queues.js'
+import { lockNumber, Session } from './session.js'
+
+const LONGEST_PAUSE = 200
+
+/** So PostgreSQL notices within half a minute that a server's machine is gone, and frees its locks. */
+const KEEPALIVE = 'set tcp_keepalives_idle = 10; set tcp_keepalives_interval = 5; set tcp_keepalives_count = 3'
+
+/** The connection that holds the locks. It also holds `sign`, by which others can tell that it lives. */
+interface Holder {
+  session: Session
+  sign: string
+}
+
+interface Held {
+  key: string
+  holder: Holder
+  isOver: boolean
+}
+
+/**
+ * Locks that hold across servers for as long as a request takes. All of a server's are advisory locks of one
+ * connection, so slow uploads use up none. That connection never waits: a lock that is taken is asked for again.
+ */
+export class SharedLocks {
+  private readonly queues = new Queues()
+  private readonly held = new AsyncLocalStorage<Held>()
+  private holder: Promise<Holder> | undefined
+
+  constructor(private readonly pool: Pool) {}
+
+  async hold<T>(key: string, run: () => Promise<T>): Promise<T> {
+    // A connection may take a lock that it holds already, so this process's own requests line up first.
+    const leave = await this.queues.enter(key)
+    try {
+      const held = { key, holder: await this.acquire(key), isOver: false }
+      try {
+        return await this.held.run(held, run)
+      } finally {
+        held.isOver = true
+        const { session } = held.holder
+        await session.query(`select pg_advisory_unlock(${lockNumber('request', key)})`).catch(() => session.destroy())
+      }
+    } finally {
+      leave()
+    }
+  }
+
+  /**
+   * A lock is lost with its connection, and another server may then have made the change that this one is about to.
+   * So a transaction made under a lock commits only if the holder lives, and no one gets the lock until it has.
+   */
+  async confirm(transaction: Session): Promise<void> {
+    const held = this.held.getStore()
+    if (!held || held.isOver) return
+    const { rows } = await transaction.query(
+      `select pg_advisory_xact_lock(${lockNumber('commit', held.key)}),
+        pg_try_advisory_xact_lock_shared(${held.holder.sign}) as lost`,
+    )
+    if (rows[0].lost) throw new Refusal('unavailable', 'The database was away during this request: send it again')
+  }
+
+  async close(): Promise<void> {
+    const holder = await this.holder?.catch(() => undefined)
+    holder?.session.destroy()
+    this.held.disable()
+  }
+
+  private async acquire(key: string): Promise<Holder> {
+    for (let delay = 2; ; delay = Math.min(delay * 2, LONGEST_PAUSE)) {
+      const holder = await this.liveHolder()
+      const { rows } = await holder.session.query(
+        `select case when pg_try_advisory_xact_lock(${lockNumber('commit', key)})
+          then pg_try_advisory_lock(${lockNumber('request', key)}) end as taken`,
+      )
+      if (rows[0].taken) return holder
+      await pause(delay)
+    }
+  }
+
+  private async liveHolder(): Promise<Holder> {
+    this.holder ??= this.connect()
+    const asked = this.holder
+    const forget = (): void => {
+      if (this.holder === asked) this.holder = undefined
+    }
+    const holder = await asked.catch((error: unknown) => {
+      forget()
+      throw error
+    })
+    if (!holder.session.isBroken) return holder
+    holder.session.release()
+    forget()
+    return this.liveHolder()
+  }
+
+  private async connect(): Promise<Holder> {
+    const session = await Session.open(this.pool)
+    const sign = lockNumber('holder', randomUUID())
+    try {
+      await session.query(`${KEEPALIVE}; select pg_advisory_lock(${sign})`)
+      return { session, sign }
+    } catch (error) {
+      session.destroy()
+      throw error
+    }
+  }
+}

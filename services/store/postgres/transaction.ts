@@ -1,0 +1,88 @@
+import type { Kysely } from 'kysely'
+import type { Pool } from 'pg'
+import type { Schema } from '../schema.js'
+import type { Transaction, WriteOptions } from '../store.js'
+import { postgresQueries } from './dialect.js'
+import type { Queues } from './queues.js'
+import { lockNumber, Session } from './session.js'
+
+/** Milliseconds that a transaction waits for a lock, and that a server that hangs may keep one. */
+const FOR_A_LOCK = 25_000
+const IDLE = 20_000
+
+export interface TransactionOptions extends WriteOptions {
+  isSnapshot?: boolean
+}
+
+/**
+ * It takes a connection only at its first statement. If that is a lock, it first waits in this process, so that a
+ * burst of writes under one lock leaves the pool to the others, such as the one that renews the deliveries' leases.
+ */
+export class PostgresTransaction implements Transaction {
+  readonly dialect = 'postgres'
+  readonly sql: Kysely<Schema> = postgresQueries(async (text, values) => (await this.begun()).query(text, values))
+  readonly effects: (() => void)[] = []
+  private readonly locks = new Set<string>()
+  private beginning: Promise<Session> | undefined
+  private session: Session | undefined
+  private leaveQueue: (() => void) | undefined
+  private isCommitted = false
+
+  constructor(
+    private readonly pool: Pool,
+    private readonly queues: Queues,
+    private readonly options: TransactionOptions,
+  ) {}
+
+  async lock(key: string): Promise<void> {
+    if (this.locks.has(key)) return
+    if (this.beginning) await (await this.beginning).query(lockStatement(key))
+    else await this.begun(key)
+    this.locks.add(key)
+  }
+
+  afterCommit(effect: () => void): void {
+    this.effects.push(effect)
+  }
+
+  /** `confirm` has the last word. */
+  async commit(confirm: (session: Session) => Promise<void>): Promise<void> {
+    const session = await this.beginning
+    if (!session) return
+    await confirm(session)
+    const { command } = await session.query('commit')
+    if (command !== 'COMMIT') throw new Error('A transaction went on after a failed query, and was rolled back')
+    this.isCommitted = true
+  }
+
+  /** Rolls back what is not committed, and gives up the connection. */
+  async end(): Promise<void> {
+    await this.beginning?.catch(() => {})
+    const { session } = this
+    if (!this.isCommitted) await session?.query('rollback').catch(() => session.destroy())
+    session?.release()
+    this.leaveQueue?.()
+  }
+
+  private begun(firstLock?: string): Promise<Session> {
+    this.beginning ??= this.begin(firstLock)
+    return this.beginning
+  }
+
+  private async begin(firstLock: string | undefined): Promise<Session> {
+    const { mayTakeLong, isSnapshot } = this.options
+    if (firstLock !== undefined) this.leaveQueue = await this.queues.enter(firstLock, FOR_A_LOCK)
+    this.session = await Session.open(this.pool, { mayTakeLong })
+    // Under `read committed`, a read after a lock sees what the lock's last holder wrote.
+    await this.session.query(`
+      begin isolation level ${isSnapshot ? 'repeatable read, read only' : 'read committed'};
+      set local lock_timeout = ${mayTakeLong ? 0 : FOR_A_LOCK};
+      set local idle_in_transaction_session_timeout = ${mayTakeLong ? 0 : IDLE};
+      ${firstLock === undefined ? 'select' : lockStatement(firstLock)}`)
+    return this.session
+  }
+}
+
+function lockStatement(key: string): string {
+  return `select pg_advisory_xact_lock(${lockNumber('transaction', key)})`
+}

@@ -1,0 +1,68 @@
+import { setTimeout as pause } from 'node:timers/promises'
+import Sqlite, { type Database, type Statement } from 'better-sqlite3'
+import {
+  type CompiledQuery,
+  type Kysely,
+  type QueryResult,
+  SqliteAdapter,
+  SqliteIntrospector,
+  SqliteQueryCompiler,
+} from 'kysely'
+import { LRUCache } from 'lru-cache'
+import { queryBuilder } from '../query-builder.js'
+import type { Schema } from '../schema.js'
+import type { Reader } from '../store.js'
+import { isBusy, sqliteRefusal } from './failures.js'
+
+/** Milliseconds for which another process's lock is waited out. */
+const PATIENCE = 10_000
+
+/** One connection to SQLite. It prepares each statement once, and waits for locks without holding up the event loop. */
+export class SqliteConnection implements Reader {
+  readonly dialect = 'sqlite'
+  readonly sql: Kysely<Schema>
+  readonly database: Database
+  private readonly statements: LRUCache<string, Statement>
+
+  constructor(file: string) {
+    try {
+      this.database = new Sqlite(file, { timeout: 0 })
+    } catch (error) {
+      throw sqliteRefusal(error)
+    }
+    this.statements = new LRUCache({ max: 500, memoMethod: (text) => this.database.prepare(text) })
+    this.sql = queryBuilder(
+      {
+        createAdapter: () => new SqliteAdapter(),
+        createIntrospector: (sql) => new SqliteIntrospector(sql),
+        createQueryCompiler: () => new SqliteQueryCompiler(),
+      },
+      (query) => patiently(() => this.execute(query)),
+    )
+  }
+
+  exec(statements: string): Promise<void> {
+    return patiently(() => void this.database.exec(statements))
+  }
+
+  private execute({ sql, parameters }: CompiledQuery): QueryResult<unknown> {
+    const statement = this.statements.memo(sql)
+    if (statement.reader) return { rows: statement.all(parameters) }
+    return { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) }
+  }
+}
+
+/** SQLite's own busy handler sleeps, and every request with it. */
+async function patiently<T>(attempt: () => T): Promise<T> {
+  for (let waited = 0; ; ) {
+    try {
+      return attempt()
+    } catch (error) {
+      if (!isBusy(error) || waited >= PATIENCE) throw sqliteRefusal(error)
+    }
+    // A busy server is free only between two commits, so the first tries are close together.
+    const delay = waited < 2000 ? 1 : 25
+    await pause(delay)
+    waited += delay
+  }
+}

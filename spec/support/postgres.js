@@ -1,0 +1,41 @@
+import { spawn } from 'node:child_process'
+import { randomBytes } from 'node:crypto'
+import { fileURLToPath } from 'node:url'
+
+const CLUSTER = fileURLToPath(new URL('postgres-cluster.js', import.meta.url))
+let cluster
+
+/** The address of the run's cluster. A test file that is run alone starts one, which ends with its process. */
+export function clusterUrl() {
+  cluster ??= process.env.TEST_CLUSTER ? Promise.resolve(process.env.TEST_CLUSTER) : startCluster()
+  return cluster
+}
+
+function startCluster() {
+  // Detached, so that Ctrl-C leaves it the time to clear up.
+  const child = spawn(process.execPath, [CLUSTER], { detached: true, env: { ...process.env, NODE_OPTIONS: '' } })
+  return new Promise((resolve, reject) => {
+    let errors = ''
+    child.stderr.on('data', (text) => (errors += text))
+    child.on('close', () => reject(new Error(`PostgreSQL did not start: ${errors}`)))
+    child.stdout.once('data', (line) => {
+      for (const handle of [child, ...child.stdio]) handle.unref()
+      resolve(String(line).trim())
+    })
+  })
+}
+
+/** Runs a statement beside the program under test, by default in the cluster's own database. Gives the rows. */
+export async function administer(statement, url) {
+  const { Client } = await import('pg')
+  const client = new Client(url ?? (await clusterUrl()))
+  await client.connect()
+  return (await client.query(statement).finally(() => client.end())).rows
+}
+
+/** The address of a new, empty database. Its name starts with TEST_DATABASE_PREFIX, by which a run drops it. */
+export async function newDatabase(options = '') {
+  const name = `${process.env.TEST_DATABASE_PREFIX ?? 'test_'}${randomBytes(8).toString('hex')}`
+  await administer(`create database ${name} ${options}`)
+  return new URL(name, await clusterUrl()).href
+}
