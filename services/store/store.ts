@@ -30,6 +30,7 @@ export interface Store extends Reader {
   /**
    * Runs `work` atomically, and resolves when its changes are durable. Other writers wait meanwhile, so `work`
    * awaits nothing but the transaction: fetch and sign before it, and start no second write inside it.
+   * A query that fails makes the whole write fail, even if `work` catches the error.
    * After a deadlock `work` runs again, so what must happen once belongs in `afterCommit`.
    */
   write<T>(work: (transaction: Transaction) => Promise<T>, options?: WriteOptions): Promise<T>

@@ -1,5 +1,6 @@
 import pg from 'pg'
 import { Refusal, type RefusalKind } from '../../refusal.js'
+import { StoreFailure } from '../store-failure.js'
 
 const DATABASE = 'The database that database_url names'
 
@@ -34,12 +35,12 @@ export function connectionRefusal(error: unknown): Refusal {
   const reason = code ?? (error instanceof Error ? error.message : 'no reason given')
   return (
     knownRefusal(error instanceof URIError ? 'ERR_INVALID_URL' : code) ??
-    new Refusal('unavailable', `${DATABASE} cannot be reached (${reason})`)
+    new StoreFailure('unavailable', `${DATABASE} cannot be reached (${reason})`)
   )
 }
 
 export function tooBusy(): Refusal {
-  return new Refusal('unavailable', `${DATABASE} is too busy: try again`)
+  return new StoreFailure('unavailable', `${DATABASE} is too busy: try again`)
 }
 
 /** A deadlock or a serialisation failure. PostgreSQL has rolled the transaction back, so it is safe to run again. */
@@ -49,6 +50,6 @@ export function isCollision(error: unknown): boolean {
 }
 
 function knownRefusal(code = '', options?: ErrorOptions): Refusal | undefined {
-  const known = CAUSES.find(([codes]) => codes.test(code))
-  return known && new Refusal(known[1], known[2], options)
+  const [, kind, message = ''] = CAUSES.find(([codes]) => codes.test(code)) ?? []
+  return kind && new (kind === 'invalid' ? Refusal : StoreFailure)(kind, message, options)
 }

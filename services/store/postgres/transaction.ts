@@ -1,5 +1,5 @@
 import type { Kysely } from 'kysely'
-import type { Pool } from 'pg'
+import type { Pool, QueryResult } from 'pg'
 import type { Schema } from '../schema.js'
 import type { Transaction, WriteOptions } from '../store.js'
 import { postgresQueries } from './dialect.js'
@@ -20,13 +20,14 @@ export interface TransactionOptions extends WriteOptions {
  */
 export class PostgresTransaction implements Transaction {
   readonly dialect = 'postgres'
-  readonly sql: Kysely<Schema> = postgresQueries(async (text, values) => (await this.begun()).query(text, values))
+  readonly sql: Kysely<Schema> = postgresQueries((text, values) => this.query(text, values))
   readonly effects: (() => void)[] = []
   private readonly locks = new Set<string>()
   private beginning: Promise<Session> | undefined
   private session: Session | undefined
   private leaveQueue: (() => void) | undefined
   private isCommitted = false
+  private failure: unknown
 
   constructor(
     private readonly pool: Pool,
@@ -36,7 +37,7 @@ export class PostgresTransaction implements Transaction {
 
   async lock(key: string): Promise<void> {
     if (this.locks.has(key)) return
-    if (this.beginning) await (await this.beginning).query(lockStatement(key))
+    if (this.beginning) await this.query(lockStatement(key))
     else await this.begun(key)
     this.locks.add(key)
   }
@@ -49,9 +50,10 @@ export class PostgresTransaction implements Transaction {
   async commit(confirm: (session: Session) => Promise<void>): Promise<void> {
     const session = await this.beginning
     if (!session) return
+    if (this.failure) throw this.failure
     await confirm(session)
     const { command } = await session.query('commit')
-    if (command !== 'COMMIT') throw new Error('A transaction went on after a failed query, and was rolled back')
+    if (command !== 'COMMIT') throw new Error('A query that the transaction did not await has failed')
     this.isCommitted = true
   }
 
@@ -62,6 +64,16 @@ export class PostgresTransaction implements Transaction {
     if (!this.isCommitted) await session?.query('rollback').catch(() => session.destroy())
     session?.release()
     this.leaveQueue?.()
+  }
+
+  private async query(text: string, values?: unknown[]): Promise<QueryResult> {
+    try {
+      if (this.failure) throw this.failure
+      return await (await this.begun()).query(text, values)
+    } catch (error) {
+      this.failure ??= error
+      throw error
+    }
   }
 
   private begun(firstLock?: string): Promise<Session> {

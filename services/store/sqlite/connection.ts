@@ -9,7 +9,7 @@ import {
   SqliteQueryCompiler,
 } from 'kysely'
 import { LRUCache } from 'lru-cache'
-import { queryBuilder } from '../query-builder.js'
+import { type Execute, queryBuilder } from '../query-builder.js'
 import type { Schema } from '../schema.js'
 import type { Reader } from '../store.js'
 import { isBusy, sqliteRefusal } from './failures.js'
@@ -20,7 +20,7 @@ const PATIENCE = 10_000
 /** One connection to SQLite. It prepares each statement once, and waits for locks without holding up the event loop. */
 export class SqliteConnection implements Reader {
   readonly dialect = 'sqlite'
-  readonly sql: Kysely<Schema>
+  readonly sql: Kysely<Schema> = sqliteQueries((query) => this.execute(query))
   readonly database: Database
   private readonly statements: LRUCache<string, Statement>
 
@@ -31,25 +31,30 @@ export class SqliteConnection implements Reader {
       throw sqliteRefusal(error)
     }
     this.statements = new LRUCache({ max: 500, memoMethod: (text) => this.database.prepare(text) })
-    this.sql = queryBuilder(
-      {
-        createAdapter: () => new SqliteAdapter(),
-        createIntrospector: (sql) => new SqliteIntrospector(sql),
-        createQueryCompiler: () => new SqliteQueryCompiler(),
-      },
-      (query) => patiently(() => this.execute(query)),
-    )
   }
 
   exec(statements: string): Promise<void> {
     return patiently(() => void this.database.exec(statements))
   }
 
-  private execute({ sql, parameters }: CompiledQuery): QueryResult<unknown> {
-    const statement = this.statements.memo(sql)
-    if (statement.reader) return { rows: statement.all(parameters) }
-    return { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) }
+  execute({ sql, parameters }: CompiledQuery): Promise<QueryResult<unknown>> {
+    return patiently(() => {
+      const statement = this.statements.memo(sql)
+      if (statement.reader) return { rows: statement.all(parameters) }
+      return { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) }
+    })
   }
+}
+
+export function sqliteQueries(execute: Execute): Kysely<Schema> {
+  return queryBuilder(
+    {
+      createAdapter: () => new SqliteAdapter(),
+      createIntrospector: (sql) => new SqliteIntrospector(sql),
+      createQueryCompiler: () => new SqliteQueryCompiler(),
+    },
+    execute,
+  )
 }
 
 /** SQLite's own busy handler sleeps, and every request with it. */

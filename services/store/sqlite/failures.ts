@@ -1,5 +1,6 @@
 import Sqlite from 'better-sqlite3'
-import { Refusal, type RefusalKind } from '../../refusal.js'
+import type { RefusalKind } from '../../refusal.js'
+import { StoreFailure } from '../store-failure.js'
 
 const CAUSES: [RegExp, RefusalKind, string][] = [
   [/FULL|IOERR_SHMSIZE/, 'no-space', 'cannot grow, as the disk is full: make room on it'],
@@ -14,7 +15,7 @@ const CAUSES: [RegExp, RefusalKind, string][] = [
 export function sqliteRefusal(error: unknown): unknown {
   if (!(error instanceof Sqlite.SqliteError)) return error
   const [, kind, cause] = CAUSES.find(([codes]) => codes.test(error.code)) ?? []
-  return kind ? new Refusal(kind, `turnout.db in storage_root ${cause}`, { cause: error }) : error
+  return kind ? new StoreFailure(kind, `turnout.db in storage_root ${cause}`, { cause: error }) : error
 }
 
 export function isBusy(error: unknown): boolean {

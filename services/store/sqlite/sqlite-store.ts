@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import type { Kysely } from 'kysely'
+import type { CompiledQuery, Kysely, QueryResult } from 'kysely'
 import type { Schema } from '../schema.js'
 import type { Reader, Store, Transaction } from '../store.js'
-import { SqliteConnection } from './connection.js'
+import { SqliteConnection, sqliteQueries } from './connection.js'
 import { sqliteRefusal } from './failures.js'
 
 /** Bounds how long one commit keeps the event loop and other processes waiting. */
@@ -28,9 +28,12 @@ export class SqliteStore implements Store {
   readonly sql: Kysely<Schema>
   private readonly reader: SqliteConnection
   private readonly writer: SqliteConnection
+  private readonly writerSql = sqliteQueries((query) => this.executeInWrite(query))
   private readonly waiting: Write[] = []
   private committing: Promise<void> | undefined
   private isWriterSet = false
+  /** Of a query in the write that is running. */
+  private failure: unknown
 
   constructor(private readonly file: string) {
     this.writer = new SqliteConnection(file)
@@ -106,16 +109,18 @@ export class SqliteStore implements Store {
   }
 
   private async attempt(write: Write): Promise<(() => void)[]> {
-    const { database, sql } = this.writer
+    const { database } = this.writer
     const effects: (() => void)[] = []
+    this.failure = undefined
     database.exec('savepoint write')
     try {
       const acknowledge = await write.run({
         dialect: this.dialect,
-        sql,
+        sql: this.writerSql,
         lock: async () => {},
         afterCommit: (effect) => void effects.push(effect),
       })
+      if (this.failure) throw this.failure
       database.exec('release write')
       return [...effects, acknowledge]
     } catch (error) {
@@ -124,6 +129,17 @@ export class SqliteStore implements Store {
       database.exec('rollback to write; release write')
       write.fail(sqliteRefusal(error))
       return []
+    }
+  }
+
+  /** After a failure the transaction may be gone, and a further statement would commit alone. */
+  private async executeInWrite(query: CompiledQuery): Promise<QueryResult<unknown>> {
+    try {
+      if (this.failure) throw this.failure
+      return await this.writer.execute(query)
+    } catch (error) {
+      this.failure = error
+      throw error
     }
   }
 }

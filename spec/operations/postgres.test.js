@@ -1,0 +1,46 @@
+// Runs on one PostgreSQL cluster every test file that opens a store, and the files named *.postgres.js.
+// To run one alone: TEST_DATABASE=postgres node FILE
+import { readdirSync, readFileSync } from 'node:fs'
+import { dirname, join, relative } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import t from 'tap'
+import { launch } from '../support/command.js'
+import { administer, clusterUrl } from '../support/postgres.js'
+
+const SPEC = fileURLToPath(new URL('..', import.meta.url))
+
+/** Whether a file, or one that it imports, asks spec/support/ for a store of the kind that TEST_DATABASE names. */
+function opensStore(file) {
+  const imports = readFileSync(file, 'utf8').matchAll(/^import \{([^}]*)\} from '(\..*)'$/gm)
+  return [...imports].some(([, names, path]) => {
+    const imported = join(dirname(file), path)
+    if (imported === join(SPEC, 'support/store.js')) return /\b(databaseSettings|testStore)\b/.test(names)
+    return imported.startsWith(join(SPEC, 'support')) && opensStore(imported)
+  })
+}
+
+const files = ['services', 'resources', 'operations']
+  .flatMap((folder) => readdirSync(join(SPEC, folder), { recursive: true }).map((file) => join(SPEC, folder, file)))
+  .filter((file) => file.endsWith('.postgres.js') || (file.endsWith('.test.js') && opensStore(file)))
+
+t.setTimeout(600_000)
+t.jobs = 2
+t.ok(files.includes(join(SPEC, 'services/store/store.test.js')), 'the files are found')
+const TEST_CLUSTER = await clusterUrl()
+
+for (const [index, file] of files.entries()) {
+  t.test(relative(SPEC, file), { timeout: 300_000 }, async (t) => {
+    const prefix = `file${index}_`
+    const env = { TEST_DATABASE: 'postgres', TEST_CLUSTER, TEST_DATABASE_PREFIX: prefix, TAP_TIMEOUT: '240' }
+    const { child, exited } = launch(process.execPath, [file], { env })
+    t.teardown(() => child.kill('SIGKILL'))
+    const { code, stdout, stderr } = await exited
+    const failures = stdout.match(/^ *not ok .*(\n +(?!ok |not ok |# ).*)*/gm)
+    t.equal(code, 0, /^# \{ total.*/m.exec(stdout)?.[0].slice(2), { failures, stderr })
+    for (const { datname } of await administer(
+      `select datname from pg_database where starts_with(datname, '${prefix}')`,
+    )) {
+      await administer(`drop database ${datname} with (force)`)
+    }
+  })
+}
