@@ -1,14 +1,44 @@
 import type { Application } from '../../lib/index.js'
+import { CalendarDefinition } from '../../resources/events/calendar-definition.js'
+import { CalendarResult } from '../../resources/events/calendar-result.js'
+import type { EventsContext } from '../../resources/events/context.js'
+import { EventQuery } from '../../resources/events/event-query.js'
+import { SavedCalendars } from '../../services/events/calendars/saved-calendars.js'
+import { Questions } from '../../services/events/questions.js'
+import { Results } from '../../services/events/results.js'
+import { Copier } from '../../services/events/sources/copier.js'
+import { Downloader } from '../../services/events/sources/downloader.js'
+import { LocalActors } from '../../services/events/sources/local-actors.js'
+import { RemoteSources } from '../../services/events/sources/remote-sources.js'
+import { StoredCopies } from '../../services/events/sources/stored-copies.js'
+import { Peers } from '../../services/federation/remote/peers.js'
+import { SignedClient } from '../../services/federation/remote/signed-client.js'
 import type { Core, Worker } from './core.js'
 import type { Federation } from './federation.js'
 import type { Services } from './services.js'
 
-export interface Events {
+export interface Events extends EventsContext {
   workers: Worker[]
 }
 
-export function wireEvents(_core: Core, _federation: Federation): Events {
-  return { workers: [] }
+export function wireEvents({ config, store, http, clock, logger }: Core, federation: Federation): Events {
+  const { actors, logins, collections, iris } = federation
+  const downloader = new Downloader(http, config)
+  // Peers of their own, since `events.allow` binds what is fetched for a calendar and not federation at large.
+  const signers = { instance: () => actors.signer(), of: (iri: string) => actors.signer(iri) }
+  const peers = new Peers(store, new SignedClient(downloader.http, clock, config), signers, clock, config)
+  const copies = new StoredCopies(store, clock, logger)
+  const remote = new RemoteSources(new Copier(downloader, peers, config), clock, config, copies)
+  const saved = new SavedCalendars(store, config)
+  const results = new Results(clock, config)
+  const sources = { downloader, remote, saved, actors: new LocalActors(actors, collections, iris, config) }
+  return { config, actors, logins, saved, results, questions: new Questions(sources, results, config), workers: [] }
 }
 
-export function routeEvents(_app: Application, _services: Services): void {}
+export function routeEvents(app: Application, { events }: Services): void {
+  app
+    .route('/', EventQuery, events)
+    .route('/events', EventQuery, events)
+    .route('/calendars/:name/:file', CalendarResult, events)
+    .route('/calendars/:name/:file.query', CalendarDefinition, events)
+}

@@ -7,6 +7,7 @@ import { type Document, parseQuery, type QuerySettings } from './query/parse-que
 import { parseShortForm } from './query/short-form.js'
 import type { Question, Results } from './results.js'
 import type { Downloader } from './sources/downloader.js'
+import type { LocalActors } from './sources/local-actors.js'
 import type { Reading } from './sources/reading.js'
 import type { RemoteSources } from './sources/remote-sources.js'
 
@@ -17,6 +18,7 @@ export interface QuestionSources {
   downloader: Downloader
   remote: RemoteSources
   saved: SavedCalendars
+  actors: LocalActors
 }
 
 /** Turns each way of asking the server into a question, whose sources on this server are read directly. */
@@ -66,7 +68,9 @@ export class Questions {
   }
 
   private async read(address: URL, visited: Visited, reader?: SavedCalendar): Promise<Reading> {
-    const { saved, remote } = this.sources
+    const { saved, remote, actors } = this.sources
+    const actor = actors.namedBy(address)
+    if (actor) return actors.read(actor)
     const named = saved.namedBy(address)
     if (!named) return remote.read(address)
     const calendar = await saved.find(named.owner, named.name)

@@ -1,29 +1,34 @@
 import type { Clock } from '../clock.js'
+import type { Config } from '../config/config.js'
+import { SignedClient } from '../federation/remote/signed-client.js'
 import type { HttpClient } from '../net/http-client.js'
 import { parseDefinition } from './query/parse-definition.js'
-import type { QuerySettings } from './query/parse-query.js'
 import { allSources, type Query } from './query/query.js'
 import type { Result } from './result.js'
 import { Results } from './results.js'
 import { Copier } from './sources/copier.js'
-import { readDocument } from './sources/copy.js'
+import { readCopy } from './sources/copy.js'
 import { Downloader } from './sources/downloader.js'
 import { readLocalFile } from './sources/local-file.js'
-import type { Reading } from './sources/reading.js'
+import { ASK_AGAIN, type Reading } from './sources/reading.js'
 import { RemoteSources } from './sources/remote-sources.js'
+import { unsignedPeers } from './sources/unsigned-peers.js'
 
 /** Runs queries with no server and no data folder. */
 export class Standalone {
   private readonly downloader: Downloader
+  private readonly copier: Copier
   private readonly remote: RemoteSources
 
   constructor(
     http: HttpClient,
     private readonly clock: Clock,
-    private readonly settings: QuerySettings,
+    private readonly settings: Config,
   ) {
     this.downloader = new Downloader(http, settings)
-    this.remote = new RemoteSources(new Copier(this.downloader), clock, settings)
+    const peers = unsignedPeers(new SignedClient(this.downloader.http, clock, settings), this.downloader)
+    this.copier = new Copier(this.downloader, peers, settings)
+    this.remote = new RemoteSources(this.copier, clock, settings)
   }
 
   /** Reads the query in a file or at a URL. A feed or calendar there stands for the query for all its events. */
@@ -44,6 +49,7 @@ export class Standalone {
 
   private async read(address: URL): Promise<Reading> {
     if (address.protocol !== 'file:') return this.remote.read(address)
-    return { calendar: await readDocument(await readLocalFile(address, this.settings), this.settings), freshUntil: 0 }
+    const copy = await this.copier.copy(await readLocalFile(address, this.settings))
+    return { calendar: await readCopy(copy, this.settings), freshUntil: ASK_AGAIN }
   }
 }

@@ -3,11 +3,8 @@ import type { Calendar } from '../event.js'
 import { withoutPrivateEvents } from '../merge/privacy.js'
 import { allSources } from '../query/query.js'
 import type { Answer } from '../results.js'
-import type { Reading } from '../sources/reading.js'
+import { ASK_AGAIN, type Reading } from '../sources/reading.js'
 import type { Definition, SavedCalendar, SavedCalendars } from './saved-calendars.js'
-
-/** Another process may change a saved calendar at any time, so its reading is never fresh. */
-const ASK_AGAIN = 0
 
 /** A hosted file as a source. Its private events stay private, whatever the query that reads it says. */
 export function hostedReading(file: Calendar, { hash, size }: Definition): Reading {

@@ -4,10 +4,10 @@ import { Refusal } from '../../refusal.js'
 import {
   type CalendarSummary,
   deleteCalendars,
+  prepareSummary,
   replaceCalendar,
   selectCalendar,
   selectSummaries,
-  selectSummary,
 } from '../../store/events/calendars.js'
 import type { Store } from '../../store/store.js'
 import type { Calendar } from '../event.js'
@@ -34,20 +34,23 @@ export interface Definition {
 /** The queries that actors have saved, and the files that they host. */
 export class SavedCalendars {
   private readonly parsed: LRUCache<string, Definition>
+  private readonly selectSummary: ReturnType<typeof prepareSummary>
   private readonly parsing = new InFlight<Definition>()
 
   constructor(
     private readonly store: Store,
     private readonly config: Pick<Config, 'root_iri' | 'events' | 'limits'>,
   ) {
+    this.selectSummary = prepareSummary(store)
     this.parsed = new LRUCache({ max: 10_000, maxSize: 2 * config.limits.feed_bytes })
   }
 
   /** Saves a query, or a feed or calendar file. What cannot be read is refused, and the earlier definition stays. */
-  async save(owner: string, name: string, document: Omit<Document, 'base'>): Promise<SavedCalendar> {
+  async save(owner: string, name: string, document: Document): Promise<SavedCalendar> {
     checkCalendarName(name)
     const { bytes, charset = null } = document
-    const query = await parseDefinition(document, this.config)
+    // It will be run far from where it came from, so nothing in it may be relative to that.
+    const query = await parseDefinition({ ...document, base: undefined }, this.config)
     const hash = fingerprint(await fingerprintBytes(bytes), document.charset)
     const row = { actor: owner.toLowerCase(), name, hash, charset, body: Buffer.from(bytes) }
     const sources = allSources(query).flatMap(({ from }) => (from instanceof URL ? sourceKey(from) : []))
@@ -62,7 +65,7 @@ export class SavedCalendars {
 
   async find(owner: string, name: string): Promise<SavedCalendar | undefined> {
     const mayExist = isCalendarName(name) && !owner.includes('\0')
-    return mayExist ? selectSummary(this.store, owner.toLowerCase(), name) : undefined
+    return mayExist ? this.selectSummary(owner.toLowerCase(), name) : undefined
   }
 
   list(owner: string): Promise<SavedCalendar[]> {

@@ -1,7 +1,7 @@
 import type { Event } from '../event.js'
 
 /** Up to so many events at one start are compared one by one, which is quicker than making their keys. */
-const FEW = 8
+const FEW = 128
 
 /**
  * The events of the sources merged so far. Entries with the same start, or none, are one event when two of id,

@@ -83,7 +83,11 @@ export class Merge {
       // Named before filtering, so that an id does not change when another event drops out.
       const id = idOf(event)
       const whole = defaults ? withDefaults(event, defaults) : event
-      if (sieve.passes(whole, this.query.filter.conditions)) this.passed.push({ ...whole, id, source: index })
+      if (!sieve.passes(whole, this.query.filter.conditions)) continue
+      // V8 is much slower to add a key after a spread. An event of a saved calendar brings a `source` of its own.
+      const merged = { source: index, ...whole, id }
+      merged.source = index
+      this.passed.push(merged)
     }
     // Only now, since the entries of one source are never each other's duplicates here.
     for (const event of isLast ? [] : fresh) {

@@ -41,10 +41,13 @@ export async function ordered(
 async function interleave(left: Ranked[], right: Ranked[], pacer: Pacer): Promise<Ranked[]> {
   const both: Ranked[] = []
   let taken = 0
-  for (const next of left) {
+  const place = (next: Ranked): void => {
     for (let other = right[taken]; other && compare(other, next) < 0; other = right[++taken]) both.push(other)
     both.push(next)
+  }
+  for (let from = 0; from < left.length; from += RUN) {
     if (pacer.due) await pacer.rest()
+    left.slice(from, from + RUN).forEach(place)
   }
   return both.concat(right.slice(taken))
 }

@@ -1,4 +1,7 @@
+import type { HttpClient } from '../../net/http-client.js'
 import { Refusal } from '../../refusal.js'
+
+export type Client = Pick<HttpClient, 'request'>
 
 /** The web addresses to try for a source. Calendar programs read `webcal:` as `https:`, and failing that as `http:`. */
 export function webAddresses(address: URL): URL[] {
@@ -34,16 +37,25 @@ export class AllowList {
     return this.prefixes?.some(within) ?? true
   }
 
-  /** May anything on this host be fetched? */
-  reaches(host: string): boolean {
-    return this.prefixes?.some((prefix) => prefix.host === host.toLowerCase()) ?? true
-  }
-
-  check(url: URL): void {
-    if (!this.allows(url)) throw notAllowed()
+  /** A client that goes nowhere else, on any redirect. A handle may be looked up on each host that is listed. */
+  guard(http: Client): Client {
+    const isLookUp = ({ pathname, host }: URL): boolean =>
+      pathname === '/.well-known/webfinger' && this.prefixes?.some((prefix) => prefix.host === host) === true
+    return {
+      request: (request) =>
+        http.request({
+          ...request,
+          headers: (url) => {
+            if (!this.allows(url) && !isLookUp(url)) throw new NotAllowed()
+            return request.headers?.(url) ?? {}
+          },
+        }),
+    }
   }
 }
 
-export function notAllowed(): Refusal {
-  return new Refusal('forbidden', 'The address is not one that this server may fetch (events.allow)')
+export class NotAllowed extends Refusal {
+  constructor() {
+    super('forbidden', 'The address is not one that this server may fetch (events.allow)')
+  }
 }

@@ -1,25 +1,77 @@
+import { unescape as percentDecode } from 'node:querystring'
+import { isActivityPubType } from '../../federation/remote/answers.js'
+import { ACTIVITY_STREAMS, type AsObject } from '../../federation/vocabulary/document.js'
+import { readDocument } from '../../federation/vocabulary/read-document.js'
+import { Refusal } from '../../refusal.js'
 import { fingerprint, fingerprintBytes } from '../fingerprint.js'
+import type { Document, QuerySettings } from '../query/parse-query.js'
+import { ActivityPubWalk, type Fediverse } from './activitypub-walk.js'
+import { NotAllowed } from './allow-list.js'
 import type { Copy } from './copy.js'
 import { charsetOf, type Downloader, requireSuccess, type Validators } from './downloader.js'
 
-/** Makes a copy of what is at a source's address. */
+/** Makes a copy of what is at a source's address: a file as it is, and of ActivityPub the Events. */
 export class Copier {
-  constructor(private readonly downloader: Downloader) {}
+  constructor(
+    private readonly downloader: Downloader,
+    private readonly fediverse: Fediverse,
+    private readonly settings: QuerySettings,
+  ) {}
 
   /** Gives nothing where the source says that the copy with these validators is still right. */
-  async copy(address: URL, known?: Validators): Promise<Copy | undefined> {
+  async fetch(address: URL, known: Validators = {}): Promise<Copy | undefined> {
+    const { fediverse } = this
+    if (address.protocol === 'acct:') {
+      const handle = percentDecode(address.pathname)
+      return this.gather(address, async () => fediverse.fetch(await fediverse.locate(handle), { fresh: true }))
+    }
     const response = await this.downloader.source(address, known)
-    if (response.status === 304 && known) return undefined
-    const { body, url } = requireSuccess(response)
-    const charset = charsetOf(response)
-    return {
-      format: 'file',
-      body,
-      hash: fingerprint(await fingerprintBytes(body), charset, new URL('.', url).href),
-      url: url.href,
-      charset,
-      etag: response.header('etag'),
-      lastModified: response.header('last-modified'),
+    const { status, url, header, body: bytes } = response
+    if (status === 304 && (known.etag || known.lastModified)) return undefined
+    // GoToSocial, and Mastodon in secure mode, answer only signed requests.
+    if (status === 401 && !url.username && !/^(basic|digest)/i.test(header('www-authenticate') ?? '')) {
+      const copy = await this.gather(url, () => fediverse.fetch(url.href, { fresh: true })).catch(ignoreRefusal)
+      if (copy) return copy
+    }
+    requireSuccess(response)
+    const copy = await this.copy({ bytes, charset: charsetOf(response), base: url }, header('content-type'))
+    // An actor's tag says nothing of its outbox.
+    return copy.format === 'file' ? { ...copy, etag: header('etag'), lastModified: header('last-modified') } : copy
+  }
+
+  async copy({ bytes, charset, base }: Document & { base: URL }, type = ''): Promise<Copy> {
+    const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+    if (!isActivityPubType(type) && !looksLikeActivityStreams(body)) {
+      const hash = fingerprint(await fingerprintBytes(body), charset, new URL('.', base).href)
+      return { format: 'file', body, hash, url: base.href, charset }
+    }
+    const most = this.settings.limits.document_bytes
+    if (body.length > most) throw new Refusal('upstream', `It is larger than ${most} bytes (limits.document_bytes)`)
+    return this.gather(base, () => readDocument(body, 'application/activity+json', { base: base.href, from: 'server' }))
+  }
+
+  private async gather(address: URL, start: () => Promise<AsObject>): Promise<Copy> {
+    try {
+      const body = Buffer.from(
+        JSON.stringify(await new ActivityPubWalk(this.fediverse, this.settings).list(await start())),
+      )
+      return { format: 'activitypub', body, hash: await fingerprintBytes(body), url: address.href }
+    } catch (error) {
+      if (!(error instanceof Refusal) || error instanceof NotAllowed) throw error
+      // Federation's messages name what they fetched.
+      throw new Refusal('upstream', error.message.replace(/(?:https?:\/\/|[^\s@]+@)\S*[^\s:,]/g, 'it'))
     }
   }
+}
+
+function looksLikeActivityStreams(body: Buffer): boolean {
+  const start = body.toString('utf8', 0, 4096).trimStart()
+  return (
+    start.startsWith('{') && start.includes('"@context"') && start.replaceAll('\\/', '/').includes(ACTIVITY_STREAMS)
+  )
+}
+
+function ignoreRefusal(error: unknown): undefined {
+  if (error instanceof Refusal) return undefined
+  throw error
 }

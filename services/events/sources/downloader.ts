@@ -1,10 +1,10 @@
 import { STATUS_CODES } from 'node:http'
 import { FetchFailure } from '../../net/fetch-failure.js'
-import type { FetchedResponse, Fields, HttpClient } from '../../net/http-client.js'
+import type { FetchedResponse, Fields } from '../../net/http-client.js'
 import type { SizeLimit } from '../../net/response-body.js'
 import { Refusal } from '../../refusal.js'
 import type { Document, QuerySettings } from '../query/parse-query.js'
-import { AllowList, notAllowed, webAddresses } from './allow-list.js'
+import { AllowList, type Client, NotAllowed, webAddresses } from './allow-list.js'
 
 const ACCEPT_SOURCE = [
   'text/calendar, application/rss+xml, application/atom+xml, application/feed+json',
@@ -18,17 +18,20 @@ export interface Validators {
 
 /** Fetches sources and queries, from where `events.allow` lets it, on every redirect too. */
 export class Downloader {
-  readonly allowed: AllowList
+  /** It refuses what `events.allow` does not list. */
+  readonly http: Client
+  private readonly allowed: AllowList
 
   constructor(
-    private readonly http: HttpClient,
+    http: Client,
     private readonly settings: QuerySettings,
   ) {
     this.allowed = new AllowList(settings.events.allow)
+    this.http = this.allowed.guard(http)
   }
 
   /** Gives the answer, whatever its status. */
-  source(address: URL, { etag, lastModified }: Validators = {}): Promise<FetchedResponse> {
+  source(address: URL, { etag, lastModified }: Validators): Promise<FetchedResponse> {
     const fields = {
       accept: ACCEPT_SOURCE,
       ...(etag && { 'if-none-match': etag }),
@@ -38,9 +41,10 @@ export class Downloader {
   }
 
   async query(address: URL): Promise<Document> {
-    const limit = { bytes: this.settings.limits.document_bytes, name: 'limits.document_bytes' }
     try {
-      const response = requireSuccess(await this.get(address, { accept: 'application/xml, */*;q=0.1' }, limit))
+      const response = requireSuccess(
+        await this.get(address, { accept: 'application/xml, */*;q=0.1' }, this.documentLimit),
+      )
       return { bytes: response.body, charset: charsetOf(response), base: response.url }
     } catch (error) {
       throw error instanceof Refusal
@@ -49,13 +53,22 @@ export class Downloader {
     }
   }
 
+  activityStreams(url: string): Promise<FetchedResponse> {
+    return this.http.request({
+      url,
+      headers: () => ({ accept: 'application/activity+json' }),
+      limit: this.documentLimit,
+    })
+  }
+
+  private get documentLimit(): SizeLimit {
+    return { bytes: this.settings.limits.document_bytes, name: 'limits.document_bytes' }
+  }
+
   private async get(address: URL, fields: Fields, limit: SizeLimit): Promise<FetchedResponse> {
     const [first, fallback] = webAddresses(address).filter((url) => this.allowed.allows(url))
-    if (!first) throw notAllowed()
-    const headers = (url: URL): Fields => {
-      this.allowed.check(url)
-      return fields
-    }
+    if (!first) throw new NotAllowed()
+    const headers = (): Fields => fields
     try {
       return await this.http.request({ url: first, headers, limit })
     } catch (error) {

@@ -12,7 +12,7 @@ const CAUSES: Record<string, string> = {
 }
 
 /** Reads a query or a calendar that the command line, or a local query, names. It may be a pipe. */
-export async function readLocalFile(address: URL, { limits }: QuerySettings): Promise<Document> {
+export async function readLocalFile(address: URL, { limits }: QuerySettings): Promise<Document & { base: URL }> {
   let name = address.href
   try {
     name = relative('', fileURLToPath(address)) || '.'

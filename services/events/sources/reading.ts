@@ -13,10 +13,13 @@ export interface Reading {
   freshUntil: number
 }
 
+/** The `freshUntil` of what any process may change at any time. */
+export const ASK_AGAIN = 0
+
 export type ReadSource = (address: URL) => Promise<Reading>
 
 /** A source's failure costs only that source. Any other error is a bug, and is thrown on. */
 export function failedReading(error: unknown): Reading {
-  if (error instanceof Refusal) return { error: error.message, freshUntil: 0 }
+  if (error instanceof Refusal) return { error: error.message, freshUntil: ASK_AGAIN }
   throw error
 }

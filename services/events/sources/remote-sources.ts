@@ -1,11 +1,11 @@
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../../clock.js'
 import { FetchFailure } from '../../net/fetch-failure.js'
-import { Refusal } from '../../refusal.js'
 import type { Calendar } from '../event.js'
 import { InFlight } from '../in-flight.js'
 import type { QuerySettings } from '../query/parse-query.js'
 import { MINUTE, SECOND } from '../time/zone.js'
+import { NotAllowed } from './allow-list.js'
 import type { Copier } from './copier.js'
 import { type Copy, readCopy, sourceKey } from './copy.js'
 import type { Validators } from './downloader.js'
@@ -62,13 +62,14 @@ export class RemoteSources {
     const storedHash = await this.stored?.hashOf(key)
     const last = storedHash && storedHash !== remembered?.hash ? await this.recall(key) : remembered
     try {
-      const copy = await this.copier.copy(address, storedHash || !this.stored ? last : undefined)
+      const copy = await this.copier.fetch(address, storedHash || !this.stored ? last : undefined)
       const good = copy ? await this.parse(copy, last) : last
       if (copy && copy.hash !== storedHash) await this.stored?.keep(key, copy)
       return this.entry(good, Infinity)
     } catch (error) {
       const { error: cause } = failedReading(error)
-      if (isForbidden(error)) return this.entry(undefined, PAUSES.short, cause)
+      // What the operator no longer allows is not served from a copy either.
+      if (error instanceof NotAllowed) return this.entry(undefined, PAUSES.short, cause)
       const isSlow = error instanceof FetchFailure && error.fault === 'timeout'
       return this.entry(last, last || isSlow ? PAUSES.long : PAUSES.short, cause)
     }
@@ -90,9 +91,4 @@ export class RemoteSources {
     const freshUntil = this.clock.now() + Math.min(ttl, longest)
     return { good, reading: { calendar: good?.calendar, version: good?.hash, size: good?.size, error, freshUntil } }
   }
-}
-
-/** What the operator no longer allows to be fetched is not served from a copy either. */
-function isForbidden(error: unknown): boolean {
-  return error instanceof Refusal && error.kind === 'forbidden'
 }

@@ -1,3 +1,5 @@
+import type { SelectQueryBuilder } from 'kysely'
+import type { Schema } from '../schema.js'
 import type { Reader, Transaction } from '../store.js'
 import type { EventsTables } from './tables.js'
 
@@ -11,7 +13,7 @@ export interface CalendarSummary {
 }
 
 /** The calendars of actors that have not been deleted. */
-function summaries({ sql }: Reader) {
+function summaries({ sql }: Reader): SelectQueryBuilder<Schema, 'calendars' | 'actors', CalendarSummary> {
   return sql
     .selectFrom('calendars')
     .innerJoin('actors', 'actors.handle', 'calendars.actor')
@@ -19,8 +21,10 @@ function summaries({ sql }: Reader) {
     .select(['actors.name as owner', 'calendars.name', 'calendars.hash'])
 }
 
-export function selectSummary(reader: Reader, actor: string, name: string): Promise<CalendarSummary | undefined> {
-  return summaries(reader).where('calendars.actor', '=', actor).where('calendars.name', '=', name).executeTakeFirst()
+/** Every request for a calendar asks this, and building the statement would take longer than running it. */
+export function prepareSummary(reader: Reader): (actor: string, name: string) => Promise<CalendarSummary | undefined> {
+  const statement = summaries(reader).where('calendars.actor', '=', '').where('calendars.name', '=', '').compile()
+  return async (...parameters) => (await reader.sql.executeQuery<CalendarSummary>({ ...statement, parameters })).rows[0]
 }
 
 export function selectSummaries(reader: Reader, actor: string): Promise<CalendarSummary[]> {

@@ -268,7 +268,7 @@ t.test('entries of two sources are one event only by the rules', async (t) => {
     ['only the title', ical('UID:b|SUMMARY:Talk'), 2],
     ['another start', feed([{ ...first, startDate: '2027-03-08T09:00:00Z' }]), 2],
   ]
-  for (const crowd of [0, 20]) {
+  for (const crowd of [0, 200]) {
     const others = Array.from({ length: crowd }, (_, index) => ({ title: `Stall ${index}`, startDate: start }))
     for (const [name, second, count] of cases) {
       const { events } = await merge([feed([first, ...others]), second])

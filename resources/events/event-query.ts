@@ -1,0 +1,95 @@
+import {
+  type Acceptors,
+  type Body,
+  type Cors,
+  HttpError,
+  type Method,
+  type Outcome,
+  type Providers,
+  represent,
+} from '../../lib/index.js'
+import { formatNamed } from '../../services/events/query/formats.js'
+import { type Document, isQuery } from '../../services/events/query/parse-query.js'
+import type { Question } from '../../services/events/results.js'
+import { ServerResource } from '../server-resource.js'
+import type { EventsContext } from './context.js'
+import { Representations } from './representations.js'
+
+const HOW_TO_ASK = 'Ask with ?source=URL, ?query=XML or ?query-url=URL, or send the XML query as the body of a POST'
+
+/** Runs the query that a request brings: in its address, in a form, or as its body. */
+export class EventQuery extends ServerResource<Record<never, never>, EventsContext> {
+  private document: Document | undefined
+  private form: URLSearchParams | undefined
+  private representations: Representations | undefined
+
+  override cors(): Cors {
+    return { origins: '*' }
+  }
+
+  override allowedMethods(): Method[] {
+    return ['GET', 'POST', 'QUERY']
+  }
+
+  override async isAuthorized(): Promise<boolean> {
+    const { config, logins } = this.context
+    if (config.events.public_queries || this.request.method === 'OPTIONS' || (await logins.of(this.request)))
+      return true
+    throw new HttpError(401, "Only this server's actors may run queries (events.public_queries): send a token")
+  }
+
+  override contentTypesAccepted(): Acceptors {
+    const take = (body: Body): Promise<Outcome> => this.take(body)
+    const types = ['application/xml', 'text/xml', 'application/*+xml', 'text/plain', 'application/octet-stream']
+    return Object.fromEntries([...types, 'application/x-www-form-urlencoded'].map((type) => [type, take]))
+  }
+
+  override maxBodyBytes(): number {
+    return this.context.config.limits.document_bytes
+  }
+
+  override async resourceExists(): Promise<boolean> {
+    // A POST is asked this before its body is read, and again after.
+    if (this.request.method === 'POST' && !this.document && !this.form) return true
+    const parameters = new URLSearchParams([...(this.form ?? []), ...this.request.query])
+    const rtype = parameters.get('rtype')
+    const options = { format: rtype ? formatNamed(rtype) : undefined, showsUrls: true }
+    this.representations = new Representations(this, this.context.results, await this.question(parameters), options)
+    return true
+  }
+
+  override contentTypesProvided(): Providers {
+    return this.representations?.providers() ?? {}
+  }
+
+  override chooseMediaType(negotiated: string | undefined): string | undefined {
+    return this.representations?.choose(negotiated)
+  }
+
+  override async generateEtag(): Promise<string | undefined> {
+    return (await this.representations?.render())?.tag
+  }
+
+  override cacheControl(): string {
+    return 'no-cache'
+  }
+
+  private async take(body: Body): Promise<Outcome> {
+    const document = { bytes: await body.bytes(), charset: body.parameters.charset }
+    // curl labels whatever it posts as a form.
+    const isForm = body.type === 'application/x-www-form-urlencoded' && !isQuery(document)
+    if (isForm || document.bytes.length === 0) this.form = await body.form()
+    else this.document = document
+    return represent()
+  }
+
+  private question(parameters: URLSearchParams): Question | Promise<Question> {
+    const { questions } = this.context
+    const [url, text] = [parameters.get('query-url'), parameters.get('query')]
+    if (this.document) return questions.ofText(this.document)
+    if (url) return questions.ofUrl(url)
+    if (text) return questions.ofText({ bytes: Buffer.from(text) })
+    if (parameters.has('source')) return questions.ofParameters(parameters)
+    throw new HttpError(400, HOW_TO_ASK)
+  }
+}

@@ -1,0 +1,60 @@
+import { HttpError, type Providers } from '../../lib/index.js'
+import { type Format, MEDIA_TYPES } from '../../services/events/query/formats.js'
+import type { Question, Rendering, Results, View } from '../../services/events/results.js'
+import { FORMATS } from '../../services/events/writers/formats.js'
+
+/** How each format is written, best first. A format that is not here is not provided. */
+const VIEWS = new Map(
+  (['rss', 'ical', 'json', 'xml', 'debug'] as const).map((format): [string, View] => [
+    contentType(format),
+    { key: format, write: (result, { template }) => FORMATS[format].write(result, { template }) },
+  ]),
+)
+const TEMPLATED = contentType('xml')
+
+function contentType(format: Format): string {
+  return format === 'json' ? MEDIA_TYPES.json : `${MEDIA_TYPES[format]}; charset=utf-8`
+}
+
+/** What a resource has settled by the time that a representation is wanted. */
+interface Negotiation {
+  readonly mediaType: string | undefined
+  readonly headers: Headers
+}
+
+/** The representations of one query's result, for one request. */
+export class Representations {
+  private rendering: Promise<Rendering> | undefined
+
+  constructor(
+    private readonly resource: Negotiation,
+    private readonly results: Results,
+    private readonly question: Question,
+    /** `format` is the one that the address asks for. */
+    private readonly options: { format: Format | undefined; showsUrls: boolean },
+  ) {}
+
+  providers(): Providers {
+    const provide = async (): Promise<Buffer> => (await this.render()).body
+    const hasTemplate = this.question.query.template !== undefined || this.options.format === 'xml'
+    const providers: Providers = {}
+    for (const type of VIEWS.keys()) if (hasTemplate || type !== TEMPLATED) providers[type] = provide
+    return providers
+  }
+
+  /** The address decides, then the query, then Accept. A calendar program that accepts none of ours gets RSS. */
+  choose(negotiated: string | undefined): string {
+    const format = this.options.format ?? this.question.query.format
+    return format ? contentType(format) : (negotiated ?? contentType('rss'))
+  }
+
+  render(): Promise<Rendering> {
+    const { mediaType = '' } = this.resource
+    const view = VIEWS.get(mediaType)
+    if (!view) throw new HttpError(406, `A result cannot be written as ${mediaType}`)
+    // A template can write any markup, which must not run as this server's.
+    if (mediaType === TEMPLATED) this.resource.headers.set('content-security-policy', 'sandbox')
+    this.rendering ??= this.results.render(this.question, view, this.options.showsUrls)
+    return this.rendering
+  }
+}

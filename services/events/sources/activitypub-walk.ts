@@ -1,0 +1,125 @@
+import type { Peers } from '../../federation/remote/peers.js'
+import {
+  type AsObject,
+  hasType,
+  idOf,
+  isObject,
+  sameOrigin,
+  textOf,
+  valuesOf,
+} from '../../federation/vocabulary/document.js'
+import { Refusal } from '../../refusal.js'
+import { htmlToText } from '../../text/html-to-text.js'
+import type { Channel } from '../event.js'
+import type { QuerySettings } from '../query/parse-query.js'
+import type { Listing } from './copy.js'
+
+export type Fediverse = Pick<Peers, 'locate' | 'fetch'>
+
+/** An outbox may be years long, and holds more than events. Its newest part is read. */
+const MOST = { pages: 100, objects: 200, fetchTimes: 3 }
+const AT_ONCE = 8
+/** An Announce around a Create around an Event. */
+const MOST_WRAPPERS = 3
+const COLLECTIONS = ['Collection', 'OrderedCollection', 'CollectionPage', 'OrderedCollectionPage']
+
+export function actorChannel(actor: AsObject): Channel {
+  const summary = textOf(actor, 'summary')
+  const { preferredUsername } = actor
+  return {
+    title: textOf(actor, 'name') || (typeof preferredUsername === 'string' ? preferredUsername : undefined),
+    link: idOf(actor.url) ?? actor.id,
+    description: summary && htmlToText(summary),
+  }
+}
+
+/** One walk through an ActivityPub actor's outbox, or a collection, for its Events. */
+export class ActivityPubWalk {
+  private readonly items: AsObject[] = []
+  private readonly fetched = new Map<string, Promise<AsObject | undefined>>()
+  private readonly deadline: number
+  private bytes = 0
+  private unreadable = 0
+  private isCut = false
+
+  constructor(
+    private readonly fediverse: Fediverse,
+    private readonly settings: QuerySettings,
+  ) {
+    this.deadline = performance.now() + MOST.fetchTimes * settings.limits.fetch_seconds * 1000
+  }
+
+  async list(start: AsObject): Promise<Listing> {
+    if (hasType(start, ...COLLECTIONS)) await this.walk(start)
+    else if (start.outbox) await this.walk(await this.page(start.outbox))
+    else await this.take([start])
+    if (!start.outbox && !hasType(start, ...COLLECTIONS) && this.items.length === 0) {
+      throw new Refusal('upstream', 'It is ActivityPub, but no actor, collection or Event')
+    }
+    const warnings = [
+      ...(this.unreadable > 0 ? [`${this.unreadable} of the items that it lists could not be fetched.`] : []),
+      ...(this.isCut ? ['It is too long to be read whole, so its older items are left out.'] : []),
+    ]
+    return { channel: actorChannel(start), items: this.items, warnings }
+  }
+
+  private async walk(collection: AsObject): Promise<void> {
+    const seen = new Set<string | undefined>([collection.id])
+    let page = collection
+    for (let count = 0; ; count++) {
+      await this.take(valuesOf(page.orderedItems ?? page.items))
+      const next = page.next ?? (count === 0 && !page.partOf ? page.first : undefined)
+      const iri = idOf(next)
+      if (!next || (iri && seen.has(iri) && !isObject(next))) return
+      this.isCut ||=
+        count + 1 >= MOST.pages || this.isSpent || (!isObject(next) && !sameOrigin(iri, collection.id ?? iri))
+      if (this.isCut) return
+      seen.add(iri)
+      page = await this.page(next)
+    }
+  }
+
+  /** A page that fails makes the source fail, so that its last good copy serves and no event is lost. */
+  private async page(reference: unknown): Promise<AsObject> {
+    if (isObject(reference) && (reference.orderedItems ?? reference.items ?? reference.first)) return reference
+    const iri = idOf(reference)
+    return iri ? this.fediverse.fetch(iri, { fresh: true }) : {}
+  }
+
+  private async take(listed: unknown[]): Promise<void> {
+    for (let from = 0; from < listed.length; from += AT_ONCE) {
+      const found = await Promise.all(listed.slice(from, from + AT_ONCE).map((item) => this.unwrap(item, 0)))
+      for (const item of found) {
+        if (!item || !hasType(item, 'Event', 'Delete', 'Tombstone')) continue
+        this.items.push(item)
+        this.bytes += JSON.stringify(item).length
+      }
+    }
+  }
+
+  private async unwrap(item: unknown, depth: number): Promise<AsObject | undefined> {
+    const object = isObject(item) && item.type && !hasType(item, 'Link') ? item : await this.object(idOf(item))
+    const wraps = object && depth < MOST_WRAPPERS && hasType(object, 'Create', 'Update', 'Announce')
+    return wraps ? this.unwrap(valuesOf(object.object)[0], depth + 1) : object
+  }
+
+  private async object(iri: string | undefined): Promise<AsObject | undefined> {
+    if (iri === undefined) return undefined
+    if (this.fetched.has(iri)) return this.fetched.get(iri)
+    if (this.fetched.size >= MOST.objects || this.isSpent) {
+      this.isCut = true
+      return undefined
+    }
+    const object = this.fediverse.fetch(iri, { fresh: true }).catch((error: unknown) => {
+      if (!(error instanceof Refusal)) throw error
+      if (error.kind !== 'gone' && error.kind !== 'missing') this.unreadable++
+      return undefined
+    })
+    this.fetched.set(iri, object)
+    return object
+  }
+
+  private get isSpent(): boolean {
+    return this.bytes > this.settings.limits.feed_bytes || performance.now() > this.deadline
+  }
+}
