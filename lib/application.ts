@@ -16,7 +16,7 @@ import { type ResourceClass, Route } from './routing/route.js'
 import { type Match, Router } from './routing/router.js'
 import { Unserved } from './routing/unserved.js'
 import { defaultSettings, type Settings } from './settings.js'
-import { TraceList } from './trace/debugger.js'
+import { TraceDetail, TraceList } from './trace/debugger.js'
 import { TraceLog } from './trace/trace-log.js'
 
 export interface ApplicationOptions extends Partial<Settings> {
@@ -113,6 +113,7 @@ export class Application {
     if (this.#log) return
     this.#log = new TraceLog()
     this.#router.add('/_trace', new Route(TraceList, this.#log, this.#settings))
+    this.#router.add('/_trace/:id', new Route(TraceDetail, this.#log, this.#settings))
   }
 
   #isWithin(other: Application): boolean {

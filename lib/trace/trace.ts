@@ -1,12 +1,23 @@
 import { andThen, attempt } from '../eventually.js'
 import { GRAPH, type NodeName } from '../graph/graph.js'
 import { type Edge, edgesOf } from '../graph/node.js'
+import { HttpError } from '../http-error.js'
 import type { Incoming } from '../request/incoming.js'
+import { Resource } from '../resource.js'
 import type { Reply } from '../response/reply.js'
-import { describeAnswer, redactFields, redactTarget } from './redaction.js'
+import {
+  credentialsOf,
+  describeAnswer,
+  describeException,
+  redactFields,
+  redactTarget,
+  redactText,
+} from './redaction.js'
 
 export interface Call {
   callback: string
+  /** Is it the resource's own code, rather than a default? */
+  overridden: boolean
   answer: string
   milliseconds: number
 }
@@ -18,7 +29,7 @@ export interface Visit {
   edge?: Edge
 }
 
-/** One request's way through the graph. It keeps short texts only: no credential, content or live object. */
+/** One request's way through the graph. It shows short texts only: no credential, content or live object. */
 export class Trace {
   readonly time = new Date().toISOString()
   readonly method: string
@@ -31,10 +42,14 @@ export class Trace {
   status: number | undefined
   responseHeaders: Record<string, string> | undefined
   milliseconds: number | undefined
+  /** What the client was told of an error. */
+  detail: string | undefined
   /** The exception behind a 500. */
   error: string | undefined
   readonly #started = performance.now()
   #isWalking = true
+  /** Held until the answer, since a callback or an exception may repeat one. */
+  #credentials: readonly string[]
 
   constructor(
     readonly id: number,
@@ -44,6 +59,7 @@ export class Trace {
     this.method = incoming.method
     this.target = redactTarget(incoming.target)
     this.requestHeaders = redactFields(incoming.headers())
+    this.#credentials = credentialsOf(incoming)
   }
 
   reach(node: NodeName): void {
@@ -62,29 +78,38 @@ export class Trace {
   /** Runs one of the resource's functions, and records what it gave and how long it took. */
   record(callback: string, resource: object, work: (argument: never) => unknown, argument: unknown): unknown {
     const calls = (this.#isWalking && this.path.at(-1)?.calls) || this.afterwards
+    const overridden = !isDefault(callback, work, calls.at(-1))
+    if (callback === 'errorTypesProvided' && argument instanceof HttpError) {
+      this.detail = argument.detail && redactText(argument.detail, this.#credentials)
+    }
     const started = performance.now()
-    const note = (answer: string): void => void calls.push({ callback, answer, milliseconds: since(started) })
+    const note = (prefix: string, answer: unknown): void => {
+      const milliseconds = since(started)
+      const text = prefix + redactText(describeAnswer(callback, answer), this.#credentials)
+      calls.push({ callback, overridden, answer: text, milliseconds })
+    }
     return attempt(
       () =>
         andThen(Reflect.apply(work, resource, [argument]), (answer) => {
-          note(describeAnswer(callback, answer))
+          note('', answer)
           return answer
         }),
       (error) => {
-        note(`threw ${describeAnswer(callback, error)}`)
+        note('threw ', error)
         throw error
       },
     )
   }
 
   fail(error: unknown): void {
-    this.error = (error instanceof Error && error.stack) || describeAnswer('', error)
+    this.error = describeException(error, this.#credentials)
   }
 
   finish(reply: Reply): Reply {
     this.status = reply.status
     this.responseHeaders = redactFields(Object.entries(reply.fields))
     this.milliseconds = since(this.#started)
+    this.#credentials = []
     return reply
   }
 
@@ -92,6 +117,11 @@ export class Trace {
     const visit = this.path.at(-1)
     if (visit) visit.edge = edgesOf(GRAPH[visit.node]).find(([, to]) => to === target)?.[0]
   }
+}
+
+function isDefault(callback: string, work: unknown, previous: Call | undefined): boolean {
+  if (callback === 'provider') return previous?.callback === 'errorTypesProvided' && !previous.overridden
+  return work === Reflect.get(Resource.prototype, callback)
 }
 
 function since(start: number): number {
