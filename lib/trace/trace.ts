@@ -80,22 +80,20 @@ export class Trace {
     const calls = (this.#isWalking && this.path.at(-1)?.calls) || this.afterwards
     const overridden = !isDefault(callback, work, calls.at(-1))
     if (callback === 'errorTypesProvided' && argument instanceof HttpError) {
-      this.detail = argument.detail && redactText(argument.detail, this.#credentials)
+      this.detail = argument.detail && redactText(argument.message, this.#credentials)
     }
     const started = performance.now()
-    const note = (prefix: string, answer: unknown): void => {
-      const milliseconds = since(started)
-      const text = prefix + redactText(describeAnswer(callback, answer), this.#credentials)
-      calls.push({ callback, overridden, answer: text, milliseconds })
+    const note = (answer: string): void => {
+      calls.push({ callback, overridden, milliseconds: since(started), answer: redactText(answer, this.#credentials) })
     }
     return attempt(
       () =>
         andThen(Reflect.apply(work, resource, [argument]), (answer) => {
-          note('', answer)
+          note(describeAnswer(callback, answer))
           return answer
         }),
       (error) => {
-        note('threw ', error)
+        note(`threw ${describeAnswer('', error)}`)
         throw error
       },
     )

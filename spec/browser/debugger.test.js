@@ -40,7 +40,7 @@ t.test('the debugger, in a browser', needsBrowser, async (t) => {
     await page.getByRole('link', { name: '406' }).click()
     t.match(await page.locator('.verdict').innerText(), /needsType.*application\/xml.*text\/html, application\/json/s)
     t.same(await page.locator('.edge.taken .code').allTextContents(), ['406'])
-    t.equal(await page.locator('.node.taken').count(), await page.locator('tbody').count() - 1)
+    t.equal(await page.locator('.node.taken').count(), (await page.locator('tbody').count()) - 1)
 
     await page.getByRole('link', { name: 'needsType' }).click()
     const { y } = await page.locator('#needsType.last').boundingBox()

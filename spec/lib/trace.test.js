@@ -47,7 +47,11 @@ t.test('a trace holds the path, the answers and the detail', async (t) => {
   const [trace] = await tracesOf(app)
   t.match(trace, { id: 1, method: 'GET', target: '/notes/a', resource: 'Note', status: 406, detail: /text\/plain/ })
   t.match(trace.path.slice(-3), [
-    { node: 'negotiateType', edge: 'next', calls: [{ overridden: true, answer: /^text\/plain$/, milliseconds: Number }] },
+    {
+      node: 'negotiateType',
+      edge: 'next',
+      calls: [{ overridden: true, answer: /^text\/plain$/, milliseconds: Number }],
+    },
     { node: 'typeAcceptable', edge: 'no', calls: [{ callback: 'chooseMediaType', overridden: false }] },
     { node: 'needsType', edge: 'yes' },
   ])
@@ -59,11 +63,27 @@ t.test('a trace holds the path, the answers and the detail', async (t) => {
 t.test('the page leads with what decided the status', async (t) => {
   const put = (headers) => ({ method: 'PUT', body: 'x', headers: { authorization: 'a', ...headers } })
   const cases = [
-    ['/notes/a', { headers: { accept: 'image/png' } }, /^Decided at needsType .* accept request image\/png contentTypesProvided\(\) yours text\/plain chooseMediaType\(\) default nothing$/],
-    ['/notes/a', { method: 'PUT' }, /^Decided at authorized .* authorization request \(not sent\) isAuthorized\(\) yours false/],
+    [
+      '/notes/a',
+      { headers: { accept: 'image/png' } },
+      /^Decided at needsType .* accept request image\/png contentTypesProvided\(\) yours text\/plain chooseMediaType\(\) default nothing$/,
+    ],
+    [
+      '/notes/a',
+      { method: 'PUT' },
+      /^Decided at authorized .* authorization request \(not sent\) isAuthorized\(\) yours false/,
+    ],
     ['/notes/a', { method: 'DELETE' }, /^Decided at methodAllowed .* allowedMethods\(\) yours GET, PUT$/],
-    ['/notes/a', put({ 'content-type': 'a/b' }), /content-type request a\/b contentTypesAccepted\(\) yours text\/plain$/],
-    ['/notes/a', put({ 'if-match': '"v1"' }), /^Decided at ifMatch .* if-match request "v1" .* generateEtag\(\) yours 'v2'$/],
+    [
+      '/notes/a',
+      put({ 'content-type': 'a/b' }),
+      /content-type request a\/b contentTypesAccepted\(\) yours text\/plain$/,
+    ],
+    [
+      '/notes/a',
+      put({ 'if-match': '"v1"' }),
+      /^Decided at ifMatch .* if-match request "v1" .* generateEtag\(\) yours 'v2'$/,
+    ],
     ['/notes/a', { headers: { range: 'bytes=99-' } }, /range request bytes=99- provider\(\) yours 13 bytes$/],
     ['/notes/missing', {}, /^Decided at missingPost .* resourceExists\(\) yours false/],
     ['/other', {}, /^No route matches this path There is nothing at \/other$/],
@@ -90,6 +110,16 @@ t.test('the exception behind a 500 is shown with its cause, wherever it was thro
     t.match(verdict, headline)
     t.match(verdict, /Error: No database at .*trace\.test\.js.* Caused by Error: Disk full/)
   }
+})
+
+t.test('a thrown value that is no Error is shown as itself, not as an answer', async (t) => {
+  const app = traced(
+    class extends Note {
+      resourceExists = () => Promise.reject('busy')
+    },
+  )
+  await send(app, '/notes/a')
+  t.match(await verdictOf(app), /resourceExists\(\) yours threw 'busy'$/)
 })
 
 t.test('a request that hangs shows where it waits', async (t) => {
@@ -134,7 +164,9 @@ t.test('credentials and content are hidden, even where a resource repeats them',
   const headers = { authorization: 'Bearer SECRET-bearer', cookie: 'id=SECRET-cookie', 'x-custom': 'SECRET' }
   const statuses = []
   for (const name of ['a', 'detail', 'stack', 'moved']) {
-    statuses.push((await send(app, `/notes/${name}?page=2&api_key=SECRET-query&feed=https://x.test/SECRET`, { headers })).status)
+    statuses.push(
+      (await send(app, `/notes/${name}?page=2&api_key=SECRET-query&feed=https://x.test/SECRET`, { headers })).status,
+    )
   }
   t.same(statuses, [200, 401, 500, 301])
   const traces = await tracesOf(app)
@@ -151,12 +183,17 @@ t.test('only a loopback client, under a loopback name and with no proxy, is answ
     ...['127.0.0.1', '127.8.0.1', '::1', '::ffff:127.0.0.1'].map((address) => [200, address, 'localhost']),
     ...['127.0.0.1:8080', '[::1]:8080', 'app.localhost'].map((host) => [200, '::1', host]),
     ...[undefined, '', '192.0.2.1', '::ffff:192.0.2.1', '2001:db8::1'].map((address) => [403, address, 'localhost']),
-    ...['example.test', 'localhost.example.test', '127.0.0.1.example.test', 'notlocalhost'].map((host) => [403, '::1', host]),
+    ...['example.test', 'localhost.example.test', '127.0.0.1.example.test', 'notlocalhost'].map((host) => [
+      403,
+      '::1',
+      host,
+    ]),
     [403, '::1', 'localhost', { host: 'example.test' }],
     ...proxied.map((name) => [403, '::1', 'localhost', { [name]: '127.0.0.1' }]),
   ]
   for (const [expected, remoteAddress, host, headers] of cases) {
-    const statusAt = async (path) => (await app.fetch(new Request(`http://${host}${path}`, { headers }), { remoteAddress })).status
+    const statusAt = async (path) =>
+      (await app.fetch(new Request(`http://${host}${path}`, { headers }), { remoteAddress })).status
     const name = `${remoteAddress} at ${host} ${Object.keys(headers ?? {})}`
     t.same([await statusAt('/_trace'), await statusAt('/_trace/1')], [expected, expected], name)
   }
@@ -177,11 +214,17 @@ t.test('mounting keeps tracing', async (t) => {
   late.route('/note', Note)
   const cases = [
     [untracedParent, ['/late/note', '/a/b/notes/x']],
-    [new Application({ trace: true }).mount('/', traced()).mount('/a/b', plain()), ['/late/note', '/a/b/notes/x', '/notes/x']],
+    [
+      new Application({ trace: true }).mount('/', traced()).mount('/a/b', plain()),
+      ['/late/note', '/a/b/notes/x', '/notes/x'],
+    ],
   ]
   for (const [app, expected] of cases) {
     for (const path of ['/notes/x', '/a/b/notes/x', '/late/note']) await send(app, path)
-    t.same((await tracesOf(app)).map(({ target }) => target), expected)
+    t.same(
+      (await tracesOf(app)).map(({ target }) => target),
+      expected,
+    )
   }
 })
 
@@ -196,7 +239,10 @@ t.test('the diagram has every edge of the graph', async (t) => {
   const edges = Object.entries(GRAPH).flatMap(([name, node]) =>
     edgesOf(node).map(([edge, target]) => [name, edge, typeof target === 'number' ? target : undefined]),
   )
-  t.strictSame(layOut().arrows.map(({ from, edge, status }) => [from, edge, status?.code]), edges)
+  t.strictSame(
+    layOut().arrows.map(({ from, edge, status }) => [from, edge, status?.code]),
+    edges,
+  )
 })
 
 t.test('docs/graph.svg is drawn from the present graph', async (t) => {

@@ -56,7 +56,7 @@ tbody.last { background: var(--tint) }
 .map > div { overflow-y: auto; display: grid; grid-template-columns: minmax(0, 560px); justify-content: center }
 .map > div > * { grid-area: 1 / 1 }
 .map svg { display: block; width: 100%; height: auto }
-#decided { height: 1px; scroll-initial-target: nearest; scroll-margin-top: 55vh }
+#decided { height: 1px; margin-top: -68vh; scroll-initial-target: nearest }
 
 @media (max-width: 699px) {
   thead, td:empty { display: none }
