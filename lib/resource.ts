@@ -23,8 +23,9 @@ export type ActionResult = Eventually<Outcome | void>
 export type Acceptors = Record<string, ((body: Body) => ActionResult) | undefined>
 
 export interface Cors {
-  origins: '*' | readonly string[]
-  /** Lets browsers send cookies. It needs a list of origins. */
+  /** `'*'` for any origin; else one, or a list, such as `https://app.example`. */
+  origins: string | readonly string[]
+  /** Lets browsers send cookies. It needs origins other than `'*'`. */
   credentials?: boolean
   /** The request fields that scripts may set. By default, any. */
   headers?: readonly string[]

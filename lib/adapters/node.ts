@@ -91,9 +91,8 @@ function dropUnreadContent({ request, response }: NodeIncoming): void {
   if (request.readableEnded) return
   response.once('finish', () => {
     request.removeAllListeners('readable').resume()
-    if (request.complete) return
-    const timer = setTimeout(() => request.socket.destroy(), LINGER).unref()
-    request.once('end', () => clearTimeout(timer))
+    const { socket } = request
+    if (!request.complete) setTimeout(() => request.complete || socket.destroy(), LINGER).unref()
   })
 }
 

@@ -35,14 +35,7 @@ export function share(fields: Fields, cors: Cors, exchange: Exchange): void {
 }
 
 function allowedOrigin({ origins, credentials }: Cors, { incoming }: Exchange): string | undefined {
-  if (origins === '*' && !credentials) return '*'
-  if (typeof origins === 'string') {
-    throw new TypeError(
-      origins === '*'
-        ? "cors() cannot give credentials to the origins '*', as any site could then act as the user: list the origins"
-        : `cors() must give its origins as a list: write ['${origins}']`,
-    )
-  }
-  const origin = incoming.header('origin')
-  return origin !== undefined && origins.includes(origin) ? origin : undefined
+  if (origins !== '*') return [origins].flat().find((origin) => origin === incoming.header('origin'))
+  if (!credentials) return '*'
+  throw new TypeError("cors() cannot give credentials to '*', as any site could then act as the user: list the origins")
 }

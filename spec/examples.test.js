@@ -1,0 +1,85 @@
+import { readFileSync } from 'node:fs'
+import { resolve } from 'node:path'
+import t from 'tap'
+import { launch, startProgram } from './support/command.js'
+import { temporaryFolder } from './support/folder.js'
+import { freePort } from './support/loopback.js'
+
+const tsc = (...args) => launch(process.execPath, ['node_modules/typescript/bin/tsc', ...args]).exited
+const start = async (t, file, env) =>
+  (await startProgram(t, [`docs/examples/${file}`], { env: { PORT: '0', ...env } })).url
+
+t.test('the examples compile under strict, and the types refuse a wrong route or context', async (t) => {
+  const strict = '--noEmit --strict --skipLibCheck --module nodenext --target es2023 --types node'.split(' ')
+  for (const { code, stdout } of await Promise.all([
+    tsc('-p', 'docs/examples'),
+    tsc(...strict, 'spec/lib/types/routes.ts'),
+  ])) {
+    t.same({ code, stdout }, { code: 0, stdout: '' })
+  }
+})
+
+t.test("the README's resource", async (t) => {
+  t.match(readFileSync('README.md', 'utf8'), readFileSync('docs/examples/hello.js', 'utf8'))
+  const url = await start(t, 'hello.js')
+  t.equal(await (await fetch(url)).text(), 'Hello, world!\n')
+  t.same(await (await fetch(url, { headers: { accept: 'application/json' } })).json(), { hello: 'world' })
+  t.equal((await fetch(url, { headers: { 'if-none-match': '"world"' } })).status, 304)
+})
+
+t.test('the JSON API', async (t) => {
+  const list = await start(t, 'out/tasks.js')
+  const send = (method, url, value, headers) =>
+    fetch(url, { method, body: JSON.stringify(value), headers: { 'content-type': 'application/json', ...headers } })
+
+  t.match(await (await send('POST', list, { title: '' })).json(), { status: 422, errors: [{ path: ['title'] }] })
+  const posted = await send('POST', list, { title: 'Book the hall' })
+  t.equal(posted.status, 201)
+  const url = new URL(posted.headers.get('location'), list)
+  const seen = { 'if-match': (await fetch(url)).headers.get('etag') }
+
+  t.equal((await send('PATCH', url, { done: true })).status, 428)
+  const patched = await send('PATCH', url, { done: true }, seen)
+  t.match(await patched.json(), { title: 'Book the hall', done: true })
+  t.equal((await send('PUT', url, { title: 'Stale' }, seen)).status, 412)
+  t.equal((await send('PUT', `${list}/chairs`, { title: 'Count the chairs' })).status, 201)
+  t.same(
+    (await (await fetch(`${list}?done=false`)).json()).map(({ id }) => id),
+    ['chairs'],
+  )
+  t.equal((await send('DELETE', url, undefined, { 'if-match': patched.headers.get('etag') })).status, 204)
+  t.equal((await fetch(url)).status, 404)
+})
+
+t.test('the photo resource answers thirteen statuses, and names none', async (t) => {
+  const url = `${await start(t, 'out/photos.js', { TOKEN: 'secret' })}cat.png`
+  const put = (headers, body = 'pixels') => ({
+    method: 'PUT',
+    body,
+    headers: { authorization: 'Bearer secret', 'content-type': 'image/png', ...headers },
+  })
+  for (const [status, request] of [
+    [404, {}],
+    [401, put({ authorization: 'Bearer guess' })],
+    [415, put({ 'content-type': 'text/html' })],
+    [413, put({}, Buffer.alloc(20 * 2 ** 20 + 1))],
+    [201, put()],
+    [204, put()],
+    [412, put({ 'if-none-match': '*' })],
+    [200, {}],
+    [206, { headers: { range: 'bytes=0-1' } }],
+    [416, { headers: { range: 'bytes=9-' } }],
+    [304, { headers: { 'if-none-match': '*' } }],
+    [406, { headers: { accept: 'image/gif' } }],
+    [405, { method: 'DELETE' }],
+  ]) {
+    t.equal((await fetch(url, request)).status, status)
+  }
+})
+
+t.test('a resource of your own in the bundled server', async (t) => {
+  const env = { TURNOUT_HTTP__PORT: String(await freePort()) }
+  const { url } = await startProgram(t, [resolve('docs/examples/extended-server.js')], { cwd: temporaryFolder(), env })
+  t.same(await (await fetch(url)).json(), { saturday: '10:00-16:00' })
+  t.equal((await fetch(new URL('/.well-known/nodeinfo', url))).status, 200)
+})
