@@ -27,7 +27,7 @@ Post a note that carries it, and read it back:
   curl -i ${authorization} -H 'Content-Type: application/activity+json' \\
     -d '${JSON.stringify(note)}' \\
     ${actor.iri}/outbox
-  curl ${actor.iri}/outbox
+  curl '${actor.iri}/outbox?page=first'
 Merge feeds and calendars (put in addresses of your own; rtype is rss, ical or json):
   curl -G ${config.root_iri}events -d rtype=json --data-urlencode source=FEED_URL --data-urlencode source=ICS_URL
 `
