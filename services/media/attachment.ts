@@ -1,6 +1,6 @@
 import type { AsObject } from '../federation/vocabulary/document.js'
 import type { Upload } from '../store/media/uploads.js'
-import { PREVIEW_TYPE } from './images.js'
+import { PREVIEW_TYPE } from './images/images.js'
 
 const TYPES = new Map([
   ['image', 'Image'],

@@ -21,7 +21,8 @@ import type { BlobKeeper } from './blob-keeper.js'
 import { type BlobStore, hashInKey, type LocalFile } from './blob-store.js'
 import { type FileFormat, formatOf } from './file-format.js'
 import { checkedName, freshName, keptName } from './file-name.js'
-import { Images, type Picture, PREVIEW_TYPE } from './images.js'
+import type { Picture } from './images/decoding.js'
+import { Images, PREVIEW_TYPE } from './images/images.js'
 import { erasePosition } from './position/erase-position.js'
 import type { Chunks, Spool, SpoolWriter } from './spool.js'
 
@@ -149,7 +150,7 @@ export class MediaLibrary {
     const format = await formatOf(received.path, declaredType)
     if (!format.type.startsWith('image/')) return { file: received, format }
     if (format.type.startsWith('image/hei')) {
-      return this.prepare(await write([await this.images.heicToJpeg(received)]), undefined, write)
+      return this.prepare(await write([await this.images.heicToJpeg(received, format.type)]), undefined, write)
     }
     const file = await erasePosition(received, format.type)
     return { file, format, picture: await this.images.describe(file, format.type) }

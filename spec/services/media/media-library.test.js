@@ -52,6 +52,7 @@ t.test('the type comes from the bytes, and the bytes come back unchanged', async
     [await picture().gif().toBuffer(), 'Image', 'image/gif', 80],
     [await picture().webp().toBuffer(), 'Image', 'image/webp', 80],
     [await picture().avif({ effort: 0 }).toBuffer(), 'Image', 'image/avif', 80],
+    [await picture().tiff().toBuffer(), 'Image', 'image/tiff', 80],
     [svg(), 'Image', 'image/svg+xml', 80],
     [svg(prologue), 'Image', 'image/svg+xml', 80],
     [bmp(), 'Image', 'image/bmp'],

@@ -1,0 +1,53 @@
+import { fork } from 'node:child_process'
+import { Refusal, type RefusalKind } from '../../refusal.js'
+import type * as decoding from './decoding.js'
+
+const MAX_SECONDS = 30
+
+type Task = keyof typeof decoding
+type Result<Name extends Task> = Awaited<ReturnType<(typeof decoding)[Name]>>
+
+export interface Job {
+  task: Task
+  file: decoding.ImageFile
+}
+
+/** A failure with a `kind` was a refusal. */
+export type Report<Value> = { result: Value } | { kind?: RefusalKind; message: string }
+
+/**
+ * Decodes in a process of its own, one image at a time. Unlike a thread, a process can be stopped in the middle of
+ * native code, and gives back all of its memory.
+ */
+export class DecoderProcess {
+  private last: Promise<unknown> = Promise.resolve()
+
+  async run<Name extends Task>(task: Name, file: decoding.ImageFile): Promise<Result<Name>> {
+    const running = this.last.then(() => reportOf<Result<Name>>({ task, file }))
+    this.last = Promise.allSettled([running]).then(() => undefined)
+    const report = await running
+    if ('result' in report) return report.result
+    throw report.kind ? new Refusal(report.kind, report.message) : new Error(report.message)
+  }
+}
+
+function reportOf<Value>(job: Job): Promise<Report<Value>> {
+  const child = fork(new URL('./decoder-main.js', import.meta.url), {
+    execArgv: [],
+    serialization: 'advanced',
+    stdio: 'ignore',
+    timeout: MAX_SECONDS * 1000,
+    killSignal: 'SIGKILL',
+  })
+  return new Promise<Report<Value>>((resolve) => {
+    const tooHard = `The image cannot be decoded in ${MAX_SECONDS} seconds and the memory that is free: make it simpler`
+    child.on('message', (report: Report<Value>) => resolve(report))
+    child.on('exit', (_code, signal) =>
+      resolve(signal === 'SIGKILL' ? { kind: 'too-large', message: tooHard } : { message: 'The decoder crashed' }),
+    )
+    child.on('error', ({ message }) =>
+      resolve({ kind: 'unavailable', message: `Cannot run the image decoder: ${message}` }),
+    )
+    child.send(job)
+  }).finally(() => child.kill('SIGKILL'))
+}

@@ -1,0 +1,49 @@
+import { Refusal } from '../../refusal.js'
+import type { LocalFile } from '../blob-store.js'
+import { DecoderProcess } from './decoder-process.js'
+import type { Picture } from './decoding.js'
+
+export const PREVIEW_TYPE = 'image/webp'
+
+/** Every sound file of these types can be decoded, so one that cannot is damaged. */
+const ALWAYS_DECODED = ['image/jpeg', 'image/png', 'image/gif', 'image/webp']
+const OFTEN_DECODED = ['image/avif', 'image/tiff', 'image/svg+xml']
+const MAX_DRAWN_SVG_BYTES = 2 ** 20
+/** Up to here, starting a process would take longer than the decoding. */
+const MAX_ORDINARY_BYTES = 16 * 2 ** 20
+
+/** Decodes images, within the limit on their pixels. What may take long or much memory is kept out of the server. */
+export class Images {
+  private readonly apart = new DecoderProcess()
+
+  constructor(private readonly maxPixels: number) {}
+
+  /** Gives nothing for an image in a format that cannot be decoded here. */
+  async describe({ path, size }: LocalFile, type: string): Promise<Picture | undefined> {
+    const isSvg = type === 'image/svg+xml'
+    if (!ALWAYS_DECODED.includes(type) && !OFTEN_DECODED.includes(type)) return undefined
+    if (isSvg && size > MAX_DRAWN_SVG_BYTES) return undefined
+    const file = { path, type, maxPixels: this.maxPixels }
+    // However small an SVG is, its filters can take hours.
+    const here = isSvg || size > MAX_ORDINARY_BYTES ? undefined : await import('./decoding.js')
+    try {
+      return await (here ? here.describe(file) : this.apart.run('describe', file))
+    } catch (error) {
+      if (error instanceof Refusal || ALWAYS_DECODED.includes(type)) throw asRefusal(error, type)
+      return undefined
+    }
+  }
+
+  async heicToJpeg({ path }: LocalFile, type: string): Promise<Buffer> {
+    try {
+      return await this.apart.run('heicToJpeg', { path, type, maxPixels: this.maxPixels })
+    } catch (error) {
+      throw asRefusal(error, type)
+    }
+  }
+}
+
+function asRefusal(cause: unknown, type: string): Refusal {
+  if (cause instanceof Refusal) return cause
+  return new Refusal('invalid', `The file starts as ${type}, but is damaged or cut short: save it again`, { cause })
+}
