@@ -1,5 +1,7 @@
-import type { Readable } from 'node:stream'
-import { Agent } from 'undici'
+import { type IncomingMessage, request as plainRequest } from 'node:http'
+import { request as tlsRequest } from 'node:https'
+import { pipeline, type Readable } from 'node:stream'
+import { FetchFailure } from './fetch-failure.js'
 import { type Fields, networkFailure } from './http-client.js'
 
 const MAX_TEXT_BYTES = 64 * 1024
@@ -22,30 +24,44 @@ export interface TransferResponse {
 /**
  * Streams large files to and from the operator's own storage. Its address comes from the configuration and never
  * from a user, so it may be private; no redirect is followed; and only silence times out, not a long transfer.
+ * It uses Node's own client, as undici's took about 25 MiB more for a large download.
  */
 export class TransferClient {
-  private readonly agent: Agent
-
-  constructor(silentSeconds: number) {
-    const timeout = Math.ceil(silentSeconds * 1000)
-    this.agent = new Agent({ connectTimeout: timeout, headersTimeout: timeout, bodyTimeout: timeout })
-  }
+  constructor(private readonly silentSeconds: number) {}
 
   /** Gives the answer, whatever its status, or throws a `FetchFailure`. */
-  async send({ method, url, headers, body: open }: Transfer): Promise<TransferResponse> {
-    try {
-      const path = url.pathname + url.search
-      const { statusCode, body } = await this.agent.request({
-        origin: url.origin,
-        path,
-        method,
-        headers,
-        body: open?.(),
+  send(transfer: Transfer): Promise<TransferResponse> {
+    const { method, url, headers, body } = transfer
+    const timeout = this.silentSeconds * 1000
+    const request = (url.protocol === 'https:' ? tlsRequest : plainRequest)(url, { method, headers, timeout })
+    return new Promise((resolve, reject) => {
+      let answer: IncomingMessage | undefined
+      let isOver = false
+      const fail = (error: NodeJS.ErrnoException): void => {
+        if (answer || isOver) return
+        isOver = true
+        // The host may have closed a kept connection just as it was taken. Each of the methods may be repeated.
+        if (request.reusedSocket && error.code === 'ECONNRESET') resolve(this.send(transfer))
+        else reject(error instanceof FetchFailure ? error : networkFailure(error))
+      }
+      request.on('error', fail)
+      request.on('socket', (socket) => {
+        const silent = (): void => {
+          // While bytes wait to be read, it is our own reader who is slow.
+          if (answer?.readableLength) return void socket.setTimeout(timeout)
+          fail(new FetchFailure('timeout', `No answer for ${this.silentSeconds} s (limits.fetch_seconds)`))
+          request.destroy()
+        }
+        socket.on('timeout', silent)
+        request.on('close', () => socket.off('timeout', silent))
       })
-      return { status: statusCode, body, text: () => shortText(body).catch(() => '') }
-    } catch (error) {
-      throw networkFailure(error)
-    }
+      request.on('response', (response) => {
+        answer = response
+        resolve({ status: response.statusCode ?? 0, body: response, text: () => shortText(response).catch(() => '') })
+      })
+      if (body) pipeline(body(), request, (error) => error && fail(error))
+      else request.end()
+    })
   }
 }
 
