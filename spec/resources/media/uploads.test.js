@@ -3,6 +3,7 @@ import { request } from 'node:http'
 import { join } from 'node:path'
 import sharp from 'sharp'
 import t from 'tap'
+import { Client } from '../../support/actors.js'
 import { launch } from '../../support/command.js'
 import { temporaryFolder } from '../../support/folder.js'
 import { pdf, picture, svg, wav } from '../../support/media-files.js'
@@ -11,14 +12,13 @@ import { until } from '../../support/until.js'
 
 const LIMIT = 3 * 2 ** 20
 const server = await startServer(t, { limits: { upload_bytes: LIMIT, actor_bytes: 2 * LIMIT, document_bytes: 1000 } })
-const { actors, tokens } = server.services.federation
 const cwd = temporaryFolder()
 const storedFiles = () =>
   readdirSync(server.settings.media_path[1], { recursive: true, withFileTypes: true }).filter((one) => one.isFile())
     .length
 
 async function newActor(name) {
-  const authorization = `Bearer ${await tokens.add(await actors.create({ name }), 'test')}`
+  const authorization = `Bearer ${(await Client.create(server, name)).token}`
   const folder = `${server.url}media/${name}`
   return {
     folder,
@@ -207,4 +207,16 @@ t.test('the listing pages through attachment objects, newest first', async (t) =
   const attachments = urls.map((url) => ({ type: 'Audio', mediaType: 'audio/wav', url }))
   t.same([...first.orderedItems, ...second.orderedItems], attachments)
   t.same((await read(second.prev)).orderedItems, first.orderedItems)
+})
+
+t.test('behind a proxy, addresses come from root_iri and not from the request', async (t) => {
+  const proxied = await startServer(t, {
+    root_iri: 'https://social.example/club/',
+    media_path: ['my/files', temporaryFolder()],
+  })
+  const eve = await Client.create(proxied, 'Eve')
+  const local = `${proxied.addresses[0]}club/my/files/eve/a.wav`
+  const { headers, json } = await eve.request(local, { method: 'PUT', body: wav() })
+  const url = 'https://social.example/club/my/files/Eve/a.wav'
+  t.same([headers.get('location'), json.url, await bytesAt(local)], [url, url, wav()])
 })

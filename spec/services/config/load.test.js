@@ -164,6 +164,14 @@ t.test('the default file says what no file says, and overwrites nothing', async 
   t.equal(readFileSync('conf.json', 'utf8'), everything)
 })
 
+t.test("the manual's samples load without a warning", async (t) => {
+  for (const page of ['configuration', 'uploads', 'moving-from-taps']) {
+    const samples = [...readFileSync(join(home, 'docs', `${page}.md`), 'utf8').matchAll(/```js\n([^`]+)```/g)]
+    t.ok(samples.length > 0)
+    for (const [, sample] of samples) t.same((await load(sample)).warnings, [], page)
+  }
+})
+
 t.test('settings from code are checked in the same way', async (t) => {
   t.throws(() => resolveConfig({ http: { port: -1 } }), { name: 'Refusal', message: /http.port must be a port/ })
   t.throws(() => resolveConfig({ storageRoot: 'x' }), { name: 'Refusal', message: /storageRoot.*storage_root/ })
