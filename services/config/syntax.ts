@@ -33,7 +33,8 @@ class SettingsParser {
   ) {}
 
   document(): ParsedSettings {
-    const value = this.peek() === undefined ? {} : this.value([])
+    if (this.peek() === undefined) this.fail('the file holds no settings; write { } for the defaults', [], 1)
+    const value = this.value([])
     if (this.peek() !== undefined) this.fail('there is more text after the end; all keys go inside one { }', [])
     return { value, lines: this.lines }
   }

@@ -66,7 +66,7 @@ t.test('uploads are on without a file, and off in a file without media_path', as
   t.strictSame([file, config.root_iri], [undefined, 'http://localhost:10000/'])
   t.same(config.media_path, ['media', join('data', 'media')])
   t.equal((await load(undefined, { TURNOUT_MEDIA_PATH: 'null' })).config.media_path, undefined)
-  for (const text of ['{}', '', '{ media_path: null }']) t.equal((await load(text)).config.media_path, undefined)
+  for (const text of ['{}', '{ media_path: null }']) t.equal((await load(text)).config.media_path, undefined)
 })
 
 t.test('a named file must be there, and be a file', async (t) => {
@@ -101,6 +101,7 @@ t.test('a mistake is reported with file, line and key', async (t) => {
     ['{\n http: { port: 1,\n\n', /^conf.json:2: at http, the bracket that opens here is never closed/],
     ['{\n /* a\n }', /^conf.json:2: the comment that starts here is never closed/],
     ['{}\n}', /^conf.json:2: there is more text after the end/],
+    ['', /^conf.json:1: the file holds no settings/],
     ['[]', /^conf.json:1: all keys go inside one/],
     [`{ a: ${'['.repeat(9999)}`, /nested more than 64 deep/],
   ]) {
