@@ -1,33 +1,43 @@
 import type { Event } from '../event.js'
 
-/** Up to so many events at one start are compared one by one, which is quicker than making their keys. */
-const FEW = 128
+/** The keys of so many events are made in a few milliseconds. */
+const MOST_WAITING = 1024
+
+/** The known events with one start. Keys are costly and most are never needed, so they are made late. */
+interface Contemporaries {
+  waiting: Event[]
+  keys?: Set<string>
+}
 
 /**
  * The events of the sources merged so far. Entries with the same start, or none, are one event when two of id,
  * link and title agree, or when both are feed items with one link. Absent values never agree.
  */
 export class KnownEvents {
-  private readonly byStart = new Map<number | undefined, Event[] | Set<string>>()
+  private readonly byStart = new Map<number | undefined, Contemporaries>()
+  /** Every key holds a title or a link, so an event with none of these is new. */
+  private readonly titlesAndLinks = new Set<string>()
 
   has(event: Event): boolean {
-    const known = this.byStart.get(event.start)
+    const isFamiliar = [event.title, event.link, event.eventLink].some((text) => text && this.titlesAndLinks.has(text))
+    const known = isFamiliar && this.byStart.get(event.start)
     if (!known) return false
-    if (known instanceof Set) return keysOf(event).some((key) => known.has(key))
-    const alike = known.filter((other) => mayAgree(event, other)).flatMap(keysOf)
-    return alike.length > 0 && keysOf(event).some((key) => alike.includes(key))
+    const keys = makeKeys(known)
+    return keysOf(event).some((key) => keys.has(key))
   }
 
   add(event: Event): void {
+    for (const text of [event.title, event.link, event.eventLink]) if (text) this.titlesAndLinks.add(text)
     const known = this.byStart.get(event.start)
-    if (!known) this.byStart.set(event.start, [event])
-    else if (known instanceof Set) for (const key of keysOf(event)) known.add(key)
-    else if (known.push(event) > FEW) this.byStart.set(event.start, new Set(known.flatMap(keysOf)))
+    if (!known) this.byStart.set(event.start, { waiting: [event], keys: undefined })
+    else if (known.waiting.push(event) >= MOST_WAITING) makeKeys(known)
   }
 }
 
-function mayAgree(a: Event, b: Event): boolean {
-  return a.id === b.id || a.title === b.title || a.link === b.link
+function makeKeys(known: Contemporaries): Set<string> {
+  known.keys ??= new Set()
+  for (const key of known.waiting.splice(0).flatMap(keysOf)) known.keys.add(key)
+  return known.keys
 }
 
 /** Two events are one when they share a key. iCalendar has one link where Event-RSS has two, so either counts. */

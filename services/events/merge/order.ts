@@ -8,14 +8,8 @@ import { startOf } from './event-times.js'
 const RUN = 4096
 const UNDATED = Number.MAX_SAFE_INTEGER
 
-interface Ranked {
-  first: number
-  start: number
-  event: MergedEvent
-}
-
-const compare = (a: Ranked, b: Ranked): number =>
-  a.first - b.first || a.start - b.start || (a.event.id < b.event.id ? -1 : 1)
+/** Compares two events by their indexes. */
+type Compare = (a: number, b: number) => number
 
 /** Orders and cuts a result. It sorts runs and then merges them, since one large sort could not be paused. */
 export async function ordered(
@@ -24,25 +18,36 @@ export async function ordered(
   zone: Zone,
   pacer: Pacer,
 ): Promise<MergedEvent[]> {
-  const rank = (event: MergedEvent): Ranked => ({
-    first: order === 'start' ? 0 : -(event.published ?? -UNDATED),
-    start: startOf(event, zone) ?? UNDATED,
-    event,
-  })
-  const sort = async (from: number, to: number): Promise<Ranked[]> => {
-    if (pacer.due) await pacer.rest()
-    if (to - from <= RUN) return events.slice(from, to).map(rank).sort(compare).slice(0, max)
-    const middle = (from + to) >>> 1
-    return (await interleave(await sort(from, middle), await sort(middle, to), pacer)).slice(0, max)
+  // The keys lie side by side, since reading them from the events would mostly wait for memory.
+  const ages = new Float64Array(events.length)
+  const starts = new Float64Array(events.length)
+  const compare: Compare = (a, b) =>
+    (ages[a] ?? 0) - (ages[b] ?? 0) ||
+    (starts[a] ?? 0) - (starts[b] ?? 0) ||
+    ((events[a]?.id ?? '') < (events[b]?.id ?? '') ? -1 : 1)
+  const sortRun = (from: number, to: number): number[] => {
+    const indexes = events.slice(from, to).map((event, offset) => {
+      if (order === 'published') ages[from + offset] = -(event.published ?? -UNDATED)
+      starts[from + offset] = startOf(event, zone) ?? UNDATED
+      return from + offset
+    })
+    return indexes.sort(compare)
   }
-  return (await sort(0, events.length)).map(({ event }) => event)
+  const sort = async (from: number, to: number): Promise<number[]> => {
+    if (pacer.due) await pacer.rest()
+    if (to - from <= RUN) return sortRun(from, to).slice(0, max)
+    const middle = (from + to) >>> 1
+    return (await interleave(await sort(from, middle), await sort(middle, to), compare, pacer)).slice(0, max)
+  }
+  return (await sort(0, events.length)).map((index) => events[index]).filter((event) => event !== undefined)
 }
 
-async function interleave(left: Ranked[], right: Ranked[], pacer: Pacer): Promise<Ranked[]> {
-  const both: Ranked[] = []
+async function interleave(left: number[], right: number[], compare: Compare, pacer: Pacer): Promise<number[]> {
+  const both: number[] = []
   let taken = 0
-  const place = (next: Ranked): void => {
-    for (let other = right[taken]; other && compare(other, next) < 0; other = right[++taken]) both.push(other)
+  const place = (next: number): void => {
+    for (let other = right[taken]; other !== undefined && compare(other, next) < 0; other = right[++taken])
+      both.push(other)
     both.push(next)
   }
   for (let from = 0; from < left.length; from += RUN) {

@@ -191,6 +191,7 @@ t.test('a bad query is refused with its line and column', async (t) => {
     [query(['<!---->\n  <source>https://club.example/</source>']), /no address/],
     [query([`<source href="${address(0)}">\n  <filter/></source>`]), /belongs in <query>/],
     [query([...Array(100).fill(address(0)), `<!---->\n  <source href="${address(0)}"/>`]), /limits\.sources/],
+    [query([`<!---->\n  <source href="${address('a'.repeat(8000))}"/>`]), /limit of 8000/],
     ['\n  <query/>', /no source/],
     ['\n  <rss/>', /expected <query>/],
     [`\n  ${query([address(0)], '', 'type="application/xml"')}`, /needs a <template>/],
@@ -268,7 +269,7 @@ t.test('entries of two sources are one event only by the rules', async (t) => {
     ['only the title', ical('UID:b|SUMMARY:Talk'), 2],
     ['another start', feed([{ ...first, startDate: '2027-03-08T09:00:00Z' }]), 2],
   ]
-  for (const crowd of [0, 200]) {
+  for (const crowd of [0, 1100]) {
     const others = Array.from({ length: crowd }, (_, index) => ({ title: `Stall ${index}`, startDate: start }))
     for (const [name, second, count] of cases) {
       const { events } = await merge([feed([first, ...others]), second])
