@@ -7,6 +7,7 @@ import type { Reader, Store, Transaction } from '../../store/store.js'
 import {
   deleteRemoteActor,
   findRemoteActor,
+  findRemoteKey,
   pruneStrangers,
   saveRemoteActor,
   saveRemoteKey,
@@ -84,7 +85,9 @@ export class Peers {
     await saveRemoteActor(transaction, row, [...listed.keys()])
     for (const [id, description] of listed) {
       // A key elsewhere counts only once its own address has named this owner, or an actor could claim another's.
-      const key = id === row.iri || id.startsWith(`${row.iri}#`) ? publicKeyOf(description) : undefined
+      const isOwn =
+        id === row.iri || id.startsWith(`${row.iri}#`) || (await findRemoteKey(transaction, id))?.iri === row.iri
+      const key = isOwn ? publicKeyOf(description) : undefined
       if (key) await this.saveKey(transaction, id, row.iri, key)
     }
     if (this.saves++ % PRUNE_EVERY === 0) await pruneStrangers(transaction, MAX_STRANGERS)

@@ -1,12 +1,14 @@
 import { Refusal } from '../../refusal.js'
 import { type AsObject, CONTEXT, isObject, objectsOf } from './document.js'
 import type { Provenance } from './provenance.js'
-import { unparsable } from './refusals.js'
+import { MAX_VALUES, unparsable } from './refusals.js'
 import { bundledContext } from './terms.js'
 import { type GraphNode, treeOf } from './tree.js'
 
 /** The processor copies the whole active context for each one that a document names. */
 const MAX_CONTEXTS = 100
+/** Values times the length of the contexts: prefixes build on each other, so one value may spell out all of them. */
+const MAX_EXPANSION = 20_000_000
 
 /** The part of `jsonld` that we use. Its published types describe an older release. */
 interface Processor {
@@ -20,9 +22,7 @@ export async function convertJsonLd(
   provenance: Provenance,
   hasGraph: boolean,
 ): Promise<AsObject> {
-  if (countContexts(json) > MAX_CONTEXTS) {
-    throw new Refusal('invalid', `The document has more than ${MAX_CONTEXTS} entries under @context`)
-  }
+  checkEffort(json)
   const processor = (await import('jsonld')).default as unknown as Processor
   const options = {
     base: provenance.base,
@@ -58,8 +58,20 @@ function keepNulls(original: AsObject, converted: AsObject): void {
   if (isObject(converted.object)) keepNulls(inner, converted.object)
 }
 
-function countContexts(value: unknown): number {
-  if (typeof value !== 'object' || value === null) return 0
-  const own = '@context' in value ? [value['@context']].flat().length : 0
-  return Object.values(value).reduce((sum: number, item) => sum + countContexts(item), own)
+function checkEffort(json: unknown): void {
+  let [contexts, contextLength, values] = [0, 0, 0]
+  JSON.stringify(json, (key, value: unknown) => {
+    values++
+    if (key === '@context') {
+      contexts += [value].flat().length
+      contextLength += JSON.stringify(value).length
+    }
+    return value
+  })
+  if (contexts > MAX_CONTEXTS || values > MAX_VALUES || values * contextLength > MAX_EXPANSION) {
+    throw new Refusal(
+      'too-large',
+      'The document is too large to convert from JSON-LD: use the plain ActivityStreams keys',
+    )
+  }
 }

@@ -2,7 +2,7 @@ import { Refusal } from '../../refusal.js'
 import { ADDRESSING, type AsObject, isObject, isPublic, PUBLIC, valuesOf } from './document.js'
 import { convertJsonLd } from './json-ld.js'
 import type { Provenance } from './provenance.js'
-import { MAX_DEPTH, tooDeep, unparsable } from './refusals.js'
+import { MAX_ABBREVIATED, MAX_DEPTH, tooDeep, unparsable } from './refusals.js'
 import { expandPrefix, isActivityStreamsContext, nameOf, TERMS } from './terms.js'
 
 /** With these, a JSON-LD processor sees another activity than a reader of the keys does. */
@@ -66,7 +66,7 @@ class Survey {
 
   private readContext(holder: AsObject, depth: number): void {
     this.contextHolders.push(holder)
-    checkDepth(holder['@context'], depth + 1)
+    checkContext(holder['@context'], depth + 1)
     const contexts = valuesOf(holder['@context'])
     if (!contexts.every((context) => typeof context === 'string' || isObject(context))) {
       throw new Refusal('invalid', '@context must be an IRI, an object or a list of them')
@@ -121,8 +121,11 @@ function spellPublic(address: unknown): unknown {
   return isPublic(address) ? PUBLIC : address
 }
 
-function checkDepth(value: unknown, depth: number): void {
+function checkContext(value: unknown, depth: number): void {
+  if (typeof value === 'string' && value.length > MAX_ABBREVIATED) {
+    throw new Refusal('too-large', `An IRI in @context is longer than ${MAX_ABBREVIATED} characters`)
+  }
   if (typeof value !== 'object' || value === null) return
   if (depth > MAX_DEPTH) throw tooDeep()
-  for (const item of Object.values(value)) checkDepth(item, depth + 1)
+  for (const item of Object.values(value)) checkContext(item, depth + 1)
 }

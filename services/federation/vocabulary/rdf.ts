@@ -1,17 +1,15 @@
 import type { Quad, Term } from '@rdfjs/types'
 import { Refusal } from '../../refusal.js'
-import { tooDeep, unparsable } from './refusals.js'
+import { checkTurtle, checkXml } from './rdf-bounds.js'
+import { unparsable } from './refusals.js'
 import { RDF, XSD } from './terms.js'
 import type { GraphNode } from './tree.js'
-
-const MAX_XML_DEPTH = 256
-/** Prefixes and entities are abbreviations, by which a small document could spell out gigabytes. */
-const MAX_GROWTH = 100
 
 export async function readTurtle(text: string, base: string): Promise<GraphNode[]> {
   const { Parser } = await import('n3')
   try {
-    return nodesOf(new Parser({ baseIRI: base, format: 'text/turtle' }).parse(text), text.length)
+    await checkTurtle(text)
+    return nodesOf(new Parser({ baseIRI: base, format: 'text/turtle' }).parse(text))
   } catch (error) {
     throw unparsable('Turtle', error)
   }
@@ -27,55 +25,27 @@ export async function readRdfXml(text: string, base: string): Promise<GraphNode[
       parser.on('data', (quad: Quad) => quads.push(quad))
       parser.on('error', reject).on('end', resolve).end(text)
     })
-    return nodesOf(quads, text.length)
+    return nodesOf(quads)
   } catch (error) {
     throw unparsable('RDF/XML', error)
   }
 }
 
-/** The RDF parser takes a document that is cut short for a whole one, and bounds neither depth nor entities. */
-async function checkXml(text: string): Promise<void> {
-  const { SaxesParser } = await import('saxes')
-  const parser = new SaxesParser()
-  let depth = 0
-  parser.on('doctype', (doctype) => {
-    for (const [, name = '', value = ''] of doctype.matchAll(/<!ENTITY\s+(\S+)\s+["']([^"']*)/g)) {
-      if (value.length > 3 * MAX_GROWTH) throw new Refusal('invalid', `The entity ${name.slice(0, 40)} is too long`)
-      parser.ENTITIES[name] = ''
-    }
-  })
-  parser.on('opentag', () => {
-    if (++depth > MAX_XML_DEPTH) throw tooDeep(MAX_XML_DEPTH)
-  })
-  parser.on('closetag', () => depth--)
-  parser.write(text).close()
-}
-
 /** Groups triples by subject. `jsonld.fromRDF` does too, but in time that grows with the square of a property's values. */
-function nodesOf(quads: Quad[], sourceLength: number): GraphNode[] {
-  const length = quads.reduce((sum, { subject, predicate, object }) => {
-    return sum + subject.value.length + predicate.value.length + object.value.length
-  }, 0)
-  if (length > MAX_GROWTH * sourceLength + 10_000) {
-    throw new Refusal(
-      'too-large',
-      `Written out, the document is over ${MAX_GROWTH} times as long: use shorter prefixes`,
-    )
-  }
-  const subjects = new Map<string, Map<string, unknown[]>>()
-  const seen = new Set<string>()
+function nodesOf(quads: Quad[]): GraphNode[] {
+  const subjects = new Map<string, Map<string, Map<string, unknown>>>()
   for (const { subject, predicate, object } of quads) {
     const isType = predicate.value === `${RDF}type` && object.termType === 'NamedNode'
     const [id, key, value] = [labelOf(subject), isType ? '@type' : predicate.value, valueFor(object)]
-    const triple = JSON.stringify([id, key, value])
-    if (seen.has(triple)) continue
-    seen.add(triple)
-    const properties = subjects.get(id) ?? new Map<string, unknown[]>()
-    const values = properties.get(key) ?? []
-    values.push(isType ? object.value : value)
+    const properties = subjects.get(id) ?? new Map<string, Map<string, unknown>>()
+    const values = properties.get(key) ?? new Map<string, unknown>()
+    values.set(JSON.stringify(value), isType ? object.value : value)
     subjects.set(id, properties.set(key, values))
   }
-  return [...subjects].map(([id, properties]) => ({ '@id': id, ...Object.fromEntries(properties) }))
+  return [...subjects].map(([id, properties]) => ({
+    '@id': id,
+    ...Object.fromEntries([...properties].map(([key, values]) => [key, [...values.values()]])),
+  }))
 }
 
 function labelOf(term: Term): string {

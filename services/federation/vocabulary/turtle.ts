@@ -1,4 +1,4 @@
-import type { Quad, Quad_Object, Quad_Subject } from '@rdfjs/types'
+import type { BlankNode, NamedNode, Quad, Quad_Object, Quad_Subject } from '@rdfjs/types'
 import type { DataFactory } from 'n3'
 import { type AsObject, isObject, typesOf, valuesOf } from './document.js'
 import { expandPrefix, PREFIXES, RDF, TERMS, type Term, XSD } from './terms.js'
@@ -14,7 +14,8 @@ export async function toTurtle(document: AsObject): Promise<string> {
     predicate.value,
     object.termType === 'Literal' ? object.datatype.value.replace(`${XSD}string`, '') : object.value,
   ])
-  const used = [...PREFIXES].filter(([, namespace]) => iris.some((iri) => iri.startsWith(namespace)))
+  const distinct = [...new Set(iris)]
+  const used = [...PREFIXES].filter(([, namespace]) => distinct.some((iri) => iri.startsWith(namespace)))
   const writer = new Writer({ prefixes: Object.fromEntries(used) })
   writer.addQuads(quads)
   return new Promise((resolve, reject) => writer.end((error, text) => (error ? reject(error) : resolve(text))))
@@ -24,7 +25,8 @@ export async function toTurtle(document: AsObject): Promise<string> {
 class Triples {
   private readonly quads: Quad[] = []
   private readonly undescribed: [Quad_Subject, AsObject][] = []
-  private readonly labels = new Map<unknown, Quad_Subject>()
+  private readonly nodes = new Map<unknown, NamedNode | BlankNode>()
+  private blanks = 0
 
   constructor(private readonly factory: typeof DataFactory) {}
 
@@ -95,15 +97,19 @@ class Triples {
   }
 
   /** The node that an IRI names; or the blank node of a `_:` label, or of an object without an id. */
-  private node(name: string | object): Quad_Subject {
-    if (typeof name === 'string' && !name.startsWith('_:')) return this.factory.namedNode(escapeIri(expandPrefix(name)))
-    const blank = this.labels.get(name) ?? this.factory.blankNode(`b${this.labels.size}`)
-    this.labels.set(name, blank)
-    return blank
+  private node(name: string | object): NamedNode | BlankNode {
+    const node =
+      this.nodes.get(name) ??
+      (typeof name === 'string' && !name.startsWith('_:')
+        ? this.factory.namedNode(escapeIri(expandPrefix(name)))
+        : this.factory.blankNode(`b${this.blanks++}`))
+    this.nodes.set(name, node)
+    return node
   }
 
   private add(subject: Quad_Subject, predicate: string, object: Quad_Object): void {
-    this.quads.push(this.factory.quad(subject, this.factory.namedNode(escapeIri(predicate)), object))
+    const node = this.node(predicate)
+    if (node.termType === 'NamedNode') this.quads.push(this.factory.quad(subject, node, object))
   }
 }
 

@@ -174,6 +174,11 @@ t.test('a refusal names its cause', async (t) => {
     [{ '@reverse': {} }, JSON_TYPE, 'server', 'invalid', /^@reverse/],
     [alias('@graph'), JSON_TYPE, 'server', 'invalid', /^@graph/],
     [alias({ '@reverse': 'as:object' }), JSON_TYPE, 'server', 'invalid', /^@reverse/],
+    [`<a xmlns="a:${'a'.repeat(500)}"/>`, RDF_XML, 'server', 'too-large', /500 characters/],
+    [`@base <${'a/'.repeat(99)}> .`.repeat(3), TURTLE, 'server', 'too-large', /500 characters/],
+    [alias(`a:${'a'.repeat(500)}`), JSON_TYPE, 'server', 'too-large', /500 characters/],
+    [`<> <a:a> (${'1 '.repeat(20_000)}) .`, TURTLE, 'server', 'too-large', /20000 values/],
+    [{ '@type': 'Note', to: Array(20_000).fill('a:a') }, JSON_TYPE, 'server', 'too-large', /plain ActivityStreams/],
     [nested(65), JSON_TYPE, 'server', 'invalid', /64 levels/],
     [nested(50_000), JSON_TYPE, 'server', 'invalid', /64 levels/],
     [turtle(chain), TURTLE, 'server', 'invalid', /64 levels/],
@@ -184,7 +189,7 @@ t.test('a refusal names its cause', async (t) => {
       TURTLE,
       'server',
       'too-large',
-      /100 times/,
+      /500 characters/,
     ],
   ]) {
     await t.rejects(read(input, type, from), { name: 'Refusal', kind, message }, String(message))

@@ -1,0 +1,64 @@
+import { Refusal } from '../../refusal.js'
+import { MAX_ABBREVIATED, MAX_VALUES, tooDeep } from './refusals.js'
+
+const MAX_XML_DEPTH = 256
+
+/** Neither RDF parser bounds its work, so each document is scanned first. */
+class Tally {
+  private values = 0
+  private baseLength = 0
+
+  count(values: number): void {
+    this.values += values
+    if (this.values > MAX_VALUES) throw new Refusal('too-large', `The document has more than ${MAX_VALUES} values`)
+  }
+
+  abbreviation(length: number): void {
+    if (length <= MAX_ABBREVIATED) return
+    throw new Refusal('too-large', `A prefix, base or entity stands for more than ${MAX_ABBREVIATED} characters`)
+  }
+
+  /** A relative base adds to the ones before it. */
+  base(iri: string): void {
+    if (!URL.canParse(iri)) this.baseLength += iri.length
+    this.abbreviation(Math.max(iri.length, this.baseLength))
+  }
+}
+
+export async function checkTurtle(text: string): Promise<void> {
+  const { Lexer } = await import('n3')
+  const tally = new Tally()
+  let previous = ''
+  for (const { type, value = '' } of new Lexer().tokenize(text)) {
+    if (previous === 'prefix') tally.abbreviation(value.length)
+    else if (/^@?base$/i.test(previous)) tally.base(value)
+    else if (!/^[.,;)\]]$/.test(type)) tally.count(1)
+    previous = type
+  }
+}
+
+/** Also finds a document that is cut short, which the RDF parser takes for a whole one. */
+export async function checkXml(text: string): Promise<void> {
+  const { SaxesParser } = await import('saxes')
+  const parser = new SaxesParser()
+  const tally = new Tally()
+  let depth = 0
+  parser.on('doctype', (doctype) => {
+    tally.count(text.split('&').length - 1)
+    for (const [, name = '', value = ''] of doctype.matchAll(/<!ENTITY\s+(\S{1,100})\s+["']([^"']*)/g)) {
+      tally.abbreviation(value.length)
+      parser.ENTITIES[name] = value
+    }
+  })
+  parser.on('attribute', ({ name, value }) => {
+    tally.count(1)
+    if (name === 'xml:base') tally.base(value)
+    if (name.startsWith('xml')) tally.abbreviation(value.length)
+  })
+  parser.on('opentag', () => {
+    tally.count(1)
+    if (++depth > MAX_XML_DEPTH) throw tooDeep(MAX_XML_DEPTH)
+  })
+  parser.on('closetag', () => depth--)
+  parser.write(text).close()
+}
