@@ -1,0 +1,2 @@
+export * from '@fedify/fedify'
+export * as vocab from '@fedify/vocab'
