@@ -38,7 +38,7 @@ export class Directory {
     if (handle) return this.findByHandle(handle)
     const iri = URL.parse(resource)?.href
     if (!iri) throw new Refusal('malformed', `resource must be a URI, such as acct:NAME@${this.iris.host}`)
-    // FEP-d556: the server's own address stands for its instance actor.
+    // The server's own address stands for its instance actor.
     if ([this.iris.instanceActor, this.iris.root, new URL('/', this.iris.root).href].includes(iri)) {
       return this.actors.instance()
     }
