@@ -4,6 +4,7 @@ import type { Logger } from '../../logger.js'
 import { FetchFailure } from '../../net/fetch-failure.js'
 import { Refusal } from '../../refusal.js'
 import type { Reader } from '../../store/store.js'
+import { StoreFailure } from '../../store/store-failure.js'
 import { messageOf } from '../../store/transport/deliveries.js'
 import type { Delivery } from '../../store/transport/tables.js'
 import type { Peers } from '../remote/peers.js'
@@ -85,6 +86,6 @@ function verdictOnRefusal(refusal: Refusal): Failure['verdict'] {
     if (refusal.isTemporary) return 'down'
     return refusal.fault === 'url' || refusal.fault === 'address' ? 'refused' : 'failed'
   }
-  if (refusal.kind === 'unavailable') return 'down'
+  if (refusal instanceof StoreFailure || refusal.kind === 'unavailable') return 'down'
   return refusal.kind === 'forbidden' ? 'failed' : 'refused'
 }

@@ -40,6 +40,7 @@ export class DeliveryWorker {
   private running: Promise<void> | undefined
   private isWanted = false
   private rouse: (() => void) | undefined
+  private isFailing = false
   private renewedAt = 0
   private prunedAt = 0
 
@@ -161,9 +162,11 @@ export class DeliveryWorker {
         await lockQueue(transaction)
         await work(transaction)
       })
+      this.isFailing = false
       return true
     } catch (error) {
-      this.logger.error({ err: error }, 'The delivery queue cannot be written')
+      if (!this.isFailing) this.logger.error({ err: error }, 'The delivery queue cannot be written')
+      this.isFailing = true
       return false
     }
   }

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../../clock.js'
 import { Refusal } from '../../refusal.js'
+import { StoreFailure } from '../../store/store-failure.js'
 import { Allowance } from './allowance.js'
 import { type Peers, withoutFragment } from './peers.js'
 import { hostOf } from './signed-client.js'
@@ -47,7 +48,7 @@ export class KeyFetcher {
       this.lastFailures.delete(keyId)
       return undefined
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error
+      if (!(error instanceof Refusal) || error instanceof StoreFailure) throw error
       this.failures.spend(host)
       this.lastFailures.set(keyId, error)
       return error

@@ -1,6 +1,7 @@
 import { Refusal } from '../../refusal.js'
 import type { RemoteActorRow } from '../../store/transport/tables.js'
 import { type AsObject, idOf, objectOf, objectsOf } from '../vocabulary/document.js'
+import { MAX_ID_BYTES } from '../vocabulary/validate.js'
 import { parseHandle } from './handle.js'
 import { hostOf } from './signed-client.js'
 
@@ -74,7 +75,7 @@ export function listedKeys(actor: AsObject): Map<string, AsObject> {
 }
 
 export function isKeyId(text: string): boolean {
-  return /^https?:\/\/[^\s\p{Cc}]+$/iu.test(text) && Buffer.byteLength(text) <= 2000
+  return /^https?:\/\/[^\s\p{Cc}]+$/iu.test(text) && Buffer.byteLength(text) <= MAX_ID_BYTES
 }
 
 function storedText(document: AsObject): string {

@@ -6,8 +6,8 @@ import { TERMS, XSD } from './terms.js'
 /** What a property must be, and the test of that. */
 type Rule = [expected: string, holds: (value: unknown) => boolean]
 
-/** Some indexes hold two IRIs in a row, of which PostgreSQL allows 2704 bytes. */
-const MAX_ID_BYTES = 1000
+/** Some indexes hold several IRIs in a row, of which PostgreSQL allows 2704 bytes. */
+export const MAX_ID_BYTES = 800
 const IRI = /^([a-z][a-z\d+.-]*|_):[^\p{Cc}\p{Cs}]+$/iu
 /** RFC 5646 section 2.1, without the grandfathered tags. */
 const LANGUAGE_TAG =

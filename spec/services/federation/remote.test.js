@@ -4,6 +4,7 @@ import t from 'tap'
 import { parseHandle } from '#services/federation/remote/handle'
 import { cavage } from '#services/federation/signatures/cavage'
 import { rfc9421 } from '#services/federation/signatures/rfc9421'
+import { StoreFailure } from '#services/store/store-failure'
 import { pruneStrangers } from '#services/store/transport/remote-actors'
 import { keyPair, RemotePeer } from '../../support/remote-peer.js'
 import { ROOT, testTransport } from '../../support/transport.js'
@@ -310,4 +311,13 @@ t.test('a handle is resolved however it is written', async (t) => {
   await t.rejects(peers.resolve(`nobody@${peer.host}`), { kind: 'missing' })
   await t.rejects(peers.resolve('bob'), { kind: 'invalid', message: /name@host/ })
   await t.rejects(peers.resolve(peer.publish({ id: `${peer.url}note` }).id), { message: /not an actor/ })
+})
+
+t.test('our own full disk is no fault of the signer', async (t) => {
+  const { verify, peer, store } = await setUp(t)
+  const { id, signer } = peer.actor('bob')
+  store.write = () => Promise.reject(new StoreFailure('no-space', 'The disk is full'))
+  await t.rejects(verify(signer), { kind: 'no-space' })
+  delete store.write
+  t.equal(await verify(signer), id)
 })

@@ -167,7 +167,7 @@ t.test('a refusal names its cause', async (t) => {
     ],
     [{ actor: 'ann' }, JSON_TYPE, 'server', 'invalid', /^actor must be/],
     [{ id: 'https://ex.example/\0' }, JSON_TYPE, 'server', 'invalid', /^id must be/],
-    [{ to: [`https://ex.example/${'a'.repeat(1000)}`] }, JSON_TYPE, 'server', 'invalid', /^to must be .* 1000 bytes/],
+    [{ to: [`https://ex.example/${'a'.repeat(800)}`] }, JSON_TYPE, 'server', 'invalid', /^to must be .* 800 bytes/],
     [{ startTime: '2030-02-30T10:00:00Z' }, JSON_TYPE, 'client', 'invalid', /^startTime must be/],
     [{ '@graph': [] }, JSON_TYPE, 'server', 'invalid', /^@graph/],
     [{ object: { '@included': [] } }, JSON_TYPE, 'server', 'invalid', /^@included/],
