@@ -2,7 +2,7 @@
 export type Eventually<T> = T | PromiseLike<T>
 
 export function isPending<T>(value: Eventually<T>): value is PromiseLike<T> {
-  return typeof value === 'object' && value !== null && 'then' in value && typeof value.then === 'function'
+  return typeof value === 'object' && typeof (value as Partial<PromiseLike<T>> | null)?.then === 'function'
 }
 
 /** Goes on with the value: at once, if it is there. */

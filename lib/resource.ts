@@ -286,4 +286,4 @@ export type AnyResource = Resource<unknown, unknown>
 /** The name of a method that the engine calls. */
 export type Callback = Exclude<keyof AnyResource, keyof ResourceInit<unknown, unknown>>
 
-export type Answer<Name extends Callback> = Awaited<ReturnType<AnyResource[Name]>>
+export type Answers = { [Name in Callback]: Awaited<ReturnType<AnyResource[Name]>> }

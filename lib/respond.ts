@@ -36,7 +36,7 @@ function finish(exchange: Exchange, reply: Reply): Eventually<Reply> {
 
 /** Adds what every reply gets, whatever its status. */
 function complete(exchange: Exchange, reply: Reply): Reply {
-  const cors = exchange.answer('cors')
+  const cors = exchange.answers.cors
   if (cors) share(reply.fields, cors, exchange)
   if (exchange.added) merge(reply.fields, exchange.added)
   checkFields(reply.fields)

@@ -25,7 +25,7 @@ export function isCodingKnown({ incoming }: Exchange): boolean {
 }
 
 export function findsAcceptor(exchange: Exchange): boolean {
-  const acceptors = exchange.answer('contentTypesAccepted')
+  const acceptors = exchange.answers.contentTypesAccepted
   const range = narrowestRange(rangesOf(acceptors), mediaType(exchange.incoming.header('content-type') || UNLABELLED))
   exchange.acceptor = range === undefined ? undefined : acceptors[range]
   return exchange.acceptor !== undefined
@@ -35,13 +35,13 @@ export function processesPost(exchange: Exchange): boolean {
   return (
     exchange.runsAs === 'POST' &&
     exchange.plan.overrides.has('processPost') &&
-    rangesOf(exchange.answer('contentTypesAccepted')).length === 0
+    rangesOf(exchange.answers.contentTypesAccepted).length === 0
   )
 }
 
 /** A body of unknown length meets the limit when it is read. */
 export function isTooLarge(exchange: Exchange): boolean {
-  return Number(exchange.incoming.header('content-length')) > exchange.answer('maxBodyBytes')
+  return Number(exchange.incoming.header('content-length')) > exchange.answers.maxBodyBytes
 }
 
 export function rangesOf(acceptors: Acceptors): string[] {

@@ -15,12 +15,12 @@ export function needsTurn(exchange: Exchange): boolean {
 
 export function takeTurn<T>(exchange: Exchange, rest: () => Promise<T>): Promise<T> {
   const { lock } = exchange.settings
-  return lock(exchange.answer('lockKey'), rest)
+  return lock(exchange.answers.lockKey, rest)
 }
 
 export function accept(exchange: Exchange): Eventually<void> {
   const { acceptor, request } = exchange
-  exchange.creates = request.method === 'PUT' && !exchange.answer('resourceExists')
+  exchange.creates = request.method === 'PUT' && !exchange.answers.resourceExists
   return takeOutcome(
     exchange,
     acceptor ? exchange.run('acceptor', acceptor, request.body) : exchange.call('processPost'),

@@ -15,7 +15,7 @@ export function isConditional({ incoming }: Exchange): boolean {
 }
 
 export function exists(exchange: Exchange): boolean {
-  return exchange.answer('resourceExists')
+  return exchange.answers.resourceExists
 }
 
 export function ifMatch(exchange: Exchange): boolean {
@@ -32,7 +32,9 @@ export function ifUnmodifiedSince(exchange: Exchange): boolean {
 export function ifNoneMatch(exchange: Exchange): boolean {
   const field = exchange.incoming.header('if-none-match')
   if (field === undefined) return true
-  return field === '*' ? !exists(exchange) : cachedTag(exchange) === undefined
+  if (field === '*') return !exists(exchange)
+  exchange.cachedTag = firstListed(exchange, field, matchesWeakly)
+  return exchange.cachedTag === undefined
 }
 
 export function ifModifiedSince(exchange: Exchange): boolean {
@@ -49,22 +51,19 @@ export function ifRange(exchange: Exchange): boolean {
   return tag !== undefined && matchesStrongly(field, tag)
 }
 
-/** The current tag that If-None-Match names, if any. A 304 carries it. */
-export function cachedTag(exchange: Exchange): string | undefined {
-  return firstListed(exchange, exchange.incoming.header('if-none-match') ?? '', matchesWeakly)
-}
-
 function firstListed(
   exchange: Exchange,
   field: string,
   matches: (a: string, b: string) => boolean,
 ): string | undefined {
-  const listed = listedTags(field)
-  return currentTags(exchange).find((current) => listed.some((tag) => matches(tag, current)))
+  const current = currentTags(exchange)
+  // A client nearly always sends back just the tag that it was given.
+  const listed = current.includes(field) ? [field] : listedTags(field)
+  return current.find((tag) => listed.some((other) => matches(other, tag)))
 }
 
 /** Seconds from the last change to the field's date; NaN, which fails every comparison, if either is unknown. */
 function ageAt(exchange: Exchange, field: string): number {
-  const modified = exchange.answer('lastModified')
+  const modified = exchange.answers.lastModified
   return modified ? (parseHttpDate(field) ?? Number.NaN) - toSeconds(modified) : Number.NaN
 }

@@ -12,9 +12,9 @@ export function isPreflight({ incoming }: Exchange): boolean {
 }
 
 export function answerPreflight(exchange: Exchange): void {
-  const cors = exchange.answer('cors')
+  const cors = exchange.answers.cors
   if (!cors || !allowedOrigin(cors, exchange)) return
-  const fields: Fields = { 'access-control-allow-methods': formatAllow(exchange.answer('allowedMethods')) }
+  const fields: Fields = { 'access-control-allow-methods': formatAllow(exchange.answers.allowedMethods) }
   // The fields are named one by one, since a `*` would not cover Authorization.
   const headers = cors.headers?.join(', ') ?? exchange.incoming.header('access-control-request-headers')
   if (headers) fields['access-control-allow-headers'] = headers

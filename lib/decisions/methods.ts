@@ -4,12 +4,12 @@ import { type Fields, fieldsFrom } from '../syntax/field.js'
 import { ACCEPT_FIELDS, rangesOf } from './acceptance.js'
 
 export function isKnown(exchange: Exchange): boolean {
-  return exchange.answer('knownMethods').includes(exchange.request.method)
+  return exchange.answers.knownMethods.includes(exchange.request.method)
 }
 
 export function isAllowed(exchange: Exchange): boolean {
   const { method } = exchange.request
-  const allowed = exchange.answer('allowedMethods')
+  const allowed = exchange.answers.allowedMethods
   return allowed.includes(method) || method === 'OPTIONS' || (method === 'HEAD' && allowed.includes('GET'))
 }
 
@@ -20,11 +20,11 @@ export function formatAllow(allowed: readonly Method[]): string {
 }
 
 export async function answerOptions(exchange: Exchange): Promise<void> {
-  const allowed = exchange.answer('allowedMethods')
+  const allowed = exchange.answers.allowedMethods
   const fields: Fields = { allow: formatAllow(allowed) }
   for (const [method, name] of ACCEPT_FIELDS) {
     const ranges = allowed.includes(method) ? rangesOf(await exchange.call('contentTypesAccepted', method)) : []
     if (ranges.length > 0) fields[name] = ranges.join(', ')
   }
-  exchange.fields = { ...fields, ...fieldsFrom(exchange.answer('options')) }
+  exchange.fields = { ...fields, ...fieldsFrom(exchange.answers.options) }
 }

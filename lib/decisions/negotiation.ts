@@ -2,18 +2,25 @@ import Negotiator from 'negotiator'
 import type { Exchange } from '../graph/exchange.js'
 import type { Providers } from '../resource.js'
 import { mediaType } from '../syntax/media-type.js'
-import { remember } from '../syntax/remember.js'
+import { isSameList, remember } from '../syntax/remember.js'
 
 /** Gives the best of some offers for one field's value. */
 type Choose = (field: string, offers: readonly string[]) => string | undefined
 
-/** Negotiates once for each pair of a field's value and a list of offers. Neither can hold a line feed. */
+/** The lists of offers that are remembered for one value of a field. */
+const MOST_LISTS = 16
+
+/** Negotiates once for each pair of a field's value and a list of offers. */
 function remembered(choose: (field: string, offers: string[]) => string | undefined): Choose {
-  const bestIndex = remember((key) => {
-    const [field = '', ...offers] = key.split('\n')
-    return offers.indexOf(choose(field, offers) ?? '')
-  })
-  return (field, offers) => offers[bestIndex(`${field}\n${offers.join('\n')}`)]
+  const choicesFor = remember((): { offers: string[]; best: string | undefined }[] => [])
+  return (field, offers) => {
+    const choices = choicesFor(field)
+    const known = choices.find((choice) => isSameList(choice.offers, offers))
+    if (known) return known.best
+    const best = choose(field, [...offers])
+    if (choices.unshift({ offers: [...offers], best }) > MOST_LISTS) choices.pop()
+    return best
+  }
 }
 
 /** Text is UTF-8 whatever is asked, and a `charset` would keep `application/json` from matching at all. */
@@ -29,7 +36,8 @@ const chooseLanguage = remembered((field, offers) =>
 const chooseCoding = remembered((field, offers) => {
   const negotiator: { encoding(offers: string[], options: { preferred: string[] }): string | undefined } =
     new Negotiator({ headers: { 'accept-encoding': field } })
-  return negotiator.encoding([...offers, 'identity'], { preferred: offers })
+  const best = negotiator.encoding([...offers, 'identity'], { preferred: offers })
+  return best === 'identity' ? undefined : best
 })
 
 export function bestType(accept: string | undefined, offers: readonly string[]): string | undefined {
@@ -53,14 +61,14 @@ export function typesOf(providers: Providers): string[] {
 }
 
 export function negotiateType(exchange: Exchange): void {
-  exchange.offered = typesOf(exchange.answer('contentTypesProvided'))
+  exchange.offered = typesOf(exchange.answers.contentTypesProvided)
   exchange.mediaType = bestType(exchange.incoming.header('accept'), exchange.offered)
 }
 
 /** Takes the resource's last word. Without a match the first type stands, for the writes that go on regardless. */
 export function settlesType(exchange: Exchange): boolean {
   const { offered } = exchange
-  const chosen = exchange.answer('chooseMediaType')
+  const chosen = exchange.answers.chooseMediaType
   const match =
     chosen === undefined || offered.includes(chosen)
       ? chosen
@@ -71,11 +79,11 @@ export function settlesType(exchange: Exchange): boolean {
 
 export function negotiateVariant(exchange: Exchange): void {
   const { incoming } = exchange
-  const languages = exchange.answer('languagesProvided')
+  const languages = exchange.answers.languagesProvided
   if (languages)
     exchange.language = chooseLanguage(incoming.header('accept-language') ?? '*', languages) ?? languages[0]
 
   // A range counts bytes of the uncompressed content, whose length is known.
   const codings = incoming.header('range') === undefined && incoming.header('accept-encoding')
-  exchange.coding = codings ? chooseCoding(codings, exchange.answer('encodingsProvided')) : undefined
+  exchange.coding = codings ? chooseCoding(codings, exchange.answers.encodingsProvided) : undefined
 }

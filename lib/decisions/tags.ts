@@ -10,14 +10,14 @@ const mark = remember((name) => `~${createHash('sha256').update(name).digest('ba
 function suffix(exchange: Exchange, type?: string, language?: string, coding?: string): string {
   return (
     (type === undefined || type === exchange.offered[0] ? '' : mark(type)) +
-    (language === undefined || language === exchange.answer('languagesProvided')?.[0] ? '' : mark(language)) +
+    (language === undefined || language === exchange.answers.languagesProvided?.[0] ? '' : mark(language)) +
     (coding === undefined ? '' : `~${coding}`)
   )
 }
 
 /** The tag of the negotiated representation, in the given coding. */
 export function selectedTag(exchange: Exchange, coding?: string): string | undefined {
-  const tag = exchange.answer('generateEtag') ?? undefined
+  const tag = exchange.answers.generateEtag ?? undefined
   return tag === undefined ? tag : formatTag(tag, suffix(exchange, exchange.mediaType, exchange.language, coding))
 }
 
@@ -26,7 +26,7 @@ export function selectedTag(exchange: Exchange, coding?: string): string | undef
  * with and without its coding: whether it is large enough to compress is not known until it is provided.
  */
 export function currentTags(exchange: Exchange): string[] {
-  const tag = exchange.answer('generateEtag') ?? undefined
+  const tag = exchange.answers.generateEtag ?? undefined
   if (tag === undefined) return []
   const { mediaType, language, coding, offered } = exchange
   if (exchange.request.isSafe) {
@@ -34,7 +34,7 @@ export function currentTags(exchange: Exchange): string[] {
     return codings.map((coding) => formatTag(tag, suffix(exchange, mediaType, language, coding)))
   }
   return [undefined, ...offered].flatMap((type) =>
-    [undefined, ...(exchange.answer('languagesProvided') ?? [])].flatMap((language) =>
+    [undefined, ...(exchange.answers.languagesProvided ?? [])].flatMap((language) =>
       [undefined, 'br', 'gzip', 'deflate'].map((coding) => formatTag(tag, suffix(exchange, type, language, coding))),
     ),
   )

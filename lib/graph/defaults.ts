@@ -1,4 +1,4 @@
-import { type AnyResource, type Callback, Resource } from '../resource.js'
+import { type Answers, type AnyResource, type Callback, Resource } from '../resource.js'
 
 const base: AnyResource = Resource.prototype
 
@@ -18,7 +18,12 @@ const VARYING: readonly Callback[] = [
   'errorTypesProvided',
 ]
 
-/** What `Resource` itself answers, wherever that is the same for every request, and so need not be asked. */
-export const DEFAULTS: ReadonlyMap<Callback, unknown> = new Map(
-  CALLBACKS.filter((name) => !VARYING.includes(name)).map((name) => [name, Reflect.apply(base[name], undefined, [])]),
-)
+/** Is the default the same for every request, so that it need not be asked for? */
+export function hasConstantDefault(callback: Callback): boolean {
+  return !VARYING.includes(callback)
+}
+
+/** The answers before anything is asked. The graph reads a varying one only after it has asked for it. */
+export const DEFAULTS = Object.fromEntries(
+  CALLBACKS.map((name) => [name, hasConstantDefault(name) ? Reflect.apply(base[name], undefined, []) : undefined]),
+) as Readonly<Answers>

@@ -3,7 +3,7 @@ import type { Outcome } from '../outcome.js'
 import type { BodyLimits } from '../request/body-chunks.js'
 import type { Incoming } from '../request/incoming.js'
 import { ResourceRequest } from '../request/request.js'
-import type { Acceptors, Answer, AnyResource, Callback, Method, ResourceInit } from '../resource.js'
+import type { Acceptors, Answers, AnyResource, Callback, Method, ResourceInit } from '../resource.js'
 import type { Content } from '../response/content.js'
 import { instantiate, type Route } from '../routing/route.js'
 import type { Settings } from '../settings.js'
@@ -31,6 +31,9 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
   language: string | undefined
   coding: string | undefined
 
+  /** The current tag that If-None-Match named. A 304 carries it. */
+  cachedTag: string | undefined
+
   acceptor: Acceptors[string]
   outcome: Outcome | undefined
   /** Did a PUT find nothing here? */
@@ -46,7 +49,9 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
   /** The fields that the resource added, if it did. */
   added: Headers | undefined
 
-  private readonly answers = new Map<Callback, unknown>()
+  /** What the resource has answered, and the defaults of what it has not been asked. */
+  readonly answers: Answers = { ...DEFAULTS }
+  private asked: Callback[] = []
 
   constructor(
     readonly incoming: Incoming,
@@ -63,25 +68,19 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
   }
 
   /** Asks the resource a question, unless it has been asked. */
-  ask<Name extends Callback>(callback: Name): Eventually<Answer<Name>> {
-    if (this.answers.has(callback)) return this.answer(callback)
-    const argument = callback === 'chooseMediaType' ? this.mediaType : this.request.method
-    const answer = this.call(callback, argument)
-    const kept = isPending(answer) ? this.keepWhenSettled(callback, answer) : answer
-    this.answers.set(callback, kept)
+  ask<Name extends Callback>(callback: Name): Eventually<Answers[Name]> {
+    if (this.asked.includes(callback)) return this.answers[callback]
+    this.asked.push(callback)
+    const answer = this.call(callback, callback === 'chooseMediaType' ? this.mediaType : this.request.method)
+    const kept = isPending(answer) ? this.keep(callback, answer) : answer
+    // A promise stands in until it settles. Only `ask` can see it: the walk waits, but a read of the body may not.
+    this.answers[callback] = kept as Answers[Name]
     return kept
   }
 
-  /** What the resource has answered, or the default if it was not asked. */
-  answer<Name extends Callback>(callback: Name): Answer<Name> {
-    const answer = this.answers.get(callback)
-    // Both maps hold each callback's own answer under its name.
-    return (answer !== undefined || this.answers.has(callback) ? answer : DEFAULTS.get(callback)) as Answer<Name>
-  }
-
   /** Calls a callback, and remembers nothing. */
-  call<Name extends Callback>(callback: Name, argument?: unknown): Eventually<Answer<Name>> {
-    return this.run(callback, this.resource[callback], argument) as Eventually<Answer<Name>>
+  call<Name extends Callback>(callback: Name, argument?: unknown): Eventually<Answers[Name]> {
+    return this.run(callback, this.resource[callback], argument) as Eventually<Answers[Name]>
   }
 
   /** Runs a function of the resource's, such as a provider, as its method. A trace shows it as `label`. */
@@ -91,7 +90,8 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
   }
 
   forget(callbacks: readonly Callback[]): void {
-    for (const callback of callbacks) this.answers.delete(callback)
+    this.asked = this.asked.filter((callback) => !callbacks.includes(callback))
+    for (const callback of callbacks) Object.assign(this.answers, { [callback]: DEFAULTS[callback] })
   }
 
   get headers(): Headers {
@@ -117,9 +117,16 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
     new Promise((resolve) => resolve(this.settings.onError(error, this.request))).catch(console.error)
   }
 
-  private async keepWhenSettled<T>(callback: Callback, pending: PromiseLike<T>): Promise<T> {
-    const answer = await pending
-    this.answers.set(callback, answer)
-    return answer
+  private async keep<Name extends Callback>(
+    callback: Name,
+    answer: PromiseLike<Answers[Name]>,
+  ): Promise<Answers[Name]> {
+    let settled: Answers[Name] = DEFAULTS[callback]
+    try {
+      settled = await answer
+      return settled
+    } finally {
+      this.answers[callback] = settled
+    }
   }
 }

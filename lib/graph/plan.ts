@@ -1,4 +1,5 @@
 import type { AnyResource, Callback, Method } from '../resource.js'
+import { isSameList } from '../syntax/remember.js'
 import { overridesOf } from './overrides.js'
 import { type End, prune, type Step } from './prune.js'
 
@@ -15,8 +16,7 @@ export class Plan {
 
   /** A constructor may give only some instances a callback, and pruning must never skip one. */
   fits(resource: AnyResource): boolean {
-    const fields = Object.keys(resource)
-    return fields.length === this.fields.length && fields.every((name, index) => name === this.fields[index])
+    return isSameList(Object.keys(resource), this.fields)
   }
 
   start(method: Method): Step | End {

@@ -1,6 +1,6 @@
 import type { Eventually } from '../eventually.js'
 import type { Callback, Method } from '../resource.js'
-import { DEFAULTS } from './defaults.js'
+import { DEFAULTS, hasConstantDefault } from './defaults.js'
 import type { Exchange } from './exchange.js'
 import { GRAPH, type NodeName, START } from './graph.js'
 import { callbacksOf, type Node } from './node.js'
@@ -33,7 +33,7 @@ export class Step {
       const { ask, test, method } = node
       this.test =
         test ??
-        (ask ? (exchange) => Boolean(exchange.answer(ask)) : (exchange) => Boolean(method?.includes(exchange.runsAs)))
+        (ask ? (exchange) => Boolean(exchange.answers[ask]) : (exchange) => Boolean(method?.includes(exchange.runsAs)))
     }
   }
 }
@@ -50,7 +50,8 @@ interface Known {
  */
 export function prune(known?: Known): Step | End {
   const steps = new Map<NodeName, Step>()
-  const mustAsk = (callback: Callback): boolean => !known || known.overrides.has(callback) || !DEFAULTS.has(callback)
+  const mustAsk = (callback: Callback): boolean =>
+    !known || known.overrides.has(callback) || !hasConstantDefault(callback)
 
   const link = (target: NodeName | number, from: NodeName): Step | End => {
     if (typeof target === 'number') return new End(target, from)
@@ -75,5 +76,5 @@ export function prune(known?: Known): Step | End {
 function certainEdge(node: Node<NodeName>, method: Method): NodeName | number | undefined {
   if ('next' in node) return node.act || node.around ? undefined : node.next
   if (node.test) return undefined
-  return (node.ask ? DEFAULTS.get(node.ask) : node.method?.includes(method)) ? node.yes : node.no
+  return (node.ask ? DEFAULTS[node.ask] : node.method?.includes(method)) ? node.yes : node.no
 }

@@ -13,11 +13,11 @@ const REASONS: { [Name in NodeName]?: string | ((exchange: Exchange, status: num
   methodKnown: ({ request }, status) => new HttpError(status, `The method ${request.method} is not implemented`),
   uriTooLong: 'The address is too long',
   methodAllowed: (exchange, status) => {
-    const allowed = formatAllow(exchange.answer('allowedMethods'))
+    const allowed = formatAllow(exchange.answers.allowedMethods)
     return new HttpError(status, `${exchange.request.method} is not allowed here: use ${allowed}`)
   },
   rateLimited: (exchange, status) => {
-    const seconds = Math.max(1, Math.ceil(Number(exchange.answer('rateLimited'))))
+    const seconds = Math.max(1, Math.ceil(Number(exchange.answers.rateLimited)))
     return new HttpError(status, `Too many requests: try again in ${seconds} s`, {
       headers: { 'retry-after': String(seconds) },
     })
@@ -33,7 +33,7 @@ const REASONS: { [Name in NodeName]?: string | ((exchange: Exchange, status: num
   untypedQuery: 'A QUERY needs a Content-Type',
   codingKnown: ({ incoming }) => unknownCoding(incoming.header('content-encoding')),
   processesPost: unacceptedType,
-  tooLarge: (exchange) => tooLarge(exchange.answer('maxBodyBytes')),
+  tooLarge: (exchange) => tooLarge(exchange.answers.maxBodyBytes),
   gone: 'This resource is gone',
   missingPost: notFound,
   allowMissingPost: notFound,
@@ -68,7 +68,7 @@ export function notFound({ request }: Pick<Exchange, 'request'>): HttpError {
 
 function unacceptedType(exchange: Exchange, status: number): HttpError {
   const { method, body } = exchange.request
-  const accepted = rangesOf(exchange.answer('contentTypesAccepted'))
+  const accepted = rangesOf(exchange.answers.contentTypesAccepted)
   if (accepted.length === 0) return new HttpError(status, `This resource accepts no content by ${method}`)
   const list = accepted.join(', ')
   const sent = exchange.incoming.header('content-type') ? `The type ${body.type}` : 'Content with no Content-Type'

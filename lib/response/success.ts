@@ -1,4 +1,3 @@
-import { cachedTag } from '../decisions/conditions.js'
 import { selectedTag } from '../decisions/tags.js'
 import type { Eventually } from '../eventually.js'
 import type { Exchange } from '../graph/exchange.js'
@@ -13,7 +12,7 @@ export function successReply(exchange: Exchange, status: number): Eventually<Rep
   const fields = exchange.fields ?? {}
 
   if (status === 304) {
-    describeCaching(fields, exchange, cachedTag(exchange) ?? selectedTag(exchange))
+    describeCaching(fields, exchange, exchange.cachedTag ?? selectedTag(exchange))
     return emptyReply(status, fields)
   }
   if (!content || !exchange.represents) {
@@ -34,15 +33,15 @@ export function successReply(exchange: Exchange, status: number): Eventually<Rep
 }
 
 function movedTo(exchange: Exchange, status: number): string | undefined {
-  return status < 300 ? undefined : exchange.answer('movedPermanently') || exchange.answer('movedTemporarily')
+  return status < 300 ? undefined : exchange.answers.movedPermanently || exchange.answers.movedTemporarily
 }
 
 /** The fields that a 304 shares with its 200 (RFC 9110 §15.4.5). */
 function describeCaching(fields: Fields, exchange: Exchange, tag: string | undefined, isCompressible = true): void {
-  const modified = exchange.answer('lastModified')
-  const cacheControl = exchange.answer('cacheControl')
-  const expires = exchange.answer('expires')
-  const variances = exchange.answer('variances')
+  const modified = exchange.answers.lastModified
+  const cacheControl = exchange.answers.cacheControl
+  const expires = exchange.answers.expires
+  const variances = exchange.answers.variances
 
   // RFC 9110 §9.3.4: only the acceptor knows whether it stored a PUT's content unchanged.
   if (exchange.request.method !== 'PUT') {
@@ -53,9 +52,9 @@ function describeCaching(fields: Fields, exchange: Exchange, tag: string | undef
   if (expires) fields.expires = formatHttpDate(toSeconds(expires))
 
   if (exchange.offered.length > 1) addVary(fields, 'Accept')
-  if ((exchange.answer('languagesProvided')?.length ?? 0) > 1) addVary(fields, 'Accept-Language')
+  if ((exchange.answers.languagesProvided?.length ?? 0) > 1) addVary(fields, 'Accept-Language')
   // A 304 cannot know the size, so wherever one may follow, small content says the same as large.
-  if ((isCompressible || tag || modified) && exchange.answer('encodingsProvided').length > 0) {
+  if ((isCompressible || tag || modified) && exchange.answers.encodingsProvided.length > 0) {
     addVary(fields, 'Accept-Encoding')
   }
   if (variances?.length) addVary(fields, variances.join(', '))

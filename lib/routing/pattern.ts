@@ -14,7 +14,7 @@ export function parsePattern(pattern: string): Segment[] {
   const names = new Set<string>()
   return texts.map((text, index): Segment => {
     if (/^\{\w+\}/.test(text)) throw mistake(`write ${text.replace(/^\{(\w+)\}/, ':$1')}`)
-    if (!/^[:*]/.test(text)) return { kind: 'literal', text: decodeSegment(text) ?? text }
+    if (!/^[:*]/.test(text)) return { kind: 'literal', text: percentDecode(text) ?? text }
 
     const [, sigil, name, suffix = ''] = /^([:*])(\w+)(.*)$/.exec(text) ?? []
     if (!name) throw mistake(`give ${text} a name, as in :id or *rest`)
@@ -28,7 +28,7 @@ export function parsePattern(pattern: string): Segment[] {
 }
 
 /** Percent-decodes, or gives `undefined` for what is not UTF-8 escaped as RFC 3986 says. */
-export function decodeSegment(text: string): string | undefined {
+export function percentDecode(text: string): string | undefined {
   try {
     return text.includes('%') ? decodeURIComponent(text) : text
   } catch {

@@ -1,4 +1,4 @@
-import { decodeSegment, parsePattern } from './pattern.js'
+import { parsePattern, percentDecode } from './pattern.js'
 
 export interface Match<T> {
   readonly value: T
@@ -35,23 +35,29 @@ class Branch<T> {
     return branch
   }
 
-  /** Tries the most specific way first, and collects the parameters' values on the way back. */
-  find(segments: readonly string[], index: number, values: string[]): Leaf<T> | undefined {
-    const segment = segments[index]
-    if (segment === undefined) return this.leaf
+  /** Matches what follows the slash at `at`, most specific way first, and collects the parameters on the way back. */
+  find(path: string, at: number, values: string[]): Leaf<T> | undefined {
+    if (at === path.length) return this.leaf
+    const slash = path.indexOf('/', at + 1)
+    const end = slash < 0 ? path.length : slash
+    const segment = decoded(path.slice(at + 1, end))
 
-    const literal = this.literals.get(segment)?.find(segments, index + 1, values)
+    const literal = this.literals.size > 0 && this.literals.get(segment)?.find(path, end, values)
     if (literal) return literal
     for (const { suffix, branch } of this.parameters) {
-      const leaf =
-        segment.length > suffix.length && segment.endsWith(suffix) && branch.find(segments, index + 1, values)
+      const leaf = segment.length > suffix.length && segment.endsWith(suffix) && branch.find(path, end, values)
       if (!leaf) continue
       values.push(segment.slice(0, segment.length - suffix.length))
       return leaf
     }
-    if (this.rest) values.push(segments.slice(index).join('/'))
+    if (this.rest) values.push(decoded(path.slice(at + 1)))
     return this.rest
   }
+}
+
+/** A path that cannot be decoded is still matched, to tell a bad request to our route from one to somebody else's. */
+function decoded(text: string): string {
+  return percentDecode(text) ?? text
 }
 
 /** Finds the value for a path. A literal segment beats a suffixed parameter, that a plain one, and that `*rest`. */
@@ -84,12 +90,10 @@ export class Router<T> {
     if (fixed) return { value: fixed, params: {} }
     if (!path.startsWith('/')) return undefined
 
-    const raw = path.split('/')
-    const decoded = path.includes('%') ? raw.map(decodeSegment) : undefined
     const values: string[] = []
-    const leaf = this.root.find(decoded?.map((segment, index) => segment ?? raw[index] ?? '') ?? raw, 1, values)
+    const leaf = this.root.find(path, 0, values)
     if (!leaf) return undefined
-    if (decoded?.includes(undefined)) return { value: leaf.value, params: undefined }
+    if (percentDecode(path) === undefined) return { value: leaf.value, params: undefined }
 
     const params: Record<string, string> = {}
     for (const name of leaf.names) params[name] = values.pop() ?? ''

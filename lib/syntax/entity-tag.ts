@@ -9,10 +9,12 @@ export function weak(tag: string): WeakTag {
   return { weak: tag }
 }
 
+const NOT_TAG_TEXT = /[^!#-~]/u
+
 /** The tag as a field holds it. Whatever a tag may not hold (RFC 9110 §8.8.3) is percent-encoded. */
 export function formatTag(tag: string | WeakTag, suffix: string): string {
-  const isWeak = typeof tag === 'object' && 'weak' in tag
-  return `${isWeak ? 'W/' : ''}"${percentEncode(String(isWeak ? tag.weak : tag), /[^!#-~]+/g)}${suffix}"`
+  if (typeof tag === 'object' && 'weak' in tag) return `W/${formatTag(tag.weak, suffix)}`
+  return `"${percentEncode(String(tag), NOT_TAG_TEXT)}${suffix}"`
 }
 
 /** The tags in an If-Match or If-None-Match field. A tag may hold a comma, so the list is not split. */

@@ -23,9 +23,12 @@ export function addVary(fields: Fields, names: string): void {
 
 /** Makes a URI reference of an IRI reference. Escapes that are there stay as they are. */
 export function formatLocation(reference: string): string {
-  return percentEncode(reference, /(?:[^!-~]|["<>\\^`{|}])+/g)
+  return percentEncode(reference, /[^!-~]|["<>\\^`{|}]/u)
 }
 
 export function percentEncode(text: string, unsafe: RegExp): string {
-  return text.replace(unsafe, (run) => Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'))
+  if (!unsafe.test(text)) return text
+  return Array.from(text, (character) =>
+    unsafe.test(character) ? Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '%$&') : character,
+  ).join('')
 }
