@@ -13,6 +13,7 @@ import { htmlToText } from '../../text/html-to-text.js'
 import type { Channel } from '../event.js'
 import type { QuerySettings } from '../query/parse-query.js'
 import type { Listing } from './copy.js'
+import { isSourceFault } from './reading.js'
 
 export type Fediverse = Pick<Peers, 'locate' | 'fetch'>
 
@@ -111,7 +112,7 @@ export class ActivityPubWalk {
       return undefined
     }
     const object = this.fediverse.fetch(iri, { fresh: true }).catch((error: unknown) => {
-      if (!(error instanceof Refusal)) throw error
+      if (!isSourceFault(error)) throw error
       if (error.kind !== 'gone' && error.kind !== 'missing') this.unreadable++
       return undefined
     })

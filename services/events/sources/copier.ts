@@ -9,6 +9,7 @@ import { ActivityPubWalk, type Fediverse } from './activitypub-walk.js'
 import { NotAllowed } from './allow-list.js'
 import type { Copy } from './copy.js'
 import { charsetOf, type Downloader, requireSuccess, type Validators } from './downloader.js'
+import { ignoreFailure, isSourceFault } from './reading.js'
 
 /** Makes a copy of what is at a source's address: a file as it is, and of ActivityPub the Events. */
 export class Copier {
@@ -30,7 +31,7 @@ export class Copier {
     if (status === 304 && (known.etag || known.lastModified)) return undefined
     // GoToSocial, and Mastodon in secure mode, answer only signed requests.
     if (status === 401 && !url.username && !/^(basic|digest)/i.test(header('www-authenticate') ?? '')) {
-      const copy = await this.gather(url, () => fediverse.fetch(url.href, { fresh: true })).catch(ignoreRefusal)
+      const copy = await this.gather(url, () => fediverse.fetch(url.href, { fresh: true })).catch(ignoreFailure)
       if (copy) return copy
     }
     requireSuccess(response)
@@ -57,7 +58,7 @@ export class Copier {
       )
       return { format: 'activitypub', body, hash: await fingerprintBytes(body), url: address.href }
     } catch (error) {
-      if (!(error instanceof Refusal) || error instanceof NotAllowed) throw error
+      if (!isSourceFault(error) || error instanceof NotAllowed) throw error
       // Federation's messages name what they fetched.
       throw new Refusal('upstream', error.message.replace(/(?:https?:\/\/|[^\s@]+@)\S*[^\s:,]/g, 'it'))
     }
@@ -69,9 +70,4 @@ function looksLikeActivityStreams(body: Buffer): boolean {
   return (
     start.startsWith('{') && start.includes('"@context"') && start.replaceAll('\\/', '/').includes(ACTIVITY_STREAMS)
   )
-}
-
-function ignoreRefusal(error: unknown): undefined {
-  if (error instanceof Refusal) return undefined
-  throw error
 }

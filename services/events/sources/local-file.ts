@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs'
-import { relative } from 'node:path'
+import { relative, sep } from 'node:path'
 import { buffer } from 'node:stream/consumers'
 import { fileURLToPath } from 'node:url'
 import { Refusal } from '../../refusal.js'
@@ -15,7 +15,8 @@ const CAUSES: Record<string, string> = {
 export async function readLocalFile(address: URL, { limits }: QuerySettings): Promise<Document & { base: URL }> {
   let name = address.href
   try {
-    name = relative('', fileURLToPath(address)) || '.'
+    const path = fileURLToPath(address)
+    name = path.startsWith(process.cwd() + sep) ? relative('', path) : path
     const bytes = await buffer(createReadStream(address, { end: limits.feed_bytes }))
     if (bytes.length <= limits.feed_bytes) return { bytes, name, base: address }
   } catch (error) {

@@ -1,4 +1,5 @@
 import { Refusal } from '../../refusal.js'
+import { StoreFailure } from '../../store/store-failure.js'
 import type { Calendar } from '../event.js'
 
 /** What asking for a source gave. With both a calendar and an error, the calendar is its last good copy. */
@@ -18,8 +19,17 @@ export const ASK_AGAIN = 0
 
 export type ReadSource = (address: URL) => Promise<Reading>
 
-/** A source's failure costs only that source. Any other error is a bug, and is thrown on. */
+/** A bug, or a failure of our own database, is not the source's: answering without its events would be wrong. */
+export function isSourceFault(error: unknown): error is Refusal {
+  return error instanceof Refusal && !(error instanceof StoreFailure)
+}
+
+/** A source's failure costs only that source. Any other error is thrown on. */
 export function failedReading(error: unknown): Reading {
-  if (error instanceof Refusal) return { error: error.message, freshUntil: ASK_AGAIN }
+  if (isSourceFault(error)) return { error: error.message, freshUntil: ASK_AGAIN }
   throw error
+}
+
+export function ignoreFailure(error: unknown): undefined {
+  if (!isSourceFault(error)) throw error
 }

@@ -9,7 +9,7 @@ import { NotAllowed } from './allow-list.js'
 import type { Copier } from './copier.js'
 import { type Copy, readCopy, sourceKey } from './copy.js'
 import type { Validators } from './downloader.js'
-import { failedReading, type Reading } from './reading.js'
+import { failedReading, ignoreFailure, type Reading } from './reading.js'
 import type { StoredCopies } from './stored-copies.js'
 
 /** Counted in the bytes of the files. What does not fit is read from the store again. */
@@ -77,7 +77,7 @@ export class RemoteSources {
 
   private async recall(key: string): Promise<GoodCopy | undefined> {
     const copy = await this.stored?.find(key)
-    return copy && this.parse(copy).catch((error: unknown) => void failedReading(error))
+    return copy && this.parse(copy).catch(ignoreFailure)
   }
 
   private async parse(copy: Copy, last?: GoodCopy): Promise<GoodCopy> {

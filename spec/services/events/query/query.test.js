@@ -6,6 +6,7 @@ import { parseShortForm } from '#services/events/query/short-form'
 import { Results } from '#services/events/results'
 import { readDocument } from '#services/events/sources/copy'
 import { Refusal } from '#services/refusal'
+import { StoreFailure } from '#services/store/store-failure'
 import { feed, icalendar, item, query, titles } from '../../../support/calendars.js'
 import { TestClock } from '../../../support/clock.js'
 
@@ -19,6 +20,7 @@ const parse = (text, settings) => parseQuery({ bytes: Buffer.from(text) }, confi
 function question(parsed, files, settings) {
   const read = async (url) => {
     const file = files[url.pathname.slice(1)]
+    if (file instanceof Error) throw file
     if (file === undefined) throw new Refusal('upstream', 'It is down')
     return { calendar: await readDocument({ bytes: Buffer.from(file) }, config(settings)), freshUntil: Infinity }
   }
@@ -335,6 +337,10 @@ t.test('a failed source costs only itself, but all failing is never an empty cal
   const failure = { kind: 'upstream', message: /Source 1: It is down/ }
   await t.rejects(merge([undefined], '<target><title>Town</title></target>'), failure)
   t.same((await merge([feed([])])).events, [])
+})
+
+t.test("a failure of our own database is not taken for a source's", async (t) => {
+  await t.rejects(merge([new StoreFailure('unavailable', 'The database is away'), programme]), { kind: 'unavailable' })
 })
 
 t.test('limits.events binds the result, not what the filter leaves out', async (t) => {
