@@ -14,7 +14,7 @@ import type { RemoteSources } from './sources/remote-sources.js'
 /** The saved calendars that one question has come to, so that each is run once however many paths lead to it. */
 type Visited = Map<string, Promise<Reading>>
 
-export interface QuestionSources {
+interface QuestionSources {
   downloader: Downloader
   remote: RemoteSources
   saved: SavedCalendars

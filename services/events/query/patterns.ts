@@ -6,7 +6,7 @@ import { translateStr } from './str-regexp.js'
 /** Matching takes time in step with the length of the expression too, and cannot be interrupted. */
 const LONGEST_REGEXP = 1000
 
-export interface PatternOptions {
+interface PatternOptions {
   match: 'exact' | 'prefix' | 'substring'
   ignoresCase: boolean
 }

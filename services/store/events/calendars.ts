@@ -3,7 +3,7 @@ import type { Schema } from '../schema.js'
 import type { Reader, Transaction } from '../store.js'
 import type { EventsTables } from './tables.js'
 
-export type CalendarRow = EventsTables['calendars']
+type CalendarRow = EventsTables['calendars']
 
 export interface CalendarSummary {
   /** The actor's name, as it was typed at creation. */

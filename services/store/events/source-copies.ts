@@ -1,7 +1,7 @@
 import type { Reader, Transaction } from '../store.js'
 import type { EventsTables } from './tables.js'
 
-export type CopyRow = EventsTables['source_copies']
+type CopyRow = EventsTables['source_copies']
 
 export async function selectCopyHash({ sql }: Reader, source: string): Promise<string | undefined> {
   const row = await sql.selectFrom('source_copies').select('hash').where('source', '=', source).executeTakeFirst()
