@@ -1,3 +1,4 @@
+import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 import type { FederationTables } from './tables.js'
 
@@ -16,8 +17,12 @@ export async function insertActor({ sql }: Transaction, row: WholeRow): Promise<
   return result.numInsertedOrUpdatedRows === 1n
 }
 
-export function selectActor({ sql }: Reader, handle: string): Promise<ActorRow | undefined> {
-  return sql.selectFrom('actors').select(COLUMNS).where('handle', '=', handle).executeTakeFirst()
+const byHandle = precompiled((sql, [handle]: [string]) =>
+  sql.selectFrom('actors').select(COLUMNS).where('handle', '=', handle),
+)
+
+export async function selectActor(reader: Reader, handle: string): Promise<ActorRow | undefined> {
+  return (await byHandle(reader, [handle])).rows[0]
 }
 
 export function selectActors({ sql }: Reader): Promise<ActorRow[]> {

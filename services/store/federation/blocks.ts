@@ -1,3 +1,4 @@
+import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 
 export async function insertBlock({ sql }: Transaction, actor: string, target: string): Promise<void> {
@@ -12,7 +13,10 @@ export async function deleteBlock({ sql }: Transaction, actor: string, target: s
   await sql.deleteFrom('blocks').where('actor', '=', actor).where('target', '=', target).execute()
 }
 
-export async function hasBlock({ sql }: Reader, actor: string, targets: string[]): Promise<boolean> {
-  const query = sql.selectFrom('blocks').select('target').where('actor', '=', actor).where('target', 'in', targets)
-  return (await query.executeTakeFirst()) !== undefined
+const matching = precompiled((sql, [actor, ...targets]: [string, ...string[]]) =>
+  sql.selectFrom('blocks').select('target').where('actor', '=', actor).where('target', 'in', targets),
+)
+
+export async function hasBlock(reader: Reader, actor: string, targets: string[]): Promise<boolean> {
+  return (await matching(reader, [actor, ...targets])).rows.length > 0
 }

@@ -1,3 +1,4 @@
+import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 
 export interface ItemRow {
@@ -11,25 +12,35 @@ export interface Cursor {
   after?: number
 }
 
-/** Adds an item, unless it is there. Gives whether it was new. */
+const insertRow = precompiled((sql, row: { collection: string; scope: string; item: string }) =>
+  sql
+    .insertInto('collection_items')
+    .values(row)
+    .onConflict((conflict) => conflict.doNothing()),
+)
+
+const resize = precompiled((sql, change: { collection: string; scope: string; size: number }) =>
+  sql
+    .insertInto('collection_sizes')
+    .values(change)
+    .onConflict((conflict) =>
+      conflict
+        .columns(['collection', 'scope'])
+        .doUpdateSet((row) => ({ size: row('collection_sizes.size', '+', change.size) })),
+    ),
+)
+
+/** Adds an item, unless it is there. */
 export async function insertItem(
   transaction: Transaction,
   collection: string,
   item: string,
   scopes: string[],
-): Promise<boolean> {
-  let added = false
+): Promise<void> {
   for (const scope of scopes) {
-    const result = await transaction.sql
-      .insertInto('collection_items')
-      .values({ collection, scope, item })
-      .onConflict((conflict) => conflict.doNothing())
-      .executeTakeFirst()
-    if (result.numInsertedOrUpdatedRows !== 1n) continue
-    await resize(transaction, collection, scope, 1)
-    added = true
+    const { numAffectedRows } = await insertRow(transaction, { collection, scope, item })
+    if (numAffectedRows === 1n) await resize(transaction, { collection, scope, size: 1 })
   }
-  return added
 }
 
 /** Takes an item out of the given collections, or out of all. Gives whether it was in any. */
@@ -102,20 +113,10 @@ export async function selectSize({ sql }: Reader, collection: string, scopes: st
 }
 
 async function shrink(transaction: Transaction, removed: { collection: string; scope: string }[]): Promise<void> {
-  const groups = new Map<string, { collection: string; scope: string; count: number }>()
+  const groups = new Map<string, { collection: string; scope: string; size: number }>()
   for (const row of removed) {
     const key = `${row.collection} ${row.scope}`
-    groups.set(key, { ...row, count: (groups.get(key)?.count ?? 0) + 1 })
+    groups.set(key, { ...row, size: (groups.get(key)?.size ?? 0) - 1 })
   }
-  for (const { collection, scope, count } of groups.values()) await resize(transaction, collection, scope, -count)
-}
-
-async function resize({ sql }: Transaction, collection: string, scope: string, by: number): Promise<void> {
-  await sql
-    .insertInto('collection_sizes')
-    .values({ collection, scope, size: by })
-    .onConflict((conflict) =>
-      conflict.columns(['collection', 'scope']).doUpdateSet((row) => ({ size: row('collection_sizes.size', '+', by) })),
-    )
-    .execute()
+  for (const change of groups.values()) await resize(transaction, change)
 }

@@ -1,4 +1,5 @@
 import type { AsObject } from '../../federation/vocabulary/document.js'
+import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 import type { FederationTables } from './tables.js'
 
@@ -19,14 +20,16 @@ export interface StoredDocument {
   deletedAt?: number
 }
 
-/** Gives false, and changes nothing, where the IRI is taken. */
-export async function insertDocument({ sql }: Transaction, stored: StoredDocument): Promise<boolean> {
-  const result = await sql
+const insertRow = precompiled((sql, row: DocumentRow) =>
+  sql
     .insertInto('documents')
-    .values(toRow(stored))
-    .onConflict((conflict) => conflict.doNothing())
-    .executeTakeFirst()
-  return result.numInsertedOrUpdatedRows === 1n
+    .values(row)
+    .onConflict((conflict) => conflict.doNothing()),
+)
+
+/** Gives false, and changes nothing, where the IRI is taken. */
+export async function insertDocument(transaction: Transaction, stored: StoredDocument): Promise<boolean> {
+  return (await insertRow(transaction, toRow(stored))).numAffectedRows === 1n
 }
 
 export async function updateDocument({ sql }: Transaction, stored: StoredDocument): Promise<void> {

@@ -1,3 +1,4 @@
+import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 import type { FederationTables } from './tables.js'
 
@@ -13,13 +14,12 @@ export async function upsertFollow({ sql }: Transaction, row: Omit<FollowRow, 'a
     .execute()
 }
 
-export function selectFollow({ sql }: Reader, { follower, followed }: Pair): Promise<FollowRow | undefined> {
-  return sql
-    .selectFrom('follows')
-    .selectAll()
-    .where('follower', '=', follower)
-    .where('followed', '=', followed)
-    .executeTakeFirst()
+const byPair = precompiled((sql, [follower, followed]: [string, string]) =>
+  sql.selectFrom('follows').selectAll().where('follower', '=', follower).where('followed', '=', followed),
+)
+
+export async function selectFollow(reader: Reader, { follower, followed }: Pair): Promise<FollowRow | undefined> {
+  return (await byPair(reader, [follower, followed])).rows[0]
 }
 
 /** The follows that agree with every given column, oldest first. */
