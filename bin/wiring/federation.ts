@@ -22,6 +22,7 @@ import { Relations } from '../../services/federation/relations.js'
 import { RemoteReader } from '../../services/federation/remote-reader.js'
 import { Tokens } from '../../services/federation/tokens.js'
 import type { Core, Worker } from './core.js'
+import { wireIssuer } from './issuer.js'
 import type { Services } from './services.js'
 import { createTransport, type Transport } from './transport.js'
 
@@ -50,6 +51,7 @@ export function wireFederation(core: Core): Federation {
     logger,
     allowsRepeatedAnnounce: config.allow_multiple_announcements,
   })
+  const issuer = wireIssuer(config)
   const documents = new Documents(store)
   return {
     ...transport,
@@ -57,7 +59,7 @@ export function wireFederation(core: Core): Federation {
     iris,
     actors,
     tokens,
-    logins: new Logins(actors, tokens, config.auth),
+    logins: new Logins(actors, tokens, issuer),
     profiles: new Profiles(store, iris, outbox),
     documents,
     collections: new Collections(store, documents),
@@ -66,7 +68,7 @@ export function wireFederation(core: Core): Federation {
     remoteReader: new RemoteReader(lookups),
     relations: new Relations(lookups, outbox),
     composer: new Composer(lookups),
-    workers: [worker],
+    workers: issuer ? [worker, issuer] : [worker],
   }
 }
 

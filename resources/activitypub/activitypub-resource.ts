@@ -1,7 +1,7 @@
 import type { HttpError, Providers } from '../../lib/index.js'
+import { optionally } from '../../services/federation/forgiving.js'
 import { tombstone } from '../../services/federation/posts.js'
 import { type AsObject, typesOf } from '../../services/federation/vocabulary/document.js'
-import { Refusal } from '../../services/refusal.js'
 import { ActorResource } from './actor-resource.js'
 import type { FederationContext } from './context.js'
 import { providesDocument } from './representations.js'
@@ -60,11 +60,7 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
   private async signer(): Promise<string | undefined> {
     if (this.request.header('signature') === undefined) return undefined
     const { method, target } = this.request
-    try {
-      return (await this.context.verifier.verify({ method, target, header: (name) => this.request.header(name) })).id
-    } catch (error) {
-      if (error instanceof Refusal) return undefined
-      throw error
-    }
+    const request = { method, target, header: (name: string) => this.request.header(name) }
+    return (await optionally(this.context.verifier.verify(request)))?.id
   }
 }

@@ -1,19 +1,20 @@
-import { bearerJwt, HttpError, type ResourceRequest } from '../../lib/index.js'
-import type { Config } from '../../services/config/config.js'
+import { type bearerJwt, HttpError, type ResourceRequest } from '../../lib/index.js'
 import type { Actors, LocalActor } from '../../services/federation/actors.js'
 import type { Tokens } from '../../services/federation/tokens.js'
 
+export interface Issuer {
+  claimsOf: ReturnType<typeof bearerJwt>
+  /** The claim that holds an actor's name or IRI. */
+  actorClaim: string
+}
+
 /** Finds the local actor behind a bearer token: one of ours, or a JWT from the configured issuer. */
 export class Logins {
-  private readonly claimsOf: ReturnType<typeof bearerJwt> | undefined
-
   constructor(
     private readonly actors: Actors,
     private readonly tokens: Tokens,
-    private readonly auth: Config['auth'],
-  ) {
-    this.claimsOf = auth && bearerJwt({ issuer: auth.issuer, audience: auth.audience, jwks: auth.jwks_uri })
-  }
+    private readonly issuer?: Issuer,
+  ) {}
 
   /** Gives nothing where no token was sent. A bad one is 401 even for what is public, so that its sender finds out. */
   async of(request: ResourceRequest): Promise<LocalActor | undefined> {
@@ -25,7 +26,7 @@ export class Logins {
   }
 
   private async byJwt(request: ResourceRequest): Promise<LocalActor | undefined> {
-    const claim = this.auth && (await this.claimsOf?.(request))?.[this.auth.actor_claim]
+    const claim = this.issuer && (await this.issuer.claimsOf(request))?.[this.issuer.actorClaim]
     if (typeof claim !== 'string') return undefined
     return (await this.actors.findByIri(claim)) ?? this.actors.find(claim)
   }

@@ -1,19 +1,18 @@
 import { Refusal } from '../refusal.js'
 import { selectDocument } from '../store/federation/documents.js'
 import type { Lookups } from './activities/rules.js'
-import { authorOf, optionally } from './activities/subjects.js'
+import { authorOf } from './activities/subjects.js'
 import type { LocalActor } from './actors.js'
+import { optionally } from './forgiving.js'
 import { actorPart } from './iris.js'
 import { locateLocally } from './locate.js'
 import { toHtml, tokenize } from './plain-text.js'
 import { maySee } from './visibility.js'
 import { type AsObject, PUBLIC } from './vocabulary/document.js'
 
-export const VISIBILITIES = ['public', 'unlisted', 'followers', 'direct'] as const
-
 export interface TypedNote {
   text: string
-  visibility: (typeof VISIBILITIES)[number]
+  visibility: 'public' | 'unlisted' | 'followers' | 'direct'
   /** A content warning. */
   summary?: string
   replyTo?: string

@@ -7,6 +7,7 @@ import type { LocalActor } from './actors.js'
 import { namedReaders, reachesFollowers } from './audience.js'
 import type { Dispatch } from './dispatch.js'
 import { followersOf } from './follows.js'
+import { isForgivable } from './forgiving.js'
 import type { Outbox } from './outbox.js'
 import { received } from './received.js'
 import { Reception } from './reception.js'
@@ -90,7 +91,7 @@ export class Inbox {
       const sender = isSame && checkedType(activity) === checkedType(claimed) ? await peers.actor(actor) : undefined
       if (sender?.id === actor) return { activity, sender }
     } catch (error) {
-      if (!(error instanceof Refusal) || error.kind === 'unavailable') throw error
+      if (!isForgivable(error) || error.kind === 'unavailable') throw error
       throw new Refusal('forbidden', `${unproven}, and the activity cannot be had from its origin: ${error.message}`)
     }
     throw new Refusal('forbidden', `${unproven}, and the origin has another activity under that id`)

@@ -1,6 +1,7 @@
 import { Refusal } from '../refusal.js'
 import type { Lookups } from './activities/rules.js'
 import { blockTarget } from './blocks.js'
+import { isForgivable } from './forgiving.js'
 import { parseHandle } from './remote/handle.js'
 
 /** The IRI of the local actor that a handle or an IRI names; nothing if it is another server's. */
@@ -20,7 +21,7 @@ export async function locateActor(lookups: Lookups, reference: string): Promise<
   try {
     return (await locateLocally(lookups, reference)) ?? (await lookups.peers.resolve(reference)).id
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error
+    if (!isForgivable(error)) throw error
     if (error.kind !== 'unavailable')
       throw new Refusal('invalid', `Cannot find the actor ${reference}: ${error.message}`)
     if (parseHandle(reference)) throw error
@@ -34,7 +35,7 @@ export async function locateBlocked(lookups: Lookups, reference: string): Promis
   try {
     return await locateActor(lookups, reference)
   } catch (error) {
-    if (error instanceof Refusal && !parseHandle(reference) && URL.canParse(reference)) return reference
+    if (isForgivable(error) && !parseHandle(reference) && URL.canParse(reference)) return reference
     throw error
   }
 }

@@ -3,10 +3,11 @@ import { insertItem } from '../../store/federation/collections.js'
 import { insertDocument, selectActivities, selectDocument } from '../../store/federation/documents.js'
 import { ACTOR_TYPES, isActivity } from '../activity-types.js'
 import { alsoAddressed, EVERYONE, readersOf, scopesOf, withoutBlindRecipients } from '../audience.js'
+import { optionally } from '../forgiving.js'
 import { objectPart } from '../iris.js'
 import { hasType, idOf, idsOf, objectOf, sameOrigin, typesOf } from '../vocabulary/document.js'
 import type { ActivityRules } from './rules.js'
-import { authorOf, findAuthor, localAuthor, objectId, optionally, reachedPost } from './subjects.js'
+import { authorOf, findAuthor, localAuthor, objectId, reachedPost } from './subjects.js'
 
 export const announce: ActivityRules = {
   requires: ['object'],

@@ -3,6 +3,7 @@ import type { StoredDocument } from '../../store/federation/documents.js'
 import { selectDocument } from '../../store/federation/documents.js'
 import type { LocalActor } from '../actors.js'
 import { namedReaders, originalAddressing, readdressed } from '../audience.js'
+import { optionally } from '../forgiving.js'
 import { actorPart } from '../iris.js'
 import { findLocalPost } from '../posts.js'
 import { maySee } from '../visibility.js'
@@ -15,16 +16,6 @@ export function objectId(activity: AsObject): string {
   const iri = idOf(activity.object)
   if (iri === undefined) throw new Refusal('invalid', 'object must be an IRI, or have an id')
   return iri
-}
-
-/** Gives nothing where another server does not deliver: the activity can do without. */
-export async function optionally<T>(fetching: Promise<T>): Promise<T | undefined> {
-  try {
-    return await fetching
-  } catch (error) {
-    if (error instanceof Refusal) return undefined
-    throw error
-  }
 }
 
 /** The author of an object, if it has one on its own server. */

@@ -5,6 +5,7 @@ import { Inbox } from '#services/federation/inbox'
 import { idOf, PUBLIC } from '#services/federation/vocabulary/document'
 import { readDocument } from '#services/federation/vocabulary/read-document'
 import { Refusal } from '#services/refusal'
+import { StoreFailure } from '#services/store/store-failure'
 import { ACTIVITY_JSON, answerOf, Client, settled } from '../../support/actors.js'
 import { corpusFiles, corpusPath, needsCorpus } from '../../support/corpus.js'
 import { RemotePeer, signedFetch } from '../../support/remote-peer.js'
@@ -272,6 +273,13 @@ t.test('followers go along with an actor that moves', async (t) => {
   t.same(await fan.items(fan.following), [])
   t.match(home.delivered.at(-1).activity, { type: 'Undo', object: { type: 'Follow', object: old.id } })
   t.match(elsewhere.delivered.at(-1).activity, { type: 'Follow', actor: fan.id, object: moved.id })
+})
+
+t.test('a failure of our own database is never taken for a forgery', async (t) => {
+  const { federation, store } = server.services
+  const full = new StoreFailure('no-space', 'The disk is full')
+  const inbox = new Inbox({ ...federation, store, peers: { fetch: () => Promise.reject(full) } })
+  await t.rejects(inbox.receive({ activity: activity(bob, 'Like', ann.id), signer: mallory }), { kind: 'no-space' })
 })
 
 t.test("a stranger's Delete of itself is taken without a fetch", async (t) => {
