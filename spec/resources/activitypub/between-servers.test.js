@@ -1,8 +1,11 @@
 import t from 'tap'
 import { answerOf, Client, settled } from '../../support/actors.js'
+import { freePort } from '../../support/loopback.js'
 import { startServer } from '../../support/server.js'
 
-const [one, two, three] = await Promise.all([startServer(t), startServer(t), startServer(t)])
+const port = await freePort()
+const underPath = { root_iri: `http://127.0.0.1:${port}/social/`, http: { host: '127.0.0.1', port } }
+const [one, two, three] = await Promise.all([startServer(t), startServer(t, underPath), startServer(t)])
 const quiet = () => settled(one, two, three)
 const ids = (items) => items.map(({ id }) => id)
 let pairs = 0
@@ -80,6 +83,17 @@ for (const [where, there] of [
       t.notOk(ids(await bob.items(bob.inbox)).includes(early.id))
       await bob.received(await ann.send({ type: 'Reject', object: follow.id }))
       t.same([await ann.items(ann.followers), await bob.items(bob.following)], [[], []])
+    })
+
+    t.test('take back an Accept and an Add', async (t) => {
+      const { ann, bob } = await pair(there)
+      const [accept] = await ann.items(ann.outbox)
+      const add = await ann.send({ type: 'Add', object: (await ann.note()).id, target: ann.featured })
+      for (const { id } of [add, accept]) await bob.received(await ann.send({ type: 'Undo', object: id }))
+      t.same(
+        [await ann.items(ann.featured), await ann.items(ann.followers), await bob.items(bob.following)],
+        [[], [], []],
+      )
     })
 
     t.test('reach blind recipients, and never name them', async (t) => {
@@ -166,6 +180,7 @@ for (const [where, there] of [
         json: { content: 'for you' },
       })
       t.equal((await proxy((await ann.note({ to: [] })).id)).status, 404)
+      t.equal((await proxy(`acct:${ann.actor.name}@${new URL(one.url).host}`)).json.id, ann.id)
       t.match(await proxy(''), { status: 400, text: /id is missing/ })
     })
   })

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs'
 import { relative } from 'node:path'
 import t from 'tap'
 import { Inbox } from '#services/federation/inbox'
-import { idOf, PUBLIC } from '#services/federation/vocabulary/document'
+import { cavage } from '#services/federation/signatures/cavage'
+import { ACTIVITY_STREAMS, idOf, PUBLIC } from '#services/federation/vocabulary/document'
 import { readDocument } from '#services/federation/vocabulary/read-document'
 import { Refusal } from '#services/refusal'
 import { StoreFailure } from '#services/store/store-failure'
@@ -108,6 +109,16 @@ t.test('what another passes on is believed only as its origin serves it', async 
   }
   const byId = await send(bob, 'Create', home.publish(noteBy(bob, { content: 'fetched' })).id)
   t.equal((await inInbox(ann, byId)).object.content, 'fetched')
+})
+
+t.test('an inbox takes Turtle', async (t) => {
+  const [post, id] = [await ann.note(), newId(bob)]
+  const body = Buffer.from(
+    `@prefix as: <${ACTIVITY_STREAMS}#>. <${id}> a as:Like; as:actor <${bob.id}>; as:object <${post.id}>.`,
+  )
+  const signed = await cavage.sign({ method: 'POST', url: new URL(shared), body }, bob.signer, Date.now())
+  await fetch(shared, { method: 'POST', body, headers: { ...signed, 'content-type': 'text/turtle' } })
+  t.same(await ann.items(post.likes), [id])
 })
 
 t.test('a malformed activity gets a 4xx that names the field', async (t) => {
