@@ -1,6 +1,7 @@
 import { Command } from 'commander'
 import { Refusal } from '../services/refusal.js'
 import { addActorCommands } from './commands/actor.js'
+import { addBackupCommands } from './commands/backup.js'
 import { addCalendarCommands } from './commands/calendar.js'
 import { addPostCommands } from './commands/post.js'
 import { addQueryCommands } from './commands/query.js'
@@ -25,6 +26,7 @@ export function createProgram(): Command {
   addQueryCommands(program)
   addCalendarCommands(program)
   addQueueCommands(program)
+  addBackupCommands(program)
   return program
 }
 

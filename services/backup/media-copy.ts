@@ -1,0 +1,59 @@
+import { createHash } from 'node:crypto'
+import { hashInKey, MissingBlob } from '../media/blob-store.js'
+import { Refusal } from '../refusal.js'
+import { blobsInUse, usersOfBlob } from '../store/copy/reading.js'
+import type { Reader, Store } from '../store/store.js'
+import type { AddRecord } from './archive-writer.js'
+import type { BackupParts, Watch } from './parts.js'
+
+/** Copies blobs into a backup, each once, while a server may be adding and removing them. */
+export class MediaCopy {
+  /** The uploads whose bytes were missing or damaged before the backup began. */
+  readonly flawed = new Set<string>()
+  private readonly done = new Set<string>()
+
+  constructor(
+    private readonly parts: BackupParts,
+    private readonly store: Store,
+    private readonly add: AddRecord,
+  ) {}
+
+  /** Copies what `reader` refers to, and gives how many files that is; or nothing, if one has since been removed. */
+  async catchUp(reader: Reader): Promise<number | undefined> {
+    const inUse = await blobsInUse(reader)
+    const wanted = [...inUse].filter(([key]) => !this.done.has(key))
+    const bytes = wanted.reduce((sum, [, size]) => sum + size, 0)
+    const watch = this.parts.startStage('media', bytes)
+    let isWhole = true
+    for (const [key, size] of wanted) {
+      if (await this.copy(key, size, watch)) this.done.add(key)
+      else isWhole = false
+    }
+    return isWhole ? inUse.size : undefined
+  }
+
+  /** Says whether the blob is settled: copied, or lost for good. */
+  private async copy(key: string, size: number, watch: Watch): Promise<boolean> {
+    const { media } = this.parts
+    if (!media) throw new Refusal('invalid', 'There are uploads, but media_path is not set: set it as the server has it')
+    let chunks: AsyncIterable<Uint8Array>
+    try {
+      chunks = await media.blobs.read(key, 0, size)
+    } catch (error) {
+      // The database is asked first, since S3 answers 403 for a missing key to those who may not list the bucket.
+      const users = await usersOfBlob(this.store, key)
+      if (users.length === 0) return false
+      if (!(error instanceof MissingBlob)) throw error
+      for (const user of users) this.flawed.add(user)
+      return true
+    }
+    const hash = createHash('sha256')
+    await this.add('file', key)
+    for await (const chunk of watch(chunks)) {
+      hash.update(chunk)
+      await this.add('bytes', chunk)
+    }
+    if (hash.digest('hex') !== hashInKey(key)) for (const user of await usersOfBlob(this.store, key)) this.flawed.add(user)
+    return true
+  }
+}

@@ -1,0 +1,19 @@
+import type { BlobStore } from '../media/blob-store.js'
+import type { Spool } from '../media/spool.js'
+import type { DatabaseSettings } from '../store/open-store.js'
+
+/** Passes on the bytes of one stage of the work. It may count them, and may break the work off by throwing. */
+export type Watch = (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>
+
+/** What backing up and restoring work with. Neither takes an open store, since opening one migrates it. */
+export interface BackupParts {
+  config: DatabaseSettings & { root_iri: string }
+  /** There is none while uploads are off. */
+  media: { blobs: BlobStore; spool: Spool } | undefined
+  startStage(label: string, totalBytes: number): Watch
+}
+
+export interface Copied {
+  rows: number
+  files: number
+}
