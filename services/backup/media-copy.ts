@@ -35,7 +35,8 @@ export class MediaCopy {
   /** Says whether the blob is settled: copied, or lost for good. */
   private async copy(key: string, size: number, watch: Watch): Promise<boolean> {
     const { media } = this.parts
-    if (!media) throw new Refusal('invalid', 'There are uploads, but media_path is not set: set it as the server has it')
+    if (!media)
+      throw new Refusal('invalid', 'There are uploads, but media_path is not set: set it as the server has it')
     let chunks: AsyncIterable<Uint8Array>
     try {
       chunks = await media.blobs.read(key, 0, size)
@@ -53,7 +54,8 @@ export class MediaCopy {
       hash.update(chunk)
       await this.add('bytes', chunk)
     }
-    if (hash.digest('hex') !== hashInKey(key)) for (const user of await usersOfBlob(this.store, key)) this.flawed.add(user)
+    if (hash.digest('hex') !== hashInKey(key))
+      for (const user of await usersOfBlob(this.store, key)) this.flawed.add(user)
     return true
   }
 }

@@ -15,7 +15,7 @@ function opensStore(file) {
   return [...imports].some(([, names, path]) => {
     const imported = join(dirname(file), path)
     if (imported === join(SPEC, 'support/store.js')) return /\b(databaseSettings|testStore)\b/.test(names)
-    return imported.startsWith(join(SPEC, 'support')) && opensStore(imported)
+    return imported.startsWith(SPEC) && opensStore(imported)
   })
 }
 

@@ -38,7 +38,10 @@ export async function bytesOnDisk(reader: Reader, tables: Table[]): Promise<numb
 /** The size of each blob that an upload refers to, by its key. */
 export async function blobsInUse({ sql }: Reader): Promise<Map<string, number>> {
   const sizes = new Map<string, number>()
-  for (const row of await sql.selectFrom('uploads').select(['blob', 'size', 'preview_blob', 'preview_size']).execute()) {
+  for (const row of await sql
+    .selectFrom('uploads')
+    .select(['blob', 'size', 'preview_blob', 'preview_size'])
+    .execute()) {
     sizes.set(row.blob, row.size)
     if (row.preview_blob && row.preview_size) sizes.set(row.preview_blob, row.preview_size)
   }
