@@ -95,7 +95,7 @@ export class Application {
 
   #add(declaration: Declaration): void {
     const { pattern, Class, context, settings } = declaration
-    const route = new Route(Class, context, { ...this.#settings, ...settings })
+    const route = new Route(pattern, Class, context, { ...this.#settings, ...settings })
     this.#router.add(pattern, route)
     const declared = { ...declaration, settings: { ...this.#given, ...settings } }
     if (declared.settings.trace) this.#trace(route)
@@ -112,8 +112,8 @@ export class Application {
     this.#traced.add(route)
     if (this.#log) return
     this.#log = new TraceLog()
-    this.#router.add('/_trace', new Route(TraceList, this.#log, this.#settings))
-    this.#router.add('/_trace/:id', new Route(TraceDetail, this.#log, this.#settings))
+    this.#router.add('/_trace', new Route('/_trace', TraceList, this.#log, this.#settings))
+    this.#router.add('/_trace/:id', new Route('/_trace/:id', TraceDetail, this.#log, this.#settings))
   }
 
   #isWithin(other: Application): boolean {
@@ -143,6 +143,7 @@ export class Application {
     } catch (error) {
       reason = error
     }
-    return new Exchange(incoming, new Route(Unserved, reason, match?.value.settings ?? this.#settings), {}, trace)
+    const { pattern, settings = this.#settings } = match?.value ?? {}
+    return new Exchange(incoming, new Route(pattern, Unserved, reason, settings), {}, trace)
   }
 }

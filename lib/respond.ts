@@ -13,6 +13,20 @@ const WHOLE_GRAPH = prune()
 
 /** Takes a request through the graph, and makes the reply for where it ends. It never fails. */
 export function respond(exchange: Exchange): Eventually<Reply> {
+  const { pattern, settings } = exchange.route
+  if (!settings.onResponse) return replyTo(exchange)
+  const started = performance.now()
+  return andThen(replyTo(exchange), (reply) => {
+    const answered = { status: reply.status, route: pattern, milliseconds: performance.now() - started }
+    attempt(
+      () => settings.onResponse?.(exchange.request, answered),
+      (error) => exchange.report(error),
+    )
+    return reply
+  })
+}
+
+function replyTo(exchange: Exchange): Eventually<Reply> {
   const start = exchange.trace ? WHOLE_GRAPH : exchange.plan.start(exchange.runsAs)
   const draft = attempt(
     () => andThen(walk(exchange, start), (end) => conclude(exchange, end)),

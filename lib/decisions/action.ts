@@ -14,7 +14,7 @@ export function needsTurn(exchange: Exchange): boolean {
 }
 
 export function takeTurn<T>(exchange: Exchange, rest: () => Promise<T>): Promise<T> {
-  const { lock } = exchange.settings
+  const { lock } = exchange.route.settings
   return lock(exchange.answers.lockKey, rest)
 }
 

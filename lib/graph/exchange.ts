@@ -6,7 +6,6 @@ import { ResourceRequest } from '../request/request.js'
 import type { Acceptors, Answers, AnyResource, Callback, Method, ResourceInit } from '../resource.js'
 import type { Content } from '../response/content.js'
 import { instantiate, type Route } from '../routing/route.js'
-import type { Settings } from '../settings.js'
 import type { ByteRange } from '../syntax/byte-range.js'
 import type { Fields } from '../syntax/field.js'
 import type { Trace } from '../trace/trace.js'
@@ -19,7 +18,6 @@ const STANDARD_METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE
 export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
   readonly request: ResourceRequest
   readonly context: unknown
-  readonly settings: Settings
   readonly resource: AnyResource
   readonly plan: Plan
   /** The method whose way the request takes. An extension method takes POST's. */
@@ -55,13 +53,12 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
 
   constructor(
     readonly incoming: Incoming,
-    route: Route,
+    readonly route: Route,
     readonly params: unknown,
     readonly trace?: Trace,
   ) {
     this.request = new ResourceRequest(incoming, this)
     this.context = route.context
-    this.settings = route.settings
     this.runsAs = STANDARD_METHODS.has(incoming.method) ? incoming.method : 'POST'
     this.resource = instantiate(route.Class, this)
     this.plan = route.planFor(this.resource)
@@ -100,7 +97,7 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
   }
 
   get stallTimeout(): number {
-    return this.settings.stallTimeout
+    return this.route.settings.stallTimeout
   }
 
   maxBodyBytes(): Eventually<number> {
@@ -114,7 +111,7 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
   /** Hands an exception to `onError`, whose own failure must not end the process. */
   report(error: unknown): void {
     this.trace?.fail(error)
-    new Promise((resolve) => resolve(this.settings.onError(error, this.request))).catch(console.error)
+    new Promise((resolve) => resolve(this.route.settings.onError(error, this.request))).catch(console.error)
   }
 
   private async keep<Name extends Callback>(

@@ -14,6 +14,7 @@ export class Route {
   private plan: Plan | undefined
 
   constructor(
+    readonly pattern: string | undefined,
     readonly Class: ResourceClass,
     readonly context: unknown,
     readonly settings: Settings,
