@@ -59,7 +59,7 @@ export class Questions {
       const reading = await this.read(address, visited, calendar)
       return { ...reading, calendar: reading.calendar && withoutOwnAddress(reading.calendar, address) }
     }
-    return { key: `${owner}/${name} ${hash}`, query: { ...query, name }, size, read }
+    return { key: `${owner}/${name} ${hash}`, query: { name, ...query }, size, read }
   }
 
   private reader(): Question['read'] {

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { LRUCache } from 'lru-cache'
 import type { Config } from '../../config/config.js'
 import { Refusal } from '../../refusal.js'
@@ -35,6 +36,7 @@ export interface Definition {
 export class SavedCalendars {
   private readonly parsed: LRUCache<string, Definition>
   private readonly selectSummary: ReturnType<typeof prepareSummary>
+  private readonly lookUps = new Map<string, Promise<SavedCalendar | undefined>>()
   private readonly parsing = new InFlight<Definition>()
 
   constructor(
@@ -63,9 +65,18 @@ export class SavedCalendars {
     throw new Refusal('missing', `${owner} has no calendar named ${name}: see \`turnout calendar list ${owner}\``)
   }
 
+  /** All who ask in one turn of the event loop share a look-up. It starts after they asked, so it is never stale. */
   async find(owner: string, name: string): Promise<SavedCalendar | undefined> {
-    const mayExist = isCalendarName(name) && !owner.includes('\0')
-    return mayExist ? this.selectSummary(owner.toLowerCase(), name) : undefined
+    if (!isCalendarName(name) || owner.includes('\0')) return undefined
+    const key = `${owner}/${name}`
+    const found =
+      this.lookUps.get(key) ??
+      nextTurn().then(() => {
+        this.lookUps.delete(key)
+        return this.selectSummary(owner.toLowerCase(), name)
+      })
+    this.lookUps.set(key, found)
+    return found
   }
 
   list(owner: string): Promise<SavedCalendar[]> {
