@@ -1,5 +1,7 @@
 import { HttpError, type Providers, Resource } from '../lib/index.js'
 import { Refusal, type RefusalKind } from '../services/refusal.js'
+import { errorPage } from './pages/error-page.js'
+import { Site } from './pages/site.js'
 
 const STATUSES: Record<RefusalKind, number> = {
   malformed: 400,
@@ -16,22 +18,32 @@ const STATUSES: Record<RefusalKind, number> = {
   'no-space': 507,
 }
 
-/** What every resource of the server shares: a service's refusal is an HTTP error. */
+/** What every resource of the server shares: a service's refusal is an HTTP error, which a browser gets as a page. */
 export class ServerResource<Params = Record<never, never>, Context = undefined> extends Resource<Params, Context> {
   /** The configuration key behind `maxBodyBytes`, which a 413 names. */
   protected bodyLimitKey(): string {
     return 'limits.document_bytes'
   }
 
-  override errorTypesProvided(error: HttpError): Providers | PromiseLike<Providers> {
+  override async errorTypesProvided(error: HttpError): Promise<Providers> {
     const { status, detail, extensions } = error
     const isOverLimit = status === 413 && 'limit' in extensions
-    return super.errorTypesProvided(
-      isOverLimit ? new HttpError(status, `${detail} (${this.bodyLimitKey()})`, { extensions }) : error,
-    )
+    const told = isOverLimit ? new HttpError(status, `${detail} (${this.bodyLimitKey()})`, { extensions }) : error
+    const usual = await super.errorTypesProvided(told)
+    const site = siteIn(this.context)
+    if (!site) return usual
+    const page = (): string => {
+      site.protect(this.headers, { allowsFraming: true })
+      return site.render(errorPage(told))
+    }
+    return { ...usual, 'text/html': page }
   }
 
   override handleException(error: unknown): HttpError | undefined {
     return error instanceof Refusal ? new HttpError(STATUSES[error.kind], error.message) : undefined
   }
+}
+
+function siteIn(context: unknown): Site | undefined {
+  return context instanceof Object && 'site' in context && context.site instanceof Site ? context.site : undefined
 }

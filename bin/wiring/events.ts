@@ -3,6 +3,8 @@ import { CalendarDefinition } from '../../resources/events/calendar-definition.j
 import { CalendarResult } from '../../resources/events/calendar-result.js'
 import type { EventsContext } from '../../resources/events/context.js'
 import { EventQuery } from '../../resources/events/event-query.js'
+import { Home } from '../../resources/pages/home.js'
+import type { Site } from '../../resources/pages/site.js'
 import { SavedCalendars } from '../../services/events/calendars/saved-calendars.js'
 import { Questions } from '../../services/events/questions.js'
 import { Results } from '../../services/events/results.js'
@@ -17,7 +19,7 @@ import type { Core, Worker } from './core.js'
 import type { Federation } from './federation.js'
 import type { Services } from './services.js'
 
-export interface Events extends EventsContext {
+export interface Events extends Omit<EventsContext, 'site'> {
   workers: Worker[]
 }
 
@@ -32,12 +34,23 @@ export function wireEvents({ config, store, http, clock, logger }: Core, federat
   const saved = new SavedCalendars(store, config)
   const results = new Results(clock, config)
   const sources = { downloader, remote, saved, actors: new LocalActors(actors, collections, iris, config) }
-  return { config, actors, logins, saved, results, questions: new Questions(sources, results, config), workers: [] }
+  return {
+    config,
+    clock,
+    iris,
+    actors,
+    logins,
+    saved,
+    results,
+    questions: new Questions(sources, results, config),
+    workers: [],
+  }
 }
 
-export function routeEvents(app: Application, { events }: Services): void {
+export function routeEvents(app: Application, services: Services, site: Site): void {
+  const events: EventsContext = { ...services.events, site }
   app
-    .route('/', EventQuery, events)
+    .route('/', Home, { ...services.federation, ...events })
     .route('/events', EventQuery, events)
     .route('/calendars/:name/:file', CalendarResult, events)
     .route('/calendars/:name/:file.query', CalendarDefinition, events)

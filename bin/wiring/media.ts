@@ -1,6 +1,7 @@
 import type { Application } from '../../lib/index.js'
 import { MediaFile, MediaPreview } from '../../resources/media/media-file.js'
 import { MediaFolder } from '../../resources/media/media-folder.js'
+import type { Site } from '../../resources/pages/site.js'
 import type { Config } from '../../services/config/config.js'
 import { BlobKeeper } from '../../services/media/blob-keeper.js'
 import type { BlobStore } from '../../services/media/blob-store.js'
@@ -35,9 +36,9 @@ export function wireMedia({ config, store, clock, logger }: Core): Media {
   return { library: new MediaLibrary({ ...parts, keeper, limits: config.limits, root }), workers: [keeper] }
 }
 
-export function routeMedia(app: Application, { config, federation, media: { library } }: Services): void {
+export function routeMedia(app: Application, { config, federation, media: { library } }: Services, site: Site): void {
   if (!library) return
-  const context = { ...federation, library, limits: config.limits }
+  const context = { ...federation, library, limits: config.limits, site }
   const folder = `/${config.media_path?.[0]}/:name` as const
   app
     .route(folder, MediaFolder, context)

@@ -2,6 +2,8 @@ import type { HttpError, Providers } from '../../lib/index.js'
 import { optionally } from '../../services/federation/forgiving.js'
 import { tombstone } from '../../services/federation/posts.js'
 import { type AsObject, typesOf } from '../../services/federation/vocabulary/document.js'
+import { PageRepresentation } from '../pages/page-representation.js'
+import type { Page } from '../pages/site.js'
 import { ActorResource } from './actor-resource.js'
 import type { FederationContext } from './context.js'
 import { providesDocument } from './representations.js'
@@ -12,8 +14,22 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
   FederationContext
 > {
   private identified: Promise<string | undefined> | undefined
+  private readonly html = new PageRepresentation(this, this.context.site, () => this.page())
 
   protected abstract document(): AsObject | Promise<AsObject>
+
+  /** What a browser gets. It is the same for every reader. */
+  protected abstract page(): Promise<Page>
+
+  /** Only what a stranger may read has a page. */
+  protected isPublic(): boolean {
+    return true
+  }
+
+  /** The tag of the document, if it has one. */
+  protected documentTag(): string | undefined {
+    return undefined
+  }
 
   /** The IRI of the token's actor, or of the request's signer. A signature is checked only when this is asked. */
   protected reader(): Promise<string | undefined> {
@@ -39,7 +55,11 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
   }
 
   override contentTypesProvided(): Providers {
-    return providesDocument(() => this.document())
+    return { ...providesDocument(() => this.document()), ...(this.isPublic() && this.html.providers()) }
+  }
+
+  override generateEtag(): Promise<string> | string | undefined {
+    return this.html.tag() ?? this.documentTag()
   }
 
   override variances(): string[] {

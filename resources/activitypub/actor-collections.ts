@@ -1,6 +1,8 @@
 import type { Listing } from '../../services/federation/collections.js'
 import { type ActorPart, actorPart } from '../../services/federation/iris.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
+import type { Page } from '../pages/site.js'
+import { collectionPage, hasPage } from '../pages/social/actor-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
 import { cursorOf } from './paging.js'
 
@@ -13,6 +15,14 @@ export abstract class ActorCollection extends ActivityPubResource {
     const host = this.actor.iri
     const view = { iri: actorPart(host, this.part), host, reader: await this.reader() }
     return this.context.collections.document(view, cursorOf(this.request), this.listing)
+  }
+
+  protected override isPublic(): boolean {
+    return hasPage(this.part)
+  }
+
+  protected page(): Promise<Page> {
+    return collectionPage(this.context, this.actor, this.part, cursorOf(this.request))
   }
 }
 

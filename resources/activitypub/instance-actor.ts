@@ -1,16 +1,22 @@
 import type { Cors, Providers } from '../../lib/index.js'
 import { instanceDocument } from '../../services/federation/profile.js'
+import { PageRepresentation } from '../pages/page-representation.js'
+import { homePage } from '../pages/social/server-pages.js'
 import { ServerResource } from '../server-resource.js'
 import type { FederationContext } from './context.js'
 import { providesDocument } from './representations.js'
 
-/** The actor that signs the server's own requests. */
+/** The actor that signs the server's own requests. Its page is the home page. */
 export class InstanceActor extends ServerResource<Record<never, never>, FederationContext> {
   override cors(): Cors {
     return { origins: '*' }
   }
 
   override contentTypesProvided(): Providers {
-    return providesDocument(async () => instanceDocument(await this.context.actors.instance(), this.context.iris))
+    const { actors, iris, site } = this.context
+    return {
+      ...providesDocument(async () => instanceDocument(await actors.instance(), iris)),
+      ...new PageRepresentation(this, site, () => homePage(this.context)).providers(),
+    }
   }
 }

@@ -1,12 +1,23 @@
 import { type Acceptors, type Method, represent } from '../../lib/index.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
+import type { Page } from '../pages/site.js'
+import { profilePage } from '../pages/social/actor-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
+import { cursorOf } from './paging.js'
 import { acceptsDocument, clientDocument, tagOf } from './representations.js'
 
 /** An actor. It is the same for every reader, so fetching a key never needs another key. */
 export class Profile extends ActivityPubResource {
   protected document(): AsObject {
     return this.context.profiles.document(this.actor)
+  }
+
+  protected override documentTag(): string {
+    return tagOf(this.document())
+  }
+
+  protected page(): Promise<Page> {
+    return profilePage(this.context, this.actor, cursorOf(this.request))
   }
 
   override allowedMethods(): Method[] {
@@ -18,9 +29,5 @@ export class Profile extends ActivityPubResource {
       await this.context.profiles.replace(this.actor, await clientDocument(body, this.actor.iri))
       return represent()
     })
-  }
-
-  override generateEtag(): string {
-    return tagOf(this.document())
   }
 }

@@ -1,4 +1,6 @@
 import type { Cors, Providers } from '../../lib/index.js'
+import { PageRepresentation } from '../pages/page-representation.js'
+import { timelinePage } from '../pages/social/server-pages.js'
 import { ServerResource } from '../server-resource.js'
 import type { FederationContext } from './context.js'
 import { cursorOf } from './paging.js'
@@ -6,13 +8,24 @@ import { providesDocument } from './representations.js'
 
 /** The public activities of all local actors. It is the same for every reader. */
 export class PublicTimeline extends ServerResource<Record<never, never>, FederationContext> {
+  private readonly html = new PageRepresentation(this, this.context.site, () =>
+    timelinePage(this.context, cursorOf(this.request)),
+  )
+
   override cors(): Cors {
     return { origins: '*' }
   }
 
   override contentTypesProvided(): Providers {
     const { collections, iris } = this.context
-    return providesDocument(() => collections.document({ iri: iris.public }, cursorOf(this.request), 'documents'))
+    return {
+      ...providesDocument(() => collections.document({ iri: iris.public }, cursorOf(this.request), 'documents')),
+      ...this.html.providers(),
+    }
+  }
+
+  override generateEtag(): Promise<string> | undefined {
+    return this.html.tag()
   }
 
   override cacheControl(): string {

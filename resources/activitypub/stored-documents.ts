@@ -1,7 +1,10 @@
+import { EVERYONE } from '../../services/federation/audience.js'
 import { activityIri, type ObjectPart, objectIri, objectPart } from '../../services/federation/iris.js'
 import { tombstone } from '../../services/federation/posts.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
 import type { StoredDocument } from '../../services/store/federation/documents.js'
+import type { Page } from '../pages/site.js'
+import { documentPage, reactionsPage } from '../pages/social/post-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
 import { cursorOf } from './paging.js'
 import { tagOf } from './representations.js'
@@ -15,6 +18,10 @@ abstract class AddressedResource extends ActivityPubResource<{ name: string; id:
   protected get stored(): StoredDocument {
     if (!this.found) throw new Error('The document is not known before resourceExists')
     return this.found
+  }
+
+  protected override isPublic(): boolean {
+    return this.found?.readers.includes(EVERYONE) === true
   }
 
   protected override tombstone(): AsObject | undefined {
@@ -38,8 +45,12 @@ export class PostedObject extends AddressedResource {
     return this.stored.document
   }
 
-  override generateEtag(): string {
+  protected override documentTag(): string {
     return tagOf(this.document())
+  }
+
+  protected page(): Promise<Page> {
+    return documentPage(this.context, this.stored)
   }
 }
 
@@ -59,6 +70,10 @@ abstract class ObjectCollection extends AddressedResource {
   protected async document(): Promise<AsObject> {
     const view = { iri: objectPart(this.iri(), this.part), host: this.actor.iri, reader: await this.reader() }
     return this.context.collections.document(view, cursorOf(this.request), 'iris')
+  }
+
+  protected page(): Promise<Page> {
+    return reactionsPage(this.context, this.stored, this.part, cursorOf(this.request))
   }
 }
 

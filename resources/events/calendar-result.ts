@@ -1,7 +1,12 @@
 import type { Providers } from '../../lib/index.js'
+import type { SavedCalendar } from '../../services/events/calendars/saved-calendars.js'
 import { type Format, formatNamed } from '../../services/events/query/formats.js'
 import type { Query } from '../../services/events/query/query.js'
+import type { View } from '../../services/events/results.js'
 import { Refusal } from '../../services/refusal.js'
+import { savedAddresses } from '../pages/calendar/addresses.js'
+import { calendarView } from '../pages/calendar/calendar-page.js'
+import { localPerson } from '../pages/social/people.js'
 import { Representations } from './representations.js'
 import { SavedCalendarResource } from './saved-calendar.js'
 
@@ -11,9 +16,15 @@ export class CalendarResult extends SavedCalendarResource {
 
   override async contentTypesProvided(): Promise<Providers> {
     // A calendar that can no longer be run must still be replaced or deleted.
-    if (!this.calendar || (!this.request.isSafe && !this.request.header('if-match'))) return {}
-    const question = await this.context.questions.ofSaved(this.calendar)
-    const options = { format: this.askedFormat(question.query), showsUrls: this.isOwner }
+    const { calendar } = this
+    if (!calendar || (!this.request.isSafe && !this.request.header('if-match'))) return {}
+    const question = await this.context.questions.ofSaved(calendar)
+    const options = {
+      format: this.askedFormat(question.query),
+      showsUrls: this.isOwner,
+      favoursPage: true,
+      page: () => this.page(calendar),
+    }
     this.representations = new Representations(this, this.context.results, question, options)
     return this.representations.providers()
   }
@@ -44,6 +55,13 @@ export class CalendarResult extends SavedCalendarResource {
 
   private get isOwner(): boolean {
     return this.login !== undefined && this.login.name === this.calendar?.owner
+  }
+
+  private async page(calendar: SavedCalendar): Promise<View> {
+    const { context, request, headers } = this
+    const url = context.saved.address(calendar)
+    const saved = { url, owner: localPerson(context, await context.actors.named(calendar.owner)) }
+    return calendarView(context, { parameters: request.query, headers }, { addresses: savedAddresses(url), saved })
   }
 
   /** `.xml` is also what people call a query's file, so without a template it fixes nothing. */

@@ -10,18 +10,38 @@ import {
 } from '../../lib/index.js'
 import { formatNamed } from '../../services/events/query/formats.js'
 import { type Document, isQuery } from '../../services/events/query/parse-query.js'
-import type { Question } from '../../services/events/results.js'
+import type { Question, View } from '../../services/events/results.js'
+import { decodeText } from '../../services/text/decode.js'
+import { queryAddresses } from '../pages/calendar/addresses.js'
+import { builderPage } from '../pages/calendar/builder-page.js'
+import { calendarView } from '../pages/calendar/calendar-page.js'
+import { PageRepresentation } from '../pages/page-representation.js'
+import type { Page } from '../pages/site.js'
 import { ServerResource } from '../server-resource.js'
 import type { EventsContext } from './context.js'
 import { Representations } from './representations.js'
 
 const HOW_TO_ASK = 'Ask with ?source=URL, ?query=XML or ?query-url=URL, or send the XML query as the body of a POST'
 
-/** Runs the query that a request brings: in its address, in a form, or as its body. */
+/** Runs the query that a request brings: in its address, in a form, or as its body. A browser with none gets the builder. */
 export class EventQuery extends ServerResource<Record<never, never>, EventsContext> {
   private document: Document | undefined
   private form: URLSearchParams | undefined
   private representations: Representations | undefined
+  private html: PageRepresentation | undefined
+
+  protected bringsQuery(): boolean {
+    const { method, query } = this.request
+    return (method !== 'GET' && method !== 'HEAD') || ['query', 'query-url', 'source'].some((name) => query.has(name))
+  }
+
+  /** The page that answers in place of a result, if any does. */
+  protected pageInstead(): (() => Promise<Page>) | undefined {
+    const { query } = this.request
+    if (this.bringsQuery()) return undefined
+    const wantsBuilder = query.has('sources') || this.request.header('accept')?.includes('text/html')
+    return wantsBuilder ? () => builderPage(this.context, query) : undefined
+  }
 
   override cors(): Cors {
     return { origins: '*' }
@@ -49,25 +69,34 @@ export class EventQuery extends ServerResource<Record<never, never>, EventsConte
   }
 
   override async resourceExists(): Promise<boolean> {
+    const page = this.pageInstead()
+    if (page) {
+      this.html = new PageRepresentation(this, this.context.site, page)
+      return true
+    }
     // A POST is asked this before its body is read, and again after.
     if (this.request.method === 'POST' && !this.document && !this.form) return true
     const parameters = new URLSearchParams([...(this.form ?? []), ...this.request.query])
     const rtype = parameters.get('rtype')
-    const options = { format: rtype ? formatNamed(rtype) : undefined, showsUrls: true }
+    const options = {
+      format: rtype ? formatNamed(rtype) : undefined,
+      showsUrls: true,
+      page: () => this.calendarPage(parameters),
+    }
     this.representations = new Representations(this, this.context.results, await this.question(parameters), options)
     return true
   }
 
   override contentTypesProvided(): Providers {
-    return this.representations?.providers() ?? {}
+    return (this.html ?? this.representations)?.providers() ?? {}
   }
 
   override chooseMediaType(negotiated: string | undefined): string | undefined {
-    return this.representations?.choose(negotiated)
+    return this.html ? negotiated : this.representations?.choose(negotiated)
   }
 
   override async generateEtag(): Promise<string | undefined> {
-    return (await this.representations?.render())?.tag
+    return this.html ? this.html.tag() : (await this.representations?.render())?.tag
   }
 
   override cacheControl(): string {
@@ -81,6 +110,13 @@ export class EventQuery extends ServerResource<Record<never, never>, EventsConte
     if (isForm || document.bytes.length === 0) this.form = await body.form()
     else this.document = document
     return represent()
+  }
+
+  /** A query that came as a body goes into the page's links as a parameter. */
+  private calendarPage(parameters: URLSearchParams): View {
+    const { context, document, headers } = this
+    const asked = document ? new URLSearchParams({ query: decodeText(document.bytes, document) }) : parameters
+    return calendarView(context, { parameters, headers }, { addresses: queryAddresses(context.config.root_iri, asked) })
   }
 
   private question(parameters: URLSearchParams): Question | Promise<Question> {

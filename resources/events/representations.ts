@@ -2,8 +2,9 @@ import { HttpError, type Providers } from '../../lib/index.js'
 import { type Format, MEDIA_TYPES } from '../../services/events/query/formats.js'
 import type { Question, Rendering, Results, View } from '../../services/events/results.js'
 import { FORMATS } from '../../services/events/writers/formats.js'
+import { HTML_TYPE } from '../pages/site.js'
 
-/** How each format is written, best first. A format that is not here is not provided. */
+/** How each format but the page is written, best first. */
 const VIEWS = new Map(
   (['rss', 'ical', 'json', 'xml', 'debug'] as const).map((format): [string, View] => [
     contentType(format),
@@ -22,6 +23,15 @@ interface Negotiation {
   readonly headers: Headers
 }
 
+interface Options {
+  /** The format that the address asks for. */
+  format: Format | undefined
+  showsUrls: boolean
+  /** A browser gets the page, whatever type the query names. */
+  favoursPage?: boolean
+  page(): View | Promise<View>
+}
+
 /** The representations of one query's result, for one request. */
 export class Representations {
   private rendering: Promise<Rendering> | undefined
@@ -30,8 +40,7 @@ export class Representations {
     private readonly resource: Negotiation,
     private readonly results: Results,
     private readonly question: Question,
-    /** `format` is the one that the address asks for. */
-    private readonly options: { format: Format | undefined; showsUrls: boolean },
+    private readonly options: Options,
   ) {}
 
   providers(): Providers {
@@ -39,22 +48,33 @@ export class Representations {
     const hasTemplate = this.question.query.template !== undefined || this.options.format === 'xml'
     const providers: Providers = {}
     for (const type of VIEWS.keys()) if (hasTemplate || type !== TEMPLATED) providers[type] = provide
+    providers[HTML_TYPE] = provide
     return providers
   }
 
   /** The address decides, then the query, then Accept. A calendar program that accepts none of ours gets RSS. */
   choose(negotiated: string | undefined): string {
-    const format = this.options.format ?? this.question.query.format
+    const isForBrowser = this.options.favoursPage && negotiated === HTML_TYPE
+    const format = this.options.format ?? (isForBrowser ? 'html' : this.question.query.format)
     return format ? contentType(format) : (negotiated ?? contentType('rss'))
   }
 
   render(): Promise<Rendering> {
     const { mediaType = '' } = this.resource
+    if (mediaType === HTML_TYPE) {
+      this.rendering ??= this.renderPage()
+      return this.rendering
+    }
     const view = VIEWS.get(mediaType)
     if (!view) throw new HttpError(406, `A result cannot be written as ${mediaType}`)
     // A template can write any markup, which must not run as this server's.
     if (mediaType === TEMPLATED) this.resource.headers.set('content-security-policy', 'sandbox')
     this.rendering ??= this.results.render(this.question, view, this.options.showsUrls)
     return this.rendering
+  }
+
+  /** A page shows what a stranger may see, also to the calendar's actor. */
+  private async renderPage(): Promise<Rendering> {
+    return this.results.render(this.question, await this.options.page(), false)
   }
 }

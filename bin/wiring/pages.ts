@@ -1,0 +1,27 @@
+import type { Application } from '../../lib/index.js'
+import { loadTemplates } from '../../resources/pages/rendering/templates.js'
+import { Site } from '../../resources/pages/site.js'
+import { Nowhere, SiteAsset } from '../../resources/pages/site-resources.js'
+import type { Core } from './core.js'
+
+/** Only a server reads the templates, so a mistake in one stops no command. */
+export function wireSite({ config, logger }: Core): Site {
+  const templates = loadTemplates(config.templates_dir)
+  for (const path of templates.unused) {
+    logger.warn(`${path} replaces no template, and none includes it: check its name (templates_dir)`)
+  }
+  return new Site(templates, config)
+}
+
+/** Comes after all other routes. The pages themselves are representations of the resources that those serve. */
+export function routePages(app: Application, site: Site): void {
+  app
+    .route('/style.css', SiteAsset, { site, asset: site.style })
+    .route('/icon.svg', SiteAsset, { site, asset: site.icon })
+  try {
+    app.route('/*path', Nowhere, { site })
+  } catch (error) {
+    // A clash means that the routes given to `startServer` take every other path themselves.
+    if (!(error instanceof TypeError)) throw error
+  }
+}

@@ -1,0 +1,34 @@
+import type { Format } from '../../../services/events/query/formats.js'
+import { VIEW_PARAMETERS } from './viewpoint.js'
+
+/** The engine refuses a target over 8 KiB, and a view's own parameters must still fit. */
+const LONGEST_QUERY = 7900
+const EXTENSIONS = { ical: 'ics', rss: 'rss', json: 'json', html: 'html' } satisfies Partial<Record<Format, string>>
+
+/** Where a calendar is. It gives the address of each format. */
+export type Addresses = (format: keyof typeof EXTENSIONS) => string
+
+export function savedAddresses(address: string): Addresses {
+  return (format) => `${address}.${EXTENSIONS[format]}`
+}
+
+/** The addresses of a query that is not saved. One that is too long to be written in an address has none. */
+export function queryAddresses(rootIri: string, parameters: URLSearchParams): Addresses | undefined {
+  const ignored = ['rtype', ...VIEW_PARAMETERS]
+  const query = new URLSearchParams([...parameters].filter(([name, value]) => value && !ignored.includes(name)))
+  const text = query.toString()
+  return text.length > LONGEST_QUERY ? undefined : (format) => `${rootIri}events?${text}&rtype=${format}`
+}
+
+/** The ways to subscribe, as a template shows them. */
+export function subscription(addresses: Addresses): Record<string, string> {
+  const ics = addresses('ical')
+  return { ics, webcal: ics.replace(/^https?:/, 'webcal:'), rss: addresses('rss'), json: addresses('json') }
+}
+
+/** A page's address with these view parameters. */
+export function viewAddress(page: string, view: Record<string, string | undefined>): string {
+  const url = new URL(page)
+  for (const [name, value] of Object.entries(view)) if (value !== undefined) url.searchParams.set(name, value)
+  return url.pathname + url.search
+}

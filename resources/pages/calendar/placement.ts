@@ -1,0 +1,41 @@
+import type { Event } from '../../../services/events/event.js'
+import { Pacer } from '../../../services/events/pacer.js'
+import type { MergedEvent } from '../../../services/events/result.js'
+import { DAY, HOUR, startOfDay, toWall, type Zone } from '../../../services/events/time/zone.js'
+
+/** An evening that ends by this hour of the next day belongs to the day on which it began. */
+const SMALL_HOURS = 6 * HOUR
+
+/** An event on one zone's calendar. All are wall times. */
+export interface Placed<Kind extends Event = MergedEvent> {
+  event: Kind
+  start: number
+  end?: number
+  firstDay: number
+  lastDay: number
+}
+
+/** The publication date stands in for a missing start. With neither, an event has no place. */
+export function placed<Kind extends Event>(event: Kind, zone: Zone): Placed<Kind> | undefined {
+  const instant = event.start ?? event.published
+  if (instant === undefined) return undefined
+  const wall = (time: number): number => (event.allDay ? time : toWall(time, zone))
+  const start = wall(instant)
+  const firstDay = startOfDay(start)
+  if (event.end === undefined || event.start === undefined) return { event, start, firstDay, lastDay: firstDay }
+  const end = wall(event.end)
+  const isOneNight = !event.allDay && end - start < DAY && end <= firstDay + DAY + SMALL_HOURS
+  return { event, start, end, firstDay, lastDay: isOneNight ? firstDay : Math.max(firstDay, startOfDay(end - 1)) }
+}
+
+/** The dated events by day; within a day, the all-day ones come first. */
+export async function placeAll(events: readonly MergedEvent[], zone: Zone): Promise<Placed[]> {
+  const pacer = new Pacer()
+  const all: Placed[] = []
+  for (const event of events) {
+    const place = placed(event, zone)
+    if (place) all.push(place)
+    if (pacer.due) await pacer.rest()
+  }
+  return all.sort((one, other) => one.start - other.start || Number(other.event.allDay) - Number(one.event.allDay))
+}

@@ -1,0 +1,46 @@
+import { findZone } from '../../../services/events/time/named-zones.js'
+import { calendarDay, startOfDay, toWall, type Zone } from '../../../services/events/time/zone.js'
+import { Refusal } from '../../../services/refusal.js'
+
+/** The parameters that say how a calendar is shown, and not what is in it. */
+export const VIEW_PARAMETERS = ['month', 'from', 'tz', 'embed']
+
+/** How a reader asks to see a calendar. Days are wall times. */
+export interface Viewpoint {
+  zone: Zone
+  zoneName: string
+  today: number
+  /** The first day of the month that is wanted as a grid. */
+  month?: number
+  /** The day on which the agenda starts. */
+  from?: number
+  isEmbedded: boolean
+}
+
+export function viewpointOf(parameters: URLSearchParams, defaultZone: string, now: number): Viewpoint {
+  // The + of Etc/GMT+5 arrives as a space.
+  const name =
+    parameters
+      .get('tz')
+      ?.trim()
+      .replace(/ (?=\d+$)/, '+') || defaultZone
+  const zone = findZone(name)
+  if (!zone) throw new Refusal('malformed', `tz="${name}" is not a time zone; use an IANA name such as Europe/Paris`)
+  return {
+    zone,
+    zoneName: zone.name ?? name,
+    today: startOfDay(toWall(now, zone)),
+    month: dayIn(parameters, 'month', /^(\d{4})-(\d\d?)$/, '2027-03'),
+    from: dayIn(parameters, 'from', /^(\d{4})-(\d\d?)-(\d\d?)$/, '2027-03-01'),
+    isEmbedded: parameters.has('embed'),
+  }
+}
+
+function dayIn(parameters: URLSearchParams, name: string, form: RegExp, example: string): number | undefined {
+  const text = parameters.get(name)?.trim()
+  if (!text) return undefined
+  const [, year, month, day = 1] = form.exec(text) ?? []
+  const wall = calendarDay(Number(year), Number(month), Number(day))
+  if (wall === undefined) throw new Refusal('malformed', `${name}="${text}" cannot be read; write it like ${example}`)
+  return wall
+}

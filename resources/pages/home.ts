@@ -1,0 +1,18 @@
+import type { EventsContext } from '../events/context.js'
+import { EventQuery } from '../events/event-query.js'
+import type { Page } from './site.js'
+import type { SocialContext } from './social/context.js'
+import { homePage } from './social/server-pages.js'
+
+/** The root: the home page, unless the request brings a query, as Erssical's clients send theirs here. */
+export class Home extends EventQuery {
+  declare readonly context: EventsContext & SocialContext
+
+  override async isAuthorized(): Promise<boolean> {
+    return !this.bringsQuery() || super.isAuthorized()
+  }
+
+  protected override pageInstead(): (() => Promise<Page>) | undefined {
+    return this.bringsQuery() ? undefined : () => homePage(this.context)
+  }
+}

@@ -1,0 +1,36 @@
+import type { Providers, ResourceRequest } from '../../lib/index.js'
+import { fingerprint } from '../../services/events/fingerprint.js'
+import { HTML_TYPE, type Page, type Site } from './site.js'
+
+interface Negotiation {
+  readonly request: ResourceRequest
+  readonly mediaType: string | undefined
+  readonly headers: Headers
+}
+
+/** A resource's page, for one request. It is written at most once, and its tag comes from its bytes. */
+export class PageRepresentation {
+  private html: Promise<string> | undefined
+
+  constructor(
+    private readonly resource: Negotiation,
+    private readonly site: Site,
+    private readonly page: () => Promise<Page>,
+  ) {}
+
+  providers(): Providers {
+    return { [HTML_TYPE]: () => this.write() }
+  }
+
+  /** Gives nothing unless the page is what is being read: a write's preconditions are about the document. */
+  tag(): Promise<string> | undefined {
+    const { request, mediaType } = this.resource
+    return request.isSafe && mediaType === HTML_TYPE ? this.write().then(fingerprint) : undefined
+  }
+
+  private write(): Promise<string> {
+    this.site.protect(this.resource.headers)
+    this.html ??= this.page().then((page) => this.site.render(page))
+    return this.html
+  }
+}

@@ -1,0 +1,88 @@
+import type { Config } from '../../services/config/config.js'
+import { fingerprint } from '../../services/events/fingerprint.js'
+import { Refusal } from '../../services/refusal.js'
+import { fill, type Values } from './rendering/fill.js'
+import type { Templates } from './rendering/templates.js'
+
+export const HTML_TYPE = 'text/html; charset=utf-8'
+
+/** A template, what it shows, and what the frame around it says in `<head>`. */
+export interface Page {
+  template: string
+  values: Values
+  title: string
+  description?: string
+  /** Its canonical address. A page without one asks not to be indexed. */
+  url?: string
+  image?: string
+  /** The same resource in other media types. */
+  alternates?: Record<string, string>
+  /** It stands in another site's frame, so it has no header or footer. */
+  isEmbedded?: boolean
+}
+
+export interface Asset {
+  type: string
+  text: string
+  version: string
+}
+
+/** What all pages share: the frame, the style sheet and the policy. */
+export class Site {
+  readonly name: string
+  /** The path of `root_iri`. Links within the site start from it, so they work by whichever name the host is reached. */
+  readonly root: string
+  readonly style: Asset
+  readonly icon: Asset
+  private readonly origin: string
+
+  constructor(
+    private readonly templates: Templates,
+    private readonly config: Pick<Config, 'root_iri' | 'events'>,
+  ) {
+    const { host, pathname, origin } = new URL(config.root_iri)
+    this.name = host
+    this.root = pathname
+    this.origin = origin
+    this.style = { type: 'text/css', text: templates.style, version: fingerprint(templates.style) }
+    this.icon = { type: 'image/svg+xml', text: templates.icon, version: fingerprint(templates.icon) }
+  }
+
+  render({ template, values, alternates = {}, isEmbedded, title, description, url, image }: Page): string {
+    const { name, root } = this
+    const { trees } = this.templates
+    const site = {
+      name,
+      root,
+      style: `${root}style.css?${this.style.version}`,
+      icon: `${root}icon.svg?${this.icon.version}`,
+      builder: this.config.events.public_queries && `${root}events`,
+    }
+    const links = Object.entries(alternates).map(([type, url]) => ({ alternate: { type, url } }))
+    const page = { title, description, url, image, alternates: links, embedded: isEmbedded }
+    try {
+      return fill(trees.get('page.html') ?? [], trees.get(template) ?? [], { ...values, site, page }, trees)
+    } catch (cause) {
+      // It is the operator's to mend and not the visitor's, so it is logged, and the answer is 500.
+      throw cause instanceof Refusal ? new Error(`A page cannot be written: ${cause.message}`) : cause
+    }
+  }
+
+  /** The address, if a page may load it. Files on other hosts are only linked, or those would learn who reads here. */
+  loadable(address: string | undefined): string | undefined {
+    const url = URL.parse(address ?? '')
+    return url?.origin === this.origin && /^https?:$/.test(url.protocol) ? url.href : undefined
+  }
+
+  /** Adds the fields that every page carries. No page runs a script. */
+  protect(headers: Headers, { allowsFraming = false } = {}): void {
+    // The grammar of a policy's sources has no IPv6 addresses.
+    const own = this.origin.includes('[') ? "'self'" : `'self' ${this.origin}`
+    const policy = ["default-src 'none'", "style-src 'self'", `img-src ${own}`, `media-src ${own}`]
+    policy.push("form-action 'self'", "base-uri 'none'", ...(allowsFraming ? [] : ["frame-ancestors 'none'"]))
+    headers.set('content-security-policy', policy.join('; '))
+    headers.set('x-content-type-options', 'nosniff')
+    // A query's address holds those of its sources, which may be secrets.
+    headers.set('referrer-policy', 'no-referrer')
+  }
+}

@@ -1,0 +1,92 @@
+import type { LocalActor } from '../../../services/federation/actors.js'
+import { type ActorPart, actorPart } from '../../../services/federation/iris.js'
+import { postsCollection } from '../../../services/federation/posts.js'
+import type { Cursor } from '../../../services/store/federation/collections.js'
+import { safeLink } from '../../../services/text/sanitise.js'
+import { ACTIVITY_JSON } from '../../activitypub/representations.js'
+import type { Values } from '../rendering/fill.js'
+import type { Page } from '../site.js'
+import { activityCards } from './activities.js'
+import type { SocialContext } from './context.js'
+import { listing } from './listing.js'
+import { localPerson, personAt } from './people.js'
+import { postCards } from './posts.js'
+import { calendarCards, profileHead, summaryOf } from './profiles.js'
+
+interface Listed {
+  title: string
+  empty: string
+  as: 'activities' | 'people' | 'posts' | 'liked'
+  cards(context: SocialContext, items: string[]): Promise<Values[]>
+}
+
+const COLLECTIONS: Partial<Record<ActorPart, Listed>> = {
+  outbox: { title: 'Activity', empty: 'No public activity yet.', as: 'activities', cards: activityCards },
+  followers: { title: 'Followers', empty: 'No followers yet.', as: 'people', cards: personCards },
+  following: { title: 'Following', empty: 'Not following anyone yet.', as: 'people', cards: personCards },
+  liked: { title: 'Liked', empty: 'Nothing liked yet.', as: 'liked', cards: likedCards },
+  featured: { title: 'Pinned', empty: 'Nothing is pinned.', as: 'posts', cards: postCards },
+}
+
+export function hasPage(part: ActorPart): boolean {
+  return part in COLLECTIONS
+}
+
+export async function profilePage(context: SocialContext, actor: LocalActor, cursor?: Cursor): Promise<Page> {
+  const host = actor.iri
+  const { name, handle, avatar } = localPerson(context, actor)
+  const pins = cursor ? [] : (await context.collections.page({ iri: actorPart(host, 'featured'), host })).items
+  const unpinned = (items: string[]): string[] => items.filter((item) => !pins.includes(item))
+  const { entries, paging } = await listing(context, { iri: postsCollection(host), host }, cursor, (items) =>
+    postCards(context, unpinned(items)),
+  )
+  const calendars = cursor ? [] : await calendarCards(context, actor)
+  return {
+    template: 'profile.html',
+    title: `${name} (${handle})`,
+    description: summaryOf(actor),
+    url: host,
+    image: avatar,
+    alternates: { [ACTIVITY_JSON]: host },
+    values: {
+      ...(await profileHead(context, actor, 'objects')),
+      actor: { calendars, pinned: await postCards(context, pins), posts: entries, activity: actorPart(host, 'outbox') },
+      paging,
+    },
+  }
+}
+
+export async function collectionPage(
+  context: SocialContext,
+  actor: LocalActor,
+  part: ActorPart,
+  cursor?: Cursor,
+): Promise<Page> {
+  const listed = COLLECTIONS[part]
+  if (!listed) throw new Error(`An actor's ${part} has no page`)
+  const { title, empty, as, cards } = listed
+  const iri = actorPart(actor.iri, part)
+  const { entries, paging } = await listing(context, { iri, host: actor.iri }, cursor, (items) => cards(context, items))
+  const list = { title, empty, activities: [], people: [], posts: [], liked: [], [as]: entries }
+  return {
+    template: 'collection.html',
+    title: `${title} · ${localPerson(context, actor).name}`,
+    url: iri,
+    alternates: { [ACTIVITY_JSON]: iri },
+    values: { ...(await profileHead(context, actor, part)), list, paging },
+  }
+}
+
+function personCards(context: SocialContext, iris: string[]): Promise<Values[]> {
+  return Promise.all(iris.map(async (iri) => ({ person: await personAt(context, iri) })))
+}
+
+/** A post on another server of which we hold no copy is listed by its address. */
+async function likedCards(context: SocialContext, iris: string[]): Promise<Values[]> {
+  const cards = iris.map(async (iri): Promise<Values[]> => {
+    const [card] = await postCards(context, [iri])
+    const link = !card && !context.iris.isLocal(iri) && safeLink(iri)
+    return card || link ? [{ ...card, entry: { link } }] : []
+  })
+  return (await Promise.all(cards)).flat()
+}

@@ -1,0 +1,67 @@
+import {
+  type AsObject,
+  hasType,
+  isObject,
+  textOf,
+  typesOf,
+  valuesOf,
+} from '../../../services/federation/vocabulary/document.js'
+import { safeLink } from '../../../services/text/sanitise.js'
+import type { Values } from '../rendering/fill.js'
+import type { Site } from '../site.js'
+import { excerpt } from '../wording.js'
+
+const MOST_ATTACHMENTS = 24
+
+export interface Attachments {
+  images: Values[]
+  videos: Values[]
+  sounds: Values[]
+  /** Documents, and whatever is on another host. */
+  files: Values[]
+  /** The first image, for a link's preview. */
+  cover?: string
+}
+
+/** Where a property leads: it may be an address, a Link, or an object whose `url` is either. */
+export function addressOf(property: unknown): string | undefined {
+  const [first] = valuesOf(property)
+  if (isObject(first)) return addressOf(first.url ?? first.href ?? first.id)
+  return typeof first === 'string' ? safeLink(first) : undefined
+}
+
+export function attachmentsOf(post: AsObject, site: Site): Attachments {
+  const found: Attachments = { images: [], videos: [], sounds: [], files: [] }
+  const itself = hasType(post, 'Image', 'Video', 'Audio', 'Document') && post.url ? [post] : []
+  for (const value of [...itself, ...valuesOf(post.attachment)].slice(0, MOST_ATTACHMENTS)) {
+    const url = addressOf(value)
+    if (!url) continue
+    const object = isObject(value) ? value : {}
+    const alt = excerpt(textOf(object, 'name'), 1500)
+    const kind = site.loadable(url) && kindOf(object)
+    const preview = site.loadable(addressOf(object.icon))
+    if (kind === 'image') {
+      const [width, height] = [object.width, object.height].map((size) => (typeof size === 'number' ? size : undefined))
+      found.images.push({ image: { url, preview: preview ?? url, alt: alt ?? fileName(url), width, height } })
+      found.cover ??= url
+    } else if (kind === 'video') found.videos.push({ video: { url, preview, alt } })
+    else if (kind === 'audio') found.sounds.push({ sound: { url, alt } })
+    else found.files.push({ file: { url, name: alt ?? fileName(url), host: !site.loadable(url) && new URL(url).host } })
+  }
+  return found
+}
+
+function kindOf(object: AsObject): string | undefined {
+  const [link] = valuesOf(object.url)
+  const mediaType = (isObject(link) ? link.mediaType : undefined) ?? object.mediaType
+  return (typeof mediaType === 'string' ? mediaType.split('/')[0] : typesOf(object)[0])?.toLowerCase()
+}
+
+function fileName(url: string): string {
+  const segment = new URL(url).pathname.split('/').at(-1) ?? ''
+  try {
+    return decodeURIComponent(segment) || url
+  } catch {
+    return segment
+  }
+}

@@ -1,0 +1,39 @@
+import type { CollectionView } from '../../../services/federation/collections.js'
+import type { Cursor } from '../../../services/store/federation/collections.js'
+import type { Values } from '../rendering/fill.js'
+import type { SocialContext } from './context.js'
+
+const PAGE_SIZE = 20
+/** Where few items make a card, as in a run of edits, a page comes out short rather than slow. */
+const MOST_READS = 10
+
+interface Listing {
+  entries: Values[]
+  /** Relative addresses, so that they fit whichever page shows the collection. */
+  paging: { newer?: string; older?: string }
+}
+
+/** One page of a collection as a stranger sees it. `cardsOf` may leave items out; it then gets further ones. */
+export async function listing(
+  { collections }: SocialContext,
+  view: Omit<CollectionView, 'reader'>,
+  cursor: Cursor | undefined,
+  cardsOf: (items: string[]) => Promise<Values[]>,
+  size = PAGE_SIZE,
+): Promise<Listing> {
+  const first = await collections.page(view, cursor, size)
+  const entries = await cardsOf(first.items)
+  let { older } = first
+  for (let reads = 1; older && cursor?.after === undefined && entries.length < size && reads < MOST_READS; reads++) {
+    const page = await collections.page(view, older, size)
+    const cards = await cardsOf(page.items)
+    if (entries.length > 0 && entries.length + cards.length > 1.5 * size) break
+    entries.push(...cards)
+    older = page.older
+  }
+  const hasNewer = cursor && first.newer && (await collections.page(view, first.newer, 1)).items.length > 0
+  return {
+    entries,
+    paging: { newer: hasNewer ? `?after=${first.newer?.after}` : undefined, older: older && `?before=${older.before}` },
+  }
+}

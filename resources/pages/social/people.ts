@@ -1,0 +1,43 @@
+import type { LocalActor } from '../../../services/federation/actors.js'
+import { type AsObject, textOf } from '../../../services/federation/vocabulary/document.js'
+import { safeLink } from '../../../services/text/sanitise.js'
+import { COLOURS, excerpt } from '../wording.js'
+import { addressOf } from './attachments.js'
+import type { SocialContext } from './context.js'
+
+export type Person = {
+  name: string
+  handle: string | undefined
+  url: string | undefined
+  avatar: string | undefined
+  /** With `colour`, it stands in for a missing avatar. */
+  initial: string
+  colour: number
+}
+
+export function localPerson(
+  { iris, site }: Pick<SocialContext, 'iris' | 'site'>,
+  { iri, name, profile }: LocalActor,
+): Person {
+  return person(iri, profile, name, `@${name}@${iris.host}`, site.loadable(addressOf(profile.icon)))
+}
+
+/** Of an actor that we never met, only its address is known. */
+export async function personAt(context: SocialContext, iri: string): Promise<Person> {
+  const local = await context.actors.findByIri(iri)
+  if (local) return localPerson(context, local)
+  const { document = {}, handle } = (await context.peers.known(iri)) ?? {}
+  return person(iri, document, handle?.split('@')[0] ?? iri.replace(/^https?:\/\//, ''), handle && `@${handle}`)
+}
+
+function person(iri: string, profile: AsObject, fallback: string, handle?: string, avatar?: string): Person {
+  const name = excerpt(textOf(profile, 'name'), 100) ?? fallback
+  return {
+    name,
+    handle,
+    url: safeLink(iri),
+    avatar,
+    initial: /[\p{L}\p{N}]/u.exec(name)?.[0].toUpperCase() ?? '@',
+    colour: [...(handle?.split('@')[1] ?? iri)].reduce((sum, letter) => sum + letter.charCodeAt(0), 0) % COLOURS,
+  }
+}

@@ -1,0 +1,76 @@
+import { isActivity } from '../../../services/federation/activity-types.js'
+import { type ObjectPart, objectPart } from '../../../services/federation/iris.js'
+import { idOf } from '../../../services/federation/vocabulary/document.js'
+import type { Cursor } from '../../../services/store/federation/collections.js'
+import type { StoredDocument } from '../../../services/store/federation/documents.js'
+import { ACTIVITY_JSON } from '../../activitypub/representations.js'
+import type { Values } from '../rendering/fill.js'
+import type { Page } from '../site.js'
+import { counted, excerpt } from '../wording.js'
+import { activityCard, verbOf } from './activities.js'
+import type { SocialContext } from './context.js'
+import { listing } from './listing.js'
+import { personAt } from './people.js'
+import { postCard, postCards, previewOf, publicDocument } from './posts.js'
+
+const REPLIES_SHOWN = 40
+const SINGULARS = { replies: 'reply', shares: 'share', likes: 'like' }
+
+/** The page of a post or an activity that a stranger may read. */
+export async function documentPage(context: SocialContext, stored: StoredDocument): Promise<Page> {
+  const { iri, owner, document } = stored
+  const { name, avatar } = await personAt(context, owner)
+  const head = { url: iri, alternates: { [ACTIVITY_JSON]: iri } }
+  if (isActivity(document)) {
+    const title = `${name} ${verbOf(stored)}`
+    return { ...head, template: 'activity.html', title, image: avatar, values: await activityCard(context, stored) }
+  }
+  const { title, description, image = avatar } = await previewOf(context, document)
+  const replies = objectPart(iri, 'replies')
+  const { items, older } = await context.collections.page({ iri: replies, host: owner }, {}, REPLIES_SHOWN)
+  const thread = {
+    parent: await postCards(context, [idOf(document.inReplyTo)]),
+    replies: await postCards(context, items.reverse()),
+    earlier: older && `${replies}?before=${older.before}`,
+    url: iri,
+  }
+  return {
+    ...head,
+    template: 'post.html',
+    title: title ?? (description ? `${name}: ${excerpt(description, 60)}` : name),
+    description,
+    image,
+    values: { ...(await postCard(context, stored, true)), thread },
+  }
+}
+
+/** A public post's replies, or those who liked or shared it in public. */
+export async function reactionsPage(
+  context: SocialContext,
+  post: StoredDocument,
+  part: ObjectPart,
+  cursor?: Cursor,
+): Promise<Page> {
+  const view = { iri: objectPart(post.iri, part), host: post.owner }
+  const isReplies = part === 'replies'
+  const { entries, paging } = await listing(context, view, cursor, (items) =>
+    isReplies ? postCards(context, items) : actorsOf(context, items),
+  )
+  const count = await context.collections.size(view)
+  const title = counted(count, SINGULARS[part], part)
+  const empty = count === 0 ? `No ${part} yet.` : 'Who they are from is not public.'
+  const list = { title, empty, activities: [], liked: [], people: isReplies ? [] : entries }
+  return {
+    template: 'reactions.html',
+    title,
+    url: view.iri,
+    alternates: { [ACTIVITY_JSON]: view.iri },
+    values: { ...(await postCard(context, post)), list: { ...list, posts: isReplies ? entries : [] }, paging },
+  }
+}
+
+async function actorsOf(context: SocialContext, activities: string[]): Promise<Values[]> {
+  const found = await Promise.all(activities.map((iri) => publicDocument(context, iri)))
+  const owners = found.flatMap((activity) => activity?.owner ?? [])
+  return Promise.all(owners.map(async (owner) => ({ person: await personAt(context, owner) })))
+}

@@ -1,0 +1,137 @@
+import type { Event } from '../../../services/events/event.js'
+import { readActivityPub } from '../../../services/events/readers/activitypub.js'
+import { requireZone } from '../../../services/events/time/named-zones.js'
+import { END_OF_TIME, toWall } from '../../../services/events/time/zone.js'
+import { partsOf, rfc3339 } from '../../../services/events/writers/dates.js'
+import { isActivity } from '../../../services/federation/activity-types.js'
+import { objectPart } from '../../../services/federation/iris.js'
+import { type AsObject, hasType, idOf, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
+import type { StoredDocument } from '../../../services/store/federation/documents.js'
+import { htmlToText } from '../../../services/text/html-to-text.js'
+import { safeLink } from '../../../services/text/sanitise.js'
+import { placed } from '../calendar/placement.js'
+import { htmlProse, plainProse } from '../prose.js'
+import type { Values } from '../rendering/fill.js'
+import { counted, dayMonthYear, excerpt, fullDate, timeOfDay, zoneLabel } from '../wording.js'
+import { addressOf, attachmentsOf } from './attachments.js'
+import type { SocialContext } from './context.js'
+import { personAt } from './people.js'
+
+/** Characters of one post's text, where it stands among others. */
+const LONGEST_IN_LIST = 20_000
+const REACTIONS = [
+  ['replies', 'reply'],
+  ['shares', 'share'],
+  ['likes', 'like'],
+] as const
+
+/** A document that a stranger may read, and that is still there. */
+export async function publicDocument(
+  { documents }: SocialContext,
+  iri: string | undefined,
+): Promise<StoredDocument | undefined> {
+  const stored = iri === undefined ? undefined : await documents.find(iri, undefined)
+  return stored?.deletedAt === undefined ? stored : undefined
+}
+
+/** The cards of those of these posts that a stranger may read. */
+export async function postCards(context: SocialContext, iris: readonly (string | undefined)[]): Promise<Values[]> {
+  const found = await Promise.all(iris.map((iri) => publicDocument(context, iri)))
+  return Promise.all(found.flatMap((post) => (post && !isActivity(post.document) ? postCard(context, post) : [])))
+}
+
+export async function postCard(context: SocialContext, stored: StoredDocument, isAlone = false): Promise<Values> {
+  const { iri, owner, document } = stored
+  const isLocal = context.iris.isLocal(iri)
+  const warning = warningOf(document)
+  const text = textOf(document, 'content') ?? (warning ? undefined : textOf(document, 'summary'))
+  const longest = isAlone ? Infinity : LONGEST_IN_LIST
+  const isPlain = /^text\/(plain|markdown)/.test(String(document.mediaType))
+  const { images, videos, sounds, files } = attachmentsOf(document, context.site)
+  const event = await eventOf(context, document)
+  const link = addressOf(document.url)
+  const post = {
+    url: isLocal ? iri : (link ?? safeLink(iri)),
+    link: isLocal && link !== iri && hasType(document, 'Event', 'Article', 'Page') && link,
+    alone: isAlone,
+    title: excerpt(event ? event.title : textOf(document, 'name'), 300),
+    language: Object.keys(objectOf(document.contentMap) ?? {}).find((tag) => /^[a-z]{2,3}(-\w+)*$/i.test(tag)),
+    text: isPlain ? plainProse(text, longest) : await htmlProse(text, iri, longest),
+    warning,
+    sensitive: !warning && document.sensitive === true && images.length + videos.length > 0,
+    images,
+    videos,
+    sounds,
+    files,
+    event: event ? [eventDetails(context, event)] : [],
+    parent: safeLink(idOf(document.inReplyTo)),
+    ...publishedAt(context, document),
+    edited: document.updated !== undefined && document.updated !== document.published,
+    reactions: isLocal ? await reactionsTo(context, stored) : [],
+  }
+  return { post, person: await personAt(context, owner) }
+}
+
+/** What a link to the post shows. Neither its text nor its picture gets past a content warning. */
+export async function previewOf(
+  context: SocialContext,
+  document: AsObject,
+): Promise<{ title?: string; description?: string; image?: string }> {
+  const warning = warningOf(document)
+  const event = await eventOf(context, document)
+  const when = event && eventDetails(context, event).event
+  const text = htmlToText((textOf(document, 'content') ?? '').slice(0, LONGEST_IN_LIST))
+  return {
+    title: excerpt(textOf(document, 'name'), 120),
+    description: warning ?? excerpt([when?.date, when?.time, when?.place, text].filter(Boolean).join(' · ')),
+    image: warning || document.sensitive === true ? undefined : attachmentsOf(document, context.site).cover,
+  }
+}
+
+export function publishedAt({ config }: SocialContext, { published }: AsObject): Record<string, string | undefined> {
+  const instant = typeof published === 'string' ? Date.parse(published) : Number.NaN
+  if (!(Math.abs(instant) < END_OF_TIME)) return { date: undefined, instant: undefined }
+  return { date: dayMonthYear(toWall(instant, requireZone(config.events.time_zone))), instant: rfc3339(instant) }
+}
+
+/** A Note's `summary` is a content warning, as Mastodon has it. That of an Article or an Event is a summary. */
+function warningOf(document: AsObject): string | undefined {
+  const summary = excerpt(htmlToText((textOf(document, 'summary') ?? '').slice(0, LONGEST_IN_LIST)), 500)
+  return document.sensitive === true || hasType(document, 'Note', 'Question') ? summary : undefined
+}
+
+async function reactionsTo({ collections }: SocialContext, { iri, owner }: StoredDocument): Promise<Values[]> {
+  const reactions: Values[] = []
+  for (const [part, one] of REACTIONS) {
+    const url = objectPart(iri, part)
+    const count = await collections.size({ iri: url, host: owner })
+    if (count > 0) reactions.push({ reaction: { url, count: counted(count, one, part) } })
+  }
+  return reactions
+}
+
+async function eventOf({ config }: SocialContext, document: AsObject): Promise<Event | undefined> {
+  if (!hasType(document, 'Event')) return undefined
+  const calendar = await readActivityPub([document], { channel: {}, timeZone: config.events.time_zone })
+  return (await calendar.events({ from: 0, to: END_OF_TIME })).events[0]
+}
+
+/** An event is told in its own zone, where it names one. */
+function eventDetails({ config }: SocialContext, event: Event): Values {
+  const zone = event.timeZone ?? config.events.time_zone
+  const span = event.start === undefined ? undefined : placed(event, requireZone(zone))
+  const times = span && !event.allDay ? [span.start, span.end ?? []].flat().map(timeOfDay) : []
+  const days = span ? [...new Set([span.firstDay, span.lastDay])].map(fullDate) : []
+  return {
+    event: {
+      month: span && partsOf(span.firstDay).monthName,
+      day: span && Number(partsOf(span.firstDay).day),
+      date: days.join(' – '),
+      time: times.length > 0 ? `${times.join('–')} (${zoneLabel(zone)})` : span && 'All day',
+      place: excerpt(event.location?.name ?? event.location?.href, 300),
+      placeUrl: safeLink(event.location?.href),
+      cancelled: event.status === 'cancelled',
+      tentative: event.status === 'tentative',
+    },
+  }
+}
