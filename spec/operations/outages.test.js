@@ -1,6 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process'
 import { sql } from 'kysely'
 import t from 'tap'
+import { answerOf } from '../support/actors.js'
 import { configFile, startCommand } from '../support/command.js'
 import { wav } from '../support/media-files.js'
 import { administer, newDatabase } from '../support/postgres.js'
@@ -96,6 +97,12 @@ if (DATABASE === 'sqlite') {
       relay.cut()
       const { status, json } = await scene.ann.request(scene.ann.outbox)
       t.match([status, json.detail], [503, /^The database that database_url names cannot be reached/])
+      const webFinger = `.well-known/webfinger?resource=${scene.ann.id}`
+      for (const path of [webFinger, 'actors/ann', 'public', 'media/ann/a.wav', 'calendars/ann/hall.ics']) {
+        for (const accept of ['*/*', 'text/html']) {
+          t.equal((await answerOf(fetch(scene.server.url + path, { headers: { accept } }))).status, 503, path)
+        }
+      }
     }
     t.equal((await survives(t, scene, { fail, mend: relay.mend, statuses: [503] })).status, 503)
   })

@@ -35,7 +35,7 @@ export async function bytesOnDisk(reader: Reader, tables: Table[]): Promise<numb
   return (await query.execute(reader.sql)).rows[0]?.bytes ?? 0
 }
 
-/** The size of each blob that an upload refers to, by its key. */
+/** The size of each blob that an upload refers to, by its key. A backup asks this of older versions of the data too. */
 export async function blobsInUse({ sql }: Reader): Promise<Map<string, number>> {
   const sizes = new Map<string, number>()
   for (const row of await sql

@@ -59,15 +59,15 @@ export function sqliteQueries(execute: Execute): Kysely<Schema> {
 
 /** SQLite's own busy handler sleeps, and every request with it. */
 async function patiently<T>(attempt: () => T): Promise<T> {
-  for (let waited = 0; ; ) {
+  for (let since: number | undefined; ; ) {
     try {
       return attempt()
     } catch (error) {
+      since ??= performance.now()
+      const waited = performance.now() - since
       if (!isBusy(error) || waited >= PATIENCE) throw sqliteRefusal(error)
+      // A busy server is free only between two commits, so the first tries are close together.
+      await pause(waited < 3000 ? 1 : 25)
     }
-    // A busy server is free only between two commits, so the first tries are close together.
-    const delay = waited < 2000 ? 1 : 25
-    await pause(delay)
-    waited += delay
   }
 }

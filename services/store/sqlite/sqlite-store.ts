@@ -8,10 +8,10 @@ import { sqliteRefusal } from './failures.js'
 /** Bounds how long one commit keeps the event loop and other processes waiting. */
 const WRITES_PER_COMMIT = 128
 
-/** The log grows while a backup reads, and is cut back to the limit afterwards. */
+/** The log grows while a backup reads, and is cut back afterwards. Savepoints need no temporary file. */
 const WRITER_SETTINGS = `
   pragma journal_mode = wal; pragma journal_size_limit = ${64 * 2 ** 20};
-  pragma synchronous = full; pragma foreign_keys = on`
+  pragma synchronous = full; pragma foreign_keys = on; pragma temp_store = memory`
 
 interface Write {
   /** Does the work, and gives what to call once it is committed. */
