@@ -99,7 +99,7 @@ if (DATABASE === 'sqlite') {
       t.match([status, json.detail], [503, /^The database that database_url names cannot be reached/])
       const webFinger = `.well-known/webfinger?resource=${scene.ann.id}`
       for (const path of [webFinger, 'actors/ann', 'public', 'media/ann/a.wav', 'calendars/ann/hall.ics']) {
-        for (const accept of ['*/*', 'text/html']) {
+        for (const accept of ['*/*', 'text/html, */*;q=0.8']) {
           t.equal((await answerOf(fetch(scene.server.url + path, { headers: { accept } }))).status, 503, path)
         }
       }
