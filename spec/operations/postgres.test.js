@@ -1,4 +1,4 @@
-// Runs on one PostgreSQL cluster every test file that opens a store, and the files named *.postgres.js.
+// Runs on one PostgreSQL cluster the test files that open a store, and the files named *.postgres.js.
 // To run one alone: TEST_DATABASE=postgres node FILE
 import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join, relative } from 'node:path'
@@ -8,6 +8,8 @@ import { launch } from '../support/command.js'
 import { administer, clusterUrl } from '../support/postgres.js'
 
 const SPEC = fileURLToPath(new URL('..', import.meta.url))
+/** These are slow, and make no kind of query that the others do not. */
+const SQLITE_ONLY = /\b(kills|uploads|event-query)\.test\.js$/
 
 /** Whether a file, or one that it imports, asks spec/support/ for a store of the kind that TEST_DATABASE names. */
 function opensStore(file) {
@@ -21,7 +23,10 @@ function opensStore(file) {
 
 const files = ['services', 'resources', 'operations']
   .flatMap((folder) => readdirSync(join(SPEC, folder), { recursive: true }).map((file) => join(SPEC, folder, file)))
-  .filter((file) => file.endsWith('.postgres.js') || (file.endsWith('.test.js') && opensStore(file)))
+  .filter(
+    (file) =>
+      file.endsWith('.postgres.js') || (file.endsWith('.test.js') && !SQLITE_ONLY.test(file) && opensStore(file)),
+  )
 
 t.setTimeout(600_000)
 t.jobs = 2

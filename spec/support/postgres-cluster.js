@@ -29,8 +29,8 @@ const [password, port] = [randomUUID(), await freePort()]
 writeFileSync(join(folder, 'password'), password, { mode: 0o644 })
 // As most do, this cluster sorts text as a dictionary does, and so unlike SQLite.
 const locale = ['--encoding=UTF8', '--locale=C', '--locale-provider=icu', '--icu-locale=en-US']
-const access = ['--username=turnout', '--pwfile=password', '--auth=password']
-execFileSync(initdb, ['--pgdata=data', '--no-sync', ...locale, ...access], options)
+const access = ['--username=turnout', '--pwfile=password', '--auth=password', '--set=scram_iterations=1']
+execFileSync(initdb, ['--pgdata=data', '--no-sync', '--no-data-checksums', ...locale, ...access], options)
 
 const settings = {
   port,
@@ -39,6 +39,10 @@ const settings = {
   max_connections: 300,
   deadlock_timeout: '100ms',
   autovacuum: 'off',
+  jit: 'off',
+  wal_level: 'minimal',
+  max_wal_senders: 0,
+  io_method: 'sync',
   // The tests kill Turnout, never the machine.
   fsync: 'off',
   full_page_writes: 'off',

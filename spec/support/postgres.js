@@ -36,6 +36,6 @@ export async function administer(statement, url) {
 /** The address of a new, empty database. Its name starts with TEST_DATABASE_PREFIX, by which a run drops it. */
 export async function newDatabase(options = '') {
   const name = `${process.env.TEST_DATABASE_PREFIX ?? 'test_'}${randomBytes(8).toString('hex')}`
-  await administer(`create database ${name} ${options}`)
+  await administer(`create database ${name} strategy file_copy ${options}`)
   return new URL(name, await clusterUrl()).href
 }
