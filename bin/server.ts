@@ -1,15 +1,23 @@
-import type { Application, Server } from '../lib/index.js'
+import { Application, type Server } from '../lib/index.js'
+import { Scrape } from '../resources/operations/scrape.js'
 import type { Clock } from '../services/clock.js'
 import type { Config } from '../services/config/config.js'
+import type { Metrics } from '../services/metrics.js'
 import { unimportedActorWarnings } from '../services/taps/unimported.js'
 import { httpsOptions, listen } from './listeners.js'
-import { createApplication } from './wiring/application.js'
+import { RequestLog } from './request-log.js'
+import { createApplication, type Observers } from './wiring/application.js'
 import { openServices, type Services } from './wiring/services.js'
+
+/** Milliseconds that running requests have to finish when the server stops. */
+export const GRACE = 20_000
 
 export interface RunningServer extends Server {
   readonly services: Services
   /** Where it listens. `url` is `root_iri`, which differs behind a proxy. */
   readonly addresses: string[]
+  /** Where Prometheus is served, if it is. */
+  readonly metrics: string | undefined
 }
 
 /** Opens the store, listens, and starts the background work. `close` undoes that in reverse. */
@@ -18,20 +26,27 @@ export async function runServer(
   { routes, clock }: { routes?: Application; clock?: Clock } = {},
 ): Promise<RunningServer> {
   const services = await openServices(config, clock)
+  const log = new RequestLog(services)
   const listeners: Server[] = []
+  let scraped: Server | undefined
   let closed: Promise<void> | undefined
   const close = async (): Promise<void> => {
-    await Promise.all(listeners.map((listener) => listener.close()))
+    await drain(scraped ? [...listeners, scraped] : listeners, services)
     await Promise.all(services.workers.map((worker) => worker.stop()))
     await services.close()
+    log.close()
   }
 
   try {
     for (const warning of await unimportedActorWarnings(config, services.federation.actors))
       services.logger.warn(warning)
-    const app = createApplication(services, routes)
+    const metrics = config.metrics && new (await import('../services/metrics.js')).Metrics(services.store)
+    const app = createApplication(services, observers(log, metrics), routes)
     if (config.https) listeners.push(await listen(app, 'https', await httpsOptions(config.https)))
     if (config.http) listeners.push(await listen(app, 'http', config.http))
+    if (config.metrics && metrics) {
+      scraped = await listen(new Application().route('/metrics', Scrape, metrics), 'metrics', config.metrics)
+    }
   } catch (error) {
     await close()
     throw error
@@ -40,7 +55,31 @@ export async function runServer(
   return {
     url: config.root_iri,
     addresses: listeners.map(({ url }) => url),
+    metrics: scraped && `${scraped.url}metrics`,
     services,
     close: () => (closed ??= close()),
   }
+}
+
+function observers(log: RequestLog, metrics: Metrics | undefined): Observers {
+  return {
+    onError: (error, request) => log.failed(error, request),
+    onResponse(request, answer) {
+      log.answered(request, answer)
+      metrics?.record(request.method, answer)
+    },
+  }
+}
+
+/** Takes no more requests, and waits for the running ones, but not for ever. */
+function drain(listeners: Server[], { clock, logger }: Services): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const cancel = clock.after(GRACE, () => {
+      logger.warn(`Stopping without the requests that still run after ${GRACE / 1000} s`)
+      resolve(undefined)
+    })
+    Promise.all(listeners.map((listener) => listener.close()))
+      .finally(cancel)
+      .then(resolve, reject)
+  })
 }

@@ -1,6 +1,9 @@
 import type { Command } from 'commander'
 import { configFileOf, configOf } from './context.js'
 
+/** Milliseconds for handing back deliveries and closing the store. */
+const CLOSING = 8000
+
 export function addServeCommands(program: Command): void {
   program
     .command('serve')
@@ -28,7 +31,13 @@ async function initConf(command: Command): Promise<void> {
 async function serve(command: Command): Promise<void> {
   const stopped = stopSignal()
   const { config, file } = await configOf(command)
-  const { runServer } = await import('../server.js')
+  const { GRACE, runServer } = await import('../server.js')
+  const { createLogger } = await import('../../services/logger.js')
+  // Node's own report would print every property of the error, secrets included.
+  process.on('uncaughtException', (error) => {
+    createLogger('error', config).error({ err: error }, 'The server crashed')
+    process.exit(1)
+  })
   const server = await runServer(config)
   try {
     const { welcome } = await import('../welcome.js')
@@ -37,11 +46,23 @@ async function serve(command: Command): Promise<void> {
     console.log(
       `Turnout is serving ${server.url}${elsewhere.length ? ` (listening on ${elsewhere.join(' and ')})` : ''}`,
     )
+    if (server.metrics) console.log(`Its metrics are at ${server.metrics}`)
     if (greeting) console.log(greeting)
     await stopped
   } finally {
+    exitAfter(GRACE + CLOSING, () => {
+      server.services.logger.error('Stopped before the database had answered')
+      return 1
+    })
     await server.close()
+    // Only a request that outlasted the grace can still hold the process.
+    exitAfter(100, () => undefined)
   }
+}
+
+/** Ends the process, if it has not ended by itself by then. */
+function exitAfter(delay: number, status: () => number | undefined): void {
+  setTimeout(() => process.exit(status()), delay).unref()
 }
 
 /** The first signal lets running requests finish. The second finds no listener, and so ends the process at once. */

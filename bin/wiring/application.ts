@@ -1,4 +1,5 @@
-import { Application } from '../../lib/index.js'
+import { Application, type ApplicationOptions } from '../../lib/index.js'
+import { Health } from '../../resources/operations/health.js'
 import { routeDiscovery } from './discovery.js'
 import { routeEvents } from './events.js'
 import { routeFederation } from './federation.js'
@@ -6,10 +7,12 @@ import { routeMedia } from './media.js'
 import { routePages, wireSite } from './pages.js'
 import type { Services } from './services.js'
 
+export type Observers = Pick<ApplicationOptions, 'onError' | 'onResponse'>
+
 /** The server's routes, and `extra` beside them, under the path of `root_iri`. */
-export function createApplication(services: Services, extra?: Application): Application {
-  const { config, logger, store } = services
-  const root = new Application()
+export function createApplication(services: Services, observers: Observers, extra?: Application): Application {
+  const { config, store } = services
+  const root = new Application().route('/health', Health, { store })
   const site = wireSite(services)
   routeFederation(root, services, site)
   routeMedia(root, services, site)
@@ -17,11 +20,7 @@ export function createApplication(services: Services, extra?: Application): Appl
   if (extra) root.mount('/', extra)
   routePages(root, site)
 
-  const host = new Application({
-    lock: store.sharedLock,
-    // The query is left out, since it may hold a source's secret address.
-    onError: (error, { method, path }) => logger.error({ err: error, method, path }, 'A request failed'),
-  })
+  const host = new Application({ lock: store.sharedLock, ...observers })
   routeDiscovery(host, services)
   return host.mount(new URL(config.root_iri).pathname, root)
 }

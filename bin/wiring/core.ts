@@ -1,3 +1,4 @@
+import { RateLimit } from '../../resources/operations/rate-limit.js'
 import { type Clock, systemClock } from '../../services/clock.js'
 import type { Config } from '../../services/config/config.js'
 import { createLogger, type Logger } from '../../services/logger.js'
@@ -14,6 +15,7 @@ export interface Core {
   http: HttpClient
   clock: Clock
   logger: Logger
+  rateLimit: RateLimit
 }
 
 /** Work that a server does in the background. Commands start none. */
@@ -29,5 +31,6 @@ export async function openCore(config: Config, clock: Clock = systemClock): Prom
     seconds: config.limits.fetch_seconds,
     userAgent: `Turnout/${VERSION} (+${config.root_iri})`,
   })
-  return { config, store, http, clock, logger: createLogger(config.log_level) }
+  const logger = createLogger(config.log_level, config)
+  return { config, store, http, clock, logger, rateLimit: new RateLimit(config, clock) }
 }

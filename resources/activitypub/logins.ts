@@ -1,6 +1,7 @@
 import { type bearerJwt, HttpError, type ResourceRequest } from '../../lib/index.js'
 import type { Actors, LocalActor } from '../../services/federation/actors.js'
 import type { Tokens } from '../../services/federation/tokens.js'
+import type { RateLimit } from '../operations/rate-limit.js'
 
 export interface Issuer {
   claimsOf: ReturnType<typeof bearerJwt>
@@ -14,6 +15,7 @@ export class Logins {
     private readonly actors: Actors,
     private readonly tokens: Tokens,
     private readonly issuer?: Issuer,
+    private readonly rateLimit?: RateLimit,
   ) {}
 
   /** Gives nothing where no token was sent. A bad one is 401 even for what is public, so that its sender finds out. */
@@ -22,6 +24,8 @@ export class Logins {
     if (!token) return undefined
     const actor = (await this.tokens.authenticate(token[1] ?? '')) ?? (await this.byJwt(request))
     if (actor) return actor
+    // Only now, so that no one at the same address can lock a valid token out.
+    this.rateLimit?.count(request)
     throw new HttpError(401, 'The bearer token is not valid: make one with `turnout token add ACTOR NAME`')
   }
 

@@ -1,0 +1,31 @@
+interface LoggedError {
+  type: string
+  message: string
+  stack?: string
+  cause?: LoggedError
+}
+
+interface Entry {
+  time: string
+  level: string
+  msg?: string
+  err?: LoggedError
+}
+
+/** A line of the JSON log, as a person at a terminal wants it. */
+export function readable(line: string): string {
+  const { time, level, msg = '', err, ...facts }: Entry = JSON.parse(line)
+  const clock = new Date(time).toTimeString().slice(0, 8)
+  const pairs = Object.entries(facts).map(([key, value]) => `${key}=${quoted(value)}`)
+  const lines = [[clock, level.toUpperCase().padEnd(5), msg, ...pairs].join(' ')]
+  for (let error = err; error; error = error.cause) {
+    const text = `${error === err ? '' : 'Caused by '}${error.stack ?? `${error.type}: ${error.message}`}`
+    lines.push(...text.split('\n').map((part) => `    ${part}`))
+  }
+  // Strangers' text must not steer the terminal.
+  return lines.map((text) => `${text.replace(/\p{Cc}/gu, '\uFFFD')}\n`).join('')
+}
+
+function quoted(value: unknown): string {
+  return typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : JSON.stringify(value)
+}
