@@ -1,21 +1,21 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { FetchIncoming, toResponse } from './adapters/fetch.js'
 import { type ListenOptions, listen, type Server } from './adapters/listen.js'
-import { NodeIncoming, send } from './adapters/node.js'
-import { andThen, type Eventually } from './eventually.js'
+import { send } from './adapters/node.js'
+import { NodeIncoming } from './adapters/node-incoming.js'
+import { andThen, attempt } from './eventually.js'
 import { Exchange } from './graph/exchange.js'
 import { HttpError } from './http-error.js'
 import type { Incoming } from './request/incoming.js'
 import { pathOf } from './request/target.js'
 import type { AnyResource } from './resource.js'
 import { respond } from './respond.js'
-import type { Reply } from './response/reply.js'
 import { inspect } from './routing/inspect.js'
 import type { ContextArgument, PatternFor } from './routing/pattern-types.js'
 import { type ResourceClass, Route } from './routing/route.js'
 import { type Match, Router } from './routing/router.js'
 import { Unserved } from './routing/unserved.js'
-import { defaultSettings, type Settings } from './settings.js'
+import { type Settings, settingsFrom } from './settings.js'
 import { TraceDetail, TraceList } from './trace/debugger.js'
 import { TraceLog } from './trace/trace-log.js'
 
@@ -45,7 +45,7 @@ export class Application {
 
   constructor(options: ApplicationOptions = {}) {
     this.#given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined))
-    this.#settings = { ...defaultSettings(), ...this.#given }
+    this.#settings = settingsFrom(this.#given)
     if (options.trace) this.#trace(undefined)
   }
 
@@ -90,7 +90,7 @@ export class Application {
   /** Answers a Fetch API request, with no socket. */
   readonly fetch = async (request: Request, connection?: { remoteAddress?: string }): Promise<Response> => {
     const incoming = new FetchIncoming(request, connection?.remoteAddress)
-    return toResponse(await this.#respond(incoming, this.#find(incoming.target)))
+    return toResponse(await respond(this.#exchange(incoming, this.#find(incoming.target))))
   }
 
   #add(declaration: Declaration): void {
@@ -125,17 +125,20 @@ export class Application {
   }
 
   #serve(incoming: NodeIncoming, match: Match<Route> | undefined): void {
-    andThen(this.#respond(incoming, match), (reply) => send(incoming, reply, this.#settings.stallTimeout))
+    const exchange = this.#exchange(incoming, match)
+    attempt(
+      () => andThen(respond(exchange), (reply) => send(incoming, reply, exchange.stallTimeout)),
+      (error) => {
+        // Node refused the reply, and what it has half written cannot be taken back.
+        exchange.report(error)
+        incoming.response.destroy()
+      },
+    )
   }
 
-  #respond(incoming: Incoming, match: Match<Route> | undefined): Eventually<Reply> {
+  #exchange(incoming: Incoming, match: Match<Route> | undefined): Exchange {
     const route = match?.value
     const trace = this.#log && this.#traced.has(route) ? this.#log.begin(incoming, route?.Class.name) : undefined
-    const reply = respond(this.#exchange(incoming, match, trace))
-    return trace ? andThen(reply, (reply) => trace.finish(reply)) : reply
-  }
-
-  #exchange(incoming: Incoming, match: Match<Route> | undefined, trace: Exchange['trace']): Exchange {
     let reason: unknown
     try {
       if (match?.params) return new Exchange(incoming, match.value, match.params, trace)
@@ -143,7 +146,7 @@ export class Application {
     } catch (error) {
       reason = error
     }
-    const { pattern, settings = this.#settings } = match?.value ?? {}
+    const { pattern, settings = this.#settings } = route ?? {}
     return new Exchange(incoming, new Route(pattern, Unserved, reason, settings), {}, trace)
   }
 }

@@ -1,11 +1,20 @@
 export type { ListenOptions, Server } from './adapters/listen.js'
 export { Application, type ApplicationOptions } from './application.js'
 export { bearerJwt } from './bearer-jwt.js'
+export type { Eventually } from './eventually.js'
 export { HttpError } from './http-error.js'
 export { accepted, created, type Outcome, ok, represent, seeOther } from './outcome.js'
 export type { Body } from './request/body.js'
 export type { ResourceRequest } from './request/request.js'
-export { type Acceptors, type Cors, type Method, type Providers, Resource } from './resource.js'
+export {
+  type Acceptors,
+  type ActionResult,
+  type Cors,
+  type Method,
+  type Providers,
+  Resource,
+  type ResourceInit,
+} from './resource.js'
 export type { Seekable } from './response/content.js'
 export { file } from './response/file.js'
-export { weak } from './syntax/entity-tag.js'
+export { type WeakTag, weak } from './syntax/entity-tag.js'

@@ -108,7 +108,7 @@ export class Resource<Params = Record<never, never>, Context = undefined> {
   }
 
   /** How many seconds must this client wait? Default: false. If any, 429 with Retry-After. */
-  rateLimited(): Eventually<false | number> {
+  rateLimited(): Eventually<boolean | number> {
     return false
   }
 
@@ -141,7 +141,7 @@ export class Resource<Params = Record<never, never>, Context = undefined> {
    * Which media ranges may a PUT, PATCH, POST or QUERY bring, and what takes each? Default: none. The most specific
    * range wins; a type in none is 415. QUERY's acceptor runs before `resourceExists`, and a provider then answers.
    */
-  contentTypesAccepted(_method: Method): Eventually<Acceptors> {
+  contentTypesAccepted(_method: Method): Eventually<Acceptors | undefined> {
     return {}
   }
 
@@ -187,7 +187,7 @@ export class Resource<Params = Record<never, never>, Context = undefined> {
    * Which media types does it provide, best first? Default: none. A GET, HEAD or QUERY that accepts none of them
    * is 406; a write gets the first.
    */
-  contentTypesProvided(): Eventually<Providers> {
+  contentTypesProvided(): Eventually<Providers | undefined> {
     return {}
   }
 
@@ -208,7 +208,7 @@ export class Resource<Params = Record<never, never>, Context = undefined> {
    * Which of `br`, `gzip` and `deflate` may compress it? Default: `br` and `gzip` for a textual type. They apply to
    * content over 1 KiB, and never with Range. `[]` turns compression off.
    */
-  encodingsProvided(): Eventually<readonly string[]> {
+  encodingsProvided(): Eventually<readonly string[] | undefined> {
     return isTextual(this.mediaType) ? ['br', 'gzip'] : []
   }
 

@@ -10,16 +10,18 @@ import { successReply } from './response/success.js'
 import { addVary, checkFields, type Fields } from './syntax/field.js'
 
 const WHOLE_GRAPH = prune()
+const FRAMING = new Set(['content-length', 'transfer-encoding', 'trailer'])
 
 /** Takes a request through the graph, and makes the reply for where it ends. It never fails. */
 export function respond(exchange: Exchange): Eventually<Reply> {
-  const { pattern, settings } = exchange.route
-  if (!settings.onResponse) return replyTo(exchange)
+  const { trace, route } = exchange
+  if (!trace && !route.settings.onResponse) return replyTo(exchange)
   const started = performance.now()
   return andThen(replyTo(exchange), (reply) => {
-    const answered = { status: reply.status, route: pattern, milliseconds: performance.now() - started }
+    trace?.finish(reply)
+    const answered = { status: reply.status, route: route.pattern, milliseconds: performance.now() - started }
     attempt(
-      () => settings.onResponse?.(exchange.request, answered),
+      () => route.settings.onResponse?.(exchange.request, answered),
       (error) => exchange.report(error),
     )
     return reply
@@ -30,10 +32,10 @@ function replyTo(exchange: Exchange): Eventually<Reply> {
   const start = exchange.trace ? WHOLE_GRAPH : exchange.plan.start(exchange.runsAs)
   const draft = attempt(
     () => andThen(walk(exchange, start), (end) => conclude(exchange, end)),
-    async (thrown) => errorReply(exchange, await asHttpError(exchange, thrown)),
+    (thrown) => recover(exchange, thrown),
   )
   return attempt(
-    () => andThen(draft, (reply) => finish(exchange, reply)),
+    () => andThen(draft, (reply) => andThen(finish(exchange, reply), (reply) => complete(exchange, reply))),
     (thrown) => lastResort(exchange, thrown),
   )
 }
@@ -43,9 +45,16 @@ function conclude(exchange: Exchange, end: End): Eventually<Reply> {
   return end.status < 400 ? successReply(exchange, end.status) : errorReply(exchange, refusal(exchange, end))
 }
 
+async function recover(exchange: Exchange, thrown: unknown): Promise<Reply> {
+  return errorReply(exchange, await asHttpError(exchange, thrown))
+}
+
 function finish(exchange: Exchange, reply: Reply): Eventually<Reply> {
-  if (!exchange.plan.overrides.has('finishRequest')) return complete(exchange, reply)
-  return andThen(exchange.call('finishRequest', reply.status), () => complete(exchange, reply))
+  if (!exchange.plan.overrides.has('finishRequest')) return reply
+  return attempt(
+    () => andThen(exchange.call('finishRequest', reply.status), () => reply),
+    (thrown) => recover(exchange, thrown),
+  )
 }
 
 /** Adds what every reply gets, whatever its status. */
@@ -62,6 +71,6 @@ function merge(fields: Fields, added: Headers): void {
   for (const [name, value] of added) {
     if (name === 'vary') addVary(fields, value)
     else if (name === 'set-cookie') fields[name] = added.getSetCookie()
-    else if (name !== 'content-length' && name !== 'transfer-encoding') fields[name] = value
+    else if (!FRAMING.has(name)) fields[name] = value
   }
 }

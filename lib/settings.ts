@@ -21,11 +21,19 @@ export interface Settings {
   stallTimeout: number
 }
 
-export function defaultSettings(): Settings {
+/** Node's timers take no longer delay. */
+const LONGEST_TIMEOUT = 2 ** 31 - 1
+
+export function settingsFrom(given: Partial<Settings>): Settings {
+  const { stallTimeout = 30_000 } = given
+  if (!(stallTimeout > 0 && stallTimeout <= LONGEST_TIMEOUT)) {
+    throw new RangeError(`stallTimeout is milliseconds, from 1 to ${LONGEST_TIMEOUT}, not ${stallTimeout}`)
+  }
   return {
     onError: (error, { method, path }) => console.error('%s %s failed:', method, path, error),
     lock: inProcessLock(),
-    stallTimeout: 30_000,
+    stallTimeout,
+    ...given,
   }
 }
 

@@ -39,8 +39,9 @@ export async function listen({ port = 0, host = '127.0.0.1', tls }: ListenOption
   let closed: Promise<void> | undefined
 
   const receive = (awaitsContinue: boolean) => (request: IncomingMessage, response: ServerResponse) => {
+    // Its connection closes after the response before it, so it would never be answered.
+    if (closed) return
     connections.set(request.socket, response)
-    if (closed) response.shouldKeepAlive = false
     serve(request, response, awaitsContinue)
   }
   server.on('request', receive(false))

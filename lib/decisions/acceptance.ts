@@ -27,7 +27,7 @@ export function isCodingKnown({ incoming }: Exchange): boolean {
 export function findsAcceptor(exchange: Exchange): boolean {
   const acceptors = exchange.answers.contentTypesAccepted
   const range = narrowestRange(rangesOf(acceptors), mediaType(exchange.incoming.header('content-type') || UNLABELLED))
-  exchange.acceptor = range === undefined ? undefined : acceptors[range]
+  exchange.acceptor = range === undefined ? undefined : acceptors?.[range]
   return exchange.acceptor !== undefined
 }
 
@@ -44,7 +44,7 @@ export function isTooLarge(exchange: Exchange): boolean {
   return Number(exchange.incoming.header('content-length')) > exchange.answers.maxBodyBytes
 }
 
-export function rangesOf(acceptors: Acceptors): string[] {
+export function rangesOf(acceptors: Acceptors = {}): string[] {
   const ranges = Object.keys(acceptors).filter((range) => acceptors[range] !== undefined)
   for (const range of ranges) {
     if (mediaType(range).form === 'invalid' || typeof acceptors[range] !== 'function') {

@@ -1,4 +1,4 @@
-import { andThen, type Eventually } from '../eventually.js'
+import { andThen, type Eventually, isPending } from '../eventually.js'
 import { CALLBACKS } from '../graph/defaults.js'
 import type { Exchange } from '../graph/exchange.js'
 import { Outcome } from '../outcome.js'
@@ -7,6 +7,9 @@ import { isConditional } from './conditions.js'
 
 /** The questions whose answers an action may have changed. */
 const ABOUT_STATE = CALLBACKS.slice(CALLBACKS.indexOf('resourceExists'))
+
+/** Milliseconds that an acceptor has to give up by itself, once its body has failed. */
+const CLEAN_UP_TIME = 5000
 
 /** An unconditional POST checks nothing that another write could change, so POSTs to a collection run side by side. */
 export function needsTurn(exchange: Exchange): boolean {
@@ -21,17 +24,23 @@ export function takeTurn<T>(exchange: Exchange, rest: () => Promise<T>): Promise
 export function accept(exchange: Exchange): Eventually<void> {
   const { acceptor, request } = exchange
   exchange.creates = request.method === 'PUT' && !exchange.answers.resourceExists
-  return takeOutcome(
-    exchange,
-    acceptor ? exchange.run('acceptor', acceptor, request.body) : exchange.call('processPost'),
-  )
+  const result = acceptor ? exchange.run('acceptor', acceptor, request.body) : exchange.call('processPost')
+  return takeOutcome(exchange, isPending(result) ? unlessBodyFails(exchange, result) : result)
+}
+
+/** An acceptor that waits on `pipe()` never hears that the body failed, and would keep its turn for ever. */
+function unlessBodyFails(exchange: Exchange, result: PromiseLike<unknown>): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    exchange.onBodyFailure = (error) => setTimeout(reject, CLEAN_UP_TIME, error).unref()
+    result.then(resolve, reject)
+  })
 }
 
 export function remove(exchange: Exchange): Eventually<void> {
   return takeOutcome(exchange, exchange.call('deleteResource'))
 }
 
-/** Any result but an `Outcome` is nothing, so that `(body) => map.set(…)` works as it reads. */
+/** Any result but an `Outcome` is nothing, since in JavaScript `(body) => map.set(…)` has one without meaning to. */
 function takeOutcome(exchange: Exchange, result: unknown): Eventually<void> {
   return andThen(result, (outcome) => {
     if (!(outcome instanceof Outcome)) return

@@ -1,4 +1,5 @@
 import type { Exchange } from '../graph/exchange.js'
+import { isWorthCompressing } from '../response/compression.js'
 import { listedTags, matchesStrongly, matchesWeakly } from '../syntax/entity-tag.js'
 import { parseHttpDate, toSeconds } from '../syntax/http-date.js'
 import { currentTags, selectedTag } from './tags.js'
@@ -6,12 +7,17 @@ import { currentTags, selectedTag } from './tags.js'
 // Each `if…` function says whether its precondition holds. One that was not sent does (RFC 9110 §13.1).
 
 /** Does the request bring a precondition that a write obeys? */
-export function isConditional({ incoming }: Exchange): boolean {
-  return (
-    incoming.header('if-match') !== undefined ||
-    incoming.header('if-none-match') !== undefined ||
-    parseHttpDate(incoming.header('if-unmodified-since')) !== undefined
-  )
+export function isConditional(exchange: Exchange): boolean {
+  return namesTags(exchange) || parseHttpDate(exchange.incoming.header('if-unmodified-since')) !== undefined
+}
+
+/** Could the preconditions have failed? A date cannot, where the resource has none to compare. */
+export function wasGuarded(exchange: Exchange): boolean {
+  return namesTags(exchange) || Boolean(exchange.answers.lastModified)
+}
+
+function namesTags({ incoming }: Exchange): boolean {
+  return incoming.header('if-match') !== undefined || incoming.header('if-none-match') !== undefined
 }
 
 export function exists(exchange: Exchange): boolean {
@@ -45,8 +51,12 @@ export function ifModifiedSince(exchange: Exchange): boolean {
 }
 
 export function ifRange(exchange: Exchange): boolean {
-  const field = exchange.incoming.header('if-range')
-  if (field === undefined || ageAt(exchange, field) === 0) return true
+  const { incoming, content, answers } = exchange
+  const field = incoming.header('if-range')
+  if (field === undefined) return true
+  // A date does not tell whether the part that the client has was compressed.
+  if (ageAt(exchange, field) === 0)
+    return !(content && isWorthCompressing(content) && answers.encodingsProvided?.length)
   const tag = selectedTag(exchange)
   return tag !== undefined && matchesStrongly(field, tag)
 }

@@ -44,7 +44,7 @@ export function bestType(accept: string | undefined, offers: readonly string[]):
   return !accept || accept === '*/*' ? offers[0] : chooseType(accept, offers)
 }
 
-export function typesOf(providers: Providers): string[] {
+export function typesOf(providers: Providers = {}): string[] {
   const types = Object.keys(providers).filter((type) => providers[type] !== undefined)
   for (const type of types) {
     const { form } = mediaType(type)
@@ -85,5 +85,5 @@ export function negotiateVariant(exchange: Exchange): void {
 
   // A range counts bytes of the uncompressed content, whose length is known.
   const codings = incoming.header('range') === undefined && incoming.header('accept-encoding')
-  exchange.coding = codings ? chooseCoding(codings, exchange.answers.encodingsProvided) : undefined
+  exchange.coding = codings ? chooseCoding(codings, exchange.answers.encodingsProvided ?? []) : undefined
 }

@@ -7,7 +7,7 @@ import { ifRange } from './conditions.js'
 /** Calls the provider of the negotiated type. A write to a resource that provides nothing has none. */
 export function provide(exchange: Exchange): Eventually<void> {
   const type = exchange.mediaType
-  const provider = type && exchange.answers.contentTypesProvided[type]
+  const provider = type && exchange.answers.contentTypesProvided?.[type]
   if (!provider) return
   const content = andThen(exchange.run('provider', provider), (value) => toContent(value, type))
   return andThen(content, (content) => {

@@ -37,6 +37,7 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
   /** Did a PUT find nothing here? */
   creates = false
   bodyFailure: unknown
+  onBodyFailure: ((error: unknown) => void) | undefined
 
   /** What will be sent. `represents` if that is the resource's own representation. */
   content: Content | undefined
@@ -106,6 +107,7 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
 
   bodyFailed(error: unknown): void {
     this.bodyFailure = error
+    this.onBodyFailure?.(error)
   }
 
   /** Hands an exception to `onError`, whose own failure must not end the process. */

@@ -1,5 +1,6 @@
 import * as acceptance from '../decisions/acceptance.js'
 import * as action from '../decisions/action.js'
+import { isAuthorized } from '../decisions/authorization.js'
 import * as conditions from '../decisions/conditions.js'
 import * as cors from '../decisions/cors.js'
 import * as methods from '../decisions/methods.js'
@@ -25,7 +26,7 @@ export const GRAPH = defineGraph({
   methodAllowed:     { ask: 'allowedMethods', test: methods.isAllowed, yes: 'rateLimited', no: 405 },
   rateLimited:       { ask: 'rateLimited', yes: 429, no: 'malformed' },
   malformed:         { ask: 'malformedRequest', yes: 400, no: 'authorized' },
-  authorized:        { ask: 'isAuthorized', yes: 'forbidden', no: 401 },
+  authorized:        { ask: 'isAuthorized', test: isAuthorized, yes: 'forbidden', no: 401 },
   forbidden:         { ask: 'forbidden', yes: 403, no: 'isOptions' },
   isOptions:         { method: ['OPTIONS'], yes: 'answerOptions', no: 'bringsContent' },
   answerOptions:     { ask: 'options', act: methods.answerOptions, next: 204 },
@@ -69,14 +70,13 @@ export const GRAPH = defineGraph({
 
   // Do the preconditions hold? RFC 9110 §13.2.2 gives their order.
   conditionalWrite:  { test: conditions.isConditional, yes: 'hasValidators', no: 'conditionRequired' },
-  conditionRequired: { ask: 'preconditionRequired', yes: 428, no: 'isDelete' },
   hasValidators:     { test: conditions.exists, yes: 'validators', no: 'ifMatch' },
   validators:        { ask: ['generateEtag', 'lastModified'], next: 'ifMatch' },
   ifMatch:           { test: conditions.ifMatch, yes: 'ifUnmodifiedSince', no: 412 },
   ifUnmodifiedSince: { test: conditions.ifUnmodifiedSince, yes: 'ifNoneMatch', no: 412 },
   ifNoneMatch:       { test: conditions.ifNoneMatch, yes: 'mayRead', no: 'cachedRead' },
   cachedRead:        { method: READS, yes: 'notModified', no: 412 },
-  mayRead:           { method: READS, yes: 'ifModifiedSince', no: 'isDelete' },
+  mayRead:           { method: READS, yes: 'ifModifiedSince', no: 'guarded' },
   ifModifiedSince:   { test: conditions.ifModifiedSince, yes: 'provide', no: 'notModified' },
   notModified:       { ask: ['cacheControl', 'expires'], next: 304 },
 
@@ -86,6 +86,8 @@ export const GRAPH = defineGraph({
   satisfiable:       { test: representation.isSatisfiable, yes: 206, no: 416 },
 
   // A write acts.
+  guarded:           { test: conditions.wasGuarded, yes: 'isDelete', no: 'conditionRequired' },
+  conditionRequired: { ask: 'preconditionRequired', yes: 428, no: 'isDelete' },
   isDelete:          { method: ['DELETE'], yes: 'delete', no: 'conflict' },
   delete:            { act: action.remove, next: 'deleteCompleted' },
   deleteCompleted:   { ask: 'deleteCompleted', yes: 'wantsItself', no: 202 },

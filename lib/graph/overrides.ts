@@ -19,7 +19,7 @@ const CLASSIC = {
   known_content_type: 'list media ranges in contentTypesAccepted()',
   valid_content_headers: 'write malformedRequest()',
   valid_entity_length: 'write maxBodyBytes()',
-  validate_content_checksum: 'remove it, as a Content-Digest is always verified',
+  validate_content_checksum: 'remove it, as a Content-Digest is verified as the body is read',
   language_chosen: 'read this.language',
 }
 

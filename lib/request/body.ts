@@ -58,7 +58,9 @@ export class Body {
 
   /** The content as it arrives. It is whole and verified only once the stream has ended without an error. */
   stream(): Readable {
-    return Readable.from(this.#bytes ? replay(this.#bytes) : this.#take(), { objectMode: false })
+    const stream = Readable.from(this.#bytes ? replay(this.#bytes) : this.#take(), { objectMode: false })
+    // `pipe()` listens for no error, and a client that leaves must not end the process.
+    return stream.on('error', () => {})
   }
 
   #take(): AsyncIterable<Uint8Array> {

@@ -1,4 +1,4 @@
-import { pipeline, type Transform } from 'node:stream'
+import type { Transform } from 'node:stream'
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib'
 import { HttpError } from '../http-error.js'
 
@@ -27,12 +27,24 @@ export function unknownCoding(field: string | undefined): HttpError {
 /** Undoes the Content-Encoding. */
 export async function* decoded(chunks: AsyncIterable<Uint8Array>, field: string): AsyncGenerator<Uint8Array> {
   if (isIdentity(field)) return yield* chunks
-  const decoder = DECODERS.get(field.toLowerCase())
+  const decoder = DECODERS.get(field.toLowerCase())?.()
   if (!decoder) throw unknownCoding(field)
+  const fed = feed(chunks, decoder)
+  fed.catch((error: Error) => decoder.destroy(error))
   try {
-    // The pipeline's error comes out of the iteration, so its callback has nothing to do.
-    yield* pipeline(chunks, decoder(), () => {})
+    yield* decoder
+    await fed
   } catch (error) {
     throw error instanceof HttpError ? error : new HttpError(400, `The content is not valid ${field}`)
   }
+}
+
+/** Reads to the end even where the coded data ends sooner, as `pipeline` would not: the digest is checked there. */
+async function feed(chunks: AsyncIterable<Uint8Array>, decoder: Transform): Promise<void> {
+  const closed = new Promise((resolve) => decoder.once('close', resolve))
+  for await (const chunk of chunks) {
+    if (!decoder.destroyed) await Promise.race([closed, new Promise((resolve) => decoder.write(chunk, resolve))])
+    else if (!decoder.readableEnded) return
+  }
+  decoder.end()
 }

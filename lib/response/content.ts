@@ -1,4 +1,5 @@
 import { andThen, type Eventually } from '../eventually.js'
+import { Outcome } from '../outcome.js'
 import { mediaType } from '../syntax/media-type.js'
 import { FileSource, openFile } from './file.js'
 import { type Chunks, Source } from './source.js'
@@ -31,6 +32,12 @@ export function toContent(value: unknown, type: string): Eventually<Content> {
   }
   if (value instanceof Uint8Array) return { type, data: value, length: value.length, isSeekable: true }
   if (value instanceof ArrayBuffer) return toContent(new Uint8Array(value), type)
+  if (value instanceof Blob) {
+    return toContent(
+      { length: value.size, read: (start: number, end: number) => value.slice(start, end).stream() },
+      type,
+    )
+  }
   if (value instanceof FileSource) return andThen(openFile(value), (seekable) => toContent(seekable, type))
   if (isChunks(value)) return { type, data: Source.ofStream(value), length: undefined, isSeekable: false }
   if (isSeekable(value)) return { type, data: Source.ofSeekable(value), length: value.length, isSeekable: true }
@@ -40,6 +47,10 @@ export function toContent(value: unknown, type: string): Eventually<Content> {
 
 /** A value as JSON. It gets no ranges, as nothing promises the same bytes twice. */
 export function serialised(value: unknown, type = 'application/json'): Content {
+  if (value instanceof Outcome) throw new TypeError('A provider gives the content itself, not ok() or its like')
+  if (value instanceof FileSource || value instanceof Uint8Array || value instanceof Blob || isChunks(value)) {
+    throw new TypeError("Bytes, a file or a stream need their type, as in ok(value, 'text/plain')")
+  }
   const data: string | undefined = JSON.stringify(value)
   if (data === undefined) throw new TypeError(`The content for ${type} is ${typeof value}: give a value to serialise`)
   return { type, data, length: Buffer.byteLength(data), isSeekable: false }

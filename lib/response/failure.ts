@@ -1,10 +1,11 @@
 import { formatAllow } from '../decisions/methods.js'
 import { bestType, typesOf } from '../decisions/negotiation.js'
+import { DEFAULTS } from '../graph/defaults.js'
 import type { Exchange } from '../graph/exchange.js'
 import { HttpError } from '../http-error.js'
 import { addVary, fieldsFrom } from '../syntax/field.js'
 import { discard, serialised, toContent } from './content.js'
-import { PROBLEM_JSON, problemDocument } from './problem.js'
+import { PROBLEM_JSON, problemDocument, problemProviders } from './problem.js'
 import { contentReply, emptyReply, type Reply } from './reply.js'
 
 /** What a resource may have said of a representation that is now not sent. */
@@ -19,10 +20,10 @@ export async function errorReply(exchange: Exchange, error: HttpError): Promise<
 
   // RFC 9110 requires these two, whether the graph refused or a callback threw.
   const fields = fieldsFrom(error.headers)
-  if (error.status === 401) fields['www-authenticate'] ??= await exchange.ask('challenge')
+  if (error.status === 401) fields['www-authenticate'] ??= (await exchange.ask('challenge')) ?? DEFAULTS.challenge
   if (error.status === 405) fields.allow ??= formatAllow(await exchange.ask('allowedMethods'))
 
-  const providers = await exchange.call('errorTypesProvided', error)
+  const providers = (await exchange.call('errorTypesProvided', error)) ?? problemProviders(error)
   const types = typesOf(providers)
   const type = bestType(exchange.incoming.header('accept'), types) ?? types[0]
   const provider = type && providers[type]
@@ -71,5 +72,5 @@ function isAbandoned({ request }: Exchange, thrown: unknown): boolean {
 function dropRepresentationFields(added: Headers | undefined): void {
   if (!added) return
   for (const name of [...added.keys()]) if (ABOUT_REPRESENTATION.test(name)) added.delete(name)
-  if (!added.get('cache-control')?.includes('no-store')) added.delete('cache-control')
+  if (!/no-store|no-cache|private/.test(added.get('cache-control') ?? '')) added.delete('cache-control')
 }

@@ -85,6 +85,8 @@ async function streamedReply(
       const { done, value } = await first
       if (!done) yield value
       yield* chunks
+      // A source that was closed early may end as if it were whole.
+      signal.throwIfAborted()
     } catch (error) {
       if (!abandoned && error !== exchange.bodyFailure) exchange.report(error)
       throw error

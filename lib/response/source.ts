@@ -61,7 +61,7 @@ export class Source {
   /** An iterator's `return()` waits for the next chunk, and does nothing before the first; destroying a stream is at once. */
   private own(chunks: Chunks): Chunks {
     const stream = chunks instanceof ReadableStream ? Readable.fromWeb(chunks, { objectMode: true }) : chunks
-    if (stream instanceof Readable) {
+    if (isNodeStream(stream)) {
       // An error that comes before the first read is kept for it.
       stream.on('error', ignore)
       this.closers.push(() => stream.destroy())
@@ -72,4 +72,9 @@ export class Source {
     this.closers.push(() => iterator.return?.())
     return { [Symbol.asyncIterator]: () => ({ next: () => iterator.next() }) }
   }
+}
+
+/** The streams of the `readable-stream` package are no instances of Node's. */
+function isNodeStream(chunks: Chunks): chunks is Readable {
+  return 'destroy' in chunks && 'on' in chunks
 }

@@ -54,7 +54,7 @@ function describeCaching(fields: Fields, exchange: Exchange, tag: string | undef
   if (exchange.offered.length > 1) addVary(fields, 'Accept')
   if ((exchange.answers.languagesProvided?.length ?? 0) > 1) addVary(fields, 'Accept-Language')
   // A 304 cannot know the size, so wherever one may follow, small content says the same as large.
-  if ((isCompressible || tag || modified) && exchange.answers.encodingsProvided.length > 0) {
+  if ((isCompressible || tag || modified) && exchange.answers.encodingsProvided?.length) {
     addVary(fields, 'Accept-Encoding')
   }
   if (variances?.length) addVary(fields, variances.join(', '))

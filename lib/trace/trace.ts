@@ -103,12 +103,11 @@ export class Trace {
     this.error = describeException(error, this.#credentials)
   }
 
-  finish(reply: Reply): Reply {
+  finish(reply: Reply): void {
     this.status = reply.status
     this.responseHeaders = redactFields(Object.entries(reply.fields))
     this.milliseconds = since(this.#started)
     this.#credentials = []
-    return reply
   }
 
   #leaveFor(target: NodeName | number): void {

@@ -23,6 +23,6 @@ export abstract class WellKnown<Params = Record<never, never>> extends ServerRes
 
   /** RFC 7033 section 4.2: a type that we lack is ignored. Many peers send their ActivityPub Accept here too. */
   override async chooseMediaType(negotiated: string | undefined): Promise<string | undefined> {
-    return negotiated ?? Object.keys(await this.contentTypesProvided())[0]
+    return negotiated ?? Object.keys((await this.contentTypesProvided()) ?? {})[0]
   }
 }

@@ -161,6 +161,7 @@ t.test("a programmer's mistake fails at once, and says what to write", async (t)
     [() => route('/', class {}), /extends Resource/],
     [() => route('/a/:name'), /\/a\/:name clashes with \/a\/:id/],
     [() => route('/b').mount('/a', new Application().route('/:x', Where)), /clashes/],
+    [() => new Application({ stallTimeout: Infinity }), /from 1 to/],
     [() => route('b'), /write \/b/],
     [() => route('/{id}'), /write :id/],
     [() => route('/*'), /give \* a name/],

@@ -79,6 +79,73 @@ t.test('a client that leaves half way fails the read, aborts the signal and free
   t.equal((await sendTo(url, { method: 'PUT', body: 'next' })).text, '"next"')
 })
 
+t.jobs = 2
+
+t.test('an acceptor that never hears of that loses its turn, and the process goes on', async (t) => {
+  let sink
+  const { url } = await listening(t, {
+    accept(body) {
+      if (sink) return
+      sink = new PassThrough()
+      return once(body.stream().pipe(sink), 'finish')
+    },
+  })
+  const call = dial(url, 'PUT / HTTP/1.1', 'Content-Length: 10')
+  call.socket.write('half')
+  await until(() => sink?.readableLength)
+  call.socket.destroy()
+  t.equal((await sendTo(url, { method: 'PUT' })).status, 204)
+})
+
+t.test('a read that outlasts the answer fails, and does not end as if it were whole', async (t) => {
+  let reading
+  const { url } = await listening(t, {
+    async accept(body) {
+      const stream = body.stream()
+      await once(stream, 'readable')
+      reading = text(stream).catch((error) => error)
+    },
+  })
+  const call = dial(url, 'PUT / HTTP/1.1', 'Content-Length: 10')
+  call.socket.write('half')
+  await call.hears(/204/)
+  call.socket.write('and so')
+  t.match(await reading, { status: 400 })
+})
+
+t.test('the streams of pipelined requests are all destroyed when the client leaves', async (t) => {
+  const streams = []
+  const { url } = await listening(t, {
+    provide: () => streams[streams.push(new PassThrough()) - 1],
+    type: 'text/event-stream',
+  })
+  const { socket } = dial(url)
+  socket.write('GET / HTTP/1.1\r\nHost: x\r\n\r\n'.repeat(12))
+  await until(() => streams.length === 12)
+  socket.destroy()
+  t.ok(await until(() => streams.every(({ destroyed }) => destroyed)))
+})
+
+t.test('a client that reads none of many small replies is cut off', async (t) => {
+  let asked = 0
+  const server = await listening(t, { provide: () => Buffer.alloc(60_000, asked++) }, { stallTimeout: 100 })
+  const { socket } = dial(server.url)
+  socket.pause().write('GET / HTTP/1.1\r\nHost: x\r\n\r\n'.repeat(400))
+  await until(() => asked > 0)
+  await t.resolves(server.close())
+  socket.destroy()
+})
+
+t.test('to HTTP/1.0, a stream that fails is a reset', async (t) => {
+  const stream = new PassThrough()
+  const { url } = await listening(t, { provide: () => stream }, { onError() {} })
+  const call = dial(url, 'GET / HTTP/1.0')
+  stream.write('half')
+  await call.hears(/half/)
+  stream.destroy(new Error('broken'))
+  t.match(await once(call.socket, 'error'), [{ code: 'ECONNRESET' }])
+})
+
 t.test('after a refused body, the connection carries the next request', async (t) => {
   const { url } = await listening(t, echo)
   const call = dial(url, 'PUT / HTTP/1.1', 'Transfer-Encoding: chunked')
@@ -171,6 +238,7 @@ t.test('as a listener for node:http and under Express', async (t) => {
   const url = await serve(
     t,
     express()
+      .use((_, response, next) => next(void response.vary('Origin')))
       .use('/api', app.listener)
       .use('/parsed', express.json(), app.listener)
       .use((_, response) => response.send('express')),
@@ -178,6 +246,7 @@ t.test('as a listener for node:http and under Express', async (t) => {
   const json = { method: 'PUT', headers: { 'content-type': 'application/json' }, body: '{}' }
   t.equal((await sendTo(url, { path: '/api/echo' })).text, '/api/echo')
   t.equal((await sendTo(url, { path: '/api/echo', ...json })).text, '"{}"')
+  t.match((await sendTo(url, { path: '/api/echo', headers: { accept: 'x/y' } })).headers.get('vary'), 'Accept, Origin')
   t.equal((await sendTo(url, { path: '/api/other' })).text, 'express', 'an unmatched path calls next()')
   t.equal((await sendTo(url, { path: '/parsed/echo', ...json })).status, 500)
   t.match(reported, [/before express.json/])

@@ -14,7 +14,7 @@ const SECTIONS: { [Name in NodeName]?: string } = {
   negotiateType: 'Negotiation',
   conditionalWrite: 'Preconditions',
   provide: 'Reading',
-  isDelete: 'Writing',
+  guarded: 'Writing',
   wantsItself: 'Outcome',
 }
 

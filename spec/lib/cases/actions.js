@@ -83,6 +83,11 @@ export default [
   ['finishRequest sees every status', { ...missing, finishRequest(status) { this.headers.set('x-status', status) } }, get(), 404, { 'x-status': '404' }],
   ['finishRequest that fails', { finishRequest: fail(boom) }, get(), 500, { reported: /secret cause/ }],
 
+  ['finishRequest that refuses', { cors: { origins: '*' }, finishRequest: fail(new HttpError(401)) }, get(), 401, { 'www-authenticate': 'Bearer', 'access-control-allow-origin': '*' }],
+  ['an error stays private', { resourceExists: setting([['cache-control', 'private'], ['trailer', 'x']], () => false) }, get(), 404, { 'cache-control': 'private' }],
+
+  ['ok() of a stream with no type', accepts((body) => ok(body.stream())), post(), 500, { reported: /need their type/ }],
+  ['ok() from a provider', provides('application/json', () => ok(1)), get(), 500, { reported: /the content itself/ }],
   ['a range among the provided types', provides('image/*', () => ''), get(), 500, { reported: /"image\/\*" is a media range.*'image\/png'/ }],
   ['a provider that is no function', provides('text/plain', 'text'), get(), 500, { reported: /map media types to functions/ }],
   ['an accepted range that is none', accepts(() => {}, 'json'), post(), 500, { reported: /"json".*'image\/\*'/ }],

@@ -42,6 +42,7 @@ export default [
   ['PUT with a stale If-Match and an unaccepted type', {}, put({ 'if-match': '"x"', 'content-type': 'image/png' }), 415],
   ['a required precondition that is lacking', { preconditionRequired: true }, put({ 'if-unmodified-since': 'never' }), 428],
   ['a required precondition that is there', { preconditionRequired: true }, put({ 'if-match': '"a"' }), 204, { written: ['new'] }],
+  ['a date is no precondition where there is none to compare', { preconditionRequired: true, lastModified: undefined }, remove({ 'if-unmodified-since': EARLIER }), 428],
   ['a read needs no precondition', { preconditionRequired: true }, get(), 200],
 
   ['a range past the end is cut', {}, range('bytes=0-999'), 206, { 'content-range': 'bytes 0-11/12', text: BODY }],
@@ -54,6 +55,7 @@ export default [
   ['a range with a weak If-Range', {}, range('bytes=0-1', { 'if-range': 'W/"a"' }), 200],
   ['a range with a current If-Range', {}, range('bytes=0-1', { 'if-range': '"a"' }), 206],
   ['a range with the exact date', {}, range('bytes=0-1', { 'if-range': CURRENT }), 206],
+  ['a range with a date, of what may have been compressed', provides('text/plain', () => BODY.repeat(100)), range('bytes=0-1', { 'if-range': CURRENT }), 200],
   ['a range with another date', {}, range('bytes=0-1', { 'if-range': EARLIER }), 200],
   ['several ranges get the whole', {}, range('bytes=0-1,4-5'), 200],
   ['the one satisfiable range of several', {}, range('bytes=0-1, 40-50'), 206, { text: 'He' }],

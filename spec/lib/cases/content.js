@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { text } from 'node:stream/consumers'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { ok } from 'turnout'
 import { z } from 'zod'
@@ -73,6 +74,7 @@ export default [
   ['a Content-Digest that does not', {}, put(digest('old')), 400, { json: { detail: /Content-Digest/ } }],
   ['also for a stream', streamed, put(digest('old')), 400],
   ['a Content-Digest is of the coded bytes', {}, put({ ...digest(gzipSync('x')), 'content-encoding': 'gzip' }, gzipSync('x')), 204, { written: ['x'] }],
+  ['and is checked though the coded data ends early', {}, put({ ...digest('x'), 'content-encoding': 'br' }, async function* () { yield brotliCompressSync('x'); for (let n = 0; n < 50; n++) yield await nextTurn(Buffer.alloc(1)) }), 400, { json: { detail: /Content-Digest/ } }],
   ['a malformed Content-Digest', {}, put({ 'content-digest': 'SHA-256=abc' }), 400],
 
   ['a charset', {}, typed('text/plain; charset=windows-1252', Buffer.from([0x80, 0xe9])), 204, { written: ['€é'] }],

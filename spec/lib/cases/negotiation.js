@@ -61,6 +61,7 @@ export default [
   ['an async iterable', provides('text/plain', async function* () { yield 'a'; yield Buffer.from('b') }), get({ range: 'bytes=0-0' }), 200, { text: 'ab', 'content-length': null }],
   ['a Node stream, compressed', provides('text/plain', () => Readable.from(['a', 'b'])), coded('gzip'), 200, { text: 'ab', 'content-encoding': 'gzip' }],
   ['a web stream', provides('application/json', () => new Blob(['[]']).stream()), get(), 200, { text: '[]' }],
+  ['a Blob', provides('application/json', () => new Blob(['[12]'])), get({ range: 'bytes=1-2' }), 206, { text: '12' }],
   ['a file', onDisk('small'), get(), 200, { text: BODY, 'content-length': '12', 'accept-ranges': 'bytes' }],
   ['a range of a file', onDisk('small'), get({ range: 'bytes=6-10' }), 206, { text: 'world' }],
   ['a file, compressed', onDisk('large'), coded('br'), 200, { text: LARGE, 'content-encoding': 'br' }],

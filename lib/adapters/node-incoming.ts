@@ -1,0 +1,82 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Incoming } from '../request/incoming.js'
+
+/** Milliseconds that a client may go on sending content that was not wanted. */
+const LINGER = 5000
+
+export class NodeIncoming implements Incoming {
+  readonly method: string
+  readonly target: string
+  private isDropped = false
+
+  /** Express takes its mount path off `url`, and keeps the whole in `originalUrl`. */
+  constructor(
+    readonly request: IncomingMessage & { originalUrl?: string },
+    readonly response: ServerResponse,
+    private readonly awaitsContinue: boolean,
+  ) {
+    this.method = request.method ?? 'GET'
+    this.target = request.originalUrl ?? request.url ?? '/'
+  }
+
+  get scheme(): string {
+    return 'encrypted' in this.request.socket ? 'https' : 'http'
+  }
+
+  get host(): string | undefined {
+    return this.request.headers.host
+  }
+
+  get remoteAddress(): string | undefined {
+    return this.request.socket.remoteAddress
+  }
+
+  header(name: string): string | undefined {
+    const value = this.request.headers[name]
+    return typeof value === 'string' ? value : Array.isArray(value) ? value.join(', ') : undefined
+  }
+
+  headers(): Headers {
+    return new Headers(Object.keys(this.request.headers).map((name) => [name, this.header(name) ?? '']))
+  }
+
+  /** It watches the socket, since a response that waits behind a pipelined one is never told that it closed. */
+  signal(): AbortSignal {
+    const { response } = this
+    const { socket } = this.request
+    const controller = new AbortController()
+    const abort = (): void => controller.abort()
+    if (response.writableFinished) return controller.signal
+    if (socket.destroyed) return AbortSignal.abort()
+    socket.setMaxListeners(0).prependOnceListener('close', abort)
+    response.once('finish', () => socket.off('close', abort))
+    return controller.signal
+  }
+
+  content(): AsyncIterator<Uint8Array> {
+    if (this.isDropped) throw new TypeError('The answer has been sent: await the body before the acceptor returns')
+    if (this.request.readableDidRead) {
+      throw new TypeError('Other middleware has read the body: put app.listener before express.json() and its like')
+    }
+    if (this.awaitsContinue && !this.response.headersSent) this.response.writeContinue()
+    const chunks = this.request.iterator({ destroyOnReturn: false })
+    return {
+      next: () => chunks.next().then((next) => (this.isDropped ? Promise.reject(new Error('Dropped')) : next)),
+    }
+  }
+
+  /**
+   * Closing a socket that holds unread bytes resets it, and the client may lose our answer. So what is still coming
+   * after the answer is read and dropped, but not for long. A read that is under way then fails.
+   */
+  dropUnreadContent(): void {
+    const { request, response } = this
+    const { headers, socket } = request
+    if (!(headers['content-length'] ?? headers['transfer-encoding']) || request.readableEnded) return
+    response.prependOnceListener('finish', () => {
+      this.isDropped = !request.readableEnded
+      request.removeAllListeners('readable').resume()
+      if (!request.complete) setTimeout(() => request.complete || socket.destroy(), LINGER).unref()
+    })
+  }
+}
