@@ -5,6 +5,7 @@ import type { EventsContext } from '../../resources/events/context.js'
 import { EventQuery } from '../../resources/events/event-query.js'
 import { Home } from '../../resources/pages/home.js'
 import type { Site } from '../../resources/pages/site.js'
+import { CalendarCards } from '../../resources/pages/social/calendar-cards.js'
 import { SavedCalendars } from '../../services/events/calendars/saved-calendars.js'
 import { Questions } from '../../services/events/questions.js'
 import { Results } from '../../services/events/results.js'
@@ -50,7 +51,7 @@ export function wireEvents({ config, store, http, clock, logger }: Core, federat
 export function routeEvents(app: Application, services: Services, site: Site): void {
   const events: EventsContext = { ...services.events, site }
   app
-    .route('/', Home, { ...services.federation, ...events })
+    .route('/', Home, { ...services.federation, ...events, calendarCards: new CalendarCards(events.saved) })
     .route('/events', EventQuery, events)
     .route('/calendars/:name/:file', CalendarResult, events)
     .route('/calendars/:name/:file.query', CalendarDefinition, events)

@@ -10,6 +10,7 @@ import { ActorProxy } from '../../resources/activitypub/proxy.js'
 import { PublicTimeline } from '../../resources/activitypub/public-timeline.js'
 import { Likes, PostedActivity, PostedObject, Replies, Shares } from '../../resources/activitypub/stored-documents.js'
 import type { Site } from '../../resources/pages/site.js'
+import { CalendarCards } from '../../resources/pages/social/calendar-cards.js'
 import { Actors } from '../../services/federation/actors.js'
 import { Collections } from '../../services/federation/collections.js'
 import { Composer } from '../../services/federation/composer.js'
@@ -27,7 +28,9 @@ import { wireIssuer } from './issuer.js'
 import type { Services } from './services.js'
 import { createTransport, type Transport } from './transport.js'
 
-export interface Federation extends Omit<FederationContext, 'site' | 'saved' | 'peers'>, Omit<Transport, 'worker'> {
+export interface Federation
+  extends Omit<FederationContext, 'site' | 'calendarCards' | 'peers'>,
+    Omit<Transport, 'worker'> {
   tokens: Tokens
   relations: Relations
   composer: Composer
@@ -74,7 +77,8 @@ export function wireFederation(core: Core): Federation {
 }
 
 export function routeFederation(app: Application, services: Services, site: Site): void {
-  const federation: FederationContext = { ...services.federation, saved: services.events.saved, site }
+  const calendarCards = new CalendarCards(services.events.saved)
+  const federation: FederationContext = { ...services.federation, calendarCards, site }
   app
     .route('/actor', InstanceActor, federation)
     .route('/inbox', SharedInbox, federation)

@@ -16,8 +16,8 @@ export function wireSite({ config, logger }: Core): Site {
 /** Comes after all other routes. The pages themselves are representations of the resources that those serve. */
 export function routePages(app: Application, site: Site): void {
   app
-    .route('/style.css', SiteAsset, { site, asset: site.style })
-    .route('/icon.svg', SiteAsset, { site, asset: site.icon })
+    .route('/_site/style.css', SiteAsset, { site, asset: site.style })
+    .route('/_site/icon.svg', SiteAsset, { site, asset: site.icon })
   try {
     app.route('/*path', Nowhere, { site })
   } catch (error) {

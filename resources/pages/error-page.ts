@@ -5,13 +5,13 @@ const HEADLINES = new Map([
   [400, 'That request cannot be read'],
   [401, 'This is not public'],
   [403, 'That is not allowed'],
-  [404, 'There is nothing here'],
+  [404, 'That page cannot be found'],
   [405, 'This address is for programs'],
   [410, 'This was deleted'],
   [414, 'That address is too long'],
   [429, 'Too many requests for now'],
   [500, 'Something went wrong here'],
-  [502, 'Another server let us down'],
+  [502, 'Another server could not be read'],
   [503, 'Please try again shortly'],
 ])
 

@@ -54,8 +54,8 @@ export class Site {
     const site = {
       name,
       root,
-      style: `${root}style.css?${this.style.version}`,
-      icon: `${root}icon.svg?${this.icon.version}`,
+      style: `${root}_site/style.css?${this.style.version}`,
+      icon: `${root}_site/icon.svg?${this.icon.version}`,
       builder: this.config.events.public_queries && `${root}events`,
     }
     const links = Object.entries(alternates).map(([type, url]) => ({ alternate: { type, url } }))

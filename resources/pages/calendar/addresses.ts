@@ -16,7 +16,8 @@ export function savedAddresses(address: string): Addresses {
 export function queryAddresses(rootIri: string, parameters: URLSearchParams): Addresses | undefined {
   const ignored = ['rtype', ...VIEW_PARAMETERS]
   const query = new URLSearchParams([...parameters].filter(([name, value]) => value && !ignored.includes(name)))
-  const text = query.toString()
+  // A query may hold these as they are (RFC 3986 §3.4), and the address then reads better.
+  const text = query.toString().replace(/%3A|%2F|%40/g, decodeURIComponent)
   return text.length > LONGEST_QUERY ? undefined : (format) => `${rootIri}events?${text}&rtype=${format}`
 }
 
@@ -30,5 +31,5 @@ export function subscription(addresses: Addresses): Record<string, string> {
 export function viewAddress(page: string, view: Record<string, string | undefined>): string {
   const url = new URL(page)
   for (const [name, value] of Object.entries(view)) if (value !== undefined) url.searchParams.set(name, value)
-  return url.pathname + url.search
+  return url.pathname + url.search.replace(/=(?=&|$)/g, '')
 }

@@ -15,7 +15,7 @@ import { sourceCards } from './sources.js'
 import { viewpointOf } from './viewpoint.js'
 
 const FILTERS = ['keyword', 'text', 'after', 'before', 'max']
-const PREVIEWED = 8
+const PREVIEWED = 5
 
 interface BuilderContext {
   config: Pick<Config, 'root_iri' | 'events'>
@@ -45,8 +45,7 @@ export async function builderPage(context: BuilderContext, form: URLSearchParams
 }
 
 function shortForm(form: URLSearchParams): URLSearchParams {
-  // As people paste lists: a line each, or with spaces and commas between.
-  const sources = (form.get('sources') ?? '').split(/[,;]?(?:\s+|$)/).filter(Boolean)
+  const sources = addressesIn(form.get('sources') ?? '')
   if (sources.length === 0) throw new Refusal('malformed', 'Give the address of at least one feed or calendar.')
   const parameters = new URLSearchParams()
   for (const source of new Set(sources)) parameters.append('source', checked(source))
@@ -57,6 +56,15 @@ function shortForm(form: URLSearchParams): URLSearchParams {
     }
   }
   return parameters
+}
+
+/** A list as people paste it: an address a line, or several with spaces or commas between. One may hold a space. */
+function addressesIn(text: string): string[] {
+  return text
+    .split(/\n|[ \t,;](?=(?:https?|webcals?):\/\/)|[ \t](?=@|acct:)/i)
+    .map((part) => part.trim().replace(/[,;]$/, ''))
+    .map((part) => (/^[^@:/\s]+@[^@/\s]+$/.test(part) ? `@${part}` : part))
+    .filter(Boolean)
 }
 
 function checked(source: string): string {

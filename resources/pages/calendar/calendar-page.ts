@@ -15,10 +15,10 @@ import type { Person } from '../social/people.js'
 import { excerpt, monthAndYear, zoneLabel } from '../wording.js'
 import { type Addresses, subscription, viewAddress } from './addresses.js'
 import { agendaOf } from './agenda.js'
-import { monthFrom, weeksOf } from './month-grid.js'
+import { weeksOf } from './month-grid.js'
 import { type Placed, placeAll } from './placement.js'
 import { sourceCards } from './sources.js'
-import { type Viewpoint, viewpointOf } from './viewpoint.js'
+import { monthFrom, type Viewpoint, viewpointOf } from './viewpoint.js'
 import { zoneChoices } from './zones.js'
 
 /** All that a calendar's page depends on, besides its result. */
@@ -73,7 +73,14 @@ async function calendarPage(result: Result, query: Query, setting: CalendarSetti
     merged: result.sources.length > 1,
     troubled: result.sources.some(({ state }) => state !== 'ok'),
     subscription: addresses
-      ? [{ subscription: { ...subscription(addresses), frame: frame(addresses, title, tz) } }]
+      ? [
+          {
+            subscription: {
+              ...subscription(addresses),
+              frame: frame(addresses, title, { tz, month: month === undefined ? month : '' }),
+            },
+          },
+        ]
       : [],
     published: query.publish !== undefined,
     agenda: month === undefined ? [await agenda(result, all, viewpoint, link)] : [],
@@ -129,9 +136,9 @@ function zoneForm(address: string, current: string): Values {
   return { form: { action, fields, zones: zoneChoices(current) } }
 }
 
-/** The HTML that puts this calendar into another site. */
-function frame(addresses: Addresses, title: string, tz: string | undefined): string {
+/** The HTML that puts this calendar into another site. It names no date, so it stays current. */
+function frame(addresses: Addresses, title: string, view: Record<string, string | undefined>): string {
   const page = addresses('html')
-  const source = new URL(viewAddress(page, { tz, embed: '' }), page).href.replace(/=$/, '')
+  const source = new URL(viewAddress(page, { ...view, embed: '' }), page).href
   return `<iframe src="${escapeAttribute(source)}" title="${escapeAttribute(title)}" width="100%" height="700"></iframe>`
 }

@@ -4,18 +4,13 @@ import type { Values } from '../rendering/fill.js'
 import { COLOURS, fullDate, timeOfDay } from '../wording.js'
 import { anchorOf, titleOf } from './agenda.js'
 import type { Placed } from './placement.js'
+import { monthFrom } from './viewpoint.js'
 
 const WEEK = 7 * DAY
 const ROWS = 4
 
 /** Gives the address of the agenda that starts on a day. */
 type AgendaAt = (day: number) => string | undefined
-
-/** The first day of the month that lies `count` months after the one of `day`. */
-export function monthFrom(day: number, count = 0): number {
-  const date = new Date(day)
-  return Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + count)
-}
 
 /** The weeks of a month, from Monday to Sunday. */
 export function weeksOf(all: readonly Placed[], month: number, today: number, agendaAt: AgendaAt): Values[] {

@@ -26,14 +26,22 @@ export function viewpointOf(parameters: URLSearchParams, defaultZone: string, no
       .replace(/ (?=\d+$)/, '+') || defaultZone
   const zone = findZone(name)
   if (!zone) throw new Refusal('malformed', `tz="${name}" is not a time zone; use an IANA name such as Europe/Paris`)
+  const today = startOfDay(toWall(now, zone))
+  const thisMonth = parameters.has('month') ? monthFrom(today) : undefined
   return {
     zone,
     zoneName: zone.name ?? name,
-    today: startOfDay(toWall(now, zone)),
-    month: dayIn(parameters, 'month', /^(\d{4})-(\d\d?)$/, '2027-03'),
+    today,
+    month: dayIn(parameters, 'month', /^(\d{4})-(\d\d?)$/, '2027-03') ?? thisMonth,
     from: dayIn(parameters, 'from', /^(\d{4})-(\d\d?)-(\d\d?)$/, '2027-03-01'),
     isEmbedded: parameters.has('embed'),
   }
+}
+
+/** The first day of the month that lies `count` months after the one of `day`. */
+export function monthFrom(day: number, count = 0): number {
+  const date = new Date(day)
+  return Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + count)
 }
 
 function dayIn(parameters: URLSearchParams, name: string, form: RegExp, example: string): number | undefined {

@@ -10,15 +10,15 @@ const VERBS = new Map([
   ['Create', 'posted'],
   ['Update', 'edited a post'],
   ['Delete', 'deleted a post'],
-  ['Announce', 'shared'],
-  ['Like', 'liked'],
-  ['Dislike', 'disliked'],
-  ['Follow', 'followed'],
+  ['Announce', 'shared a post'],
+  ['Like', 'liked a post'],
+  ['Dislike', 'disliked a post'],
+  ['Follow', 'followed an account'],
   ['Accept', 'accepted a request'],
   ['Reject', 'declined a request'],
   ['Undo', 'took something back'],
-  ['Add', 'pinned'],
-  ['Remove', 'unpinned'],
+  ['Add', 'pinned a post'],
+  ['Remove', 'unpinned a post'],
 ])
 
 /** What these activities are about is known by its address, even where we hold no copy. */

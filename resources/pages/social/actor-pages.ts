@@ -11,7 +11,7 @@ import type { SocialContext } from './context.js'
 import { listing } from './listing.js'
 import { localPerson, personAt } from './people.js'
 import { postCards } from './posts.js'
-import { calendarCards, profileHead, summaryOf } from './profiles.js'
+import { profileHead, summaryOf } from './profiles.js'
 
 interface Listed {
   title: string
@@ -40,7 +40,7 @@ export async function profilePage(context: SocialContext, actor: LocalActor, cur
   const { entries, paging } = await listing(context, { iri: postsCollection(host), host }, cursor, (items) =>
     postCards(context, unpinned(items)),
   )
-  const calendars = cursor ? [] : await calendarCards(context, actor)
+  const calendars = cursor ? [] : await context.calendarCards.of(actor.name)
   return {
     template: 'profile.html',
     title: `${name} (${handle})`,

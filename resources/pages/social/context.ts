@@ -1,11 +1,11 @@
 import type { Config } from '../../../services/config/config.js'
-import type { SavedCalendars } from '../../../services/events/calendars/saved-calendars.js'
 import type { Actors } from '../../../services/federation/actors.js'
 import type { Collections } from '../../../services/federation/collections.js'
 import type { Documents } from '../../../services/federation/documents.js'
 import type { Iris } from '../../../services/federation/iris.js'
 import type { Peers } from '../../../services/federation/remote/peers.js'
 import type { Site } from '../site.js'
+import type { CalendarCards } from './calendar-cards.js'
 
 /** What the pages of actors and posts read from. They read as a stranger does, and fetch nothing. */
 export interface SocialContext {
@@ -16,5 +16,5 @@ export interface SocialContext {
   documents: Documents
   collections: Collections
   peers: Pick<Peers, 'known'>
-  saved: SavedCalendars
+  calendarCards: CalendarCards
 }

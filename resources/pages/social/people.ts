@@ -1,5 +1,5 @@
 import type { LocalActor } from '../../../services/federation/actors.js'
-import { type AsObject, textOf } from '../../../services/federation/vocabulary/document.js'
+import { type AsObject, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
 import { safeLink } from '../../../services/text/sanitise.js'
 import { COLOURS, excerpt } from '../wording.js'
 import { addressOf } from './attachments.js'
@@ -19,7 +19,9 @@ export function localPerson(
   { iris, site }: Pick<SocialContext, 'iris' | 'site'>,
   { iri, name, profile }: LocalActor,
 ): Person {
-  return person(iri, profile, name, `@${name}@${iris.host}`, site.loadable(addressOf(profile.icon)))
+  // An upload's own `icon` is its preview, which is much the smaller file.
+  const avatar = site.loadable(addressOf(objectOf(profile.icon)?.icon ?? profile.icon))
+  return person(iri, profile, name, `@${name}@${iris.host}`, avatar)
 }
 
 /** Of an actor that we never met, only its address is known. */

@@ -1,20 +1,18 @@
-import type { Event } from '../../../services/events/event.js'
-import { readActivityPub } from '../../../services/events/readers/activitypub.js'
 import { requireZone } from '../../../services/events/time/named-zones.js'
 import { END_OF_TIME, toWall } from '../../../services/events/time/zone.js'
-import { partsOf, rfc3339 } from '../../../services/events/writers/dates.js'
+import { rfc3339 } from '../../../services/events/writers/dates.js'
 import { isActivity } from '../../../services/federation/activity-types.js'
 import { objectPart } from '../../../services/federation/iris.js'
 import { type AsObject, hasType, idOf, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
 import type { StoredDocument } from '../../../services/store/federation/documents.js'
 import { htmlToText } from '../../../services/text/html-to-text.js'
 import { safeLink } from '../../../services/text/sanitise.js'
-import { placed } from '../calendar/placement.js'
 import { htmlProse, plainProse } from '../prose.js'
 import type { Values } from '../rendering/fill.js'
-import { counted, dayMonthYear, excerpt, fullDate, timeOfDay, zoneLabel } from '../wording.js'
+import { counted, dayMonthYear, excerpt } from '../wording.js'
 import { addressOf, attachmentsOf } from './attachments.js'
 import type { SocialContext } from './context.js'
+import { eventDetails, eventOf } from './event-details.js'
 import { personAt } from './people.js'
 
 /** Characters of one post's text, where it stands among others. */
@@ -108,30 +106,4 @@ async function reactionsTo({ collections }: SocialContext, { iri, owner }: Store
     if (count > 0) reactions.push({ reaction: { url, count: counted(count, one, part) } })
   }
   return reactions
-}
-
-async function eventOf({ config }: SocialContext, document: AsObject): Promise<Event | undefined> {
-  if (!hasType(document, 'Event')) return undefined
-  const calendar = await readActivityPub([document], { channel: {}, timeZone: config.events.time_zone })
-  return (await calendar.events({ from: 0, to: END_OF_TIME })).events[0]
-}
-
-/** An event is told in its own zone, where it names one. */
-function eventDetails({ config }: SocialContext, event: Event): Values {
-  const zone = event.timeZone ?? config.events.time_zone
-  const span = event.start === undefined ? undefined : placed(event, requireZone(zone))
-  const times = span && !event.allDay ? [span.start, span.end ?? []].flat().map(timeOfDay) : []
-  const days = span ? [...new Set([span.firstDay, span.lastDay])].map(fullDate) : []
-  return {
-    event: {
-      month: span && partsOf(span.firstDay).monthName,
-      day: span && Number(partsOf(span.firstDay).day),
-      date: days.join(' – '),
-      time: times.length > 0 ? `${times.join('–')} (${zoneLabel(zone)})` : span && 'All day',
-      place: excerpt(event.location?.name ?? event.location?.href, 300),
-      placeUrl: safeLink(event.location?.href),
-      cancelled: event.status === 'cancelled',
-      tentative: event.status === 'tentative',
-    },
-  }
 }

@@ -6,9 +6,9 @@ import { activityCards } from './activities.js'
 import type { SocialContext } from './context.js'
 import { listing } from './listing.js'
 import { localPerson } from './people.js'
-import { calendarCards, summaryOf } from './profiles.js'
+import { summaryOf } from './profiles.js'
 
-const ON_HOME = { actors: 60, posts: 6 }
+const ON_HOME = { actors: 60, calendars: 60, posts: 6 }
 
 /** An actor that says it is not `discoverable` is left off. */
 export async function homePage(context: SocialContext): Promise<Page> {
@@ -18,7 +18,7 @@ export async function homePage(context: SocialContext): Promise<Page> {
   const calendars = await Promise.all(
     shown.map(async (actor) => {
       const person = localPerson(context, actor)
-      return (await calendarCards(context, actor)).map((card) => ({ ...card, person }))
+      return (await context.calendarCards.of(actor.name)).map((card) => ({ ...card, person }))
     }),
   )
   const { entries, paging } = await timeline(context, undefined, ON_HOME.posts)
@@ -27,7 +27,7 @@ export async function homePage(context: SocialContext): Promise<Page> {
     firstActor: shown[0]?.name ?? 'club',
     actors: shown.map((actor) => ({ person: localPerson(context, actor), actor: { summary: summaryOf(actor) } })),
     otherActors: listed.length > shown.length && counted(listed.length - shown.length, 'more account'),
-    calendars: calendars.flat(),
+    calendars: calendars.flat().slice(0, ON_HOME.calendars),
     activities: entries,
     older: paging.older && context.iris.public + paging.older,
   }

@@ -1,0 +1,42 @@
+import { LRUCache } from 'lru-cache'
+import type { SavedCalendar, SavedCalendars } from '../../../services/events/calendars/saved-calendars.js'
+import { Refusal } from '../../../services/refusal.js'
+import type { Values } from '../rendering/fill.js'
+import { excerpt } from '../wording.js'
+
+interface Blurb {
+  title?: string
+  description?: string
+}
+
+/** Lists saved calendars by what their own definitions say, so it fetches none of their sources. */
+export class CalendarCards {
+  /** By the definition's hash. A hosted file can be far too large to read for each list. */
+  private readonly blurbs = new LRUCache<string, Blurb>({ max: 10_000 })
+
+  constructor(private readonly saved: SavedCalendars) {}
+
+  async of(owner: string): Promise<Values[]> {
+    const cards: Values[] = []
+    for (const calendar of await this.saved.list(owner)) {
+      const { title = calendar.name, description } = this.blurbs.get(calendar.hash) ?? (await this.read(calendar))
+      cards.push({ calendar: { url: this.saved.address(calendar), title, description } })
+    }
+    return cards
+  }
+
+  private async read(calendar: SavedCalendar): Promise<Blurb> {
+    try {
+      const { query, hash } = await this.saved.definition(calendar)
+      const from = (query.target ?? query.sources[0])?.from
+      const { title, description } = !from || from instanceof URL ? {} : from.channel
+      // A copy, since a slice of a string keeps the whole file in memory.
+      const blurb = structuredClone({ title: excerpt(title, 100), description: excerpt(description, 120) })
+      this.blurbs.set(hash, blurb)
+      return blurb
+    } catch (error) {
+      if (error instanceof Refusal) return {}
+      throw error
+    }
+  }
+}

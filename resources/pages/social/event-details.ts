@@ -1,0 +1,44 @@
+import type { Event } from '../../../services/events/event.js'
+import { readActivityPub } from '../../../services/events/readers/activitypub.js'
+import { requireZone } from '../../../services/events/time/named-zones.js'
+import { END_OF_TIME } from '../../../services/events/time/zone.js'
+import { partsOf } from '../../../services/events/writers/dates.js'
+import { type AsObject, hasType } from '../../../services/federation/vocabulary/document.js'
+import { safeLink } from '../../../services/text/sanitise.js'
+import { type Placed, placed } from '../calendar/placement.js'
+import type { Values } from '../rendering/fill.js'
+import { excerpt, fullDate, timeOfDay, zoneLabel } from '../wording.js'
+import type { SocialContext } from './context.js'
+
+export async function eventOf({ config }: SocialContext, document: AsObject): Promise<Event | undefined> {
+  if (!hasType(document, 'Event')) return undefined
+  const calendar = await readActivityPub([document], { channel: {}, timeZone: config.events.time_zone })
+  return (await calendar.events({ from: 0, to: END_OF_TIME })).events[0]
+}
+
+/** An event is told in its own zone, where it names one. */
+export function eventDetails({ config }: SocialContext, event: Event): Values {
+  const zone = event.timeZone ?? config.events.time_zone
+  const span = event.start === undefined ? undefined : placed(event, requireZone(zone))
+  return {
+    event: {
+      month: span && partsOf(span.firstDay).monthName,
+      day: span && Number(partsOf(span.firstDay).day),
+      ...(span ? timesOf(span, zoneLabel(zone)) : { date: undefined, time: undefined }),
+      place: excerpt(event.location?.name ?? event.location?.href, 300),
+      placeUrl: safeLink(event.location?.href),
+      cancelled: event.status === 'cancelled',
+      tentative: event.status === 'tentative',
+    },
+  }
+}
+
+function timesOf(
+  { event, start, end, firstDay, lastDay }: Placed<Event>,
+  zone: string,
+): { date: string; time: string } {
+  if (event.allDay) return { date: [...new Set([firstDay, lastDay])].map(fullDate).join(' – '), time: 'All day' }
+  const ends = end === undefined ? [start] : [start, end]
+  if (lastDay === firstDay) return { date: fullDate(start), time: `${ends.map(timeOfDay).join('–')} (${zone})` }
+  return { date: ends.map((wall) => `${fullDate(wall)}, ${timeOfDay(wall)}`).join(' – '), time: `Times in ${zone}` }
+}

@@ -1,0 +1,186 @@
+import t from 'tap'
+import { Client } from '../support/actors.js'
+import { assertAccessible, needsBrowser, openBrowser } from '../support/browser.js'
+import { feed } from '../support/calendars.js'
+import { serve } from '../support/loopback.js'
+import { pdf, picture } from '../support/media-files.js'
+import { startServer } from '../support/server.js'
+import { startTown, upload } from '../support/town.js'
+
+const MARKUP = `"'><img src=x onerror=alert(1)><script>alert(2)</script><page-title/>`
+const SCRIPT_LINK = 'javascript:alert(3)'
+const HTML = `<p onclick="alert(4)" style="position:fixed">Kept</p>${MARKUP}<a href="${SCRIPT_LINK}">link</a><iframe src="/"></iframe>`
+
+t.test('the pages, in a browser', needsBrowser, async (t) => {
+  const [browser, fixture] = await Promise.all([openBrowser(t), startTown(t)])
+  const { server, clock, town, chess, posts, calendarUrl, source, sources, peer, reply } = fixture
+  const builder = `${server.url}events`
+  const page = await browser.newPage()
+  const scriptless = await browser.newPage({ javaScriptEnabled: false })
+  const follow = (name) => scriptless.getByRole('link', { name }).first().click()
+  const texts = (selector) => scriptless.locator(selector).allInnerTexts()
+
+  await t.test('each is accessible, fits a phone, and loads all that it names', async (t) => {
+    const empty = await startServer(t)
+    const addresses = [
+      server.url,
+      empty.url,
+      `${server.url}public`,
+      town.id,
+      town.followers,
+      posts.photos.id,
+      posts.photos.likes,
+      posts.event.id,
+      posts.like.id,
+      calendarUrl,
+      `${calendarUrl}?month=2027-03`,
+      `${builder}?${new URLSearchParams({ sources: `${source('library')}\n${source('gone')}` })}`,
+      `${server.url}nothing`,
+    ]
+    for (const address of addresses) {
+      await page.goto(address)
+      await page
+        .locator('main details:not(.zone)')
+        .evaluateAll((all) => all.map((one) => one.toggleAttribute('open', true)))
+      const widths = await page.locator('img').evaluateAll((images) =>
+        Promise.all(
+          images.map((image) =>
+            Object.assign(image, { loading: 'eager' })
+              .decode()
+              .then(() => image.naturalWidth),
+          ),
+        ),
+      )
+      t.ok(widths.length > 0 && widths.every(Boolean), `${address} shows its images`)
+      await assertAccessible(t, page, address)
+    }
+    t.same(page.problems, [])
+  })
+
+  await t.test('a visitor gets from the home page to an event in another zone, without JavaScript', async (t) => {
+    await scriptless.goto(server.url)
+    await follow('What’s on in Millbrook')
+    t.same((await texts('.event .time')).slice(0, 3), ['19:00–21:30', '10:00–12:30', 'All day'])
+    await scriptless.getByText('Times in').click()
+    await scriptless.getByLabel('Time zone').selectOption('America/New_York')
+    await scriptless.getByRole('button', { name: 'Show' }).click()
+    await follow('Month')
+    await follow('Next month')
+    await follow('Previous month')
+    t.same(await texts('.month h2'), ['March 2027'])
+    const bar = await scriptless.getByRole('link', { name: 'Book fair' }).boundingBox()
+    const cell = await scriptless.getByRole('cell').first().boundingBox()
+    t.equal(Math.round(bar.width / cell.width), 5, 'an event of five days is one bar across them')
+    await follow('Spring concert')
+    t.match(await texts('.event:target'), [/14:00–16:00\s+Spring concert\s+Community Choir\s+Corn Exchange/])
+    const colours = await scriptless
+      .locator('.source')
+      .evaluateAll((all) => all.map((one) => globalThis.getComputedStyle(one, '::before').backgroundColor))
+    t.equal(new Set(colours).size, 4, 'each source has a colour of its own')
+  })
+
+  await t.test('a content warning hides the text until it is opened', async (t) => {
+    await scriptless.goto(posts.warned.id)
+    const text = scriptless.getByText('The rook goes to e8')
+    t.notOk(await text.isVisible())
+    await scriptless.locator('summary').click()
+    t.ok(await text.isVisible())
+  })
+
+  await t.test('the builder tells of a mistake, previews, and gives a link and a query that work', async (t) => {
+    const preview = () => scriptless.getByRole('button', { name: 'Preview' }).click()
+    await scriptless.goto(server.url)
+    await follow('Build a calendar')
+    await scriptless.getByLabel('Sources').fill('library.example/events')
+    await scriptless.getByLabel('keywords').fill('FREE')
+    await preview()
+    t.match(await scriptless.getByRole('alert').innerText(), '“library.example/events” is not the address of a source')
+    await scriptless.getByLabel('Sources').fill(`${source('library')}\n${source('choir')}\n${source('gone')}\n`)
+    await preview()
+    await scriptless.getByText('The query as XML').click()
+    t.same(await texts('.event h4'), ['Repair café', 'Code club'], 'the keyword was kept')
+    t.match(await texts('.source'), [/Town Library\s+2 events/, /Community Choir\s+0 events/, /Source 3\s+Failed/])
+    const [link, xml] = await texts('.copy')
+    const summaries = async (answer) => (await (await answer).text()).match(/(?<=^SUMMARY:).*/gm)
+    t.same(await summaries(fetch(link)), ['Repair café', 'Code club'])
+    t.same(await summaries(fetch(`${builder}?rtype=ical`, { method: 'POST', body: xml })), ['Repair café', 'Code club'])
+    await follow('Open the calendar')
+    await follow('Month')
+    t.same(await texts('.chip'), ['10:00 Repair café', '16:00 Code club'])
+  })
+
+  await t.test('another site can frame a calendar, and no other page', async (t) => {
+    await scriptless.goto(calendarUrl)
+    const snippet = await scriptless.locator('.more .copy').textContent()
+    const site = await serve(t, (_request, response) => {
+      response
+        .setHeader('content-type', 'text/html; charset=utf-8')
+        .end(`${snippet}<iframe src="${chess.id}"></iframe>`)
+    })
+    await scriptless.goto(site)
+    const [calendar, profile] = [0, 1].map((index) => scriptless.locator('iframe').nth(index).contentFrame())
+    await calendar.getByRole('link', { name: 'Month' }).click()
+    t.equal(await calendar.locator('.month h2').innerText(), 'March 2027')
+    t.equal(await calendar.locator('.masthead').count(), 0)
+    t.equal(await profile.getByText('Chess Club').count(), 0)
+  })
+
+  await t.test('markup in what people write stays text, even where the policy is not enforced', async (t) => {
+    const fields = [{ type: 'PropertyValue', name: MARKUP, value: HTML }]
+    const profile = {
+      name: MARKUP,
+      summary: HTML,
+      icon: { url: SCRIPT_LINK },
+      movedTo: SCRIPT_LINK,
+      attachment: fields,
+    }
+    const rogue = await Client.create(server, 'rogue', { profile })
+    const attachment = [
+      await upload(server, rogue, '"><img src=x onerror=alert(5)>.pdf', pdf()),
+      await upload(server, rogue, 'a.png', await picture().png().toBuffer(), MARKUP),
+      { type: 'Image', url: SCRIPT_LINK },
+      { type: 'Image', url: 'https://tracker.example/pixel.png' },
+    ]
+    const place = { type: 'Place', name: MARKUP, url: SCRIPT_LINK }
+    const event = { type: 'Event', name: MARKUP, startTime: '2027-03-10T10:00:00Z', location: place, url: SCRIPT_LINK }
+    const post = await rogue.note({ ...event, content: `${HTML}<p>${'long'.repeat(80)}</p>`, attachment })
+    await reply(peer.actor('rogue', { name: MARKUP }), post, { content: HTML, summary: HTML, url: SCRIPT_LINK })
+    const item = { title: MARKUP, link: SCRIPT_LINK, description: HTML, location: MARKUP, keywords: [MARKUP] }
+    const body = feed([{ ...item, startDate: '2027-03-10T10:00:00Z' }], `<title><![CDATA[${MARKUP}]]></title>`)
+    const calendar = `${server.url}calendars/rogue/all`
+    await rogue.request(calendar, { method: 'PUT', body })
+    const typed = new URLSearchParams({ sources: `${calendar}?</textarea>${MARKUP}`, max: '', text: MARKUP })
+
+    const unguarded = await browser.newPage({ bypassCSP: true, viewport: { width: 360, height: 740 } })
+    const wrong = `${calendar}?tz=${encodeURIComponent(MARKUP)}`
+    for (const address of [
+      server.url,
+      rogue.id,
+      post.id,
+      calendar,
+      `${calendar}?month`,
+      `${builder}?${typed}`,
+      wrong,
+    ]) {
+      await unguarded.goto(address)
+      const live =
+        'script, iframe, [onerror], [onclick], [style], [src="x"], [href^="javascript" i], [src^="javascript" i]'
+      t.equal(await unguarded.locator(live).count(), 0, `${address} holds nothing live`)
+      t.match(await unguarded.locator('main').textContent(), `"'>`, 'and shows the text')
+      t.equal(await unguarded.locator('html').evaluate((root) => root.scrollWidth), 360)
+    }
+    await unguarded.goto(post.id)
+    t.equal(await unguarded.locator('h1').innerText(), MARKUP)
+    t.equal(await unguarded.locator('.gallery img').getAttribute('alt'), MARKUP)
+    t.match(await unguarded.locator('.file').allInnerTexts(), ['"><img src=x onerror=alert(5)>.pdf', 'tracker.example'])
+    t.same(unguarded.problems, [])
+  })
+
+  await t.test('a source that fails is shown from its last copy, with a notice', async (t) => {
+    sources.delete('choir')
+    clock.advance(2 * 3600 * 1000)
+    await scriptless.goto(calendarUrl)
+    t.match(await scriptless.getByRole('status').innerText(), /^Community Choir cannot be read just now/)
+    t.ok(await scriptless.getByText('Spring concert').isVisible())
+  })
+})

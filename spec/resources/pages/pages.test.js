@@ -1,0 +1,299 @@
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { decodeHTML } from 'entities'
+import t from 'tap'
+import { startServer as startWithRoutes } from '#bin/index'
+import { Application, Resource } from '#lib/index'
+import { answerOf, Client } from '../../support/actors.js'
+import { feed, icalendar, query } from '../../support/calendars.js'
+import { temporaryFolder } from '../../support/folder.js'
+import { freePort } from '../../support/loopback.js'
+import { serverSettings, startServer } from '../../support/server.js'
+import { SECRET, startTown } from '../../support/town.js'
+
+const BROWSER = 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8'
+const { server, clock, town, chess, posts, calendarUrl, source, peer, reply } = await startTown(t)
+const events = `${server.url}events`
+
+const open = (url, headers) => answerOf(fetch(url, { headers: { accept: BROWSER, ...headers } }))
+const as = ({ token }) => ({ authorization: `Bearer ${token}` })
+const words = (html) => decodeHTML(html.replace(/<[^>]*>/g, ' ').replace(/\s+/g, ' ')).trim()
+const all = (html, pattern) => [...html.matchAll(pattern)].map(([, inner]) => words(inner))
+const shown = async (url, headers) => all((await open(url, headers)).text, /<main.*?>(.*)<\/main>/gs)[0]
+const property = (html, name) => all(html, new RegExp(`property="og:${name}" content="(.*?)"`, 'g'))[0]
+const linked = (html, rel, base) => {
+  const [href] = all(html, new RegExp(`<a class="button" rel="${rel}[^"]*" href="(.*?)"`, 'g'))
+  return href && new URL(href, base).href
+}
+const host = async (name, body) => {
+  const url = `${server.url}calendars/chess/${name}`
+  await chess.request(url, { method: 'PUT', body })
+  return url
+}
+
+t.test('every IRI has a page for a browser, and stays ActivityPub for others', async (t) => {
+  const { photos, like } = posts
+  const cases = [
+    [town.id, /Millbrook What’s On .* 3 posts 1 follower 0 following .* Pinned .* Does your club .* Posts .* Eighteen/],
+    [town.outbox, /Activity Millbrook What’s On shared a post .* Spring rapid open/],
+    [town.followers, /Followers C Chess Club/],
+    [town.following, /Not following anyone yet/],
+    [town.featured, /Pinned .* Does your club/],
+    [chess.liked, /Liked .* Eighteen of us/],
+    [photos.id, /Eighteen of us .* 1 reply 1 like Replies V Valley Ramblers @ramblers@.* Lovely!/],
+    [photos.replies, /1 reply V Valley Ramblers .* Lovely!/],
+    [photos.likes, /1 like C Chess Club/],
+    [photos.shares, /No shares yet/],
+    [posts.event.id, /Spring rapid open Saturday 20 March 2027 10:00–16:00 \(Europe\/London\) Corn Exchange/],
+    [posts.files.id, /Warm-up in four parts programme.pdf/],
+    [like.id, /Chess Club liked .* Eighteen of us/],
+    [`${server.url}public`, /Public posts .* shared .* Eighteen of us .* Does your club/],
+    [`${server.url}actor`, /Calendars .* What’s on in Millbrook .* Accounts .* Latest posts/],
+  ]
+  for (const [url, text] of cases) {
+    const { headers } = await open(url)
+    t.match(await shown(url), text, url)
+    t.match(headers.get('content-security-policy'), /^default-src 'none'; style-src 'self';.*frame-ancestors 'none'$/)
+    t.match(headers.get('vary'), /\bAccept\b(?!-)/)
+    t.equal((await open(url, { accept: '*/*' })).headers.get('content-type'), 'application/activity+json')
+  }
+})
+
+t.test('a link to a page previews well, and nothing gets past a content warning', async (t) => {
+  const { text } = await open(posts.photos.id)
+  t.match(property(text, 'title'), /^Millbrook What’s On: Eighteen of us/)
+  t.equal(property(text, 'image'), posts.photos.attachment[0].url)
+  t.match(text, `<link rel="alternate" type="application/activity+json" href="${posts.photos.id}">`)
+  t.match(text, 'alt="Green cliffs under a clear sky"')
+  const { attachment } = posts.photos
+  const warned = await chess.note({ summary: 'Spoiler', content: 'White wins', attachment })
+  const [head] = (await open(warned.id)).text.split('<body')
+  t.same([property(head, 'description'), property(head, 'image')], ['Spoiler', undefined])
+  t.notMatch(head, 'White wins')
+  t.match((await open(calendarUrl)).text, `<link rel="alternate" type="text/calendar" href="${calendarUrl}.ics">`)
+})
+
+t.test('pages show what a stranger may see, whoever asks', async (t) => {
+  const hidden = await town.note({ content: 'Hush', to: town.followers })
+  await town.send({ type: 'Add', object: hidden.id, target: town.featured })
+  await chess.send({ type: 'Like', object: hidden.id, cc: 'as:Public' })
+  const answer = await town.note({ content: 'Aloud', inReplyTo: hidden.id })
+  const quiet = peer.actor('quiet', { name: 'Hush' })
+  await reply(quiet, answer, { content: 'Hush', to: [town.id] })
+  const shy = await Client.create(server, 'shy', { profile: { name: 'Hush', discoverable: false } })
+  await shy.send({ type: 'Like', object: answer.id })
+  const { replies, likes } = answer
+  const urls = [server.url, `${server.url}public`, town.id, town.outbox, town.featured, chess.liked, chess.outbox]
+  for (const url of [...urls, answer.id, replies, likes, calendarUrl, `${calendarUrl}?month`]) {
+    const { status, text } = await open(url, as(town))
+    t.same([status, text.includes('Hush'), text.includes(SECRET)], [200, false, false], url)
+    t.equal(text, (await open(url)).text)
+  }
+  t.match(await shown(likes), /1 like Who they are from is not public/)
+  t.equal((await open(hidden.id)).status, 404)
+  for (const url of [hidden.id, hidden.replies, town.inbox]) {
+    t.equal((await open(url, { ...as(town), accept: 'text/html' })).status, 406, url)
+  }
+})
+
+t.test("a page's tag changes whenever its bytes do", async (t) => {
+  const note = await chess.note()
+  const cases = [
+    [note.id, () => town.send({ type: 'Like', object: note.id })],
+    [chess.id, () => chess.note()],
+    [server.url, () => host('more', feed([]))],
+    [calendarUrl, () => server.services.federation.profiles.edit(town.actor, { name: 'Millbrook' })],
+    [`${calendarUrl}?tz=Asia/Tokyo`, () => clock.advance(4 * 3600 * 1000)],
+  ]
+  for (const [url, change] of cases) {
+    const unchanged = { 'if-none-match': (await open(url)).headers.get('etag') }
+    t.equal((await open(url, unchanged)).status, 304, url)
+    await change()
+    t.equal((await open(url, unchanged)).status, 200, url)
+  }
+})
+
+t.test('paging reaches every post once, past edits and deletions', async (t) => {
+  const diary = await Client.create(server, 'diary')
+  const notes = []
+  for (let number = 0; number < 45; number++) notes.unshift(await diary.note({ content: `Entry ${number}.` }))
+  for (const { id } of notes.splice(0, 22)) await diary.send({ type: 'Delete', object: id })
+  for (const start of [diary.id, `${server.url}public`]) {
+    const seen = []
+    let pages = 0
+    for (let url = start; url; pages++) {
+      const { text } = await open(url)
+      t.equal(linked(text, 'prev', url) !== undefined, pages > 0)
+      seen.push(...all(text, />(Entry \d+\.)</g))
+      url = linked(text, 'next', url)
+    }
+    t.same([seen, pages], [notes.map(({ content }) => content), 2], start)
+  }
+})
+
+t.test('the page is one format of a calendar', async (t) => {
+  const choir = source('choir')
+  const typed = new URLSearchParams({ query: query([choir], '', 'type="text/html"') })
+  const cases = [
+    [calendarUrl, BROWSER, 'text/html'],
+    [calendarUrl, '*/*', 'text/calendar'],
+    [`${calendarUrl}.ics`, BROWSER, 'text/calendar'],
+    [`${calendarUrl}.html`, '*/*', 'text/html'],
+    [`${calendarUrl}?rtype=html`, '*/*', 'text/html'],
+    [`${events}?source=${choir}`, '*/*', 'application/rss+xml'],
+    [`${events}?source=${choir}`, BROWSER, 'text/html'],
+    [`${server.url}?source=${choir}&rtype=html`, '*/*', 'text/html'],
+    [`${events}?${typed}`, '*/*', 'text/html'],
+    [`${server.url}?utm_source=poster`, '*/*', 'text/html'],
+  ]
+  for (const [url, accept, type] of cases) {
+    const { status, headers } = await open(url, { accept })
+    t.same([status, headers.get('content-type').split(';')[0]], [200, type], `${url} for ${accept}`)
+  }
+  const posted = (body) => answerOf(fetch(`${events}?rtype=html`, { method: 'POST', body }))
+  const [month] = all((await posted(query([choir]))).text, /href="([^"]*)"[^>]*>Month</g)
+  t.match(await shown(new URL(month, events)), /March 2027 .* Spring concert/)
+  const long = await posted(query([choir], `<!--${'x'.repeat(9000)}-->`))
+  t.same([/Spring concert/.test(long.text), /Subscribe|>Month</.test(long.text)], [true, false])
+})
+
+t.test('an event stands on the right day, with the right times', async (t) => {
+  const timed = (start, end) => `DTSTART:2027${start}00Z|DTEND:2027${end}00Z`
+  const week = 'DTSTART;VALUE=DATE:20270405|DTEND;VALUE=DATE:20270410'
+  const cases = [
+    [timed('0401T1800', '0401T2000'), '', 'Thursday 1 April 2027 1 Thu 19:00 –21:00 Fair'],
+    [timed('0401T1800', '0401T2000'), 'tz=Asia/Tokyo', 'Friday 2 April 2027 2 Fri 03:00 –05:00 Fair'],
+    [timed('0401T1800', '0401T2000'), 'tz=Etc/GMT+5', 'Thursday 1 April 2027 1 Thu 13:00 –15:00 Fair'],
+    [timed('0401T2000', '0402T0100'), '', 'Thursday 1 April 2027 1 Thu 21:00 –02:00 Fair'],
+    [timed('0401T0900', '0403T1500'), '', 'Thursday 1 April 2027 1 Thu 10:00 Fair Until Sat 3 Apr, 16:00'],
+    [
+      timed('0401T0900', '0403T1500'),
+      'from=2027-04-02',
+      'Friday 2 April 2027 2 Fri Ongoing Fair Thu 1 Apr to Sat 3 Apr, 16:00',
+    ],
+    [week, 'tz=Pacific/Honolulu', 'Monday 5 April 2027 5 Mon All day Fair Until Fri 9 Apr · 5 days'],
+    ['DTSTART;VALUE=DATE:20270405|STATUS:CANCELLED', '', 'Monday 5 April 2027 5 Mon All day Fair Cancelled'],
+  ]
+  for (const [times, view, expected] of cases) {
+    const url = await host('one', icalendar([`UID:1|SUMMARY:Fair|${times}`]))
+    t.same(all((await open(`${url}?${view}`)).text, /<section class="day">(.*?)<\/section>/gs), [expected])
+  }
+  t.match(await shown(await host('one', feed([]))), /No events to show/)
+  t.match(await shown(await host('one', feed([{ title: 'Someday' }]))), /No date Someday/)
+  const past = await host('one', feed([{ title: 'News', pubDate: '2026-01-05T10:00:00Z' }]))
+  t.match(await shown(past), /Nothing is coming up.* January 2026 .* Posted News/)
+  t.match(await shown(`${past}?month=2031-01`), /No events in January 2031. Repeating events are shown/)
+})
+
+t.test('a long agenda is paged by whole days, and a full day in the grid leads to it', async (t) => {
+  const series = (hour) => `UID:${hour}|SUMMARY:At ${hour}|DTSTART:20270401T${hour}0000Z|RRULE:FREQ=DAILY;COUNT=20`
+  const start = await host('busy', icalendar([10, 11, 12, 13, 14, 15].map(series)))
+  const sizes = []
+  for (let url = start; url; ) {
+    const { text } = await open(url)
+    sizes.push(all(text, /<h4>(.*?)<\/h4>/gs).length)
+    url = linked(text, 'next', url)
+  }
+  t.same(sizes, [54, 54, 12])
+  t.match((await open(`${start}?month=2027-04`)).text, /href="[^"]*\?from=2027-04-20"[^>]*>\+2<span> more/)
+})
+
+t.test('the builder reads a list as people paste it', async (t) => {
+  const [choir, library, handle] = [source('choir'), source('library'), `chess@${new URL(server.url).host}`]
+  const cases = [
+    [` ${choir}\r\n\r\n${library} \r\n${choir}`, [choir, library]],
+    [`${choir}, ${library}; @${handle}`, [choir, library, `@${handle}`]],
+    [`${handle}\n${source('our club/choir')}`, [`@${handle}`, source('our club/choir')]],
+  ]
+  for (const [sources, expected] of cases) {
+    const { text } = await open(`${events}?${new URLSearchParams({ sources })}`)
+    t.same(all(text, /<\/p>\s*<p class="quiet">(.*?)<\/p>/g), expected)
+    t.notMatch(text, 'Failed')
+  }
+  t.match(await shown(`${events}?sources=${choir}&after=soon`), /after="soon" cannot be read as a date/)
+  t.match(await shown(`${events}?sources=${source('gone')}`), /No source could be read. Source 1: .*503/)
+})
+
+t.test('an error page says what happened', async (t) => {
+  const deleted = await chess.note()
+  await chess.send({ type: 'Delete', object: deleted.id })
+  const cases = [
+    [`${server.url}no/such/path`, 404, /There is nothing at \/no\/such\/path/],
+    [`${server.url}media/town/none.png`, 404, /That page cannot be found/],
+    [deleted.id, 410, /This was deleted/],
+    [town.inbox, 401, /This is not public/],
+    [`${server.url}inbox`, 405, /This address is for programs/],
+    [`${calendarUrl}?tz=Mars`, 400, /tz="Mars" is not a time zone/],
+    [`${calendarUrl}?month=2027-13`, 400, /month="2027-13" cannot be read/],
+    [`${calendarUrl}?from=2027-02-30`, 400, /from="2027-02-30" cannot be read/],
+    [await host('down', query([source('gone')])), 502, /No source could be read/],
+  ]
+  for (const [url, status, text] of cases) {
+    const answer = await open(url)
+    t.equal(answer.status, status, url)
+    t.match(words(answer.text), text)
+    t.match(answer.headers.get('content-security-policy'), /^default-src 'none'/)
+    t.notMatch(answer.text, SECRET)
+  }
+  t.equal((await open(`${server.url}no/such/path`, { accept: '*/*' })).json.status, 404)
+})
+
+function templatesIn(files) {
+  const folder = temporaryFolder()
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text)
+  return { templates_dir: folder }
+}
+
+t.test('an operator replaces templates, on a server below a path that runs no queries for strangers', async (t) => {
+  const port = await freePort()
+  const { url } = await startServer(t, {
+    root_iri: `http://127.0.0.1:${port}/club/`,
+    http: { port },
+    events: { public_queries: false },
+    ...templatesIn({
+      'timeline.html': '\ufeff<main>\r\n<include file="motto.html"/> at <site-name/></main>',
+      'motto.html': Buffer.from('Caf\xe9 &amp; chess&nbsp;<br>', 'latin1'),
+      'extra.css': ':root { --accent: purple }',
+    }),
+  })
+  t.match(await shown(`${url}public`), /^Café & chess\s+at 127/)
+  const { text } = await open(url)
+  t.match(words(text), /waits for its first account.* turnout actor create club/)
+  t.notMatch(text, 'Build a calendar')
+  t.equal((await open(`${url}events?sources=${source('choir')}`)).status, 401)
+  const style = await open(new URL(all(text, /rel="stylesheet" href="(.*?)"/g)[0], url))
+  t.match(style.text, /\.agenda.*--accent: purple }$/s)
+  t.match(style.headers.get('cache-control'), 'immutable')
+})
+
+t.test('a mistake in a template is told with its file and line', async (t) => {
+  const cases = [
+    ['<main>\n<p></main>', /home\.html, line 2, column 4: found <\/main>, but <p> is open/],
+    ['<p>\n\n<site-nmae/></p>', /home\.html, line 3, column 1: there is no value named site-nmae; .*site-name/],
+    ['\n<a href="<site-rot/>"></a>', /home\.html, line 2, .*site-rot/],
+    ['<when has="home-actor"></when>', /home\.html, line 1, .*home-actors/],
+    ['<when></when>', /home\.html, line 1, .*needs has/],
+    ['<include file="../x.html"/>', /home\.html, line 1, .*no template named "\.\.\/x\.html"/],
+  ]
+  for (const [text, message] of cases) await t.rejects(startServer(t, templatesIn({ 'home.html': text })), message)
+  await t.rejects(
+    startServer(t, { templates_dir: join(temporaryFolder(), 'none') }),
+    /none \(templates_dir\): there is no/,
+  )
+
+  const { url, services } = await startServer(t, templatesIn({ 'home.html': '<main>\n<post-text/></main>' }))
+  const logged = t.capture(services.logger, 'error', () => {})
+  const { status, text } = await open(url)
+  t.same([status, text.includes('home.html')], [500, false])
+  t.match(logged()[0].args[0].err.message, /home\.html, line 2, column 1: post-text has no value here/)
+})
+
+t.test("a program's own routes may take every other path", async (t) => {
+  class Anything extends Resource {
+    contentTypesProvided = () => ({ 'text/plain': () => 'Mine' })
+  }
+  const routes = new Application().route('/*rest', Anything)
+  const { url, close } = await startWithRoutes({ config: await serverSettings(), routes })
+  t.teardown(close)
+  t.equal((await open(`${url}any/path`)).text, 'Mine')
+})
