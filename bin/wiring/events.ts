@@ -24,7 +24,7 @@ export interface Events extends Omit<EventsContext, 'site'> {
   workers: Worker[]
 }
 
-export function wireEvents({ config, store, http, clock, logger }: Core, federation: Federation): Events {
+export function wireEvents({ config, store, http, clock, logger, rateLimit }: Core, federation: Federation): Events {
   const { actors, logins, collections, iris } = federation
   const downloader = new Downloader(http, config)
   // Peers of their own, since `events.allow` binds what is fetched for a calendar and not federation at large.
@@ -41,6 +41,7 @@ export function wireEvents({ config, store, http, clock, logger }: Core, federat
     iris,
     actors,
     logins,
+    rateLimit,
     saved,
     results,
     questions: new Questions(sources, results, config),

@@ -63,7 +63,7 @@ export function wireFederation(core: Core): Federation {
     iris,
     actors,
     tokens,
-    logins: new Logins(actors, tokens, issuer),
+    logins: new Logins(actors, tokens, issuer, core.rateLimit),
     profiles: new Profiles(store, iris, outbox),
     documents,
     collections: new Collections(store, documents),

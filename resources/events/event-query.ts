@@ -52,10 +52,14 @@ export class EventQuery extends ServerResource<Record<never, never>, EventsConte
   }
 
   override async isAuthorized(): Promise<boolean> {
-    const { config, logins } = this.context
-    if (config.events.public_queries || this.request.method === 'OPTIONS' || (await logins.of(this.request)))
-      return true
-    throw new HttpError(401, "Only this server's actors may run queries (events.public_queries): send a token")
+    const { request } = this
+    const { config, logins, rateLimit } = this.context
+    if (request.method === 'OPTIONS' || (await logins.of(request))) return true
+    if (!config.events.public_queries)
+      throw new HttpError(401, "Only this server's actors may run queries (events.public_queries): send a token")
+    // The builder's preview runs a query too.
+    if (this.bringsQuery() || request.query.has('sources')) rateLimit.count(request)
+    return true
   }
 
   override contentTypesAccepted(): Acceptors {
