@@ -1,69 +1,42 @@
-import { fork } from 'node:child_process'
+import assert from 'node:assert/strict'
 import { sign } from 'node:crypto'
-import { once } from 'node:events'
-import { systemClock } from '#services/clock'
+import { Client, settled } from '../support/actors.js'
 import { keyPair } from '../support/remote-peer.js'
-import { ROOT, testTransport } from '../support/transport.js'
+import { addFollowers } from './federation/followers.js'
+import { Inboxes } from './federation/inboxes.js'
+import { rateOf, staged, startFedify, startTurnout } from './federation/stage.js'
+import { interleaved, rateRow } from './load.js'
 
 const INBOXES = 1000
-const POSTS = 5
+const ROUNDS = 5
 
-/** Every delivery needs one RSA signature, so the rate at which one core signs is the mark. */
-export default async function delivery() {
-  const teardowns = []
-  const { store, peers, deliveries, worker } = await testTransport(
-    { teardown: (end) => teardowns.push(end) },
-    {},
-    systemClock,
-  )
-  const sink = fork(new URL('./delivery-sink.js', import.meta.url), [String(INBOXES)])
-  try {
-    const [url] = await once(sink, 'message')
-    const to = Array.from({ length: INBOXES }, (_, n) => `${url}${n}`)
-    await store.write(async (transaction) => {
-      for (const id of to) await peers.remember(transaction, { id, inbox: `${id}/inbox` })
-    })
-    worker.start()
-    const [ours, signing] = [[], []]
-    for (let post = 0; post < POSTS; post++) {
-      const activity = {
-        id: `${ROOT}${post}`,
-        type: 'Create',
-        object: { type: 'Note', content: 'Hello. '.repeat(100) },
-      }
-      ours.push(
-        await rate(() =>
-          Promise.all([
-            once(sink, 'message', { signal: AbortSignal.timeout(30_000) }),
-            store.write((transaction) => deliveries.enqueue(transaction, { sender: ROOT, activity, to })),
-          ]),
-        ),
-      )
-      signing.push(await rate(() => to.map((id) => sign('sha256', Buffer.from(id), keyPair().privateKey))))
+export default () =>
+  staged(async (stage) => {
+    const inboxes = await Inboxes.start(stage, INBOXES)
+    const [turnout, fedify] = [await startTurnout(stage), await startFedify(stage)]
+    const bob = await Client.create(turnout, 'bob')
+    await addFollowers(turnout.services, bob.id, inboxes.actors)
+    const tellFedify = async (path, body) => assert.ok((await fetch(fedify.url + path, { method: 'POST', body })).ok)
+    await tellFedify('followers', JSON.stringify(inboxes.actors))
+
+    let posts = 0
+    const deliver = async (post) => {
+      const content = `Post ${++posts}. ${'Hello. '.repeat(40)}`
+      const rate = await rateOf(INBOXES, () => Promise.all([inboxes.filled(), post(content)]))
+      await settled(turnout)
+      inboxes.check(content)
+      return rate
     }
-    const ratio = median(ours) / median(signing)
+    const signAll = () => inboxes.actors.map(({ inbox }) => sign('sha256', Buffer.from(inbox), keyPair().privateKey))
+    const sides = {
+      turnout: () => deliver((content) => bob.note({ content })),
+      fedify: () => deliver((content) => tellFedify('post', content)),
+      signing: () => rateOf(INBOXES, signAll),
+    }
+    const rates = await interleaved(sides, ROUNDS)
+    const work = 'One post delivered to 1,000 inboxes'
     return [
-      {
-        work: 'One post to 1,000 inboxes',
-        ours: `${Math.round(median(ours))} deliveries/s`,
-        peer: `${Math.round(median(signing))} RSA signatures/s`,
-        ratio: ratio.toFixed(2),
-        target: '≥ 0.5',
-        reached: ratio >= 0.5,
-      },
+      rateRow(work, rates.turnout, 'Fedify', rates.fedify, 2),
+      rateRow(`${work}, against the limit`, rates.turnout, 'RSA signing alone', rates.signing, 0.5),
     ]
-  } finally {
-    for (const end of teardowns) await end()
-    sink.kill()
-  }
-}
-
-async function rate(work) {
-  const start = performance.now()
-  await work()
-  return (INBOXES * 1000) / (performance.now() - start)
-}
-
-function median(values) {
-  return values.toSorted((a, b) => a - b)[values.length >> 1]
-}
+  })
