@@ -22,6 +22,7 @@ import { Outbox } from '../../services/federation/outbox.js'
 import { Profiles } from '../../services/federation/profiles.js'
 import { Relations } from '../../services/federation/relations.js'
 import { RemoteReader } from '../../services/federation/remote-reader.js'
+import { StrangerQuota } from '../../services/federation/stranger-quota.js'
 import { Tokens } from '../../services/federation/tokens.js'
 import type { Core, Worker } from './core.js'
 import { wireIssuer } from './issuer.js'
@@ -68,7 +69,7 @@ export function wireFederation(core: Core): Federation {
     documents,
     collections: new Collections(store, documents),
     outbox,
-    inbox: new Inbox({ ...lookups, outbox, dispatch }),
+    inbox: new Inbox({ ...lookups, outbox, dispatch, quota: new StrangerQuota(iris) }),
     remoteReader: new RemoteReader(lookups),
     relations: new Relations(lookups, outbox),
     composer: new Composer(lookups),

@@ -3,9 +3,16 @@ import { promisify } from 'node:util'
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../clock.js'
 import { Refusal } from '../refusal.js'
-import { type ActorRow, insertActor, selectActor, selectActors, selectKey } from '../store/federation/actors.js'
-import { selectSize } from '../store/federation/collections.js'
+import {
+  type ActorRow,
+  countActors,
+  insertActor,
+  selectActor,
+  selectActors,
+  selectKey,
+} from '../store/federation/actors.js'
 import type { Reader, Store, Transaction } from '../store/store.js'
+import { ActorCache } from './actor-cache.js'
 import { actorPart, type Iris } from './iris.js'
 
 const NAME = /^[a-z0-9_]+([.-][a-z0-9_]+)*$/i
@@ -15,6 +22,7 @@ const INSTANCE = '@instance'
 
 export type InboxPolicy = ActorRow['inbox_policy']
 
+/** Requests share one, so it is never changed. */
 export interface LocalActor {
   /** As it was typed at creation. */
   name: string
@@ -43,12 +51,15 @@ export class Actors {
     max: 1000,
     memoMethod: (pem) => createPrivateKey(pem),
   })
+  private readonly cache: ActorCache
 
   constructor(
     private readonly store: Store,
     private readonly iris: Iris,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    this.cache = new ActorCache(store, (row) => this.fromRow(row))
+  }
 
   /** `alongside` runs in the same transaction, so the actor comes to be with all that it does, or not at all. */
   async create(
@@ -81,7 +92,9 @@ export class Actors {
   }
 
   async findEvenDeleted(name: string, reader: Reader = this.store): Promise<LocalActor | undefined> {
-    const row = NAME.test(name) ? await selectActor(reader, name.toLowerCase()) : undefined
+    if (!NAME.test(name)) return undefined
+    if (reader === this.store) return await this.cache.find(name.toLowerCase())
+    const row = await selectActor(reader, name.toLowerCase())
     return row && this.fromRow(row)
   }
 
@@ -104,11 +117,8 @@ export class Actors {
   }
 
   /** How many actors there are, and how many public posts they have. */
-  async counts(): Promise<{ actors: number; posts: number }> {
-    const actors = await this.list()
-    let posts = 0
-    for (const { iri } of actors) posts += await selectSize(this.store, actorPart(iri, 'objects'), ['public'])
-    return { actors: actors.length, posts }
+  counts(): Promise<{ actors: number; posts: number }> {
+    return countActors(this.store, INSTANCE, [this.iris.actor(''), actorPart('', 'objects')])
   }
 
   /** The actor that stands for the server, named after its host. Its key is made on first use. */

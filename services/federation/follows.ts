@@ -8,6 +8,7 @@ import {
   selectFollows,
 } from '../store/federation/follows.js'
 import type { Reader, Transaction } from '../store/store.js'
+import { releaseRemoteActors } from '../store/transport/remote-actors.js'
 import { EVERYONE } from './audience.js'
 import { actorPart, type Iris } from './iris.js'
 import type { AsObject } from './vocabulary/document.js'
@@ -39,6 +40,7 @@ export async function acceptFollow(transaction: Transaction, iris: Iris, pair: P
 export async function endFollow(transaction: Transaction, pair: Pair): Promise<void> {
   const { follower, followed } = pair
   await deleteFollow(transaction, pair)
+  await releaseRemoteActors(transaction, [follower, followed])
   await deleteItem(transaction, follower, [actorPart(followed, 'followers')])
   await deleteItem(transaction, followed, [actorPart(follower, 'following')])
 }

@@ -12,6 +12,7 @@ import type { Outbox } from './outbox.js'
 import { received } from './received.js'
 import { Reception } from './reception.js'
 import type { RemoteActor } from './remote/remote-actor.js'
+import type { StrangerQuota } from './stranger-quota.js'
 import { type AsObject, hasType, idOf, idsOf, isObject, objectsOf } from './vocabulary/document.js'
 
 /** An activity that another server posted, with a valid signature. */
@@ -28,6 +29,7 @@ export interface InboxOptions extends Lookups {
   store: Store
   outbox: Outbox
   dispatch: Dispatch
+  quota: StrangerQuota
 }
 
 /** Takes in what other servers send (ActivityPub section 7). */
@@ -65,6 +67,7 @@ export class Inbox {
       await reception.rules.fromServer?.(change, reception)
       await reception.rules.onArrival?.(change, reception)
       await this.options.dispatch.forward(change, reception, isForwarded || hasBlind ? undefined : envelope.json)
+      await this.options.quota.charge(transaction, reception, recipients.length)
     })
   }
 

@@ -1,7 +1,11 @@
 import type { Clock } from '../clock.js'
 import type { Logger } from '../logger.js'
 import { insertDocument, type StoredDocument, selectDocument } from '../store/federation/documents.js'
-import { insertIdempotencyKey, selectIdempotencyKey } from '../store/federation/idempotency-keys.js'
+import {
+  deleteIdempotencyKeys,
+  insertIdempotencyKey,
+  selectIdempotencyKey,
+} from '../store/federation/idempotency-keys.js'
 import type { Reader, Store, Transaction } from '../store/store.js'
 import { checkedType, rulesFor } from './activities/index.js'
 import type { Change, Lookups } from './activities/rules.js'
@@ -16,6 +20,8 @@ import { activityIri, actorPart } from './iris.js'
 import { listActivity } from './posts.js'
 import { tidied } from './tidied.js'
 import { type AsObject, idOf, idsOf, objectOf, typesOf } from './vocabulary/document.js'
+
+const KEY_LIFETIME = 7 * 24 * 3_600_000
 
 /** An activity that is checked, and needs no more fetching. */
 export interface Draft {
@@ -54,12 +60,14 @@ export class Outbox {
     if (earlier) return earlier
     const draft = await this.prepare(actor, document)
     return store.write(async (transaction) => {
-      await this.begin(transaction)
+      const { now } = await this.begin(transaction)
       const meanwhile = await publishedUnder(transaction, actor, idempotencyKey)
       if (meanwhile) return meanwhile
       const published = await this.apply(transaction, draft)
       if (idempotencyKey !== undefined) {
-        await insertIdempotencyKey(transaction, { actor: actor.iri, key: idempotencyKey, activity: published.iri })
+        const use = { actor: actor.iri, key: idempotencyKey, activity: published.iri, created_at: now }
+        await deleteIdempotencyKeys(transaction, now - KEY_LIFETIME)
+        await insertIdempotencyKey(transaction, use)
       }
       return published
     })

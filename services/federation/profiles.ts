@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import { isDeepStrictEqual } from 'node:util'
 import { Refusal } from '../refusal.js'
 import { deleteCalendars } from '../store/events/calendars.js'
@@ -11,10 +12,18 @@ import { actorPart, type Iris } from './iris.js'
 import type { Outbox } from './outbox.js'
 import { eraseActor } from './posts.js'
 import { profileDocument } from './profile.js'
-import { type AsObject, PUBLIC } from './vocabulary/document.js'
+import { type AsObject, PUBLIC, withContext } from './vocabulary/document.js'
+
+export interface ProfileJson {
+  bytes: Uint8Array
+  /** Changes whenever the document does. */
+  tag: string
+}
 
 /** Changes to actors, which their followers hear of. */
 export class Profiles {
+  private readonly written = new WeakMap<LocalActor, ProfileJson>()
+
   constructor(
     private readonly store: Store,
     private readonly iris: Iris,
@@ -23,6 +32,16 @@ export class Profiles {
 
   document(actor: LocalActor): AsObject {
     return profileDocument(actor, this.iris)
+  }
+
+  /** The document as it is served. It is written once for each state of the actor. */
+  json(actor: LocalActor): ProfileJson {
+    const kept = this.written.get(actor)
+    if (kept) return kept
+    const bytes = Buffer.from(JSON.stringify(withContext(this.document(actor))))
+    const json = { bytes, tag: createHash('sha256').update(bytes).digest('base64url').slice(0, 22) }
+    this.written.set(actor, json)
+    return json
   }
 
   /** Replaces all that the actor says of itself. */

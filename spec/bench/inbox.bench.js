@@ -17,7 +17,8 @@ export default () =>
     const sender = peer.actor('alice', { '@context': [ACTIVITY_STREAMS, SECURITY] })
     const [turnout, fedify] = [await startTurnout(stage), await startFedify(stage)]
     const bob = await Client.create(turnout, 'bob')
-    const inboxes = { turnout: bob.inbox, fedify: `${fedify.url}users/bob/inbox` }
+    // At a personal inbox Fedify fetches the sender anew for every request, and is several times slower.
+    const inboxes = { turnout: bob.inbox, fedify: `${fedify.url}inbox` }
     const sent = { turnout: 0, fedify: 0 }
     const round = async (side) => {
       const [inbox, length] = [inboxes[side], BATCHES[side]]

@@ -50,7 +50,7 @@ export default () =>
       ['Our town', handle, SOURCES * ENTRIES],
     )
     const recorded = Object.values(requests).map(({ path }, index) => {
-      const { date, connection, 'keep-alive': keepAlive, ...headers } = answers[index].headers
+      const { date, connection, 'keep-alive': keepAlive, ...headers } = Object.fromEntries(answers[index].headers)
       return { path, headers, text: answers[index].text }
     })
     writeFileSync(file, JSON.stringify(recorded))

@@ -58,7 +58,7 @@ export const announce: ActivityRules = {
     const { stored } = arrival
     const post = await reachedPost(change, arrival, stored.object)
     if (!post) return
-    if (!change.allowsRepeatedAnnounce && (await selectActivities(change.transaction, stored)).length > 1) return
+    if (!change.allowsRepeatedAnnounce && (await selectActivities(change.transaction, stored, 2)).length > 1) return
     await insertItem(change.transaction, objectPart(post.iri, 'shares'), stored.iri, scopesOf(stored, post.owner))
   },
 }

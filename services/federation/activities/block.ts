@@ -52,7 +52,7 @@ export const block: ActivityRules = {
 /** Takes the likes, shares and replies of whoever is blocked off the actor's posts. */
 async function unlistReactions(transaction: Transaction, actor: string, target: string): Promise<void> {
   const posts = objectIri(actor, '')
-  for (const owner of await selectOwners(transaction)) {
+  for (const owner of target.includes('/') ? [target] : await selectOwners(transaction)) {
     if (owner === actor || !targetsCovering(owner).includes(target)) continue
     for (const { collection, item } of await selectItemsOwnedBy(transaction, owner)) {
       if (collection.startsWith(posts)) await deleteItem(transaction, item, [collection])

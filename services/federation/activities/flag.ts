@@ -1,10 +1,11 @@
 import { Refusal } from '../../refusal.js'
-import { idsOf } from '../vocabulary/document.js'
+import { idsOf, textOf } from '../vocabulary/document.js'
 import type { ActivityRules } from './rules.js'
 import { localAuthor } from './subjects.js'
 
 /** Bounds the look-ups for one report. It is kept whole all the same. */
 const MOST_REPORTED = 100
+const LOGGED = { objects: 10, characters: 1000 }
 
 /** A report of actors or posts. It is kept in their inboxes, and logged for the operator. */
 export const flag: ActivityRules = {
@@ -25,7 +26,8 @@ export const flag: ActivityRules = {
   },
 
   async fromServer({ transaction, logger }, { stored, activity }) {
-    const report = { by: stored.owner, about: idsOf(activity.object), content: activity.content }
+    const about = idsOf(activity.object).slice(0, LOGGED.objects)
+    const report = { by: stored.owner, about, content: textOf(activity, 'content')?.slice(0, LOGGED.characters) }
     transaction.afterCommit(() => logger.warn(report, 'Another server sent a report'))
   },
 }

@@ -1,11 +1,19 @@
 import { Refusal } from '../../refusal.js'
-import { selectFollow, upsertFollow } from '../../store/federation/follows.js'
-import { alsoAddressed } from '../audience.js'
+import { selectSize } from '../../store/federation/collections.js'
+import { countRequests, selectFollow, upsertFollow } from '../../store/federation/follows.js'
+import type { Reader } from '../../store/store.js'
+import type { LocalActor } from '../actors.js'
+import { alsoAddressed, EVERYONE } from '../audience.js'
 import { blocks } from '../blocks.js'
 import { endFollow } from '../follows.js'
+import { actorPart } from '../iris.js'
 import { locateActor } from '../locate.js'
 import type { ActivityRules } from './rules.js'
 import { objectId } from './subjects.js'
+
+/** For one local actor. A stranger can make up any number of actors that follow. */
+const MOST_FOLLOWERS = 250_000
+const MOST_REQUESTS = 1000
 
 export const follow: ActivityRules = {
   requires: ['object'],
@@ -32,13 +40,23 @@ export const follow: ActivityRules = {
     const actor = await admitted(stored.object)
     if (!actor) return
     const pair = { follower: stored.owner, followed: actor.iri }
+    const earlier = await selectFollow(change.transaction, pair)
+    if (!earlier) await assertRoom(change.transaction, actor)
     await upsertFollow(change.transaction, { ...pair, activity: stored.iri, created_at: change.now })
-    const waits = actor.profile.manuallyApprovesFollowers === true
-    if (waits && !(await selectFollow(change.transaction, pair))?.accepted) return
+    if (actor.profile.manuallyApprovesFollowers === true && !earlier?.accepted) return
     await change.publish(actor, { type: 'Accept', object: stored.iri })
   },
 
   async undo({ transaction }, { owner, object }) {
     if (object) await endFollow(transaction, { follower: owner, followed: object })
   },
+}
+
+async function assertRoom(reader: Reader, { iri, name, profile }: LocalActor): Promise<void> {
+  if (profile.manuallyApprovesFollowers === true && (await countRequests(reader, iri)) >= MOST_REQUESTS) {
+    throw new Refusal('forbidden', `${MOST_REQUESTS} requests to follow ${name} wait already: ask again later`)
+  }
+  if ((await selectSize(reader, actorPart(iri, 'followers'), [EVERYONE])) >= MOST_FOLLOWERS) {
+    throw new Refusal('forbidden', `${name} has ${MOST_FOLLOWERS} followers, which is the most that an actor may have`)
+  }
 }

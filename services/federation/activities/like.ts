@@ -1,5 +1,5 @@
-import { deleteItem, insertItem } from '../../store/federation/collections.js'
-import { selectActivities, selectDocument } from '../../store/federation/documents.js'
+import { deleteActivityItems, deleteItem, insertItem } from '../../store/federation/collections.js'
+import { selectDocument } from '../../store/federation/documents.js'
 import type { Transaction } from '../../store/store.js'
 import { alsoAddressed, EVERYONE, scopesOf } from '../audience.js'
 import { actorPart, objectPart } from '../iris.js'
@@ -45,7 +45,5 @@ export async function unlike(transaction: Transaction, actor: string, object: st
 
 /** An actor counts once, however often it likes. */
 async function uncountLikes(transaction: Transaction, owner: string, object: string): Promise<void> {
-  for (const { iri } of await selectActivities(transaction, { owner, type: 'Like', object })) {
-    await deleteItem(transaction, iri, [objectPart(object, 'likes')])
-  }
+  await deleteActivityItems(transaction, objectPart(object, 'likes'), { owner, type: 'Like', object })
 }

@@ -6,11 +6,13 @@ import {
   selectDocument,
   updateDocument,
 } from '../../store/federation/documents.js'
+import { selectFollows } from '../../store/federation/follows.js'
 import type { Reader } from '../../store/store.js'
 import { isActivity } from '../activity-types.js'
 import { namedReaders } from '../audience.js'
+import { followActivity } from '../follows.js'
 import { actorPart, objectPart } from '../iris.js'
-import { type AsObject, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
+import { type AsObject, hasType, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
 import { assertOrigin, forestall, notOwner, ownDocument } from './ownership.js'
 import type { ActivityRules, Change } from './rules.js'
 import { toAudienceOf } from './subjects.js'
@@ -81,11 +83,22 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
 async function findUndone(reader: Reader, owner: string, undo: AsObject): Promise<StoredDocument | undefined> {
   const named = await selectDocument(reader, idOf(undo.object) ?? '')
   const embedded = objectOf(undo.object)
-  if (named || !embedded) return named
+  if (named || !embedded) return named ?? standingFollow(reader, owner, undo)
   const [alike] = await selectActivities(reader, {
     owner,
     type: typesOf(embedded)[0] ?? '',
     object: idOf(embedded.object),
   })
-  return alike
+  return alike ?? standingFollow(reader, owner, undo)
+}
+
+/** A follow outlasts a stranger's Follow, which may have been dropped to make room. */
+async function standingFollow(reader: Reader, owner: string, undo: AsObject): Promise<StoredDocument | undefined> {
+  const embedded = objectOf(undo.object)
+  const target = embedded && hasType(embedded, 'Follow') ? idOf(embedded.object) : undefined
+  const follows = await selectFollows(reader, { follower: owner })
+  const follow = follows.find(({ activity, followed }) => activity === idOf(undo.object) || followed === target)
+  if (!follow) return undefined
+  const { activity: iri, followed } = follow
+  return { iri, owner, type: 'Follow', object: followed, readers: [followed], document: followActivity(follow) }
 }

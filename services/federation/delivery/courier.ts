@@ -13,9 +13,9 @@ import type { Signer, Signers } from '../signatures/signer.js'
 import { type Failure, retryAfter, verdictOn } from './retries.js'
 
 export type Outcome =
-  | { kind: 'done' }
-  | { kind: 'found'; actor: string; inbox: string; sharedInbox: string }
-  | ({ kind: 'failure' } & Failure)
+  { kind: 'done' } | { kind: 'found'; inbox: string; sharedInbox: string } | ({ kind: 'failure' } & Failure)
+
+const NO_INBOX = new Set([404, 405, 410, 501])
 
 interface Parcel {
   body: Buffer
@@ -45,7 +45,10 @@ export class Courier {
       return await (delivery.kind === 'inbox' ? this.post(delivery, signal) : this.findInbox(delivery.address))
     } catch (error) {
       this.parcels.delete(delivery.message)
-      if (error instanceof Refusal) return { kind: 'failure', error: error.message, verdict: verdictOnRefusal(error) }
+      if (error instanceof Refusal) {
+        const isAddressWrong = error instanceof FetchFailure
+        return { kind: 'failure', error: error.message, verdict: verdictOnRefusal(error), isAddressWrong }
+      }
       if (!signal.aborted) this.logger.error({ err: error }, 'A delivery broke off')
       return { kind: 'failure', error: 'An error on this server: see its log', verdict: 'failed' }
     }
@@ -60,14 +63,15 @@ export class Courier {
       kind: 'failure',
       error: `The inbox answered ${response.status}`,
       verdict: verdictOn(response.status),
+      isAddressWrong: NO_INBOX.has(response.status),
       notBefore: retryAfter(response.header('retry-after'), this.clock.now()),
     }
   }
 
   private async findInbox(iri: string): Promise<Outcome> {
     try {
-      const { id, inbox, sharedInbox = inbox } = await this.peers.actor(iri)
-      return { kind: 'found', actor: id, inbox, sharedInbox }
+      const { inbox, sharedInbox = inbox } = await this.peers.actor(iri)
+      return { kind: 'found', inbox, sharedInbox }
     } catch (error) {
       // A reply often copies in the other side's followers collection, which is for its own server to reach.
       if (error instanceof Refusal && error.kind === 'invalid') return { kind: 'done' }

@@ -10,6 +10,8 @@ export interface Failure {
   error: string
   /** `refused` is for good. `down` says nothing of this activity, whereas one that `failed` may be what the inbox chokes on. */
   verdict: 'refused' | 'down' | 'failed'
+  /** What was refused is the address, and not this activity. */
+  isAddressWrong?: boolean
   /** The time that the peer's Retry-After names. */
   notBefore?: number
 }

@@ -1,7 +1,7 @@
 import type { Logger } from '../../logger.js'
 import type { Transaction } from '../../store/store.js'
 import { finishDeliveries, readdress, recordFailure } from '../../store/transport/deliveries.js'
-import { keepRemoteActors } from '../../store/transport/remote-actors.js'
+import { doubtInbox } from '../../store/transport/remote-actors.js'
 import type { Delivery } from '../../store/transport/tables.js'
 import { hostOf } from '../remote/signed-client.js'
 import type { Outcome } from './courier.js'
@@ -25,7 +25,6 @@ export async function settle(
   for (const { delivery, outcome } of attempts) {
     if (outcome.kind === 'failure') await fail(transaction, delivery, outcome, now, logger)
     if (outcome.kind !== 'found') continue
-    await keepRemoteActors(transaction, [outcome.actor])
     for (const [kind, inbox] of [
       ['actor', outcome.sharedInbox],
       ['blind-actor', outcome.inbox],
@@ -62,8 +61,16 @@ async function fail(
     not_before: notBefore,
     error,
   })
-  const facts = { to: delivery.address, attempts, error }
+  const mayHaveMoved = verdict !== 'refused' || failure.isAddressWrong
+  if (isFinal && mayHaveMoved && delivery.kind === 'inbox') await doubtInbox(transaction, delivery.address)
+  const facts = { to: withoutSecrets(delivery.address), attempts, error }
   transaction.afterCommit(() =>
     isFinal ? logger.warn(facts, 'Gave up a delivery') : logger.debug(facts, 'A delivery waits'),
   )
+}
+
+/** An address may have a password, or a token in its query. */
+function withoutSecrets(address: string): string | undefined {
+  const url = URL.parse(address)
+  return url ? url.origin + url.pathname : undefined
 }

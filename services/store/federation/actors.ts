@@ -1,3 +1,4 @@
+import { sql } from 'kysely'
 import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 import type { FederationTables } from './tables.js'
@@ -27,6 +28,24 @@ export async function selectActor(reader: Reader, handle: string): Promise<Actor
 
 export function selectActors({ sql }: Reader): Promise<ActorRow[]> {
   return sql.selectFrom('actors').select(COLUMNS).orderBy('handle').execute()
+}
+
+/** Counts the actors that exist, and their public posts, whose collection is the name between `prefix` and `suffix`. */
+export async function countActors(
+  reader: Reader,
+  except: string,
+  [prefix, suffix]: [string, string],
+): Promise<{ actors: number; posts: number }> {
+  const { actors, posts } = await reader.sql
+    .selectFrom('actors')
+    .leftJoin('collection_sizes', (join) =>
+      join.on('collection', '=', sql<string>`${prefix} || name || ${suffix}`).on('scope', '=', 'public'),
+    )
+    .select(({ fn }) => [fn.countAll().as('actors'), fn.sum('size').as('posts')])
+    .where('handle', '!=', except)
+    .where('deleted_at', 'is', null)
+    .executeTakeFirstOrThrow()
+  return { actors: Number(actors), posts: Number(posts) }
 }
 
 export function selectKey(

@@ -30,6 +30,10 @@ const resize = precompiled((sql, change: { collection: string; scope: string; si
     ),
 )
 
+const deleteIfEmpty = precompiled((sql, [collection, scope]: [string, string]) =>
+  sql.deleteFrom('collection_sizes').where((row) => row.and({ collection, scope, size: 0 })),
+)
+
 /** Adds an item, unless it is there. */
 export async function insertItem(
   transaction: Transaction,
@@ -50,6 +54,28 @@ export async function deleteItem(transaction: Transaction, item: string, collect
   const removed = await query.returning(['collection', 'scope']).execute()
   await shrink(transaction, removed)
   return removed.length > 0
+}
+
+/** Takes items out of every collection. */
+export async function deleteItems(transaction: Transaction, items: string[]): Promise<void> {
+  if (items.length === 0) return
+  const query = transaction.sql.deleteFrom('collection_items').where('item', 'in', items)
+  await shrink(transaction, await query.returning(['collection', 'scope']).execute())
+}
+
+/** Takes an actor's activities of one type about one thing out of a collection. */
+export async function deleteActivityItems(
+  transaction: Transaction,
+  collection: string,
+  { owner, type, object }: { owner: string; type: string; object: string },
+): Promise<void> {
+  const { sql } = transaction
+  const activities = sql
+    .selectFrom('documents')
+    .select('iri')
+    .where((row) => row.and({ owner, type, object }))
+  const query = sql.deleteFrom('collection_items').where('item', 'in', activities).where('collection', '=', collection)
+  await shrink(transaction, await query.returning(['collection', 'scope']).execute())
 }
 
 /** Takes all of an actor's activities and objects out of every collection. */
@@ -118,5 +144,8 @@ async function shrink(transaction: Transaction, removed: { collection: string; s
     const key = `${row.collection} ${row.scope}`
     groups.set(key, { ...row, size: (groups.get(key)?.size ?? 0) - 1 })
   }
-  for (const change of groups.values()) await resize(transaction, change)
+  for (const change of groups.values()) {
+    await resize(transaction, change)
+    await deleteIfEmpty(transaction, [change.collection, change.scope])
+  }
 }

@@ -37,8 +37,10 @@ export async function updateDocument({ sql }: Transaction, stored: StoredDocumen
   await sql.updateTable('documents').set(row).where('iri', '=', iri).execute()
 }
 
-export async function selectDocument({ sql }: Reader, iri: string): Promise<StoredDocument | undefined> {
-  const row = await sql.selectFrom('documents').selectAll().where('iri', '=', iri).executeTakeFirst()
+const byIri = precompiled((sql, [iri]: [string]) => sql.selectFrom('documents').selectAll().where('iri', '=', iri))
+
+export async function selectDocument(reader: Reader, iri: string): Promise<StoredDocument | undefined> {
+  const [row] = (await byIri(reader, [iri])).rows
   return row && fromRow(row)
 }
 
@@ -51,6 +53,7 @@ export async function selectDocuments({ sql }: Reader, iris: string[]): Promise<
 export async function selectActivities(
   { sql }: Reader,
   { owner, type, object }: Pick<StoredDocument, 'owner' | 'type' | 'object'>,
+  most = Number.MAX_SAFE_INTEGER,
 ): Promise<StoredDocument[]> {
   if (object === undefined) return []
   const rows = await sql
@@ -61,6 +64,7 @@ export async function selectActivities(
     .where('type', '=', type)
     .where('deleted_at', 'is', null)
     .orderBy('iri', 'desc')
+    .limit(most)
     .execute()
   return rows.map(fromRow)
 }
@@ -72,6 +76,10 @@ export async function ownsDocuments({ sql }: Reader, owner: string): Promise<boo
 
 export async function selectOwners({ sql }: Reader): Promise<string[]> {
   return (await sql.selectFrom('documents').select('owner').distinct().execute()).map(({ owner }) => owner)
+}
+
+export async function deleteDocuments({ sql }: Transaction, iris: string[]): Promise<void> {
+  if (iris.length > 0) await sql.deleteFrom('documents').where('iri', 'in', iris).execute()
 }
 
 export async function deleteDocumentsOwnedBy({ sql }: Transaction, owner: string, except: string): Promise<void> {

@@ -47,3 +47,16 @@ export async function markAccepted({ sql }: Transaction, { follower, followed }:
 export async function deleteFollow({ sql }: Transaction, { follower, followed }: Pair): Promise<void> {
   await sql.deleteFrom('follows').where('follower', '=', follower).where('followed', '=', followed).execute()
 }
+
+const anyFollower = precompiled((sql, [followed]: [string]) =>
+  sql.selectFrom('follows').select('accepted').where('followed', '=', followed).where('accepted', '=', 1).limit(1),
+)
+
+export async function isFollowed(reader: Reader, actor: string): Promise<boolean> {
+  return (await anyFollower(reader, [actor])).rows.length > 0
+}
+
+export async function countRequests({ sql }: Reader, followed: string): Promise<number> {
+  const waiting = sql.selectFrom('follows').where('followed', '=', followed).where('accepted', '=', 0)
+  return Number((await waiting.select(({ fn }) => fn.countAll().as('count')).executeTakeFirstOrThrow()).count)
+}

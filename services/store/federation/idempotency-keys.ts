@@ -13,3 +13,7 @@ export async function selectIdempotencyKey({ sql }: Reader, actor: string, key: 
   const query = sql.selectFrom('idempotency_keys').select('activity').where('actor', '=', actor).where('key', '=', key)
   return (await query.executeTakeFirst())?.activity
 }
+
+export async function deleteIdempotencyKeys({ sql }: Transaction, createdBefore: number): Promise<void> {
+  await sql.deleteFrom('idempotency_keys').where('created_at', '<', createdBefore).execute()
+}

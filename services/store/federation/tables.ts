@@ -34,5 +34,8 @@ export interface FederationTables {
   follows: { follower: string; followed: string; activity: string; accepted: 0 | 1; created_at: number }
   /** `target` is an actor's IRI or a domain. */
   blocks: { actor: string; target: string }
-  idempotency_keys: { actor: string; key: string; activity: string }
+  idempotency_keys: { actor: string; key: string; activity: string; created_at: number }
+  /** The activities of those whom nobody here follows, each with the object that it brought and the room that they take. */
+  stranger_activities: { seq: Generated<number>; host: string; activity: string; object: string | null; bytes: number }
+  stranger_hosts: { host: string; bytes: number }
 }

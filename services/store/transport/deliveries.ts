@@ -1,6 +1,6 @@
 import type { Reader, Transaction } from '../store.js'
 import { batches } from './batches.js'
-import { type Delivery, type Destination, ENDED, type Message } from './tables.js'
+import { type Delivery, type Destination, ENDED, IS_IN_LINE, type Message } from './tables.js'
 
 const UNTRIED = { state: 'new', due_at: 0, leased_by: null, attempts: 0, strikes: 0, not_before: 0 } as const
 
@@ -79,13 +79,20 @@ export async function readdress({ sql }: Transaction, from: Omit<Destination, 'h
     .select('seq')
     .where('address', '=', from.address)
     .where('kind', '=', from.kind)
-    .where('state', 'not in', ENDED)
-  const atInbox = sql
-    .selectFrom('deliveries')
-    .select('message')
-    .where('address', '=', to.address)
-    .where('kind', '=', to.kind)
-  await sql.deleteFrom('deliveries').where('seq', 'in', atActor).where('message', 'in', atInbox).execute()
+    .where(IS_IN_LINE)
+  await sql
+    .deleteFrom('deliveries')
+    .where('seq', 'in', atActor)
+    .where(({ exists, selectFrom }) =>
+      exists(
+        selectFrom('deliveries as other')
+          .select('other.seq')
+          .whereRef('other.message', '=', 'deliveries.message')
+          .where('other.kind', '=', to.kind)
+          .where('other.address', '=', to.address),
+      ),
+    )
+    .execute()
   await sql
     .updateTable('deliveries')
     .set({ ...to, ...UNTRIED, error: null })

@@ -1,6 +1,7 @@
+import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 import { batches } from './batches.js'
-import { type Delivery, ENDED, type Message } from './tables.js'
+import { type Delivery, IS_IN_LINE, type Message } from './tables.js'
 
 export type InLine = Pick<Delivery, 'seq' | 'state' | 'strikes'> & Pick<Message, 'activity' | 'about'>
 
@@ -22,17 +23,20 @@ export async function admitNew({ sql }: Transaction, most: number): Promise<stri
   return rows.map(({ address }) => address)
 }
 
-/** The oldest deliveries that wait at an address. */
-export function frontOfLine({ sql }: Reader, address: string, length: number): Promise<InLine[]> {
-  return sql
+const front = precompiled((sql, [address, length]: [string, number]) =>
+  sql
     .selectFrom('deliveries')
     .innerJoin('delivery_messages', 'delivery_messages.seq', 'deliveries.message')
     .select(['deliveries.seq', 'state', 'strikes', 'activity', 'about'])
     .where('address', '=', address)
-    .where('state', 'not in', ENDED)
+    .where(IS_IN_LINE)
     .orderBy('deliveries.seq')
-    .limit(length)
-    .execute()
+    .limit((query) => query.val(length)),
+)
+
+/** The oldest deliveries that wait at an address. */
+export async function frontOfLine(reader: Reader, address: string, length: number): Promise<InLine[]> {
+  return (await front(reader, [address, length])).rows
 }
 
 export async function makeReady({ sql }: Transaction, seqs: number[], now: number): Promise<void> {

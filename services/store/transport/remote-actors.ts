@@ -1,25 +1,36 @@
+import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 import { batches } from './batches.js'
-import { ENDED, type RemoteActorRow, type RemoteKeyRow } from './tables.js'
+import { IN_DOUBT, IS_IN_LINE, type RemoteActorRow, type RemoteKeyRow } from './tables.js'
 
 type Inboxes = Pick<RemoteActorRow, 'inbox' | 'shared_inbox'>
 
-export function findRemoteActor({ sql }: Reader, iri: string): Promise<RemoteActorRow | undefined> {
-  return sql.selectFrom('remote_actors').selectAll().where('iri', '=', iri).executeTakeFirst()
+/** Bounds one pruning. It is more than are stored between two. */
+const PRUNED_AT_ONCE = 500
+
+const actorByIri = precompiled((sql, [iri]: [string]) =>
+  sql.selectFrom('remote_actors').selectAll().where('iri', '=', iri),
+)
+
+export async function findRemoteActor(reader: Reader, iri: string): Promise<RemoteActorRow | undefined> {
+  return (await actorByIri(reader, [iri])).rows[0]
 }
 
-/** A key, with its owner. */
-export function findRemoteKey(
-  { sql }: Reader,
-  iri: string,
-): Promise<(RemoteActorRow & { pem: string; key_fetched_at: number }) | undefined> {
-  return sql
+const keyByIri = precompiled((sql, [iri]: [string]) =>
+  sql
     .selectFrom('remote_keys')
     .innerJoin('remote_actors', 'remote_actors.iri', 'remote_keys.owner')
     .selectAll('remote_actors')
     .select(['pem', 'remote_keys.fetched_at as key_fetched_at'])
-    .where('remote_keys.iri', '=', iri)
-    .executeTakeFirst()
+    .where('remote_keys.iri', '=', iri),
+)
+
+/** A key, with its owner. */
+export async function findRemoteKey(
+  reader: Reader,
+  iri: string,
+): Promise<(RemoteActorRow & { pem: string; key_fetched_at: number }) | undefined> {
+  return (await keyByIri(reader, [iri])).rows[0]
 }
 
 /** Stores an actor, and drops the keys that it no longer lists. */
@@ -48,29 +59,53 @@ export async function deleteRemoteActor({ sql }: Transaction, iri: string): Prom
   await sql.deleteFrom('remote_actors').where('iri', '=', iri).execute()
 }
 
-/** Deletes all but the `most` newest of the actors that are not kept. */
+/** Deletes the actors beyond the `most` newest that neither follow nor are followed. */
 export async function pruneStrangers({ sql }: Transaction, most: number): Promise<void> {
-  const strangers = sql.selectFrom('remote_actors').select('iri').where('kept', '=', 0)
-  const oldest = strangers.orderBy('fetched_at', 'desc').limit(most).offset(most)
-  await sql.deleteFrom('remote_actors').where('iri', 'in', oldest).execute()
+  const unkept = sql.selectFrom('remote_actors').select('iri').where('kept', '=', 0)
+  const rows = await unkept.orderBy('fetched_at', 'desc').limit(PRUNED_AT_ONCE).offset(most).execute()
+  if (rows.length === 0) return
+  const oldest = rows.map(({ iri }) => iri)
+  await sql
+    .updateTable('remote_actors')
+    .set({ kept: 1 })
+    .where('iri', 'in', oldest)
+    .where(({ or, exists, selectFrom }) =>
+      or([
+        exists(selectFrom('follows').select('follower').whereRef('follower', '=', 'remote_actors.iri')),
+        exists(selectFrom('follows').select('followed').whereRef('followed', '=', 'remote_actors.iri')),
+      ]),
+    )
+    .execute()
+  // A comparison with 0 would have SQLite search every stranger.
+  await sql.deleteFrom('remote_actors').where('iri', 'in', oldest).where('kept', '!=', 1).execute()
 }
 
-export async function keepRemoteActors({ sql }: Transaction, iris: string[]): Promise<void> {
-  await sql.updateTable('remote_actors').set({ kept: 1 }).where('iri', 'in', iris).execute()
+/** Has the next pruning look again at whether these actors are in a follow. */
+export async function releaseRemoteActors({ sql }: Transaction, iris: string[]): Promise<void> {
+  await sql.updateTable('remote_actors').set({ kept: 0 }).where('iri', 'in', iris).execute()
+}
+
+export async function doubtInbox({ sql }: Transaction, inbox: string): Promise<void> {
+  await sql
+    .updateTable('remote_actors')
+    .set({ fetched_at: IN_DOUBT })
+    .where((row) => row.or({ inbox, shared_inbox: inbox }))
+    .where('fetched_at', '!=', IN_DOUBT)
+    .execute()
 }
 
 /**
- * The inboxes of those actors that are known, who are kept from now on. An actor for whom an earlier delivery still
- * awaits the look-up counts as unknown, so that the later one stays behind it.
+ * The inboxes of those actors that are known and not in doubt. An actor for whom an earlier delivery still awaits the
+ * look-up counts as unknown, so that the later one stays behind it.
  */
-export async function addressableActors(transaction: Transaction, iris: string[]): Promise<Map<string, Inboxes>> {
-  const { sql } = transaction
+export async function addressableActors({ sql }: Reader, iris: string[]): Promise<Map<string, Inboxes>> {
   const known = new Map<string, Inboxes>()
   for (const batch of batches(iris)) {
     const rows = await sql
       .selectFrom('remote_actors')
-      .select(['iri', 'inbox', 'shared_inbox', 'kept'])
+      .select(['iri', 'inbox', 'shared_inbox'])
       .where('iri', 'in', batch)
+      .where('fetched_at', '!=', IN_DOUBT)
       .where(({ not, exists, selectFrom }) =>
         not(
           exists(
@@ -78,13 +113,11 @@ export async function addressableActors(transaction: Transaction, iris: string[]
               .select('seq')
               .whereRef('address', '=', 'remote_actors.iri')
               .where('kind', '!=', 'inbox')
-              .where('state', 'not in', ENDED),
+              .where(IS_IN_LINE),
           ),
         ),
       )
       .execute()
-    const strangers = rows.filter(({ kept }) => !kept).map(({ iri }) => iri)
-    if (strangers.length > 0) await keepRemoteActors(transaction, strangers)
     for (const row of rows) known.set(row.iri, row)
   }
   return known

@@ -1,4 +1,4 @@
-import type { Generated, Selectable } from 'kysely'
+import { type Generated, type Selectable, sql } from 'kysely'
 
 export interface RemoteActorRow {
   iri: string
@@ -51,11 +51,15 @@ interface DeliveryTable extends Destination {
 }
 
 export const ENDED = ['done', 'failed'] as const
+/** In the very words of the index `deliveries_in_line`, which is otherwise not used. */
+export const IS_IN_LINE = sql<boolean>`state not in ('done', 'failed')`
+/** The `fetched_at` of an actor whose inbox has failed: it is fetched again before anything more is sent there. */
+export const IN_DOUBT = 0
 
 export type Delivery = Selectable<DeliveryTable>
 
 export interface TransportTables {
-  /** A cache of other servers' actors. Those that we have sent something to are `kept`; strangers are pruned. */
+  /** A cache of other servers' actors. Pruning marks as `kept` those that it finds in a follow. */
   remote_actors: RemoteActorRow & { kept: Generated<number> }
   remote_keys: RemoteKeyRow
   delivery_messages: Message & { seq: Generated<number> }

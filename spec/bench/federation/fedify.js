@@ -17,7 +17,7 @@ const federation = createFederation({
 federation
   .setActorDispatcher('/users/{identifier}', (context, name) => new vocab.Person({ id: context.getActorUri(name) }))
   .setKeyPairsDispatcher(() => [keys])
-federation.setInboxListeners('/users/{identifier}/inbox').on(vocab.Create, () => void received++)
+federation.setInboxListeners('/users/{identifier}/inbox', '/inbox').on(vocab.Create, () => void received++)
 
 /** What the benchmarks ask of it. */
 const CONTROLS = {

@@ -304,7 +304,7 @@ t.test("other servers' activities are taken in", needsCorpus, async (t) => {
   const { federation, store } = server.services
   const offline = () => Promise.reject(new Refusal('unavailable', 'offline'))
   const peers = Object.assign(Object.create(federation.peers), { fetch: offline, refresh: offline, actor: offline })
-  const inbox = new Inbox({ ...federation, store, peers, dispatch: { forward() {} } })
+  const inbox = new Inbox({ ...federation, store, peers, dispatch: { forward() {} }, quota: { charge() {} } })
   const refused = []
   let taken = 0
   for (const file of corpusFiles('activitypub').filter((name) => /activities/.test(name))) {

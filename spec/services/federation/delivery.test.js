@@ -58,6 +58,40 @@ for (const areKnown of [true, false]) {
   })
 }
 
+t.test('an actor is fetched again when its inbox has failed for good', async (t) => {
+  const { peer, know, send, worker, deliveries, clock } = await setUp(t)
+  const failures = (count) =>
+    until(async () => (await deliveries.list()).filter(({ state }) => state === 'failed').length === count)
+  const cases = { gone: [410, 'new'], missing: [404, 'new'], down: [503, 'new'], choosy: [422, 'old'] }
+  peer.answer = ({ target, activity }) => (activity.name === 'first' ? cases[target.split('/')[2]][0] : 202)
+  const actorsAt = (place) =>
+    Object.keys(cases).map((name) => {
+      const inbox = `${peer.url}${place}/${name}`
+      return peer.actor(name, name === 'gone' ? { endpoints: { sharedInbox: inbox } } : { inbox })
+    })
+  const to = await know(...actorsAt('old'))
+  await send('first', to)
+  clock.advance(2 * DAY)
+  await know(...actorsAt('old'))
+  actorsAt('new')
+  worker.start()
+  await failures(4)
+  await send('second', to)
+  await until(() => peer.delivered.length === 4)
+  const expected = Object.entries(cases).map(([name, [, place]]) => `/${place}/${name}`)
+  t.same(peer.delivered.map(({ target }) => target).sort(), expected.sort())
+})
+
+t.test('the log holds no secret of an address', async (t) => {
+  const { peer, know, send, worker } = await setUp(t)
+  const logged = []
+  worker.logger = { warn: (facts) => logged.push(facts) }
+  peer.answer = () => 410
+  await send('1', await know(peer.actor('a', { inbox: `http://me:secret@${peer.host}/inbox?token=secret` })))
+  worker.start()
+  t.same(await until(() => logged[0]), { to: `${peer.url}inbox`, attempts: 1, error: 'The inbox answered 410' })
+})
+
 t.test('a delivery is rolled back with its change', async (t) => {
   const { store, deliveries } = await setUp(t)
   await t.rejects(

@@ -219,7 +219,7 @@ t.test('the key cache follows the peer', async (t) => {
 })
 
 t.test('strangers cannot make us fetch or store without bound', async (t) => {
-  const { verify, peer, peers, store, clock, deliveries } = await setUp(t)
+  const { verify, peer, peers, store, clock } = await setUp(t)
   const { id, signer } = peer.actor('bob')
   for (let n = 0; n < 20; n++) await verify({ ...signer, keyId: `${id}#${n}` }).catch(() => {})
   t.equal(peer.requests.length, 5, 'of one document')
@@ -229,12 +229,11 @@ t.test('strangers cannot make us fetch or store without bound', async (t) => {
 
   const wordy = await peers.actor(peer.actor('wordy', { summary: 'a'.repeat(100_000), name: 'W' }).id)
   t.match(wordy.document, { name: 'W', summary: undefined })
-  await store.write((transaction) => deliveries.enqueue(transaction, { sender: ROOT, activity: {}, to: [id] }))
   clock.advance(1)
   const newest = await peers.actor(peer.actor('newest').id)
   await store.write((transaction) => pruneStrangers(transaction, 1))
   const left = await Promise.all([id, wordy.id, newest.id].map((iri) => peers.known(iri)))
-  t.same(left.map(Boolean), [true, false, true], 'old strangers go, but not those we write to')
+  t.same(left.map(Boolean), [false, false, true], 'old strangers go')
 })
 
 t.test('a fetch is signed, and cached for its signer for cache_delay', async (t) => {

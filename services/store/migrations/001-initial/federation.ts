@@ -66,7 +66,19 @@ export async function createFederationTables(transaction: Transaction): Promise<
       .addColumn('actor', 'text', required)
       .addColumn('key', 'text', required)
       .addColumn('activity', 'text', required)
+      .addColumn('created_at', 'bigint', required)
       .addPrimaryKeyConstraint('idempotency_keys_key', ['actor', 'key']),
+    schema.createIndex('idempotency_keys_by_age').on('idempotency_keys').column('created_at'),
+    sequencedTable(transaction, 'stranger_activities')
+      .addColumn('host', 'text', required)
+      .addColumn('activity', 'text', required)
+      .addColumn('object', 'text')
+      .addColumn('bytes', 'bigint', required),
+    schema.createIndex('stranger_activities_by_host').on('stranger_activities').columns(['host', 'seq']),
+    schema
+      .createTable('stranger_hosts')
+      .addColumn('host', 'text', (column) => column.notNull().primaryKey())
+      .addColumn('bytes', 'bigint', required),
   ]
   for (const statement of statements) await statement.execute()
 }

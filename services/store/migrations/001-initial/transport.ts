@@ -1,4 +1,4 @@
-import type { ColumnDefinitionBuilder as Column } from 'kysely'
+import { type ColumnDefinitionBuilder as Column, sql } from 'kysely'
 import type { Transaction } from '../../store.js'
 import { sequencedTable } from '../columns.js'
 
@@ -19,6 +19,8 @@ export async function createTransportTables(transaction: Transaction): Promise<v
       .addColumn('fetched_at', 'bigint', required)
       .addColumn('document', 'text', required),
     schema.createIndex('remote_actors_by_age').on('remote_actors').columns(['kept', 'fetched_at']),
+    schema.createIndex('remote_actors_by_inbox').on('remote_actors').column('inbox'),
+    schema.createIndex('remote_actors_by_shared_inbox').on('remote_actors').column('shared_inbox'),
     schema
       .createTable('remote_keys')
       .addColumn('iri', 'text', (column) => column.primaryKey())
@@ -45,8 +47,12 @@ export async function createTransportTables(transaction: Transaction): Promise<v
       .addColumn('expires_at', 'bigint', required)
       .addColumn('error', 'text'),
     schema.createIndex('deliveries_by_time').on('deliveries').columns(['state', 'due_at', 'seq']),
-    schema.createIndex('deliveries_by_address').on('deliveries').columns(['address', 'seq']),
-    schema.createIndex('deliveries_by_message').on('deliveries').columns(['message', 'kind']),
+    schema
+      .createIndex('deliveries_in_line')
+      .on('deliveries')
+      .columns(['address', 'seq'])
+      .where(sql<boolean>`state not in ('done', 'failed')`),
+    schema.createIndex('deliveries_by_message').on('deliveries').columns(['message', 'kind', 'address']),
   ]
   for (const statement of statements) await statement.execute()
 }

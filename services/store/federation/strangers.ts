@@ -1,0 +1,48 @@
+import { precompiled } from '../precompiled.js'
+import type { Reader, Transaction } from '../store.js'
+import type { FederationTables } from './tables.js'
+
+export type Charge = Omit<FederationTables['stranger_activities'], 'seq'>
+type HostTotal = FederationTables['stranger_hosts']
+
+const insertRow = precompiled((sql, charge: Charge) => sql.insertInto('stranger_activities').values(charge))
+
+const addToHost = precompiled((sql, change: HostTotal) =>
+  sql
+    .insertInto('stranger_hosts')
+    .values(change)
+    .onConflict((conflict) =>
+      conflict.column('host').doUpdateSet((row) => ({ bytes: row('stranger_hosts.bytes', '+', change.bytes) })),
+    ),
+)
+
+export async function insertCharge(transaction: Transaction, charge: Charge): Promise<void> {
+  await insertRow(transaction, charge)
+  await addToHost(transaction, { host: charge.host, bytes: charge.bytes })
+}
+
+export async function selectChargedBytes({ sql }: Reader): Promise<number> {
+  const query = sql.selectFrom('stranger_hosts').select(({ fn }) => fn.sum('bytes').as('total'))
+  return Number((await query.executeTakeFirstOrThrow()).total)
+}
+
+export async function selectHeaviestHosts({ sql }: Reader, most: number): Promise<string[]> {
+  const rows = await sql.selectFrom('stranger_hosts').select('host').orderBy('bytes', 'desc').limit(most).execute()
+  return rows.map(({ host }) => host)
+}
+
+export function selectOldestCharges(
+  { sql }: Reader,
+  host: string,
+  most: number,
+): Promise<(Charge & { seq: number })[]> {
+  return sql.selectFrom('stranger_activities').selectAll().where('host', '=', host).orderBy('seq').limit(most).execute()
+}
+
+/** Deletes a host's charges up to `seq`, which come to `bytes`. */
+export async function deleteCharges(transaction: Transaction, { host, bytes }: HostTotal, seq: number): Promise<void> {
+  const { sql } = transaction
+  await sql.deleteFrom('stranger_activities').where('host', '=', host).where('seq', '<=', seq).execute()
+  await addToHost(transaction, { host, bytes: -bytes })
+  await sql.deleteFrom('stranger_hosts').where('host', '=', host).where('bytes', '=', 0).execute()
+}
