@@ -2,6 +2,7 @@ import { toHtml, tokenize } from '../../services/federation/plain-text.js'
 import { trustedMarkup, type XmlNode } from '../../services/templates/tree.js'
 import { htmlToText } from '../../services/text/html-to-text.js'
 import { loadSanitiser } from '../../services/text/sanitise.js'
+import { shownLink } from './links.js'
 import { clipped } from './wording.js'
 
 /** Anyone's HTML, made safe. Past `longest` characters it is cut, and loses its markup. */
@@ -11,8 +12,10 @@ export async function htmlProse(
   longest = Infinity,
 ): Promise<XmlNode | undefined> {
   if (!html?.trim()) return undefined
-  if (html.length > longest) return plainProse(htmlToText(html.slice(0, 4 * longest), baseUrl), longest)
-  const safe = (await loadSanitiser())(html, { baseUrl })
+  const safe = html.length > longest ? undefined : (await loadSanitiser())(html, { baseUrl: shownLink(baseUrl) })
+  // Each relative link grows by its base.
+  if (safe === undefined || safe.length > 4 * longest)
+    return plainProse(htmlToText(html.slice(0, 4 * longest)), longest)
   return safe.trim() ? trustedMarkup(safe) : undefined
 }
 

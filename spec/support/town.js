@@ -163,8 +163,8 @@ export async function startTown(t, settings = {}) {
       ...properties,
     }
     const activity = { id: `${id}/create`, type: 'Create', actor: actor.id, to: object.to, cc: object.cc, object }
-    const { status } = await signedFetch(`${parent.attributedTo}/inbox`, actor, activity, { now: clock.now() })
-    if (status !== 202) throw new Error(`The inbox answered ${status}`)
+    const answer = await signedFetch(`${parent.attributedTo}/inbox`, actor, activity, { now: clock.now() })
+    if (answer.status !== 202) throw new Error(`The inbox answered ${answer.status}: ${await answer.text()}`)
     return object
   }
   await reply(peer.actor('ramblers', { name: 'Valley Ramblers' }), photos, {

@@ -2,7 +2,7 @@ import { fingerprint } from '../../../services/events/fingerprint.js'
 import type { MergedEvent, Result } from '../../../services/events/result.js'
 import { DAY } from '../../../services/events/time/zone.js'
 import { partsOf, rfc3339 } from '../../../services/events/writers/dates.js'
-import { safeLink } from '../../../services/text/sanitise.js'
+import { shownLink } from '../links.js'
 import { htmlProse, plainProse } from '../prose.js'
 import type { Values } from '../rendering/fill.js'
 import { briefDate, COLOURS, counted, excerpt, fullDate, monthAndYear, timeOfDay } from '../wording.js'
@@ -14,7 +14,7 @@ const EVENTS = { page: 50, most: 500, past: 10 }
 const LONGEST_DESCRIPTION = 5000
 const MOST_KEYWORDS = 8
 
-export interface Agenda {
+interface Agenda {
   days: Values[]
   undated: Values[]
   /** Nothing is to come, so the latest events are shown instead. */
@@ -122,11 +122,11 @@ async function entry({ sources }: Result, event: MergedEvent, times: Values[stri
       ...times,
       anchor: anchorOf(event),
       title: titleOf(event),
-      url: safeLink(event.eventLink) ?? safeLink(link),
+      url: shownLink(event.eventLink) ?? shownLink(link),
       cancelled: event.status === 'cancelled',
       tentative: event.status === 'tentative',
       place: excerpt(location?.name ?? location?.href),
-      placeUrl: safeLink(location?.href),
+      placeUrl: shownLink(location?.href),
       source: sources.length > 1 && excerpt(sources[event.source]?.title, 80),
       colour: event.source % COLOURS,
       text: html ? await htmlProse(html, link, LONGEST_DESCRIPTION) : plainProse(description, LONGEST_DESCRIPTION),

@@ -8,7 +8,7 @@ import type { View } from '../../../services/events/results.js'
 import { DAY } from '../../../services/events/time/zone.js'
 import { rfc3339 } from '../../../services/events/writers/dates.js'
 import { escapeAttribute } from '../../../services/templates/escape.js'
-import { safeLink } from '../../../services/text/sanitise.js'
+import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
 import type { Page, Site } from '../site.js'
 import type { Person } from '../social/people.js'
@@ -62,7 +62,7 @@ async function calendarPage(result: Result, query: Query, setting: CalendarSetti
   const calendar = {
     title,
     description,
-    site: safeLink(result.channel.link),
+    site: shownLink(result.channel.link),
     owner: saved ? [{ person: saved.owner }] : [],
     url: address && viewAddress(address, { ...dates(viewpoint), tz }),
     agendaUrl: link({ from: month === monthFrom(today) ? undefined : (month ?? from) }),

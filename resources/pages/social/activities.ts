@@ -1,6 +1,6 @@
 import { idOf } from '../../../services/federation/vocabulary/document.js'
 import type { StoredDocument } from '../../../services/store/federation/documents.js'
-import { safeLink } from '../../../services/text/sanitise.js'
+import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
 import type { SocialContext } from './context.js'
 import { personAt } from './people.js'
@@ -38,14 +38,14 @@ export async function activityCard(context: SocialContext, activity: StoredDocum
   const isElsewhere = LINKED.includes(type) && !context.iris.isLocal(object ?? '')
   return {
     activity: {
-      url: safeLink(iri),
+      url: shownLink(iri),
       verb: verbOf(activity),
       // A post says by itself who posted it, and when.
       evident: type === 'Create' && posts.length > 0,
       ...publishedAt(context, document),
       posts,
       people,
-      link: isElsewhere && posts.length + people.length === 0 && safeLink(object),
+      link: isElsewhere && posts.length + people.length === 0 && shownLink(object),
     },
     person: await personAt(context, owner),
   }

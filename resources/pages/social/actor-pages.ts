@@ -2,8 +2,8 @@ import type { LocalActor } from '../../../services/federation/actors.js'
 import { type ActorPart, actorPart } from '../../../services/federation/iris.js'
 import { postsCollection } from '../../../services/federation/posts.js'
 import type { Cursor } from '../../../services/store/federation/collections.js'
-import { safeLink } from '../../../services/text/sanitise.js'
 import { ACTIVITY_JSON } from '../../activitypub/representations.js'
+import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
 import type { Page } from '../site.js'
 import { activityCards } from './activities.js'
@@ -85,7 +85,7 @@ function personCards(context: SocialContext, iris: string[]): Promise<Values[]> 
 async function likedCards(context: SocialContext, iris: string[]): Promise<Values[]> {
   const cards = iris.map(async (iri): Promise<Values[]> => {
     const [card] = await postCards(context, [iri])
-    const link = !card && !context.iris.isLocal(iri) && safeLink(iri)
+    const link = !card && !context.iris.isLocal(iri) && shownLink(iri)
     return card || link ? [{ ...card, entry: { link } }] : []
   })
   return (await Promise.all(cards)).flat()

@@ -6,14 +6,14 @@ import {
   typesOf,
   valuesOf,
 } from '../../../services/federation/vocabulary/document.js'
-import { safeLink } from '../../../services/text/sanitise.js'
+import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
 import type { Site } from '../site.js'
 import { excerpt } from '../wording.js'
 
 const MOST_ATTACHMENTS = 24
 
-export interface Attachments {
+interface Attachments {
   images: Values[]
   videos: Values[]
   sounds: Values[]
@@ -27,7 +27,7 @@ export interface Attachments {
 export function addressOf(property: unknown): string | undefined {
   const [first] = valuesOf(property)
   if (isObject(first)) return addressOf(first.url ?? first.href ?? first.id)
-  return typeof first === 'string' ? safeLink(first) : undefined
+  return typeof first === 'string' ? shownLink(first) : undefined
 }
 
 export function attachmentsOf(post: AsObject, site: Site): Attachments {
@@ -38,15 +38,16 @@ export function attachmentsOf(post: AsObject, site: Site): Attachments {
     if (!url) continue
     const object = isObject(value) ? value : {}
     const alt = excerpt(textOf(object, 'name'), 1500)
+    const name = alt ?? excerpt(fileName(url))
     const kind = site.loadable(url) && kindOf(object)
     const preview = site.loadable(addressOf(object.icon))
     if (kind === 'image') {
       const [width, height] = [object.width, object.height].map((size) => (typeof size === 'number' ? size : undefined))
-      found.images.push({ image: { url, preview: preview ?? url, alt: alt ?? fileName(url), width, height } })
+      found.images.push({ image: { url, preview: preview ?? url, alt: name, width, height } })
       found.cover ??= url
     } else if (kind === 'video') found.videos.push({ video: { url, preview, alt } })
     else if (kind === 'audio') found.sounds.push({ sound: { url, alt } })
-    else found.files.push({ file: { url, name: alt ?? fileName(url), host: !site.loadable(url) && new URL(url).host } })
+    else found.files.push({ file: { url, name, host: !site.loadable(url) && new URL(url).host } })
   }
   return found
 }

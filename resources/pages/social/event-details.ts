@@ -4,8 +4,8 @@ import { requireZone } from '../../../services/events/time/named-zones.js'
 import { END_OF_TIME } from '../../../services/events/time/zone.js'
 import { partsOf } from '../../../services/events/writers/dates.js'
 import { type AsObject, hasType } from '../../../services/federation/vocabulary/document.js'
-import { safeLink } from '../../../services/text/sanitise.js'
 import { type Placed, placed } from '../calendar/placement.js'
+import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
 import { excerpt, fullDate, timeOfDay, zoneLabel } from '../wording.js'
 import type { SocialContext } from './context.js'
@@ -26,7 +26,7 @@ export function eventDetails({ config }: SocialContext, event: Event): Values {
       day: span && Number(partsOf(span.firstDay).day),
       ...(span ? timesOf(span, zoneLabel(zone)) : { date: undefined, time: undefined }),
       place: excerpt(event.location?.name ?? event.location?.href, 300),
-      placeUrl: safeLink(event.location?.href),
+      placeUrl: shownLink(event.location?.href),
       cancelled: event.status === 'cancelled',
       tentative: event.status === 'tentative',
     },

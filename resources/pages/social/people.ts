@@ -1,7 +1,7 @@
 import type { LocalActor } from '../../../services/federation/actors.js'
 import { type AsObject, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
-import { safeLink } from '../../../services/text/sanitise.js'
-import { COLOURS, excerpt } from '../wording.js'
+import { shownLink } from '../links.js'
+import { COLOURS, clipped, excerpt } from '../wording.js'
 import { addressOf } from './attachments.js'
 import type { SocialContext } from './context.js'
 
@@ -33,11 +33,11 @@ export async function personAt(context: SocialContext, iri: string): Promise<Per
 }
 
 function person(iri: string, profile: AsObject, fallback: string, handle?: string, avatar?: string): Person {
-  const name = excerpt(textOf(profile, 'name'), 100) ?? fallback
+  const name = excerpt(textOf(profile, 'name'), 100) ?? clipped(fallback, 100)
   return {
     name,
     handle,
-    url: safeLink(iri),
+    url: shownLink(iri),
     avatar,
     initial: /[\p{L}\p{N}]/u.exec(name)?.[0].toUpperCase() ?? '@',
     colour: [...(handle?.split('@')[1] ?? iri)].reduce((sum, letter) => sum + letter.charCodeAt(0), 0) % COLOURS,

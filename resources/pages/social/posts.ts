@@ -6,7 +6,7 @@ import { objectPart } from '../../../services/federation/iris.js'
 import { type AsObject, hasType, idOf, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
 import type { StoredDocument } from '../../../services/store/federation/documents.js'
 import { htmlToText } from '../../../services/text/html-to-text.js'
-import { safeLink } from '../../../services/text/sanitise.js'
+import { shownLink } from '../links.js'
 import { htmlProse, plainProse } from '../prose.js'
 import type { Values } from '../rendering/fill.js'
 import { counted, dayMonthYear, excerpt } from '../wording.js'
@@ -49,11 +49,11 @@ export async function postCard(context: SocialContext, stored: StoredDocument, i
   const event = await eventOf(context, document)
   const link = addressOf(document.url)
   const post = {
-    url: isLocal ? iri : (link ?? safeLink(iri)),
+    url: isLocal ? iri : (link ?? shownLink(iri)),
     link: isLocal && link !== iri && hasType(document, 'Event', 'Article', 'Page') && link,
     alone: isAlone,
     title: excerpt(event ? event.title : textOf(document, 'name'), 300),
-    language: Object.keys(objectOf(document.contentMap) ?? {}).find((tag) => /^[a-z]{2,3}(-\w+)*$/i.test(tag)),
+    language: Object.keys(objectOf(document.contentMap) ?? {}).find((tag) => /^[a-z]{2,3}(-\w{1,8}){0,4}$/i.test(tag)),
     text: isPlain ? plainProse(text, longest) : await htmlProse(text, iri, longest),
     warning,
     sensitive: !warning && document.sensitive === true && images.length + videos.length > 0,
@@ -62,7 +62,7 @@ export async function postCard(context: SocialContext, stored: StoredDocument, i
     sounds,
     files,
     event: event ? [eventDetails(context, event)] : [],
-    parent: safeLink(idOf(document.inReplyTo)),
+    parent: shownLink(idOf(document.inReplyTo)),
     ...publishedAt(context, document),
     edited: document.updated !== undefined && document.updated !== document.published,
     reactions: isLocal ? await reactionsTo(context, stored) : [],

@@ -2,7 +2,7 @@ import type { LocalActor } from '../../../services/federation/actors.js'
 import { actorPart } from '../../../services/federation/iris.js'
 import { hasType, idOf, objectsOf, textOf } from '../../../services/federation/vocabulary/document.js'
 import { htmlToText } from '../../../services/text/html-to-text.js'
-import { safeLink } from '../../../services/text/sanitise.js'
+import { shownLink } from '../links.js'
 import { htmlProse } from '../prose.js'
 import type { Values } from '../rendering/fill.js'
 import { excerpt, monthAndYear } from '../wording.js'
@@ -36,7 +36,7 @@ export async function profileHead(context: SocialContext, actor: LocalActor, sho
       summary: await htmlProse(textOf(profile, 'summary'), iri),
       automated: hasType(profile, 'Service', 'Application'),
       since: monthAndYear(Date.parse(String(profile.published)) || actor.createdAt),
-      movedTo: safeLink(idOf(profile.movedTo)),
+      movedTo: shownLink(idOf(profile.movedTo)),
       fields: await Promise.all(
         fields.map(async (field) => ({
           field: { name: textOf(field, 'name'), value: await htmlProse(String(field.value ?? ''), iri) },

@@ -4,6 +4,7 @@ import { decodeHTML } from 'entities'
 import t from 'tap'
 import { startServer as startWithRoutes } from '#bin/index'
 import { Application, Resource } from '#lib/index'
+import { loadTemplates } from '#resources/pages/rendering/templates'
 import { answerOf, Client } from '../../support/actors.js'
 import { feed, icalendar, query } from '../../support/calendars.js'
 import { temporaryFolder } from '../../support/folder.js'
@@ -111,6 +112,22 @@ t.test("a page's tag changes whenever its bytes do", async (t) => {
     await change()
     t.equal((await open(url, unchanged)).status, 200, url)
   }
+})
+
+t.test("no stranger's reply makes a page too large to write", async (t) => {
+  const note = await chess.note()
+  const loud = peer.actor('loud')
+  const long = `https://loud.example/${'&'.repeat(200_000)}`
+  const id = `${loud.id}/${'x'.repeat(600)}/note`
+  await reply(loud, note, {
+    id,
+    content: '<a href=x>y</a>'.repeat(1300),
+    url: long,
+    attachment: [{ type: 'Document', url: long }],
+  })
+  const { text } = await open(note.id)
+  t.match(words(text), /Replies L loud .* yyy/)
+  t.ok(text.length < 50_000, `the page has ${text.length} characters`)
 })
 
 t.test('paging reaches every post once, past edits and deletions', async (t) => {
@@ -280,6 +297,13 @@ t.test('a mistake in a template is told with its file and line', async (t) => {
     startServer(t, { templates_dir: join(temporaryFolder(), 'none') }),
     /none \(templates_dir\): there is no/,
   )
+
+  const misnamed = templatesIn({
+    'hom.html': '',
+    'home.html': '<include file="part.html"/>',
+    'part.html': '',
+  }).templates_dir
+  t.same(loadTemplates(misnamed).unused, [join(misnamed, 'hom.html')])
 
   const { url, services } = await startServer(t, templatesIn({ 'home.html': '<main>\n<post-text/></main>' }))
   const logged = t.capture(services.logger, 'error', () => {})
