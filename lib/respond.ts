@@ -19,7 +19,12 @@ export function respond(exchange: Exchange): Eventually<Reply> {
   const started = performance.now()
   return andThen(replyTo(exchange), (reply) => {
     trace?.finish(reply)
-    const answered = { status: reply.status, route: route.pattern, milliseconds: performance.now() - started }
+    const answered = {
+      status: reply.status,
+      detail: exchange.error?.detail,
+      route: route.pattern,
+      milliseconds: performance.now() - started,
+    }
     attempt(
       () => route.settings.onResponse?.(exchange.request, answered),
       (error) => exchange.report(error),

@@ -5,6 +5,8 @@ export type Lock = <T>(key: string, run: () => Promise<T>) => Promise<T>
 
 export interface Answered {
   status: number
+  /** What the client was told of an error. */
+  detail: string | undefined
   /** The pattern that matched, if one did. */
   route: string | undefined
   milliseconds: number

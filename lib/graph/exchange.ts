@@ -1,4 +1,5 @@
 import { type Eventually, isPending } from '../eventually.js'
+import type { HttpError } from '../http-error.js'
 import type { Outcome } from '../outcome.js'
 import type { BodyLimits } from '../request/body-chunks.js'
 import type { Incoming } from '../request/incoming.js'
@@ -43,6 +44,8 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
   content: Content | undefined
   represents = false
   range: ByteRange | undefined
+  /** The error that is sent, if one is. */
+  error: HttpError | undefined
   /** The fields of an answer to OPTIONS. */
   fields: Fields | undefined
   /** The fields that the resource added, if it did. */

@@ -13,6 +13,7 @@ const ABOUT_REPRESENTATION = /^(?:content-(?!security-policy)|etag$|last-modifie
 
 /** Tells the client of an error, in a type that it accepts. */
 export async function errorReply(exchange: Exchange, error: HttpError): Promise<Reply> {
+  exchange.error = error
   discard(exchange.content)
   dropRepresentationFields(exchange.added)
   // The first nodes refuse before `cors` is asked, and a script must be able to read their errors too.

@@ -119,14 +119,19 @@ t.test('a lock of your own gets the writes, and not reads or plain POSTs', async
 
 t.test('onResponse hears of every answer, and cannot spoil one', async (t) => {
   const heard = []
-  const onResponse = ({ path }, { status, route, milliseconds }) => {
-    heard.push([path, status, route, milliseconds > 0])
+  const onResponse = ({ path }, { status, detail, route, milliseconds }) => {
+    heard.push([path, detail ?? status, route, milliseconds > 0])
     throw new Error('full log')
   }
   const app = new Application({ onResponse, onError: (error) => heard.push(error.message) })
   const send = await clientOf(app.mount('/in', new Application().route('/:id', Where)))
   t.same([(await send({ path: '/in/1' })).status, (await send({ path: '/out' })).status], [200, 404])
-  t.same(heard, [['/in/1', 200, '/in/:id', true], 'full log', ['/out', 404, undefined, true], 'full log'])
+  t.same(heard, [
+    ['/in/1', 200, '/in/:id', true],
+    'full log',
+    ['/out', 'There is nothing at /out', undefined, true],
+    'full log',
+  ])
 })
 
 t.test('mounting', async (t) => {
