@@ -26,6 +26,10 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
     return true
   }
 
+  protected documentProviders(): Providers {
+    return providesDocument(() => this.document())
+  }
+
   /** The tag of the document, if it has one. */
   protected documentTag(): string | undefined {
     return undefined
@@ -55,7 +59,8 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
   }
 
   override contentTypesProvided(): Providers {
-    return { ...providesDocument(() => this.document()), ...(this.isPublic() && this.html.providers()) }
+    const providers = this.documentProviders()
+    return this.isPublic() ? Object.assign(providers, this.html.providers()) : providers
   }
 
   override generateEtag(): Promise<string> | string | undefined {

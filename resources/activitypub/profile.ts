@@ -1,10 +1,10 @@
-import { type Acceptors, type Method, represent } from '../../lib/index.js'
+import { type Acceptors, type Method, type Providers, represent } from '../../lib/index.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
 import type { Page } from '../pages/site.js'
 import { profilePage } from '../pages/social/actor-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
 import { cursorOf } from './paging.js'
-import { acceptsDocument, clientDocument, tagOf } from './representations.js'
+import { acceptsDocument, clientDocument, providesDocument } from './representations.js'
 
 /** An actor. It is the same for every reader, so fetching a key never needs another key. */
 export class Profile extends ActivityPubResource {
@@ -13,7 +13,14 @@ export class Profile extends ActivityPubResource {
   }
 
   protected override documentTag(): string {
-    return tagOf(this.document())
+    return this.context.profiles.json(this.actor).tag
+  }
+
+  protected override documentProviders(): Providers {
+    return providesDocument(
+      () => this.document(),
+      () => this.context.profiles.json(this.actor).bytes,
+    )
   }
 
   protected page(): Promise<Page> {

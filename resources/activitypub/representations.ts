@@ -5,13 +5,14 @@ import { READABLE_TYPES, readDocument } from '../../services/federation/vocabula
 import { toTurtle } from '../../services/federation/vocabulary/turtle.js'
 
 export const ACTIVITY_JSON = 'application/activity+json'
+const LINKED_JSON = `application/ld+json; profile="${ACTIVITY_STREAMS}"`
 
-/** The types in which an ActivityStreams document is provided. */
-export function providesDocument(document: () => AsObject | Promise<AsObject>): Providers {
-  const json = async (): Promise<AsObject> => withContext(await document())
+/** The types in which an ActivityStreams document is provided. `written` gives its JSON, where that is kept. */
+export function providesDocument(document: () => AsObject | Promise<AsObject>, written?: () => Uint8Array): Providers {
+  const json = written ?? (async (): Promise<AsObject> => withContext(await document()))
   return {
     [ACTIVITY_JSON]: json,
-    [`application/ld+json; profile="${ACTIVITY_STREAMS}"`]: json,
+    [LINKED_JSON]: json,
     'application/json': json,
     'text/turtle': async () => toTurtle(await document()),
   }
