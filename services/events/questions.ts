@@ -27,7 +27,9 @@ export class Questions {
     private readonly sources: QuestionSources,
     private readonly results: Results,
     private readonly settings: QuerySettings,
-  ) {}
+  ) {
+    results.room.spare(() => sources.remote.forget())
+  }
 
   async ofText(document: Document): Promise<Question> {
     const { bytes, charset, base } = document
@@ -72,7 +74,7 @@ export class Questions {
     const actor = actors.namedBy(address)
     if (actor) return actors.read(actor)
     const named = saved.namedBy(address)
-    if (!named) return remote.read(address)
+    if (!named) return remote.read(address, this.results.room)
     const calendar = await saved.find(named.owner, named.name)
     if (!calendar) throw new Refusal('missing', 'This server has no such calendar')
     const definition = await saved.definition(calendar)

@@ -1,5 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../clock.js'
+import { Refusal } from '../refusal.js'
+import type { Calendar } from './event.js'
 import { fingerprint, fingerprintBytes } from './fingerprint.js'
 import { InFlight } from './in-flight.js'
 import { type Input, Merge } from './merge/merge.js'
@@ -7,6 +9,8 @@ import { withoutSourceUrls } from './merge/privacy.js'
 import type { QuerySettings } from './query/parse-query.js'
 import { allSources, type Query } from './query/query.js'
 import type { Result } from './result.js'
+import { Room } from './room.js'
+import { sourceKey } from './sources/copy.js'
 import { failedReading, type ReadSource } from './sources/reading.js'
 
 /** Anyone may run a query, so what is kept is bounded. A result is charged for the sources whose text it shares. */
@@ -50,6 +54,7 @@ export interface Rendering {
 
 /** Runs queries, and keeps results and their renderings for just as long as running them again would give the same. */
 export class Results {
+  readonly room: Room
   private readonly answers = new LRUCache<string, Answer>({
     maxSize: BYTES.answers,
     sizeCalculation: ({ size }) => size,
@@ -64,13 +69,41 @@ export class Results {
   constructor(
     private readonly clock: Clock,
     private readonly settings: QuerySettings,
-  ) {}
+  ) {
+    this.room = new Room(settings.limits)
+    this.room.spare(() => this.answers.clear())
+  }
 
   async answer(question: Question): Promise<Answer> {
     const { key } = question
     const kept = this.answers.get(key)
     if (kept && this.clock.now() < kept.freshUntil) return kept
 
+    const sources = allSources(question.query).flatMap(({ from }) => (from instanceof URL ? sourceKey(from) : []))
+    return this.room.holding([key, ...sources], () => {
+      this.room.claim(key, BYTES.entry * (1 + sources.length) + question.size)
+      return this.renew(question)
+    })
+  }
+
+  async render(question: Question, view: View, showsUrls: boolean): Promise<Rendering> {
+    const { result, version } = await this.answer(question)
+    const key = `${version} ${showsUrls} ${view.key}`
+    return (
+      this.renderings.get(key) ??
+      this.writing.share(key, async () => {
+        const shown = showsUrls ? result : withoutSourceUrls(result)
+        const body = await this.room.inTurn(() => view.write(shown, question.query), { finishes: true })
+        this.room.admitOutput(body)
+        const rendering = { body, tag: await fingerprintBytes(body) }
+        this.renderings.set(key, rendering)
+        return rendering
+      })
+    )
+  }
+
+  private async renew(question: Question): Promise<Answer> {
+    const { key } = question
     const readings = await readInputs(question)
     const inputs = fingerprint(...readings.flatMap(({ version, error }) => [version, error]))
     const latest = this.answers.get(key)
@@ -81,26 +114,30 @@ export class Results {
     return answer
   }
 
-  async render(question: Question, view: View, showsUrls: boolean): Promise<Rendering> {
-    const { result, version } = await this.answer(question)
-    const key = `${version} ${showsUrls} ${view.key}`
-    return (
-      this.renderings.get(key) ??
-      this.writing.share(key, async () => {
-        const body = await view.write(showsUrls ? result : withoutSourceUrls(result), question.query)
-        const rendering = { body, tag: await fingerprintBytes(body) }
-        this.renderings.set(key, rendering)
-        return rendering
-      })
-    )
-  }
-
   private async merge(question: Question, readings: Input[], inputs: string): Promise<Omit<Answer, 'freshUntil'>> {
-    const { result, holdsUntil } = await new Merge(question.query, readings, this.clock.now(), this.settings).run()
+    const { result, holdsUntil } = await this.room.inTurn(() =>
+      new Merge(question.query, withinEvents(readings, this.room.events), this.clock.now(), this.settings).run(),
+    )
     const texts = readings.reduce((sum, { size = 0 }) => sum + size, question.size)
     const size = BYTES.entry + texts + BYTES.event * result.events.length
     return { result, holdsUntil, inputs, size, version: fingerprint(question.key, inputs, holdsUntil) }
   }
+}
+
+/** A few lines of rules stand for any number of events, so the size of the sources does not bound a merge. */
+function withinEvents(inputs: Input[], most: number): Input[] {
+  let count = 0
+  const counted = (calendar: Calendar): Calendar => ({
+    channel: calendar.channel,
+    async events(window) {
+      const found = await calendar.events(window)
+      count += found.events.length
+      if (count <= most) return found
+      const limit = `${most} events, which is past limits.events and all that memory holds`
+      throw new Refusal('invalid', `The sources give more than ${limit}; narrow the dates, or use fewer sources`)
+    },
+  })
+  return inputs.map((input) => ({ ...input, calendar: input.calendar && counted(input.calendar) }))
 }
 
 function readInputs({ query, read }: Question): Promise<Input[]> {

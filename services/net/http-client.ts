@@ -1,5 +1,6 @@
 import { unescape as percentDecode } from 'node:querystring'
 import { Agent } from 'undici'
+import { Refusal } from '../refusal.js'
 import type { AddressPolicy } from './addresses.js'
 import { FetchFailure } from './fetch-failure.js'
 import { guardedConnector } from './guarded-connector.js'
@@ -107,7 +108,7 @@ export class HttpClient {
       }
     } catch (error) {
       signal.throwIfAborted()
-      throw error instanceof FetchFailure ? error : networkFailure(error)
+      throw error instanceof Refusal ? error : networkFailure(error)
     }
   }
 }

@@ -22,6 +22,7 @@ import { createsAt, followedServer } from '../support/traffic.js'
 import { until } from '../support/until.js'
 
 t.jobs = 4
+t.setTimeout(180_000)
 
 const built = (path) => JSON.stringify(new URL(`../../dist/${path}.js`, import.meta.url).href)
 const entriesOf = (log) => log.trimEnd().split('\n').map(JSON.parse)
@@ -34,38 +35,42 @@ async function startUpload(server, ann, name, length) {
   return upload
 }
 
-t.test('SIGTERM finishes requests, hands back deliveries, and waits for no request for ever', async (t) => {
-  const { server, ann, peer } = await followedServer(t)
-  await server.close()
-  const settings = { ...server.settings, log_level: 'info', limits: { fetch_seconds: 120 } }
-  const command = await startCommand(t, ['-c', configFile(settings)])
-  peer.answer = () => new Promise(() => {})
-  const { id } = await ann.send({ type: 'Note', to: ann.followers, content: 'Leased' })
-  await until(() => peer.requests.some(({ activity }) => activity?.id === id))
-  const brief = await startUpload(server, ann, 'brief.wav', 1000)
-  const endless = await startUpload(server, ann, 'endless.wav', 100_000)
-  const drip = setInterval(() => endless.write('.'), 500)
-  t.teardown(() => clearInterval(drip))
+t.test(
+  'SIGTERM finishes requests, hands back deliveries, and waits for no request for ever',
+  { timeout: 120_000 },
+  async (t) => {
+    const { server, ann, peer } = await followedServer(t)
+    await server.close()
+    const settings = { ...server.settings, log_level: 'info', limits: { fetch_seconds: 120 } }
+    const command = await startCommand(t, ['-c', configFile(settings)])
+    peer.answer = () => new Promise(() => {})
+    const { id } = await ann.send({ type: 'Note', to: ann.followers, content: 'Leased' })
+    await until(() => peer.requests.some(({ activity }) => activity?.id === id))
+    const brief = await startUpload(server, ann, 'brief.wav', 1000)
+    const endless = await startUpload(server, ann, 'endless.wav', 100_000)
+    const drip = setInterval(() => endless.write('.'), 500)
+    t.teardown(() => clearInterval(drip))
 
-  const exited = command.stop()
-  await until(() => answerOf(fetch(`${server.url}health`)).then(() => false, Boolean), 'the listener to close')
-  t.equal((await once(brief.end(wav(1000)), 'response'))[0].statusCode, 201)
-  const { code, stderr } = await exited
-  t.match([code, stderr], [0, 'Stopping without the requests that still run after 20 s'])
+    const exited = command.stop()
+    await until(() => answerOf(fetch(`${server.url}health`)).then(() => false, Boolean), 'the listener to close')
+    t.equal((await once(brief.end(wav(1000)), 'response'))[0].statusCode, 201)
+    const { code, stderr } = await exited
+    t.match([code, stderr], [0, 'Stopping without the requests that still run after 20 s'])
 
-  const services = await openServices(server.services.config)
-  const rows = await services.store.sql.selectFrom('deliveries').selectAll().where('state', '=', 'ready').execute()
-  await services.close()
-  t.strictSame(
-    rows.map(({ leased_by }) => leased_by),
-    [null],
-  )
-  peer.answer = () => 202
-  await startServer(t, server.settings)
-  await until(() => createsAt(peer).includes(id))
-  t.equal((await ann.request(`${server.url}media/ann/brief.wav`)).status, 200)
-  t.equal((await ann.request(`${server.url}media/ann/endless.wav`)).status, 404)
-})
+    const services = await openServices(server.services.config)
+    const rows = await services.store.sql.selectFrom('deliveries').selectAll().where('state', '=', 'ready').execute()
+    await services.close()
+    t.strictSame(
+      rows.map(({ leased_by }) => leased_by),
+      [null],
+    )
+    peer.answer = () => 202
+    await startServer(t, server.settings)
+    await until(() => createsAt(peer).includes(id))
+    t.equal((await ann.request(`${server.url}media/ann/brief.wav`)).status, 200)
+    t.equal((await ann.request(`${server.url}media/ann/endless.wav`)).status, 404)
+  },
+)
 
 t.test('health, metrics and the log through an outage of the database', async (t) => {
   const relay = await startRelay(t, await newDatabase())

@@ -4,6 +4,7 @@ import type { FetchedResponse, Fields } from '../../net/http-client.js'
 import type { SizeLimit } from '../../net/response-body.js'
 import { Refusal } from '../../refusal.js'
 import type { Document, QuerySettings } from '../query/parse-query.js'
+import type { Claim } from '../room.js'
 import { AllowList, type Client, NotAllowed, webAddresses } from './allow-list.js'
 
 const ACCEPT_SOURCE = [
@@ -31,13 +32,13 @@ export class Downloader {
   }
 
   /** Gives the answer, whatever its status. */
-  source(address: URL, { etag, lastModified }: Validators): Promise<FetchedResponse> {
+  source(address: URL, { etag, lastModified }: Validators, claim?: Claim): Promise<FetchedResponse> {
     const fields = {
       accept: ACCEPT_SOURCE,
       ...(etag && { 'if-none-match': etag }),
       ...(lastModified && { 'if-modified-since': lastModified }),
     }
-    return this.get(address, fields, { bytes: this.settings.limits.feed_bytes, name: 'limits.feed_bytes' })
+    return this.get(address, fields, { bytes: this.settings.limits.feed_bytes, name: 'limits.feed_bytes', claim })
   }
 
   async query(address: URL): Promise<Document> {

@@ -4,6 +4,7 @@ import { FetchFailure } from '../../net/fetch-failure.js'
 import type { Calendar } from '../event.js'
 import { InFlight } from '../in-flight.js'
 import type { QuerySettings } from '../query/parse-query.js'
+import type { Room } from '../room.js'
 import { MINUTE, SECOND } from '../time/zone.js'
 import { NotAllowed } from './allow-list.js'
 import type { Copier } from './copier.js'
@@ -46,24 +47,32 @@ export class RemoteSources {
     })
   }
 
-  async read(address: URL): Promise<Reading> {
+  /** With a `room`, the source must fit in it, and its key must be held there. */
+  async read(address: URL, room?: Room): Promise<Reading> {
     const key = sourceKey(address)
     const entry = this.entries.get(key)
+    room?.claim(key, entry?.good?.size ?? 0)
     if (entry && this.clock.now() < entry.reading.freshUntil) return entry.reading
     return this.refreshing.share(key, async () => {
-      const refreshed = await this.refresh(address, key, entry?.good)
+      const refreshed = await this.refresh(address, key, entry?.good, room)
       this.entries.set(key, refreshed)
       return refreshed.reading
     })
   }
 
-  private async refresh(address: URL, key: string, remembered: GoodCopy | undefined): Promise<Entry> {
+  /** Empties the memory. The stored copies stay. */
+  forget(): void {
+    this.entries.clear()
+  }
+
+  private async refresh(address: URL, key: string, remembered: GoodCopy | undefined, room?: Room): Promise<Entry> {
     // Another process may have stored a newer copy.
     const storedHash = await this.stored?.hashOf(key)
-    const last = storedHash && storedHash !== remembered?.hash ? await this.recall(key) : remembered
+    const last = storedHash && storedHash !== remembered?.hash ? await this.recall(key, room) : remembered
     try {
-      const copy = await this.copier.fetch(address, storedHash || !this.stored ? last : undefined)
-      const good = copy ? await this.parse(copy, last) : last
+      const known = storedHash || !this.stored ? last : undefined
+      const copy = await this.copier.fetch(address, known, room && ((bytes) => room.claim(key, bytes)))
+      const good = copy ? await this.parse(key, copy, room, last) : last
       if (copy && copy.hash !== storedHash) await this.stored?.keep(key, copy)
       return this.entry(good, Infinity)
     } catch (error) {
@@ -75,14 +84,20 @@ export class RemoteSources {
     }
   }
 
-  private async recall(key: string): Promise<GoodCopy | undefined> {
+  private async recall(key: string, room?: Room): Promise<GoodCopy | undefined> {
     const copy = await this.stored?.find(key)
-    return copy && this.parse(copy).catch(ignoreFailure)
+    return copy && this.parse(key, copy, room).catch(ignoreFailure)
   }
 
-  private async parse(copy: Copy, last?: GoodCopy): Promise<GoodCopy> {
+  private async parse(key: string, copy: Copy, room?: Room, last?: GoodCopy): Promise<GoodCopy> {
     const { hash, etag, lastModified, body } = copy
-    const calendar = last?.hash === hash ? last.calendar : await readCopy(copy, this.settings)
+    const read = (): Promise<Calendar> => {
+      // Its queries may have been refused while it waited.
+      room?.claim(key, body.length)
+      return readCopy(copy, this.settings)
+    }
+    room?.claim(key, body.length)
+    const calendar = last?.hash === hash ? last.calendar : await (room?.inTurn(read) ?? read())
     return { calendar, hash, etag, lastModified, size: body.length }
   }
 

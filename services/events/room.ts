@@ -1,0 +1,107 @@
+import { getHeapStatistics } from 'node:v8'
+import { StoreFailure } from '../store/store-failure.js'
+
+const MiB = 2 ** 20
+/** About what parsing a file of the largest size takes, or merging the largest result. */
+const HEAP_PER_JOB = 400 * MiB
+/** Once parsed, a file of short events takes several times its size. */
+const HEAP_PER_SOURCE_BYTE = 12
+const HEAP_PER_EVENT = 1600
+
+/** Says that something now takes so many bytes in all. It throws if there is no room for them. */
+export type Claim = (bytes: number) => void
+
+/** Like a failure of the store, it is not a source's: answering without that source's events would be wrong. */
+class NoRoom extends StoreFailure {}
+
+/**
+ * The memory that all running queries share. Anyone may start any number, each over a hundred large sources, so the
+ * limits of one query do not bound it. It grows with Node's heap.
+ */
+export class Room {
+  /** The most events that one merge may go through. */
+  readonly events: number
+  private readonly bytes: number
+  private readonly held = new Map<string, { holders: number; bytes: number }>()
+  private taken = 0
+  private outputs: WeakRef<ArrayBufferLike>[] = []
+  private freeTurns: number
+  private readonly waiting: (() => void)[] = []
+  private readonly caches: (() => void)[] = []
+
+  constructor(
+    limits: { feed_bytes: number; events: number },
+    private readonly heap: number = getHeapStatistics().heap_size_limit,
+  ) {
+    this.bytes = Math.max(heap / HEAP_PER_SOURCE_BYTE, limits.feed_bytes + 8 * MiB)
+    this.events = Math.max(Math.floor(heap / HEAP_PER_EVENT), limits.events)
+    this.freeTurns = Math.max(1, Math.floor(heap / HEAP_PER_JOB))
+  }
+
+  /** What is claimed under these keys counts until `work` ends, and only once however many hold it. */
+  async holding<T>(keys: string[], work: () => Promise<T>): Promise<T> {
+    const shares = keys.map((key) => {
+      const share = this.held.get(key) ?? { holders: 0, bytes: 0 }
+      share.holders++
+      this.held.set(key, share)
+      return { key, share }
+    })
+    try {
+      return await work()
+    } finally {
+      for (const { key, share } of shares) {
+        if (--share.holders > 0) continue
+        this.taken -= share.bytes
+        this.held.delete(key)
+      }
+    }
+  }
+
+  /** Also throws for what no query holds any more, which ends the downloads of one that was refused. */
+  claim(key: string, bytes: number): void {
+    const share = this.held.get(key)
+    const more = Math.max(0, bytes - (share?.bytes ?? 0))
+    if (!share || this.taken + more > this.bytes) {
+      const limit = `${Math.floor(this.bytes / MiB)} MiB that running queries share`
+      throw new NoRoom('unavailable', `The sources do not fit in the ${limit}: try again, or use fewer or smaller ones`)
+    }
+    share.bytes += more
+    this.taken += more
+  }
+
+  /** Runs a job that may need much memory when its turn comes. One that `finishes` a query frees some, so it goes first. */
+  async inTurn<T>(job: () => Promise<T>, { finishes = false } = {}): Promise<T> {
+    if (this.freeTurns > 0) this.freeTurns--
+    else await new Promise<void>((resume) => (finishes ? this.waiting.unshift(resume) : this.waiting.push(resume)))
+    try {
+      if (!finishes && this.isTight()) for (const empty of this.caches) empty()
+      return await job()
+    } finally {
+      const next = this.waiting.shift()
+      if (next) next()
+      else this.freeTurns++
+    }
+  }
+
+  /** A written result stays until its slowest client has read it. Only the garbage collector knows when that is. */
+  admitOutput({ buffer, length }: Buffer): void {
+    if (length <= MiB) return
+    this.outputs = this.outputs.filter((output) => output.deref())
+    const unread = this.outputs.reduce((sum, output) => sum + (output.deref()?.byteLength ?? 0), 0)
+    if (unread > this.heap) {
+      const limit = `${Math.floor(this.heap / MiB)} MiB`
+      throw new NoRoom('unavailable', `Clients are still reading more than ${limit} of large results: try again`)
+    }
+    this.outputs.push(new WeakRef(buffer))
+  }
+
+  /** Names a cache that can be emptied to make room for a job. */
+  spare(empty: () => void): void {
+    this.caches.push(empty)
+  }
+
+  /** Garbage counts too, which at worst empties the caches needlessly. */
+  private isTight(): boolean {
+    return getHeapStatistics().used_heap_size > Math.max(this.heap - HEAP_PER_JOB, this.heap / 4)
+  }
+}

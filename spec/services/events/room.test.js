@@ -1,0 +1,65 @@
+import t from 'tap'
+import { Room } from '#services/events/room'
+import { until } from '../../support/until.js'
+
+const MiB = 2 ** 20
+const room = () => new Room({ feed_bytes: 32 * MiB, events: 1000 }, 480 * MiB)
+
+t.test('a source counts once, until the last query that holds it ends', async (t) => {
+  const shared = room()
+  await shared.holding(['a', 'b'], async () => {
+    await shared.holding(['a'], async () => shared.claim('a', 30 * MiB))
+    shared.claim('a', 30 * MiB)
+    shared.claim('b', 10 * MiB)
+    t.throws(() => shared.claim('b', 10 * MiB + 1), { kind: 'unavailable', message: /the 40 MiB/ })
+  })
+  t.throws(() => shared.claim('a', 1), { kind: 'unavailable' }, 'no one wants it any more')
+  await t.resolves(shared.holding(['c'], async () => shared.claim('c', 40 * MiB)))
+})
+
+t.test('jobs take turns, one that finishes a query first, and a failure passes the turn on', async (t) => {
+  const shared = room()
+  const order = []
+  const job = (name) => async () => {
+    order.push(`${name} starts`)
+    await null
+    order.push(`${name} ends`)
+    throw new Error(name)
+  }
+  await Promise.allSettled([
+    shared.inTurn(job('a')),
+    shared.inTurn(job('b')),
+    shared.inTurn(job('c'), { finishes: true }),
+  ])
+  t.same(order, ['a starts', 'a ends', 'c starts', 'c ends', 'b starts', 'b ends'])
+})
+
+t.test('caches are emptied before a job only where the heap is tight', async (t) => {
+  const emptied = []
+  for (const heap of [MiB, 8192 * MiB]) {
+    const shared = new Room({ feed_bytes: MiB, events: 1000 }, heap)
+    shared.spare(() => emptied.push(heap))
+    await shared.inTurn(async () => {})
+  }
+  t.same(emptied, [MiB])
+})
+
+t.test('large results are refused while too many are unread, and only until then', async (t) => {
+  const shared = new Room({ feed_bytes: MiB, events: 1000 }, 3 * MiB)
+  const unread = [Buffer.alloc(2 * MiB), Buffer.alloc(2 * MiB)]
+  for (const body of unread) shared.admitOutput(body)
+  const another = () => shared.admitOutput(Buffer.alloc(2 * MiB))
+  t.throws(another, { kind: 'unavailable', message: /more than 3 MiB/ })
+  t.doesNotThrow(() => shared.admitOutput(Buffer.alloc(MiB)), 'a small one passes')
+  unread.length = 0
+  await t.resolves(
+    until(() =>
+      Promise.resolve()
+        .then(another)
+        .then(
+          () => true,
+          () => false,
+        ),
+    ),
+  )
+})
