@@ -1,10 +1,9 @@
 import { HttpError, type Providers } from '../../lib/index.js'
-import type { Descriptor } from '../../services/federation/directory.js'
 import { WellKnown } from './well-known.js'
 
 /** RFC 7033: finds an actor by its handle or its IRI. */
 export class WebFinger extends WellKnown {
-  private descriptor?: Descriptor
+  private descriptor?: string
 
   override async resourceExists(): Promise<boolean> {
     const { query } = this.request

@@ -10,30 +10,36 @@ interface Link {
   href: string
 }
 
-/** A JSON Resource Descriptor (RFC 7033 section 4.4). */
-export interface Descriptor {
-  subject: string
-  aliases: string[]
-  links: Link[]
-}
-
 /** Answers WebFinger's question: who is this? */
 export class Directory {
+  private readonly written = new WeakMap<LocalActor, string>()
+
   constructor(
     private readonly actors: Actors,
     private readonly iris: Iris,
   ) {}
 
-  /** Describes the actor that an `acct:` URI or an IRI names. With `relations`, gives only the links that have one. */
-  async describe(resource: string, relations: string[]): Promise<Descriptor | undefined> {
+  /** Describes, in JSON, the actor that an `acct:` URI or an IRI names. With `relations`, gives only those links. */
+  async describe(resource: string, relations: string[]): Promise<string | undefined> {
     const actor = await this.find(resource.trim())
     if (!actor) return undefined
     if (actor.deletedAt !== undefined) throw new Refusal('gone', `The actor ${actor.name} was deleted`)
-    const links = this.linksOf(actor).filter(({ rel }) => relations.length === 0 || relations.includes(rel))
-    return { subject: `acct:${actor.name}@${this.iris.host}`, aliases: [actor.iri], links }
+    if (relations.length > 0) return this.write(actor, ({ rel }) => relations.includes(rel))
+    if (!this.written.has(actor))
+      this.written.set(
+        actor,
+        this.write(actor, () => true),
+      )
+    return this.written.get(actor)
   }
 
-  private async find(resource: string): Promise<LocalActor | undefined> {
+  /** A JSON Resource Descriptor (RFC 7033 section 4.4). */
+  private write(actor: LocalActor, isWanted: (link: Link) => boolean): string {
+    const links = this.linksOf(actor).filter(isWanted)
+    return JSON.stringify({ subject: `acct:${actor.name}@${this.iris.host}`, aliases: [actor.iri], links })
+  }
+
+  private find(resource: string): Promise<LocalActor | undefined> | undefined {
     const handle = parseHandle(resource)
     if (handle) return this.findByHandle(handle)
     const iri = URL.parse(resource)?.href
@@ -45,7 +51,7 @@ export class Directory {
     return this.actors.findEvenDeleted(this.iris.actorName(iri) ?? '')
   }
 
-  private async findByHandle({ name, host }: Handle): Promise<LocalActor | undefined> {
+  private findByHandle({ name, host }: Handle): Promise<LocalActor | undefined> | undefined {
     if (host !== this.iris.host && host !== new URL(this.iris.root).hostname) return undefined
     return name.toLowerCase() === this.iris.host ? this.actors.instance() : this.actors.findEvenDeleted(name)
   }

@@ -1,9 +1,8 @@
 import { unescape as percentDecode } from 'node:querystring'
-import { Agent } from 'undici'
+import type { Agent } from 'undici'
 import { Refusal } from '../refusal.js'
 import type { AddressPolicy } from './addresses.js'
 import { FetchFailure } from './fetch-failure.js'
-import { guardedConnector } from './guarded-connector.js'
 import { readBody, type SizeLimit } from './response-body.js'
 
 const MAX_REDIRECTS = 5
@@ -40,15 +39,15 @@ export interface HttpClientOptions {
 
 /** The one way out to other servers. It bounds where a request may go, how long it takes and how much it brings. */
 export class HttpClient {
-  private readonly agent: Agent
+  private agent: Promise<Agent> | undefined
+  private isClosed = false
 
-  constructor(private readonly options: HttpClientOptions) {
-    this.agent = new Agent({ connect: guardedConnector(options.allows, options.seconds * 1000) })
-  }
+  constructor(private readonly options: HttpClientOptions) {}
 
   /** Gives the answer, whatever its status, or throws a `FetchFailure`. */
   async request(request: OutgoingRequest): Promise<FetchedResponse> {
     const { seconds } = this.options
+    const agent = await this.loadedAgent()
     const deadline = new AbortController()
     const giveUp = (): void => deadline.abort(request.signal?.reason)
     const timer = setTimeout(
@@ -58,21 +57,30 @@ export class HttpClient {
     request.signal?.addEventListener('abort', giveUp)
     try {
       request.signal?.throwIfAborted()
-      return await this.follow(request, deadline.signal)
+      return await this.follow(agent, request, deadline.signal)
     } finally {
       clearTimeout(timer)
       request.signal?.removeEventListener('abort', giveUp)
     }
   }
 
-  close(): Promise<void> {
-    return this.agent.destroy()
+  async close(): Promise<void> {
+    this.isClosed = true
+    await (await this.agent)?.destroy()
   }
 
-  private async follow(request: OutgoingRequest, signal: AbortSignal): Promise<FetchedResponse> {
+  /** undici is slow to load, so that waits for the first request. */
+  private loadedAgent(): Promise<Agent> {
+    if (this.isClosed) throw new FetchFailure('network', 'The server is stopping')
+    const { allows, seconds } = this.options
+    this.agent ??= import('./guarded-agent.js').then(({ guardedAgent }) => guardedAgent(allows, seconds * 1000))
+    return this.agent
+  }
+
+  private async follow(agent: Agent, request: OutgoingRequest, signal: AbortSignal): Promise<FetchedResponse> {
     let url = webUrl(request.url)
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-      const response = await this.send(request, url, signal)
+      const response = await this.send(agent, request, url, signal)
       const location = response.header('location')
       if (request.method === 'POST' || !REDIRECTS.has(response.status) || !location) return response
       url = webUrl(location, url)
@@ -80,10 +88,10 @@ export class HttpClient {
     throw new FetchFailure('redirects', `More than ${MAX_REDIRECTS} redirects`)
   }
 
-  private async send(request: OutgoingRequest, url: URL, signal: AbortSignal): Promise<FetchedResponse> {
+  private async send(agent: Agent, request: OutgoingRequest, url: URL, signal: AbortSignal): Promise<FetchedResponse> {
     const fields = await request.headers?.(url)
     try {
-      const { statusCode, headers, body } = await this.agent.request({
+      const { statusCode, headers, body } = await agent.request({
         origin: url.origin,
         path: url.pathname + url.search,
         method: request.method ?? 'GET',

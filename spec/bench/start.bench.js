@@ -21,6 +21,7 @@ async function start(cwd, port, memory) {
     const { text } = await sendTo(`http://localhost:${port}/`, { path: '/actors/me' })
     const time = performance.now() - began
     assert.equal(JSON.parse(text).preferredUsername, 'me')
+    if (!memory) return time
     await pause(IDLE)
     memory.push(Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) / 1024)
     return time
@@ -42,7 +43,7 @@ function row(work, samples, most, unit) {
 
 export default async function startBenchmark() {
   const [port, used, memory] = [await freePort(), temporaryFolder(), []]
-  const sides = { first: () => start(temporaryFolder(), port, memory), later: () => start(used, port, memory), help }
+  const sides = { first: () => start(temporaryFolder(), port), later: () => start(used, port, memory), help }
   const times = await interleaved(sides, ROUNDS)
   return [
     row('Start to first answer', times.later, 1000, ' ms'),

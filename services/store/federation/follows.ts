@@ -49,7 +49,12 @@ export async function deleteFollow({ sql }: Transaction, { follower, followed }:
 }
 
 const anyFollower = precompiled((sql, [followed]: [string]) =>
-  sql.selectFrom('follows').select('accepted').where('followed', '=', followed).where('accepted', '=', 1).limit(1),
+  sql
+    .selectFrom('follows')
+    .select('accepted')
+    .where('followed', '=', followed)
+    .where('accepted', '=', 1)
+    .limit(({ lit }) => lit(1)),
 )
 
 export async function isFollowed(reader: Reader, actor: string): Promise<boolean> {

@@ -31,7 +31,8 @@ const front = precompiled((sql, [address, length]: [string, number]) =>
     .where('address', '=', address)
     .where(IS_IN_LINE)
     .orderBy('deliveries.seq')
-    .limit((query) => query.val(length)),
+    // SQLite prepares a statement anew each time that a bare parameter is its limit.
+    .limit(({ cast, val }) => cast<number>(val(length), 'integer')),
 )
 
 /** The oldest deliveries that wait at an address. */

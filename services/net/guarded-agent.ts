@@ -1,6 +1,6 @@
 import { lookup } from 'node:dns'
 import { isIP, type LookupFunction } from 'node:net'
-import { buildConnector } from 'undici'
+import { Agent, buildConnector } from 'undici'
 import type { AddressPolicy } from './addresses.js'
 import { FetchFailure } from './fetch-failure.js'
 
@@ -8,7 +8,7 @@ import { FetchFailure } from './fetch-failure.js'
  * Connects only to addresses that the policy allows. The check is part of the socket's own name look-up,
  * so a name cannot resolve to one address for the check and to another for the connection.
  */
-export function guardedConnector(allows: AddressPolicy, timeout: number): buildConnector.connector {
+export function guardedAgent(allows: AddressPolicy, timeout: number): Agent {
   const checkedLookup: LookupFunction = (hostname, options, done) => {
     lookup(hostname, { ...options, all: true }, (error, found) => {
       if (error) return done(error, [])
@@ -20,8 +20,10 @@ export function guardedConnector(allows: AddressPolicy, timeout: number): buildC
   }
   const connect = buildConnector({ lookup: checkedLookup, timeout })
   // Node makes no look-up for a literal address.
-  return (options, done) =>
-    isIP(options.hostname) && !allows(options.hostname) ? done(refusal(), null) : connect(options, done)
+  return new Agent({
+    connect: (options, done) =>
+      isIP(options.hostname) && !allows(options.hostname) ? done(refusal(), null) : connect(options, done),
+  })
 }
 
 function refusal(): FetchFailure {
