@@ -21,6 +21,6 @@ export function createApplication(services: Services, observers: Observers, extr
   routePages(root, site)
 
   const host = new Application({ lock: store.sharedLock, ...observers })
-  routeDiscovery(host, services)
+  routeDiscovery(host, services, site)
   return host.mount(new URL(config.root_iri).pathname, root)
 }

@@ -1,4 +1,4 @@
-import { escapeAttribute } from 'entities'
+import { escapeAttribute } from 'entities/escape'
 import type { Providers } from '../../lib/index.js'
 import { WellKnown } from './well-known.js'
 

@@ -1,11 +1,14 @@
 import type { Cors } from '../../lib/index.js'
 import type { Actors } from '../../services/federation/actors.js'
 import type { Directory } from '../../services/federation/directory.js'
+import type { Site } from '../pages/site.js'
 import { ServerResource } from '../server-resource.js'
 
 export interface Discovery {
   directory: Directory
   actors: Actors
+  /** Writes a browser's error pages. */
+  site: Site
   /** The address of `/.well-known/`, which is at the host's root even where `root_iri` has a path. */
   wellKnown: string
   version: string

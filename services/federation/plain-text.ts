@@ -1,4 +1,4 @@
-import { escapeAttribute, escapeText } from 'entities'
+import { escapeAttribute, escapeText } from 'entities/escape'
 
 /** A web address, a mention or a hashtag. The last two do not start in the middle of a word or an address. */
 const TOKEN =

@@ -59,7 +59,7 @@ const WORK = [
   [
     `New remote actors, beside ${(10 * (USUAL.followers + USUAL.strangers)).toLocaleString('en')} that are stored`,
     LEVEL,
-    async (world) => assert.ok(await world.peers.known((await world.meet(200)).at(-1).id)),
+    async (world) => assert.ok(await world.peers.known((await world.meet(500)).at(-1).id)),
   ],
 ]
 

@@ -20,9 +20,9 @@ import { parseHandle, webFinger } from './handle.js'
 import { actorFromRow, listedKeys, type RemoteActor, rowForActor } from './remote-actor.js'
 import type { SignedClient } from './signed-client.js'
 
-/** How many actors to keep that we never sent anything to, and after how many saves to count them. */
+/** How many actors to keep that are in no follow, and after how many saves to count them. */
 const MAX_STRANGERS = 20_000
-const PRUNE_EVERY = 200
+const PRUNE_EVERY = 500
 
 interface Fetched {
   document: AsObject & { id: string }

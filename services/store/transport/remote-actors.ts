@@ -6,7 +6,7 @@ import { IN_DOUBT, IS_IN_LINE, type RemoteActorRow, type RemoteKeyRow } from './
 type Inboxes = Pick<RemoteActorRow, 'inbox' | 'shared_inbox'>
 
 /** Bounds one pruning. It is more than are stored between two. */
-const PRUNED_AT_ONCE = 500
+const PRUNED_AT_ONCE = 1000
 
 const actorByIri = precompiled((sql, [iri]: [string]) =>
   sql.selectFrom('remote_actors').selectAll().where('iri', '=', iri),

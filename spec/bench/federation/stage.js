@@ -14,7 +14,7 @@ const taskset = (...args) => execFileSync('taskset', ['-acp', ...args, String(pr
 
 /** Runs `measure` with what spec/support takes for a test, and ends all that it started. */
 export async function staged(measure) {
-  const cores = taskset().split(':')[1].trim()
+  const cores = /: (\S+)/.exec(taskset())[1]
   const endings = []
   taskset('1')
   try {
