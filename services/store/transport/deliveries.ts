@@ -39,22 +39,14 @@ export function listDeliveries({ sql }: Reader): Promise<(Delivery & { activity:
 
 /** Deletes deliveries that arrived. One stays as `done` while a look-up for its message could find the same inbox. */
 export async function finishDeliveries({ sql }: Transaction, seqs: number[]): Promise<void> {
-  await sql
-    .deleteFrom('deliveries')
-    .where('seq', 'in', seqs)
-    .where(({ not, exists, selectFrom }) =>
-      not(
-        exists(
-          selectFrom('deliveries as other')
-            .select('other.seq')
-            .whereRef('other.message', '=', 'deliveries.message')
-            .where('other.kind', 'in', ['actor', 'blind-actor'])
-            .where('other.state', 'not in', ENDED)
-            .whereRef('other.seq', '!=', 'deliveries.seq'),
-        ),
-      ),
-    )
-    .execute()
+  const lookingUp = sql
+    .selectFrom('deliveries')
+    .select('message')
+    .where('message', 'in', sql.selectFrom('deliveries').select('message').where('seq', 'in', seqs))
+    .where('kind', 'in', ['actor', 'blind-actor'])
+    .where('state', 'not in', ENDED)
+    .where('seq', 'not in', seqs)
+  await sql.deleteFrom('deliveries').where('seq', 'in', seqs).where('message', 'not in', lookingUp).execute()
   await sql.updateTable('deliveries').set({ state: 'done', leased_by: null }).where('seq', 'in', seqs).execute()
 }
 
