@@ -1,8 +1,9 @@
-import type { ResourceRequest } from '../lib/index.js'
+import type { ApplicationOptions, ResourceRequest } from '../lib/index.js'
 import type { Logger } from '../services/logger.js'
 import { Repeats } from '../services/logging/repeats.js'
-import type { Answer } from '../services/metrics.js'
 import type { Core } from './wiring/core.js'
+
+type Answered = Parameters<NonNullable<ApplicationOptions['onResponse']>>[1]
 
 /** Any stranger can bring these about, with an unknown method or a broken source. */
 const NOT_OURS = new Set([501, 502])
@@ -19,14 +20,16 @@ export class RequestLog {
     this.repeats = new Repeats(clock)
   }
 
-  answered({ method, path }: ResourceRequest, { status, milliseconds }: Answer): void {
+  answered({ method, path }: ResourceRequest, { status, milliseconds, detail }: Answered): void {
     if (this.logsEach) this.logger.debug({ method, path, status, ms: Math.round(milliseconds) }, 'Answered a request')
     // `failed` tells of a 500, with its cause.
     if (status <= 500) return
-    const level = NOT_OURS.has(status) ? 'warn' : 'error'
-    this.repeats.note(String(status), (times) =>
-      this.logger[level]({ method, path, status, times }, 'Could not serve a request'),
-    )
+    const facts = { method, path, status }
+    const message = 'Could not serve a request'
+    // The detail of these tells of a stranger's sources.
+    if (NOT_OURS.has(status))
+      this.repeats.note(String(status), (times) => this.logger.warn({ ...facts, times }, message))
+    else this.repeats.note(kindOf(status, detail), (times) => this.logger.error({ ...facts, detail, times }, message))
   }
 
   failed(error: unknown, { method, path }: ResourceRequest): void {
@@ -37,4 +40,9 @@ export class RequestLog {
   close(): void {
     this.repeats.close()
   }
+}
+
+/** The first words tell one outage from another, so that a lasting one hides no other. The later ones may vary. */
+function kindOf(status: number, detail = ''): string {
+  return `${status} ${detail.split(' ', 3).join(' ')}`
 }

@@ -11,12 +11,16 @@ export type Logger = Pick<Pino, 'debug' | 'info' | 'warn' | 'error'>
 const PINO_LEVELS = { none: 'silent', app: 'silent', error: 'error', warning: 'warn', info: 'info', debug: 'debug' }
 const STANDARD_ERROR = 2
 
-/** A logger that writes to standard error: text on a terminal, and JSON elsewhere. `err` and `path` may hold anything. */
+/**
+ * A logger that writes to standard error: text on a terminal, and JSON elsewhere.
+ * `err`, `path` and `detail` may quote anything, so they lose every address.
+ */
 export function createLogger(level: Config['log_level'], secrets: Pick<Config, 'database_url' | 's3'> = {}): Logger {
   const redaction = new Redaction(secretsIn(secrets))
   const redacted = ([key, value]: [string, unknown]): [string, unknown] => {
     if (key === 'err') return [key, redaction.error(value)]
-    return [key, key === 'path' ? redaction.text(String(value)) : redaction.fact(value)]
+    const isQuoting = key === 'path' || key === 'detail'
+    return [key, isQuoting && typeof value === 'string' ? redaction.text(value) : redaction.fact(value)]
   }
   // A log on a full disk must neither stop the server nor pile up in memory.
   const output = destination({ fd: STANDARD_ERROR, sync: true, maxLength: 2 ** 20 }).on('error', () => {})

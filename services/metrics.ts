@@ -6,7 +6,7 @@ const METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIO
 /** A silent database must not hold back the other metrics until the scrape is given up. */
 const PATIENCE = 2000
 
-export interface Answer {
+interface Answer {
   status: number
   /** The pattern that matched, if one did. */
   route: string | undefined

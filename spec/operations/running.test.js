@@ -106,6 +106,7 @@ t.test('health, metrics and the log through an outage of the database', async (t
   relay.mend()
   t.equal((await get('health')).status, 200)
   const outage = entriesOf((await command.stop()).stderr).filter(({ status }) => status === 503)
+  t.match(outage[0].detail, /^The database that database_url names cannot be reached/)
   t.same(
     outage.map(({ level, path, times }) => [level, path, times]),
     [
