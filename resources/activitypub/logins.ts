@@ -14,8 +14,8 @@ export class Logins {
   constructor(
     private readonly actors: Actors,
     private readonly tokens: Tokens,
-    private readonly issuer?: Issuer,
-    private readonly rateLimit?: RateLimit,
+    private readonly issuer: Issuer | undefined,
+    private readonly rateLimit: RateLimit,
   ) {}
 
   /** Gives nothing where no token was sent. A bad one is 401 even for what is public, so that its sender finds out. */
@@ -25,7 +25,7 @@ export class Logins {
     const actor = (await this.tokens.authenticate(token[1] ?? '')) ?? (await this.byJwt(request))
     if (actor) return actor
     // Only now, so that no one at the same address can lock a valid token out.
-    this.rateLimit?.count(request)
+    this.rateLimit.count(request)
     throw new HttpError(401, 'The bearer token is not valid: make one with `turnout token add ACTOR NAME`')
   }
 

@@ -3,7 +3,7 @@ import { z } from 'zod'
 
 const MiB = 2 ** 20
 /** The first segments of the server's other routes. */
-const TAKEN_PATHS = ['actors', 'actor', 'inbox', 'public', 'events', 'health', 'nodeinfo']
+const TAKEN_PATHS = ['actors', 'actor', 'inbox', 'public', 'events', 'calendars', 'health', 'nodeinfo', '_site']
 
 /** Each message finishes the sentence "KEY must be …". */
 const text = z.string('text in double quotes').min(1, 'text that is not empty')

@@ -17,7 +17,7 @@ import { wav } from '../support/media-files.js'
 import { newDatabase } from '../support/postgres.js'
 import { startRelay } from '../support/relay.js'
 import { keyPair } from '../support/remote-peer.js'
-import { startServer } from '../support/server.js'
+import { serverSettings, startServer } from '../support/server.js'
 import { createsAt, followedServer } from '../support/traffic.js'
 import { until } from '../support/until.js'
 
@@ -162,6 +162,16 @@ t.test('at debug, the log is JSON with each request, and holds no secret', async
     entries.find(({ err }) => err),
     { level: 'error', err: { message: /^Outer \[hidden\] and/, stack: /processPost/, cause: { code: 'E_INNER' } } },
   )
+})
+
+t.test('a crash is logged without its secrets, whatever the level', async (t) => {
+  const fault = "throw Object.assign(new Error('At https://example.org/hush'), { key: 'hush' })"
+  const preload = `data:text/javascript,${encodeURIComponent(`process.on('SIGUSR2', () => { ${fault} })`)}`
+  const env = { NODE_OPTIONS: `--import=${preload}` }
+  const command = await startCommand(t, ['-c', configFile(await serverSettings({ log_level: 'none' }))], { env })
+  const { code, stderr } = await command.stop('SIGUSR2')
+  const [{ msg, err }, ...others] = entriesOf(stderr)
+  t.same([code, msg, err.message, err.key, others], [1, 'The server crashed', 'At [hidden]', undefined, []])
 })
 
 const hasScript = spawnSync('script', ['--version'], { encoding: 'utf8' }).stdout?.includes('util-linux')

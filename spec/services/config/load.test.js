@@ -85,6 +85,7 @@ t.test('a mistake is reported with file, line and key', async (t) => {
     ['{ root_iri: "https://example.org/?a" }', /root_iri must be an address with no user name, query/],
     ['{ media_path: "media" }', /media_path.* must be/],
     ['{ media_path: ("actors", "m") }', /media_path\[0\] must be a path that the server does not use/],
+    ['{ media_path: ("calendars", "m") }', /media_path\[0\] must be a path that the server does not use/],
     ['{ media_path: ("../m", "m") }', /media_path\[0\] must be a path of letters/],
     ['{ trusted_proxies: ["::1",\n"proxy"] }', /^conf.json:2: trusted_proxies\[1\] must be an IP address/],
     ['{ events: { time_zone: "Paris" } }', /events.time_zone must be a time zone/],
