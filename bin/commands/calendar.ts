@@ -4,8 +4,13 @@ import type { Services } from '../wiring/services.js'
 import { withServices } from './context.js'
 import { printList } from './listing.js'
 
+interface SyncOptions {
+  dryRun?: boolean
+  json?: boolean
+}
+
 export function addCalendarCommands(program: Command): void {
-  const calendar = program.command('calendar').description('save, list and delete calendars')
+  const calendar = program.command('calendar').description('save, list, publish and delete calendars')
 
   calendar
     .command('save <actor> <name> <file>')
@@ -27,6 +32,15 @@ export function addCalendarCommands(program: Command): void {
     )
 
   calendar
+    .command('sync <actor> <name>')
+    .description("read a calendar's sources now, and post its new, changed and removed events to the fediverse")
+    .option('--dry-run', 'show what would be sent, and send nothing')
+    .option('--json', 'print JSON')
+    .action((actor: string, name: string, options: SyncOptions, command: Command) =>
+      withServices(command, (services) => sync(services, actor, name, options)),
+    )
+
+  calendar
     .command('delete <actor> <name>')
     .description('delete a calendar')
     .action((actor: string, name: string, _options: object, command: Command) =>
@@ -35,6 +49,21 @@ export function addCalendarCommands(program: Command): void {
         await events.saved.delete((await federation.actors.named(actor)).name, splitFileName(name).name)
       }),
     )
+}
+
+async function sync(
+  { federation, events }: Services,
+  actor: string,
+  file: string,
+  options: SyncOptions,
+): Promise<void> {
+  const { splitFileName } = await import('../../services/events/calendars/names.js')
+  const { printable } = await import('../../services/events/writers/wording.js')
+  const calendar = { owner: (await federation.actors.named(actor)).name, name: splitFileName(file).name }
+  const { publisher } = events
+  const { activities, warnings } = await (options.dryRun ? publisher.preview(calendar) : publisher.sync(calendar))
+  for (const warning of warnings) console.error(printable(warning))
+  printList(activities, options, 'Nothing to send')
 }
 
 async function save(
@@ -48,6 +77,7 @@ async function save(
   const owner = await federation.actors.named(actor)
   const document = await readLocalFile(pathToFileURL(file), config)
   const address = events.saved.address(await events.saved.save(owner.name, splitFileName(name).name, document))
+  console.log(`Page       ${address}`)
   console.log(`Subscribe  ${address.replace(/^https?:/, 'webcal:')}.ics`)
   console.log(`iCalendar  ${address}.ics`)
   console.log(`RSS        ${address}.rss`)

@@ -7,6 +7,7 @@ import { Home } from '../../resources/pages/home.js'
 import type { Site } from '../../resources/pages/site.js'
 import { CalendarCards } from '../../resources/pages/social/calendar-cards.js'
 import { SavedCalendars } from '../../services/events/calendars/saved-calendars.js'
+import { PublicSources } from '../../services/events/publishing/survey.js'
 import { Questions } from '../../services/events/questions.js'
 import { Results } from '../../services/events/results.js'
 import { Copier } from '../../services/events/sources/copier.js'
@@ -16,25 +17,32 @@ import { RemoteSources } from '../../services/events/sources/remote-sources.js'
 import { StoredCopies } from '../../services/events/sources/stored-copies.js'
 import { Peers } from '../../services/federation/remote/peers.js'
 import { SignedClient } from '../../services/federation/remote/signed-client.js'
-import type { Core, Worker } from './core.js'
+import type { Core } from './core.js'
 import type { Federation } from './federation.js'
+import { type Publishing, wirePublishing } from './publishing.js'
 import type { Services } from './services.js'
 
-export interface Events extends Omit<EventsContext, 'site'> {
-  workers: Worker[]
-}
+export interface Events extends Omit<EventsContext, 'site'>, Publishing {}
 
-export function wireEvents({ config, store, http, clock, logger, rateLimit }: Core, federation: Federation): Events {
+export function wireEvents(core: Core, federation: Federation): Events {
+  const { config, store, http, clock, logger, rateLimit } = core
   const { actors, logins, collections, iris } = federation
   const downloader = new Downloader(http, config)
   // Peers of their own, since `events.allow` binds what is fetched for a calendar and not federation at large.
   const signers = { instance: () => actors.signer(), of: (iri: string) => actors.signer(iri) }
   const peers = new Peers(store, new SignedClient(downloader.http, clock, config), signers, clock, config)
   const copies = new StoredCopies(store, clock, logger)
-  const remote = new RemoteSources(new Copier(downloader, peers, config), clock, config, copies)
+  const copier = new Copier(downloader, peers, config)
+  const remote = new RemoteSources(copier, clock, config, copies)
   const saved = new SavedCalendars(store, config)
   const results = new Results(clock, config)
   const sources = { downloader, remote, saved, actors: new LocalActors(actors, collections, iris, config) }
+  const questionsOfSync = (): Questions =>
+    new Questions(
+      { ...sources, remote: new PublicSources(copier, clock, config, copies) },
+      new Results(clock, config),
+      config,
+    )
   return {
     config,
     clock,
@@ -45,7 +53,7 @@ export function wireEvents({ config, store, http, clock, logger, rateLimit }: Co
     saved,
     results,
     questions: new Questions(sources, results, config),
-    workers: [],
+    ...wirePublishing(core, federation, saved, questionsOfSync),
   }
 }
 

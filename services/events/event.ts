@@ -61,5 +61,12 @@ export interface Window {
 export interface Calendar {
   channel: Channel
   /** Every single event, and each series' occurrences that overlap the window, with duplicates within the source removed. */
-  events(window: Window): Promise<{ events: readonly Event[]; warnings: readonly string[] }>
+  events(window: Window): Promise<Listed>
+}
+
+export interface Listed {
+  events: readonly Event[]
+  warnings: readonly string[]
+  /** No entry was lost in reading, so an event that is not here is not in the source. */
+  complete?: boolean
 }

@@ -17,6 +17,8 @@ export interface SourceReport {
   /** How many of the result's events came from it. */
   events: number
   warnings: readonly string[]
+  /** It is `ok`, and none of its events was lost in reading or cut off by `max`. */
+  complete: boolean
   error?: string
   /** Only where the asker may see it: a calendar's address can be a secret. */
   url?: string

@@ -16,8 +16,9 @@ export function savedReading({ result, version, size }: Answer): Reading {
   const { channel, events, sources } = result
   const warnings = sources.flatMap(({ title, warnings }) => warnings.map((warning) => `${title}: ${warning}`))
   const failed = sources.filter(({ state }) => state !== 'ok').map(({ title }) => title)
+  const complete = sources.every((source) => source.complete)
   return {
-    calendar: { channel, events: async () => ({ events, warnings: warnings.slice(0, 100) }) },
+    calendar: { channel, events: async () => ({ events, warnings: warnings.slice(0, 100), complete }) },
     error: failed.length > 0 ? `Some of its own sources failed: ${failed.join(', ')}` : undefined,
     version,
     size,

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { LRUCache } from 'lru-cache'
 import type { Config } from '../../config/config.js'
@@ -10,6 +11,8 @@ import {
   selectCalendar,
   selectSummaries,
 } from '../../store/events/calendars.js'
+import { selectPublications } from '../../store/events/publications.js'
+import { requestSync } from '../../store/events/syncs.js'
 import type { Store } from '../../store/store.js'
 import type { Calendar } from '../event.js'
 import { fingerprint, fingerprintBytes } from '../fingerprint.js'
@@ -32,8 +35,14 @@ export interface Definition {
   hash: string
 }
 
+export function noSuchCalendar(owner: string, name: string): Refusal {
+  return new Refusal('missing', `${owner} has no calendar named ${name}: see \`turnout calendar list ${owner}\``)
+}
+
 /** The queries that actors have saved, and the files that they host. */
 export class SavedCalendars {
+  /** Called when this process has saved a query that publishes. */
+  onPublishing = (): void => {}
   private readonly parsed: LRUCache<string, Definition>
   private readonly selectSummary: ReturnType<typeof prepareSummary>
   private readonly lookUps = new Map<string, Promise<SavedCalendar | undefined>>()
@@ -56,13 +65,17 @@ export class SavedCalendars {
     const hash = fingerprint(await fingerprintBytes(bytes), document.charset)
     const row = { actor: owner.toLowerCase(), name, hash, charset, body: Buffer.from(bytes) }
     const sources = allSources(query).flatMap(({ from }) => (from instanceof URL ? sourceKey(from) : []))
-    await this.store.write((transaction) => replaceCalendar(transaction, row, sources))
+    await this.store.write(async (transaction) => {
+      await replaceCalendar(transaction, row, sources)
+      if (query.publish) await requestSync(transaction, { owner, name }, randomUUID())
+    })
+    if (query.publish) this.onPublishing()
     return { owner, name, hash }
   }
 
   async delete(owner: string, name: string): Promise<void> {
     if (await this.store.write((transaction) => deleteCalendars(transaction, owner.toLowerCase(), name))) return
-    throw new Refusal('missing', `${owner} has no calendar named ${name}: see \`turnout calendar list ${owner}\``)
+    throw noSuchCalendar(owner, name)
   }
 
   /** All who ask in one turn of the event loop share a look-up. It starts after they asked, so it is never stale. */
@@ -81,6 +94,11 @@ export class SavedCalendars {
 
   list(owner: string): Promise<SavedCalendar[]> {
     return selectSummaries(this.store, owner.toLowerCase())
+  }
+
+  /** The IRIs of what a calendar has posted to the fediverse. */
+  async posts(calendar: SavedCalendar): Promise<Set<string>> {
+    return new Set((await selectPublications(this.store, calendar)).map(({ iri }) => iri))
   }
 
   address({ owner, name }: SavedCalendar): string {

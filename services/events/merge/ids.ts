@@ -4,6 +4,7 @@ import { fingerprint } from '../fingerprint.js'
 /** Hands out the ids of a result. An id depends on the event and its source, not on its place in the feed. */
 export class Ids {
   private readonly taken = new Set<string>()
+  private readonly marked = new Map<string, string>()
   private lookalikes = 0
 
   /** Gives the function that names each of one source's events. `origin` tells that source from the others. */
@@ -13,13 +14,19 @@ export class Ids {
     const mark = fingerprint(origin).slice(0, 8)
     return ({ id, link, title, start, published, description, location }) => {
       const own = id ?? (link && uses.get(link) === 1 ? link : fingerprint(link, title, start ?? published))
+      if (this.take(own)) return own
+      this.marked.set(`${own}-${mark}`, own)
       return (
-        this.take(own) ??
         this.take(`${own}-${mark}`) ??
         this.take(`${own}-${fingerprint(origin, start, description, location?.name)}`) ??
         `${own}-${fingerprint(origin, ++this.lookalikes)}`
       )
     }
+  }
+
+  /** The id that an event would have if no other source used it too. */
+  unmarked(id: string): string {
+    return this.marked.get(id) ?? id
   }
 
   private take(id: string): string | undefined {

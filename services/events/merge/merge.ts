@@ -1,5 +1,5 @@
 import { Refusal } from '../../refusal.js'
-import type { Channel, Window } from '../event.js'
+import type { Channel, Listed, Window } from '../event.js'
 import { Pacer } from '../pacer.js'
 import type { QuerySettings } from '../query/parse-query.js'
 import type { Query, Source } from '../query/query.js'
@@ -23,9 +23,9 @@ export interface Input extends Source, Reading {}
 
 /** One merge of a query's sources, at one moment. The inputs are in the order of `allSources`. */
 export class Merge {
+  readonly ids = new Ids()
   private readonly pacer = new Pacer()
   private readonly known = new KnownEvents()
-  private readonly ids = new Ids()
   private readonly passed: MergedEvent[] = []
   private readonly reports: SourceReport[] = []
   private readonly zone: Zone
@@ -55,6 +55,7 @@ export class Merge {
     const events = await ordered(this.passed, query.filter, this.zone, this.pacer)
     if (events.length > settings.limits.events) throw this.tooManyEvents()
     for (const event of events) this.finish(event)
+    if (events.length < this.passed.length) for (const report of this.reports) report.complete = false
     const result = {
       channel: this.channel(turns.map(([, input]) => input)),
       events,
@@ -68,9 +69,10 @@ export class Merge {
     const { pacer, known, sieve } = this
     const { calendar, from, defaults } = input
     const shown = calendar && (input.includesPrivate ? calendar : withoutPrivateEvents(calendar))
-    const { events, warnings } = (await shown?.events(window)) ?? { events: [], warnings: [] }
+    const listed = (await shown?.events(window)) ?? { events: [], warnings: [] }
+    const { events } = listed
     const isTarget = index === this.query.sources.length
-    if (!isTarget || from instanceof URL || events.length > 0) this.reports[index] = report(input, index, warnings)
+    if (!isTarget || from instanceof URL || events.length > 0) this.reports[index] = report(input, index, listed)
     this.entries += events.length
     if (this.entries > Math.max(MOST_ENTRIES, this.settings.limits.events)) throw this.tooManyEvents()
 
@@ -119,12 +121,13 @@ export class Merge {
   }
 }
 
-function report({ calendar, error, from }: Input, index: number, warnings: readonly string[]): SourceReport {
+function report({ calendar, error, from }: Input, index: number, { warnings, complete = false }: Listed): SourceReport {
   return {
     title: calendar?.channel.title ?? `Source ${index + 1}`,
     state: calendar ? (error ? 'stale' : 'ok') : 'failed',
     events: 0,
     warnings,
+    complete: complete && !error,
     error,
     url: from instanceof URL && from.protocol !== 'file:' ? from.href : undefined,
   }

@@ -13,7 +13,7 @@ export function withoutPrivateEvents(calendar: Calendar): Calendar {
       const count = all.events.length - events.length
       if (count === 0) return all
       const warning = count === 1 ? '1 private event is left out.' : `${count} private events are left out.`
-      return { events, warnings: [...all.warnings, warning] }
+      return { ...all, events, warnings: [...all.warnings, warning] }
     },
   }
 }
@@ -39,9 +39,15 @@ export function withoutOwnAddress(calendar: Calendar, { host, pathname, search }
     description: text(one.description),
   })
   const cleanEvent = (event: Event): Event => {
-    const { id, title, link: own, eventLink, description, html } = event
-    if (![id, title, own, eventLink, description, html].some(mentions)) return event
-    return { ...clean(event), id: mentions(id) ? fingerprint(id) : id, eventLink: link(eventLink), html: text(html) }
+    const { id, title, link: own, eventLink, description, html, location } = event
+    if (![id, title, own, eventLink, description, html, location?.name, location?.href].some(mentions)) return event
+    return {
+      ...clean(event),
+      id: mentions(id) ? fingerprint(id) : id,
+      eventLink: link(eventLink),
+      html: text(html),
+      location: location && { name: text(location.name), href: link(location.href) },
+    }
   }
   return {
     channel: clean(calendar.channel),
@@ -53,7 +59,7 @@ export function withoutOwnAddress(calendar: Calendar, { host, pathname, search }
         if (pacer.due) await pacer.rest()
         events.push(cleanEvent(event))
       }
-      return { events, warnings: all.warnings.map((warning) => warning.replace(mention, '…')) }
+      return { ...all, events, warnings: all.warnings.map((warning) => warning.replace(mention, '…')) }
     },
   }
 }

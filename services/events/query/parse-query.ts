@@ -4,6 +4,7 @@ import { parseDocument } from '../../templates/parse.js'
 import { asTemplate } from '../../templates/template.js'
 import { decodeText } from '../../text/decode.js'
 import { requireZone } from '../time/named-zones.js'
+import { DAY } from '../time/zone.js'
 import { Clause } from './clause.js'
 import { formatNamed } from './formats.js'
 import { parseFilter } from './parse-filter.js'
@@ -23,7 +24,7 @@ export interface Document {
   base?: URL
 }
 
-const DEFAULT_AHEAD = '30d'
+export const DEFAULT_AHEAD = 30 * DAY
 const ASIDES = /<!--.*?-->|<[?!][^>]*>/gs
 
 /** Goes by the root element alone, so that a broken query is refused as a query. */
@@ -64,7 +65,7 @@ export async function parseQuery(document: Document, { events, limits }: QuerySe
     format,
     filter: parseFilter(all('filter'), zone),
     template: template && asTemplate(template.element),
-    publish: publish && { ahead: publish.parsed('ahead', parseSpan) ?? parseSpan(DEFAULT_AHEAD, 'ahead') },
+    publish: publish && { ahead: publish.parsed('ahead', parseSpan) ?? DEFAULT_AHEAD },
   }
   const read = await Promise.all([...sources, ...(target ? [target] : [])].map((one) => parseSource(one, zone, base)))
   return { ...rest, sources: read.slice(0, sources.length), target: read[sources.length] }

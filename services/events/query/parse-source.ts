@@ -29,16 +29,16 @@ export async function parseSource(clause: Clause, zone: Zone, base: URL | undefi
 
 function inlineChannel(clause: Clause, zone: Zone): Promise<Calendar> {
   const warnings = new Warnings()
-  const context: FeedContext = { zone, warn: warnings.add, bareEventNames: true }
+  const context: FeedContext = { zone, warn: warnings.warn, note: warnings.note, bareEventNames: true }
   const channel = clause.children.find((child) => child.name === 'channel') ?? clause
   const items = channel.children.filter((child) => child.name === 'item')
   const events = items.map(({ element }) => readItem(feedElement(element), context))
-  return listedCalendar(readChannel(feedElement(channel.element), context), events, warnings.list())
+  return listedCalendar(readChannel(feedElement(channel.element), context), events, warnings)
 }
 
 /** Dates are never defaulted, so one that cannot be read needs no warning. */
 function defaultsIn(clause: Clause, zone: Zone): Event {
-  const defaults = readItem(feedElement(clause.element), { zone, warn: () => {}, bareEventNames: true })
+  const defaults = readItem(feedElement(clause.element), { zone, warn: () => {}, note: () => {}, bareEventNames: true })
   return { ...defaults, eventLink: defaults.eventLink ?? defaults.link }
 }
 

@@ -1,6 +1,7 @@
 import type { Calendar, Channel, Event } from '../event.js'
 import { Pacer } from '../pacer.js'
 import { findZone, requireZone } from '../time/named-zones.js'
+import { startOfDay, toInstant, toWall, type Zone } from '../time/zone.js'
 import { dateOf, describe, distinct, type EntryContext, readStatus, timesOf, titleAndStatus } from './entry.js'
 import { isObject, type JsonObject, listOf, stringOf } from './json-values.js'
 import { listedCalendar } from './listed-calendar.js'
@@ -19,7 +20,7 @@ export async function readActivityPub(
   options: { channel: Channel; timeZone: string },
 ): Promise<Calendar> {
   const warnings = new Warnings()
-  const context = { zone: requireZone(options.timeZone), warn: warnings.add }
+  const context = { zone: requireZone(options.timeZone), warn: warnings.warn, note: warnings.note }
   const events = new Map<unknown, Event>()
   const deleted = new Set<unknown>()
   const pacer = new Pacer()
@@ -36,7 +37,7 @@ export async function readActivityPub(
     if (!known || (event.modified ?? 0) > (known.modified ?? 0)) events.set(key, event)
   }
   for (const id of deleted) events.delete(id)
-  return listedCalendar(options.channel, [...events.values()], warnings.list())
+  return listedCalendar(options.channel, [...events.values()], warnings)
 }
 
 function unwrap(item: unknown): JsonObject | undefined {
@@ -54,6 +55,7 @@ function readEvent(object: JsonObject, outer: EntryContext): Event {
   const id = idOf(object)
   const title = inAnyLanguage(object, 'name')
   const date = (name: string): ReturnType<typeof dateOf> => dateOf(stringOf(object[name]), title, context)
+  const start = dateOf(stringOf(object.startTime), title, context, context.warn)
   const content = inAnyLanguage(object, 'content') ?? inAnyLanguage(object, 'summary')
   const statuses = [object.eventStatus, object.status, object['ical:status']].map((value) =>
     readStatus(stringOf(value)),
@@ -72,7 +74,7 @@ function readEvent(object: JsonObject, outer: EntryContext): Event {
     ...(/^text\/(plain|markdown)/.test(stringOf(object.mediaType) ?? '')
       ? { description: content }
       : describe(content, id)),
-    ...timesOf(date('startTime'), date('endTime'), context.zone),
+    ...asWholeDays(timesOf(start, date('endTime'), context.zone), zone),
     timeZone: zone?.name,
     location: readLocation(listOf(object.location)),
     keywords: distinct(hashtags.map(({ name }) => stringOf(name)?.replace(/^#/, ''))),
@@ -83,6 +85,16 @@ function readEvent(object: JsonObject, outer: EntryContext): Event {
     published: date('published')?.instant,
     modified: date('updated')?.instant,
   }
+}
+
+/** ActivityStreams has no bare dates, so an all-day event is written from midnight to midnight in its zone. */
+function asWholeDays(times: ReturnType<typeof timesOf>, zone: Zone | undefined): ReturnType<typeof timesOf> {
+  const [start, end] = [times.start, times.end].map((time) => {
+    if (time === undefined || !zone) return undefined
+    const day = startOfDay(toWall(time, zone))
+    return toInstant(day, zone) === time ? day : undefined
+  })
+  return times.allDay || start === undefined || end === undefined ? times : { start, end, allDay: true }
 }
 
 /** Of an event that is both somewhere and online, the place gives the name and the stream gives the link. */

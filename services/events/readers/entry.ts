@@ -4,15 +4,17 @@ import { hasMarkup, htmlToText } from '../../text/html-to-text.js'
 import type { Event, EventStatus } from '../event.js'
 import { type ParsedDate, parseDate } from '../time/parse-date.js'
 import { DAY, startOfDay, toInstant, toWall, type Zone } from '../time/zone.js'
-import { quote } from './warnings.js'
+import { quote, type Reporter } from './warnings.js'
 
 /** What reading one entry needs, in any format. */
-export interface EntryContext {
+export interface EntryContext extends Reporter {
   /** The zone of times that name none. */
   zone: Zone
   baseUrl?: string | undefined
-  warn(text: string): void
 }
+
+/** Where a file is read from. */
+export type Place = Omit<EntryContext, keyof Reporter>
 
 /** A longer text is cut, since it is converted without a pause. */
 export const MAX_TEXT_LENGTH = 2 ** 20
@@ -62,10 +64,13 @@ export function resolveLink(link: string | undefined, baseUrl: string | undefine
   return URL.parse(trimmed, baseUrl)?.href ?? trimmed
 }
 
-/** RFC 3986 §5.2.2 hands a base's query to a link such as "#top", and a source's address may be a secret. */
+/**
+ * Relative links start at the site's root. RFC 3986 §5.2.2 would hand them the folder and the query of the source's
+ * address, and either may be a secret: Google Calendar keeps its key in the folder.
+ */
 export function publicBase(baseUrl: string | undefined): string | undefined {
-  const url = baseUrl ? URL.parse('.', baseUrl) : null
-  return url && /^https?:$/.test(url.protocol) ? url.origin + url.pathname : undefined
+  const url = baseUrl ? URL.parse(baseUrl) : null
+  return url && /^https?:$/.test(url.protocol) ? `${url.origin}/` : undefined
 }
 
 export function distinct(values: readonly (string | undefined)[]): string[] {
@@ -77,10 +82,11 @@ export function dateOf(
   text: string | undefined,
   title: string | undefined,
   context: EntryContext,
+  report = context.note,
 ): ParsedDate | undefined {
   if (!text) return undefined
   const date = parseDate(text, context.zone)
-  if (!date) context.warn(unreadableDate(quote(title), text, '2027-03-02T19:05:00+01:00'))
+  if (!date) report(unreadableDate(quote(title), text, '2027-03-02T19:05:00+01:00'))
   return date
 }
 

@@ -1,13 +1,18 @@
 import type { Calendar, Channel, Event } from '../event.js'
 import { Pacer } from '../pacer.js'
+import type { Warnings } from './warnings.js'
 
 /** The calendar of a source that lists each of its events. */
 export async function listedCalendar(
   channel: Channel,
   listed: readonly Event[],
-  warnings: readonly string[],
+  warnings: Warnings,
 ): Promise<Calendar> {
-  const result = { events: await withoutDuplicates(listed, new Pacer()), warnings }
+  const result = {
+    events: await withoutDuplicates(listed, new Pacer()),
+    warnings: warnings.list(),
+    complete: warnings.complete,
+  }
   return { channel, events: async () => result }
 }
 

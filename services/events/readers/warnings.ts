@@ -2,12 +2,23 @@ import { Refusal } from '../../refusal.js'
 
 const MAX_WARNINGS = 100
 
+export type Reporter = Pick<Warnings, 'warn' | 'note'>
+
 /** A source's warnings, each once, and few enough to read. */
 export class Warnings {
   readonly #texts = new Set<string>()
   #unlisted = 0
+  /** False once anything was reported that may have cost an event. */
+  complete = true
 
-  readonly add = (text: string): void => {
+  /** Reports what may have cost an event, or its start. */
+  readonly warn = (text: string): void => {
+    this.complete = false
+    this.note(text)
+  }
+
+  /** Reports what leaves every event in. */
+  readonly note = (text: string): void => {
     if (this.#texts.size < MAX_WARNINGS) this.#texts.add(text)
     else if (!this.#texts.has(text)) this.#unlisted++
   }

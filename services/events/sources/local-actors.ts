@@ -29,12 +29,15 @@ export class LocalActors {
     return folder === 'actors' && part === 'outbox' && rest.length === 0 ? name : undefined
   }
 
-  async read(name: string): Promise<Reading> {
+  /** `echoes` are left out: the IRIs of what the calendar that reads has published itself. */
+  async read(name: string, echoes: ReadonlySet<string> = new Set()): Promise<Reading> {
     const actor = await this.actors.find(name)
     if (!actor) throw new Refusal('missing', 'This server has no such actor')
     const channel = actorChannel({ ...actor.profile, id: actor.iri, preferredUsername: actor.name })
     const listing: Listing = { channel, items: [] }
-    for await (const { document } of this.collections.publicPosts(actor.iri, 'Event')) listing.items.push(document)
+    for await (const { iri, document } of this.collections.publicPosts(actor.iri, 'Event')) {
+      if (!echoes.has(iri)) listing.items.push(document)
+    }
     const bytes = Buffer.from(JSON.stringify(listing))
     const version = await fingerprintBytes(bytes)
     return { calendar: readListing(listing, this.settings), version, size: bytes.length, freshUntil: ASK_AGAIN }

@@ -5,10 +5,13 @@ import type { EventsTables } from './tables.js'
 
 type CalendarRow = EventsTables['calendars']
 
-export interface CalendarSummary {
+export interface CalendarName {
   /** The actor's name, as it was typed at creation. */
   owner: string
   name: string
+}
+
+export interface CalendarSummary extends CalendarName {
   hash: string
 }
 
@@ -43,6 +46,7 @@ export async function replaceCalendar(transaction: Transaction, row: CalendarRow
     .values(row)
     .onConflict((conflict) => conflict.columns(['actor', 'name']).doUpdateSet(definition))
     .execute()
+  await sql.deleteFrom('calendar_syncs').where('actor', '=', actor).where('name', '=', name).execute()
   await sql.deleteFrom('calendar_sources').where('actor', '=', actor).where('name', '=', name).execute()
   for (const source of new Set(sources))
     await sql.insertInto('calendar_sources').values({ actor, name, source }).execute()
@@ -50,12 +54,15 @@ export async function replaceCalendar(transaction: Transaction, row: CalendarRow
 
 /** Deletes one calendar, or all of an actor's, and says whether there was any. */
 export async function deleteCalendars({ sql }: Transaction, actor: string, name?: string): Promise<boolean> {
-  const remove = async (table: 'calendars' | 'calendar_sources'): Promise<boolean> => {
+  const remove = async (table: Exclude<keyof EventsTables, 'source_copies'>): Promise<boolean> => {
     const all = sql.deleteFrom(table).where('actor', '=', actor)
     const { numDeletedRows } = await (name === undefined ? all : all.where('name', '=', name)).executeTakeFirstOrThrow()
     return numDeletedRows > 0
   }
   const found = await remove('calendars')
   await remove('calendar_sources')
+  await remove('calendar_syncs')
+  // A calendar that is saved again under its name must not post its events anew.
+  if (name === undefined) await remove('publications')
   return found
 }

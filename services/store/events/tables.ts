@@ -3,6 +3,24 @@ export interface EventsTables {
   calendars: { actor: string; name: string; hash: string; charset: string | null; body: Buffer }
   /** The sources that a saved calendar names. Their copies are never dropped. */
   calendar_sources: { actor: string; name: string; source: string }
+  /** The calendars that publish. `revision` is new with each save, which also sets `synced_at` to 0. */
+  calendar_syncs: { actor: string; name: string; revision: string; synced_at: number }
+  /** The events that a calendar has posted or announced, each as it was last seen. */
+  publications: {
+    actor: string
+    name: string
+    /** The IRI of our Event, or of our Announce. */
+    iri: string
+    kind: 'Event' | 'Announce'
+    /** A hash of the address of its source. */
+    source: string
+    /** Its id within that source. */
+    event: string
+    title: string
+    starts_at: number
+    /** A hash of all that followers were told of it. */
+    version: string
+  }
   /** The last good copy of each source. `source` is a hash of its address. */
   source_copies: {
     source: string

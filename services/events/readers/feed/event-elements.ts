@@ -1,5 +1,4 @@
 import type { Event } from '../../event.js'
-import type { ParsedDate } from '../../time/parse-date.js'
 import { dateOf, distinct, type EntryContext, resolveLink, timesOf } from '../entry.js'
 import { EVENT_NAMESPACE, type FeedElement, oneLine, RSS_EVENT_MODULE_NAMESPACE, textOf } from './element.js'
 
@@ -20,8 +19,8 @@ export function readEventElements(entry: FeedElement, title: string | undefined,
   const all = (name: string): FeedElement[] => own.filter((element) => element.name === name)
   const text = (name: string): string | undefined => oneLine(all(name).map(textOf).find(Boolean))
   const list = (name: string): string[] => distinct(all(name).flatMap(itemsOf))
-  const date = (name: string): ParsedDate | undefined => dateOf(text(name), title, context)
-  const { start, end, allDay } = timesOf(date('startdate'), date('enddate'), context.zone)
+  const begins = dateOf(text('startdate'), title, context, context.warn)
+  const { start, end, allDay } = timesOf(begins, dateOf(text('enddate'), title, context), context.zone)
   return {
     start,
     end,

@@ -3,32 +3,36 @@ import { decodeInChunks } from '../../../text/decode.js'
 import { htmlToText } from '../../../text/html-to-text.js'
 import type { Calendar, Event } from '../../event.js'
 import { Pacer } from '../../pacer.js'
-import { checkEntryCount, dateOf, distinct, type EntryContext, resolveLink, titleAndStatus } from '../entry.js'
+import {
+  checkEntryCount,
+  dateOf,
+  distinct,
+  type EntryContext,
+  type Place,
+  resolveLink,
+  titleAndStatus,
+} from '../entry.js'
 import { isObject, type JsonObject, listOf, stringOf } from '../json-values.js'
 import { listedCalendar } from '../listed-calendar.js'
 import { CUT_SHORT, notACalendar, Warnings } from '../warnings.js'
 import { JsonSplitter } from './json-splitter.js'
 
 /** Reads JSON Feed 1 and 1.1. */
-export async function readJsonFeed(
-  bytes: Uint8Array,
-  encoding: string,
-  place: Omit<EntryContext, 'warn'>,
-): Promise<Calendar> {
+export async function readJsonFeed(bytes: Uint8Array, encoding: string, place: Place): Promise<Calendar> {
   const warnings = new Warnings()
-  const context = { ...place, warn: warnings.add }
+  const context = { ...place, warn: warnings.warn, note: warnings.note }
   const events: Event[] = []
   const pending: (string | undefined)[] = []
   const splitter = new JsonSplitter((json) => pending.push(json))
   const pacer = new Pacer()
   let count = 0
-  for (const chunk of decodeInChunks(bytes, encoding, warnings.add)) {
+  for (const chunk of decodeInChunks(bytes, encoding, warnings.note)) {
     splitter.write(chunk)
     for (const json of pending.splice(0)) {
       checkEntryCount(++count)
       const item = json && parse(json)
       if (isObject(item)) events.push(readJsonItem(item, context))
-      else warnings.add(`Item ${count} was left out: it ${json ? 'is no valid JSON object' : 'is longer than 4 MiB'}.`)
+      else warnings.warn(`Item ${count} was left out: it ${json ? 'is no valid JSON object' : 'is longer than 4 MiB'}.`)
       if (pacer.due) await pacer.rest()
     }
     if (pacer.due) await pacer.rest()
@@ -36,7 +40,7 @@ export async function readJsonFeed(
   const feed = parse(splitter.outline)
   if (!splitter.complete) {
     if (events.length === 0) throw new Refusal('malformed', CUT_SHORT)
-    warnings.add(CUT_SHORT)
+    warnings.warn(CUT_SHORT)
   }
   if (!isObject(feed)) throw notACalendar('text that is not valid JSON')
   if (!/jsonfeed\.org/i.test(stringOf(feed.version) ?? ''))
@@ -49,7 +53,7 @@ export async function readJsonFeed(
     description: stringOf(feed.description),
     language: stringOf(feed.language),
   }
-  return listedCalendar(channel, events, warnings.list())
+  return listedCalendar(channel, events, warnings)
 }
 
 function parse(json: string): unknown {

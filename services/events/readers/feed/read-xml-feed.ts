@@ -2,7 +2,7 @@ import { Refusal } from '../../../refusal.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import type { Calendar, Event } from '../../event.js'
 import { Pacer } from '../../pacer.js'
-import { checkEntryCount, type EntryContext } from '../entry.js'
+import { checkEntryCount, type Place } from '../entry.js'
 import { listedCalendar } from '../listed-calendar.js'
 import { CUT_SHORT, notACalendar, quote, tooLong, Warnings } from '../warnings.js'
 import { readAtomEntry, readAtomFeed } from './atom.js'
@@ -13,21 +13,17 @@ import { TreeBuilder } from './tree-builder.js'
 const ROOTS = ['rss', 'rdf', 'channel', 'feed', 'entry']
 
 /** Reads RSS of any version, or Atom. */
-export async function readXmlFeed(
-  bytes: Uint8Array,
-  encoding: string,
-  place: Omit<EntryContext, 'warn'>,
-): Promise<Calendar> {
+export async function readXmlFeed(bytes: Uint8Array, encoding: string, place: Place): Promise<Calendar> {
   const warnings = new Warnings()
-  const context = { ...place, warn: warnings.add }
+  const context = { ...place, warn: warnings.warn, note: warnings.note }
   const events: Event[] = []
   const builder = new TreeBuilder((entry, root, cut) => {
     const event = entry.name === 'entry' ? readAtomEntry(entry, root, context) : readItem(entry, context)
-    if (cut) warnings.add(tooLong(quote(event.title)))
+    if (cut) warnings.warn(tooLong(quote(event.title)))
     checkEntryCount(events.push(event))
   }, checkRoot)
   const pacer = new Pacer()
-  for (const chunk of decodeInChunks(bytes, encoding, warnings.add)) {
+  for (const chunk of decodeInChunks(bytes, encoding, warnings.note)) {
     builder.write(chunk)
     if (pacer.due) await pacer.rest()
   }
@@ -37,15 +33,15 @@ export async function readXmlFeed(
   if (!root) throw notACalendar('text with no XML element')
   if (!builder.complete) {
     if (events.length === 0) throw new Refusal('malformed', CUT_SHORT)
-    warnings.add(CUT_SHORT)
+    warnings.warn(CUT_SHORT)
   }
   if (root.name === 'feed' || root.name === 'entry')
-    return listedCalendar(readAtomFeed(root, context), events, warnings.list())
+    return listedCalendar(readAtomFeed(root, context), events, warnings)
   const channel = [root, ...root.children]
     .filter((node) => typeof node !== 'string')
     .find(({ name }) => name === 'channel')
   if (!channel && events.length === 0) throw notACalendar('XML with no <channel>')
-  return listedCalendar(readChannel(channel ?? root, context), events, warnings.list())
+  return listedCalendar(readChannel(channel ?? root, context), events, warnings)
 }
 
 function checkRoot({ name }: FeedElement): void {

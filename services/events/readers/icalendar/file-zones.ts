@@ -53,7 +53,7 @@ export class FileZones {
       (++this.#labels <= MAX_LABELS ? describedZone(name) : undefined)
     if (zone) this.#byName.set(key, zone)
     else
-      this.context.warn(
+      this.context.note(
         `The time zone ${quote(name)} is unknown, so its times are read in ${fallback.name ?? "the calendar's own"}.`,
       )
     return zone ?? fallback

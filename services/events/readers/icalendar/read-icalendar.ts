@@ -2,7 +2,7 @@ import { Refusal } from '../../../refusal.js'
 import type { DecodeOptions } from '../../../text/decode.js'
 import type { Calendar, Channel, Event } from '../../event.js'
 import { Pacer } from '../../pacer.js'
-import { type EntryContext, resolveLink } from '../entry.js'
+import { type EntryContext, type Place, resolveLink } from '../entry.js'
 import { withoutDuplicates } from '../listed-calendar.js'
 import { CUT_SHORT, Warnings } from '../warnings.js'
 import { type Component, readComponents } from './components.js'
@@ -13,21 +13,18 @@ import { unfold } from './unfold.js'
 import { type Entry, readEntry } from './vevent.js'
 
 /** Reads the VEVENTs of an iCalendar file (RFC 5545). */
-export async function readICalendar(
-  bytes: Uint8Array,
-  options: DecodeOptions & Limits & Omit<EntryContext, 'warn'>,
-): Promise<Calendar> {
+export async function readICalendar(bytes: Uint8Array, options: DecodeOptions & Limits & Place): Promise<Calendar> {
   const pacer = new Pacer()
   const warnings = new Warnings()
-  const { calendars, complete } = await readComponents(await unfold(bytes, options, warnings.add, pacer), pacer)
+  const { calendars, complete } = await readComponents(await unfold(bytes, options, warnings.note, pacer), pacer)
   const byUid = await readEntries(
     calendars,
-    { zone: options.zone, baseUrl: options.baseUrl, warn: warnings.add },
+    { zone: options.zone, baseUrl: options.baseUrl, warn: warnings.warn, note: warnings.note },
     pacer,
   )
   if (!complete) {
     if (byUid.size === 0) throw new Refusal('malformed', CUT_SHORT)
-    warnings.add(CUT_SHORT)
+    warnings.warn(CUT_SHORT)
   }
   const singles: Event[] = []
   const families: Family[] = []
@@ -43,7 +40,7 @@ export async function readICalendar(
     if (family.series.length > 0) families.push(family)
   }
   const limits = { maxOccurrences: options.maxOccurrences, maxEvents: options.maxEvents }
-  return recurringCalendar(readChannel(calendars[0], options.baseUrl), singles, families, limits, warnings.list())
+  return recurringCalendar(readChannel(calendars[0], options.baseUrl), singles, families, limits, warnings)
 }
 
 /** Entries by UID. One that has none stands alone. */
@@ -112,17 +109,17 @@ function recurringCalendar(
   singles: readonly Event[],
   families: readonly Family[],
   limits: Limits,
-  found: readonly string[],
+  found: Warnings,
 ): Calendar {
   return {
     channel,
     async events(window) {
       const pacer = new Pacer()
       const warnings = new Warnings()
-      const expansion = new Expansion(window, limits, warnings.add, pacer)
+      const expansion = new Expansion(window, limits, warnings.warn, pacer)
       for (const family of families) await expansion.add(family)
       const events = await withoutDuplicates(singles.concat(expansion.events), pacer)
-      return { events, warnings: [...found, ...warnings.list()] }
+      return { events, warnings: [...found.list(), ...warnings.list()], complete: found.complete && warnings.complete }
     },
   }
 }

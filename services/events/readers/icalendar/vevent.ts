@@ -11,6 +11,8 @@ import { dayOf, instantOf, type Length, readDuration, readTime } from './time-va
 import { readTexts } from './vevent-text.js'
 
 const MAX_RULES = 16
+/** Without one of these dates, an event is missing from where it belongs. */
+const PLACING = ['DTSTART', 'RECURRENCE-ID', 'RDATE']
 const ONE_DAY: Length = { days: 1, exact: 0 }
 
 /** A VEVENT: the event at its own DTSTART, and what makes it a series or a part of one. */
@@ -41,7 +43,8 @@ export function readEntry(vevent: Component, isPrivate: boolean, zones: FileZone
   if (isPrivate) event.private = true
   const timeIn = (property: Property, text: string): DateReading | undefined => {
     const time = readTime(text, zones.of(property))
-    if (!time) context.warn(unreadableDate(labelOf(event), text, '20270302T190500'))
+    const report = PLACING.includes(property.name) ? context.warn : context.note
+    if (!time) report(unreadableDate(labelOf(event), text, '20270302T190500'))
     return time
   }
   const time = (name: string): DateReading | undefined => {
@@ -145,9 +148,9 @@ function lengthOf(duration: string | undefined, allDay: boolean): Length | undef
   return allDay ? { days: length.days + Math.ceil(length.exact / DAY), exact: 0 } : length
 }
 
-function readRules(vevent: Component, event: Event, { warn }: EntryContext): Rule[] {
+function readRules(vevent: Component, event: Event, { warn, note }: EntryContext): Rule[] {
   if (vevent.first('EXRULE'))
-    warn(`${labelOf(event)}: EXRULE is obsolete, and was not applied. List the dates in EXDATE.`)
+    note(`${labelOf(event)}: EXRULE is obsolete, and was not applied. List the dates in EXDATE.`)
   const rules: Rule[] = []
   if (!vevent.first('RRULE')) return rules
   for (const [index, { value }] of vevent

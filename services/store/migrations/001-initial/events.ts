@@ -20,6 +20,25 @@ export async function createEventsTables(transaction: Transaction): Promise<void
       .addColumn('source', 'text', (column) => column.notNull())
       .addPrimaryKeyConstraint('calendar_sources_key', ['actor', 'name', 'source']),
     schema
+      .createTable('calendar_syncs')
+      .addColumn('actor', 'text', (column) => column.notNull())
+      .addColumn('name', 'text', (column) => column.notNull())
+      .addColumn('revision', 'text', (column) => column.notNull())
+      .addColumn('synced_at', 'bigint', (column) => column.notNull())
+      .addPrimaryKeyConstraint('calendar_syncs_key', ['actor', 'name']),
+    schema
+      .createTable('publications')
+      .addColumn('actor', 'text', (column) => column.notNull())
+      .addColumn('name', 'text', (column) => column.notNull())
+      .addColumn('iri', 'text', (column) => column.notNull())
+      .addColumn('kind', 'text', (column) => column.notNull())
+      .addColumn('source', 'text', (column) => column.notNull())
+      .addColumn('event', 'text', (column) => column.notNull())
+      .addColumn('title', 'text', (column) => column.notNull())
+      .addColumn('starts_at', 'bigint', (column) => column.notNull())
+      .addColumn('version', 'text', (column) => column.notNull())
+      .addPrimaryKeyConstraint('publications_key', ['actor', 'name', 'iri']),
+    schema
       .createTable('source_copies')
       .addColumn('source', 'text', (column) => column.notNull().primaryKey())
       .addColumn('hash', 'text', (column) => column.notNull())

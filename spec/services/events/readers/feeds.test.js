@@ -126,8 +126,14 @@ t.test('duplicates within a feed', async (t) => {
 })
 
 t.test('a relative link never takes on the secret of its source', async (t) => {
-  const event = await first(rss('<link>#top</link>'), { baseUrl: 'https://me:pw@club.example/a/s3cret.rss?key=1' })
-  t.equal(event.link, 'https://club.example/a/#top')
+  const baseUrl = 'https://me:pw@club.example/s3cret/s3cret.rss?key=s3cret'
+  for (const link of ['#top', '?page=2', 'tea', './tea', '/tea']) {
+    const event = await first(rss(`<link>${link}</link><description><a href="${link}/map">Map</a></description>`), {
+      baseUrl,
+    })
+    t.equal(event.link, `https://club.example/${link.replace(/^\.?\//, '')}`)
+    t.notMatch(JSON.stringify(event), /s3cret|pw/)
+  }
 })
 
 t.test('RSS 1.0, Atom and JSON Feed', async (t) => {
@@ -183,7 +189,7 @@ t.test('what is no feed is refused, and an empty feed is not', async (t) => {
   ])
     await t.rejects(read(text), { name: 'Refusal', message })
   for (const text of [rss(), jsonFeed()])
-    t.same(await read(text), { channel: { title: 'Club' }, events: [], warnings: [] })
+    t.same(await read(text), { channel: { title: 'Club' }, events: [], warnings: [], complete: true })
 })
 
 t.test('HTML becomes text', async (t) => {

@@ -178,6 +178,7 @@ t.test('fields are read, and attendees, alarms and addresses are not', async (t)
   t.strictSame(await read(ics('X-WR-CALNAME:Club|X-WR-CALDESC:All of it', vevent(lines.join('|')))), {
     channel: { title: 'Club', description: 'All of it' },
     warnings: [],
+    complete: true,
     events: [
       {
         format: 'icalendar',

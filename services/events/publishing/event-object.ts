@@ -1,0 +1,110 @@
+import { toHtml, tokenize } from '../../federation/plain-text.js'
+import type { AsObject } from '../../federation/vocabulary/document.js'
+import type { Event } from '../event.js'
+import { fingerprint } from '../fingerprint.js'
+import { descriptionSanitiser } from '../writers/description-html.js'
+import { markedTitle } from '../writers/wording.js'
+import type { Sighting } from './survey.js'
+import { localTime, timeInWords } from './times.js'
+
+/** In characters. Servers refuse a large activity, and a timeline has room for little. */
+const MOST = { name: 200, place: 250, excerpt: 400, content: 20_000, link: 2000, hashtag: 40, hashtags: 10 }
+
+/** FEP-8a8e */
+const EVENT_STATUSES = { confirmed: 'EventScheduled', tentative: 'EventTentative', cancelled: 'EventCancelled' }
+const STATUS_LINES = { confirmed: undefined, tentative: 'Not yet confirmed', cancelled: 'Cancelled' }
+
+/** Stands for what followers are told of an event. It hashes facts, so that new wording of ours updates no post. */
+export function versionOf({ event, start, end, zone }: Sighting): string {
+  const { title, status = 'confirmed', allDay, location, description, keywords } = event
+  const when = [start, end, Number(allDay), zone.name]
+  return fingerprint(
+    title,
+    status,
+    ...when,
+    location?.name,
+    location?.href,
+    description,
+    pageOf(event),
+    ...keywords.toSorted(),
+  )
+}
+
+/** An event in ActivityStreams. What it lacks is `null`, which in an Update removes the earlier value. */
+export async function eventObject(sighting: Sighting, hashtagBase: string): Promise<AsObject> {
+  const { event, start, end, zone } = sighting
+  const { status = 'confirmed' } = event
+  const page = pageOf(event)
+  return {
+    type: 'Event',
+    name: shorten(markedTitle(event) ?? 'Event', MOST.name),
+    summary: summaryOf(sighting),
+    content: await contentOf(event),
+    mediaType: 'text/html',
+    url: page ?? null,
+    // Mobilizon passes over `url`, and takes an event's web site from a link of this name.
+    attachment: page ? [{ type: 'Link', name: 'Website', mediaType: 'text/html', href: page }] : null,
+    startTime: localTime(start, zone),
+    endTime: end === undefined ? null : localTime(end, zone),
+    timezone: zone.name ?? null,
+    location: locationOf(event),
+    tag: hashtagsOf(event).map((name) => ({
+      type: 'Hashtag',
+      name: `#${name}`,
+      href: `${hashtagBase}#${encodeURIComponent(name.toLowerCase())}`,
+    })),
+    status: status.toUpperCase(),
+    eventStatus: EVENT_STATUSES[status],
+    // Nobody answers a Join here, so where there is a page, Mobilizon should send people to it.
+    joinMode: page ? 'external' : 'free',
+    externalParticipationUrl: page ?? null,
+  }
+}
+
+/** Mastodon shows only the name, the summary and a link. */
+function summaryOf(sighting: Sighting): string {
+  const { status = 'confirmed', location, description } = sighting.event
+  const place = location?.name ? shorten(location.name, MOST.place) : webLink(location?.href)
+  const facts = [STATUS_LINES[status], timeInWords(sighting), place].filter(Boolean).join('\n')
+  return toHtml(tokenize(`${facts}\n\n${shorten(description ?? '', MOST.excerpt)}`))
+}
+
+async function contentOf(event: Event): Promise<string | null> {
+  const { html, description } = event
+  if (html && html.length <= MOST.content) return (await descriptionSanitiser([event]))(event) || null
+  return description ? toHtml(tokenize(shorten(description, MOST.content))) : null
+}
+
+/** Mobilizon takes one location and no list, and an address only as an object. */
+function locationOf({ location }: Event): AsObject | null {
+  const url = webLink(location?.href) ?? webLink(location?.name)
+  const name = location?.name && !webLink(location.name) && shorten(location.name, MOST.place)
+  if (name) return { type: 'Place', name, address: { type: 'PostalAddress', streetAddress: name }, ...(url && { url }) }
+  return url ? { type: 'VirtualLocation', name: 'Online', url } : null
+}
+
+/** `board games` gives `BoardGames`. Mastodon takes no hashtag without a letter. */
+function hashtagsOf({ keywords }: Event): string[] {
+  const names = keywords.map((keyword) => {
+    const words = keyword.match(/[\p{L}\p{M}\p{N}_]+/gu) ?? []
+    return words.map((word) => (words.length > 1 ? word.replace(/^./u, (first) => first.toUpperCase()) : word)).join('')
+  })
+  const usable = names.filter((name) => /\p{L}/u.test(name) && name.length <= MOST.hashtag)
+  return [...new Map(usable.map((name) => [name.toLowerCase(), name])).values()].slice(0, MOST.hashtags)
+}
+
+function pageOf({ eventLink, link }: Event): string | undefined {
+  return webLink(eventLink) ?? webLink(link)
+}
+
+export function webLink(text: string | undefined): string | undefined {
+  return text && text.length <= MOST.link && /^https?:\/\/\S+$/i.test(text) ? URL.parse(text)?.href : undefined
+}
+
+/** Cuts between words where it can, since half an address would become a link that leads nowhere. */
+export function shorten(text: string, most: number): string {
+  if (text.length <= most) return text
+  const start = text.slice(0, most - 1).replace(/\p{Cs}$/u, '')
+  const lastSpace = Math.max(start.lastIndexOf(' '), start.lastIndexOf('\n'))
+  return `${lastSpace > 0 ? start.slice(0, lastSpace) : start}…`
+}

@@ -1,0 +1,78 @@
+import type { Clock } from '../../clock.js'
+import type { Logger } from '../../logger.js'
+import type { CalendarName } from '../../store/events/calendars.js'
+import { selectUnsynced } from '../../store/events/syncs.js'
+import type { Reader } from '../../store/store.js'
+import { isSourceFault } from '../sources/reading.js'
+import { MINUTE, SECOND } from '../time/zone.js'
+import type { Publisher } from './publisher.js'
+
+/** How soon a calendar that another process saved is noticed. */
+const POLL = SECOND
+const AT_ONCE = 4
+
+/** Syncs each calendar that publishes once it is saved, and then every `minutes`. */
+export class Schedule {
+  private readonly syncing = new Map<string, Promise<void>>()
+  private readonly period: number
+  private looking = Promise.resolve()
+  private cancelPoll: (() => void) | undefined
+
+  constructor(
+    private readonly store: Reader,
+    private readonly publisher: Publisher,
+    private readonly clock: Clock,
+    private readonly logger: Logger,
+    minutes: number,
+  ) {
+    this.period = Math.max(minutes, 1) * MINUTE
+  }
+
+  start(): void {
+    this.cancelPoll = this.clock.after(POLL, () => this.start())
+    this.wake()
+  }
+
+  /** Looks for work now. In a command, which never starts the schedule, it does nothing. */
+  wake(): void {
+    this.looking = this.looking
+      .then(() => this.look())
+      .catch((error: unknown) => this.logger.error({ err: error }, 'The calendars to sync could not be listed'))
+  }
+
+  async stop(): Promise<void> {
+    this.cancelPoll?.()
+    this.cancelPoll = undefined
+    await this.looking
+    await Promise.all(this.syncing.values())
+  }
+
+  private async look(): Promise<void> {
+    if (!this.cancelPoll) return
+    const time = this.clock.now() - this.period
+    for (const calendar of await selectUnsynced(this.store, time, 2 * AT_ONCE)) {
+      const key = `${calendar.owner}/${calendar.name}`
+      if (this.syncing.has(key) || this.syncing.size >= AT_ONCE) continue
+      const sync = this.sync(calendar, key, time).then((isRecorded) => {
+        this.syncing.delete(key)
+        if (isRecorded) this.wake()
+      })
+      this.syncing.set(key, sync)
+    }
+  }
+
+  /** After a failure of our own the calendar may still be due, and looking again at once would spin. */
+  private async sync(calendar: CalendarName, key: string, time: number): Promise<boolean> {
+    const { logger } = this
+    try {
+      const { activities = [], warnings = [] } = (await this.publisher.syncUnlessSince(calendar, time)) ?? {}
+      if (activities.length > 0) logger.info({ calendar: key, activities: activities.length }, 'A calendar was synced')
+      if (warnings.length > 0) logger.info({ calendar: key, warnings }, "A calendar's sync gave warnings")
+      return true
+    } catch (error) {
+      if (isSourceFault(error)) logger.warn({ calendar: key }, `A calendar could not be synced. ${error.message}`)
+      else logger.error({ calendar: key, err: error }, 'A calendar could not be synced')
+      return isSourceFault(error)
+    }
+  }
+}

@@ -1,0 +1,87 @@
+import type { Event } from '../event.js'
+import { endOf, startOf } from '../merge/event-times.js'
+import { type Input, Merge } from '../merge/merge.js'
+import { withoutPrivateEvents } from '../merge/privacy.js'
+import type { QuerySettings } from '../query/parse-query.js'
+import { allSources, type Source } from '../query/query.js'
+import type { SourceReport } from '../result.js'
+import type { Question } from '../results.js'
+import { sourceKey } from '../sources/copy.js'
+import { failedReading, type Reading } from '../sources/reading.js'
+import { RemoteSources } from '../sources/remote-sources.js'
+import { findZone, requireZone } from '../time/named-zones.js'
+import type { Zone } from '../time/zone.js'
+
+/** The source of the events that a query holds itself. */
+const INLINE = 'inline'
+
+/** An event of a calendar that has a start. */
+export interface Sighting {
+  event: Event
+  /** Stands for its source, wherever in the query that is. */
+  source: string
+  /** Its id in that source, which no other source can take from it. */
+  id: string
+  /** Instants, also for whole days. */
+  start: number
+  end: number | undefined
+  zone: Zone
+  /** Its source failed, and this is from the last good copy. */
+  isStale: boolean
+  /** `max` keeps it out of the result. */
+  isSurplus: boolean
+}
+
+/** What a calendar's sources hold at one moment. */
+export interface Survey {
+  sightings: Sighting[]
+  reports: readonly SourceReport[]
+  /** Whether a source's event that was not sighted is surely gone. */
+  isConclusive(source: string): boolean
+}
+
+/** A post cannot be taken back, so not even `private="include"` lets a private event into one. */
+export class PublicSources extends RemoteSources {
+  override async read(...asked: Parameters<RemoteSources['read']>): Promise<Reading> {
+    const reading = await super.read(...asked)
+    return { ...reading, calendar: reading.calendar && withoutPrivateEvents(reading.calendar) }
+  }
+}
+
+/** Runs a query without its `max`, so that an event that was only pushed out is not taken for a removed one. */
+export async function survey({ query, read }: Question, now: number, settings: QuerySettings): Promise<Survey> {
+  const inputs = await Promise.all(
+    allSources(query).map(async ({ from, ...source }): Promise<Input> => {
+      const reading = from instanceof URL ? await read(from).catch(failedReading) : { calendar: from, freshUntil: now }
+      return { ...source, from, ...reading }
+    }),
+  )
+  const { max = Infinity, ...filter } = query.filter
+  const merge = new Merge({ ...query, filter }, inputs, now, settings)
+  const { events, sources: reports, timeZone } = (await merge.run()).result
+  const keys = inputs.map(keyOf)
+  const home = requireZone(timeZone)
+  const sightings = events.flatMap((event, index): Sighting | [] => {
+    const zone = (event.timeZone && findZone(event.timeZone)) || home
+    const start = event.start === undefined ? undefined : startOf(event, zone)
+    if (start === undefined) return []
+    return {
+      event,
+      source: keys[event.source] ?? INLINE,
+      id: merge.ids.unmarked(event.id),
+      start,
+      end: event.end === undefined ? undefined : endOf(event, zone),
+      zone,
+      isStale: reports[event.source]?.state !== 'ok',
+      isSurplus: index >= max,
+    }
+  })
+  // A source that has left the query may have come back under another address, as any of the present ones.
+  const isConclusive = (source: string): boolean =>
+    reports.every(({ complete }, index) => complete || (keys.includes(source) && keys[index] !== source))
+  return { sightings, reports, isConclusive }
+}
+
+function keyOf({ from }: Source): string {
+  return from instanceof URL ? sourceKey(from) : INLINE
+}
