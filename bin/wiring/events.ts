@@ -37,12 +37,11 @@ export function wireEvents(core: Core, federation: Federation): Events {
   const saved = new SavedCalendars(store, config)
   const results = new Results(clock, config)
   const sources = { downloader, remote, saved, actors: new LocalActors(actors, collections, iris, config) }
-  const questionsOfSync = (): Questions =>
-    new Questions(
-      { ...sources, remote: new PublicSources(copier, clock, config, copies) },
-      new Results(clock, config),
-      config,
-    )
+  const afresh = (): Pick<Events, 'questions' | 'results'> => {
+    const results = new Results(clock, config)
+    const remote = new PublicSources(copier, clock, config, copies)
+    return { questions: new Questions({ ...sources, remote }, results, config), results }
+  }
   return {
     config,
     clock,
@@ -53,7 +52,7 @@ export function wireEvents(core: Core, federation: Federation): Events {
     saved,
     results,
     questions: new Questions(sources, results, config),
-    ...wirePublishing(core, federation, saved, questionsOfSync),
+    ...wirePublishing(core, federation, saved, afresh),
   }
 }
 

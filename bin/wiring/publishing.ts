@@ -1,7 +1,6 @@
 import type { SavedCalendars } from '../../services/events/calendars/saved-calendars.js'
-import { Publisher } from '../../services/events/publishing/publisher.js'
+import { Publisher, type PublisherParts } from '../../services/events/publishing/publisher.js'
 import { Schedule } from '../../services/events/publishing/schedule.js'
-import type { Questions } from '../../services/events/questions.js'
 import type { Core, Worker } from './core.js'
 import type { Federation } from './federation.js'
 
@@ -10,23 +9,13 @@ export interface Publishing {
   workers: Worker[]
 }
 
-/** What `newQuestions` gives remembers nothing yet, so it revalidates each source's stored copy, whatever its ttl. */
 export function wirePublishing(
   { config, store, clock, logger }: Core,
   { iris, actors, outbox }: Federation,
   saved: SavedCalendars,
-  newQuestions: () => Questions,
+  afresh: PublisherParts['afresh'],
 ): Publishing {
-  const publisher = new Publisher({
-    store,
-    clock,
-    config,
-    iris,
-    actors,
-    outbox,
-    saved,
-    askAfresh: (calendar) => newQuestions().ofSaved(calendar),
-  })
+  const publisher = new Publisher({ store, clock, iris, actors, outbox, saved, afresh })
   const schedule = new Schedule(store, publisher, clock, logger, config.events.ttl)
   saved.onPublishing = () => schedule.wake()
   return { publisher, workers: [schedule] }

@@ -24,9 +24,9 @@ export class Ids {
     }
   }
 
-  /** The id that an event would have if no other source used it too. */
-  unmarked(id: string): string {
-    return this.marked.get(id) ?? id
+  /** The id that an event would have, where another source took that first. */
+  unmarked(id: string): string | undefined {
+    return this.marked.get(id)
   }
 
   private take(id: string): string | undefined {

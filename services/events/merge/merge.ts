@@ -23,9 +23,9 @@ export interface Input extends Source, Reading {}
 
 /** One merge of a query's sources, at one moment. The inputs are in the order of `allSources`. */
 export class Merge {
-  readonly ids = new Ids()
   private readonly pacer = new Pacer()
   private readonly known = new KnownEvents()
+  private readonly ids = new Ids()
   private readonly passed: MergedEvent[] = []
   private readonly reports: SourceReport[] = []
   private readonly zone: Zone
@@ -87,8 +87,10 @@ export class Merge {
       const whole = defaults ? withDefaults(event, defaults) : event
       if (!sieve.passes(whole, this.query.filter.conditions)) continue
       // V8 is much slower to add a key after a spread. An event of a saved calendar brings a `source` of its own.
-      const merged = { source: index, ...whole, id }
+      const merged: MergedEvent = { source: index, ...whole, id }
       merged.source = index
+      const ownId = this.ids.unmarked(id)
+      if (ownId || merged.ownId) merged.ownId = ownId
       this.passed.push(merged)
     }
     // Only now, since the entries of one source are never each other's duplicates here.

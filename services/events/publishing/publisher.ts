@@ -9,8 +9,9 @@ import { type Publication, selectPublications } from '../../store/events/publica
 import { markSynced, selectSyncState } from '../../store/events/syncs.js'
 import type { Reader, Store } from '../../store/store.js'
 import { noSuchCalendar, type SavedCalendar, type SavedCalendars } from '../calendars/saved-calendars.js'
-import { DEFAULT_AHEAD, type QuerySettings } from '../query/parse-query.js'
-import type { Question } from '../results.js'
+import { DEFAULT_AHEAD } from '../query/parse-query.js'
+import type { Questions } from '../questions.js'
+import type { Results } from '../results.js'
 import { plan, type Step } from './plan.js'
 import { Poster } from './poster.js'
 import { reportOf, type SyncReport } from './report.js'
@@ -23,13 +24,12 @@ const MOST_ATTEMPTS = 5
 export interface PublisherParts {
   store: Store
   clock: Clock
-  config: QuerySettings
   iris: Iris
   actors: Actors
   outbox: Outbox
   saved: SavedCalendars
-  /** A question that revalidates every source: with a copy from before another process's sync, we would undo that. */
-  askAfresh(calendar: SavedCalendar): Promise<Question>
+  /** These remember nothing, so they revalidate every source. A copy from before another process's sync would undo that. */
+  afresh(): { questions: Questions; results: Results }
 }
 
 /** What a sync's decisions rest on, besides the sources. */
@@ -104,12 +104,17 @@ export class Publisher {
   }
 
   private async propose(calendar: CalendarName, published: readonly Publication[]): Promise<Proposal> {
-    const { store, clock, config, iris, actors, outbox, askAfresh } = this.parts
+    const { store, clock, iris, actors, outbox, afresh } = this.parts
     const poster = new Poster(outbox, iris, await actors.named(calendar.owner), calendar)
-    const question = await askAfresh(await this.find(calendar))
-    const now = clock.now()
-    const found = await survey(question, now, config)
-    const { corrections, news } = await plan(found, published, now, question.query.publish?.ahead ?? DEFAULT_AHEAD)
+    const { questions, results } = afresh()
+    const question = await questions.ofSaved(await this.find(calendar))
+    const found = await survey(question, results)
+    const { corrections, news } = await plan(
+      found,
+      published,
+      clock.now(),
+      question.query.publish?.ahead ?? DEFAULT_AHEAD,
+    )
     const sendable = async (steps: Step[]): Promise<Step[]> => {
       const kept: Step[] = []
       for (const step of steps) if (await poster.sends(store, step)) kept.push(step)

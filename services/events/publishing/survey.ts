@@ -1,13 +1,11 @@
 import type { Event } from '../event.js'
 import { endOf, startOf } from '../merge/event-times.js'
-import { type Input, Merge } from '../merge/merge.js'
 import { withoutPrivateEvents } from '../merge/privacy.js'
-import type { QuerySettings } from '../query/parse-query.js'
 import { allSources, type Source } from '../query/query.js'
 import type { SourceReport } from '../result.js'
-import type { Question } from '../results.js'
+import type { Question, Results } from '../results.js'
 import { sourceKey } from '../sources/copy.js'
-import { failedReading, type Reading } from '../sources/reading.js'
+import type { Reading } from '../sources/reading.js'
 import { RemoteSources } from '../sources/remote-sources.js'
 import { findZone, requireZone } from '../time/named-zones.js'
 import type { Zone } from '../time/zone.js'
@@ -49,17 +47,15 @@ export class PublicSources extends RemoteSources {
 }
 
 /** Runs a query without its `max`, so that an event that was only pushed out is not taken for a removed one. */
-export async function survey({ query, read }: Question, now: number, settings: QuerySettings): Promise<Survey> {
-  const inputs = await Promise.all(
-    allSources(query).map(async ({ from, ...source }): Promise<Input> => {
-      const reading = from instanceof URL ? await read(from).catch(failedReading) : { calendar: from, freshUntil: now }
-      return { ...source, from, ...reading }
-    }),
-  )
-  const { max = Infinity, ...filter } = query.filter
-  const merge = new Merge({ ...query, filter }, inputs, now, settings)
-  const { events, sources: reports, timeZone } = (await merge.run()).result
-  const keys = inputs.map(keyOf)
+export async function survey(question: Question, results: Results): Promise<Survey> {
+  const { max = Infinity, ...filter } = question.query.filter
+  const { result } = await results.answer({
+    ...question,
+    key: `${question.key} uncut`,
+    query: { ...question.query, filter },
+  })
+  const { events, sources: reports, timeZone } = result
+  const keys = allSources(question.query).map(keyOf)
   const home = requireZone(timeZone)
   const sightings = events.flatMap((event, index): Sighting | [] => {
     const zone = (event.timeZone && findZone(event.timeZone)) || home
@@ -68,7 +64,7 @@ export async function survey({ query, read }: Question, now: number, settings: Q
     return {
       event,
       source: keys[event.source] ?? INLINE,
-      id: merge.ids.unmarked(event.id),
+      id: event.ownId ?? event.id,
       start,
       end: event.end === undefined ? undefined : endOf(event, zone),
       zone,

@@ -274,5 +274,5 @@ t.test('a file that stops short says so', async (t) => {
   t.same(titlesOf(result), ['First'])
   t.match(result.warnings, [/stops before its end/])
   await t.rejects(read(whole.slice(0, 50)), { kind: 'malformed' })
-  t.same(await read(ics()), { channel: {}, events: [], warnings: [] })
+  t.same(await read(ics()), { channel: {}, events: [], warnings: [], complete: true })
 })
