@@ -6,7 +6,6 @@ import { printList } from './listing.js'
 
 interface SyncOptions {
   dryRun?: boolean
-  json?: boolean
 }
 
 export function addCalendarCommands(program: Command): void {
@@ -35,7 +34,6 @@ export function addCalendarCommands(program: Command): void {
     .command('sync <actor> <name>')
     .description("read a calendar's sources now, and post its new, changed and removed events to the fediverse")
     .option('--dry-run', 'show what would be sent, and send nothing')
-    .option('--json', 'print JSON')
     .action((actor: string, name: string, options: SyncOptions, command: Command) =>
       withServices(command, (services) => sync(services, actor, name, options)),
     )
@@ -63,7 +61,7 @@ async function sync(
   const { publisher } = events
   const { activities, warnings } = await (options.dryRun ? publisher.preview(calendar) : publisher.sync(calendar))
   for (const warning of warnings) console.error(printable(warning))
-  printList(activities, options, 'Nothing to send')
+  printList(activities, {}, 'Nothing to send')
 }
 
 async function save(

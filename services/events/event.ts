@@ -68,5 +68,5 @@ export interface Listed {
   events: readonly Event[]
   warnings: readonly string[]
   /** No entry was lost in reading, so an event that is not here is not in the source. */
-  complete?: boolean
+  complete: boolean
 }

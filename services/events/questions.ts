@@ -72,7 +72,7 @@ export class Questions {
   private async read(address: URL, visited: Visited, reader?: SavedCalendar): Promise<Reading> {
     const { saved, remote, actors } = this.sources
     const actor = actors.namedBy(address)
-    if (actor) return actors.read(actor)
+    if (actor) return actors.read(actor, reader && (await saved.posts(reader)))
     const named = saved.namedBy(address)
     if (!named) return remote.read(address, this.results.room)
     const calendar = await saved.find(named.owner, named.name)

@@ -69,7 +69,7 @@ export class Merge {
     const { pacer, known, sieve } = this
     const { calendar, from, defaults } = input
     const shown = calendar && (input.includesPrivate ? calendar : withoutPrivateEvents(calendar))
-    const listed = (await shown?.events(window)) ?? { events: [], warnings: [] }
+    const listed = (await shown?.events(window)) ?? { events: [], warnings: [], complete: false }
     const { events } = listed
     const isTarget = index === this.query.sources.length
     if (!isTarget || from instanceof URL || events.length > 0) this.reports[index] = report(input, index, listed)
@@ -123,7 +123,7 @@ export class Merge {
   }
 }
 
-function report({ calendar, error, from }: Input, index: number, { warnings, complete = false }: Listed): SourceReport {
+function report({ calendar, error, from }: Input, index: number, { warnings, complete }: Listed): SourceReport {
   return {
     title: calendar?.channel.title ?? `Source ${index + 1}`,
     state: calendar ? (error ? 'stale' : 'ok') : 'failed',

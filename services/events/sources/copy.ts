@@ -21,6 +21,7 @@ export interface Copy extends Validators {
 export interface Listing {
   channel: Calendar['channel']
   items: unknown[]
+  /** Each says that items are missing. */
   warnings?: string[]
 }
 
@@ -47,7 +48,11 @@ export function readListing({ channel, items, warnings = [] }: Listing, settings
     async events(window) {
       calendar ??= readActivityPub(items, { channel, timeZone: settings.events.time_zone })
       const read = await (await calendar).events(window)
-      return { events: read.events, warnings: [...warnings, ...read.warnings] }
+      return {
+        events: read.events,
+        warnings: [...warnings, ...read.warnings],
+        complete: read.complete && warnings.length === 0,
+      }
     },
   }
 }

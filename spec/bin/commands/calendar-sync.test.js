@@ -56,12 +56,12 @@ t.test(
   'when the command and the server sync at once, each change is sent once, and the older reading undoes nothing',
   async (t) => {
     const waiting = holdSource()
-    const command = run('sync', 'chess', 'events', '--json')
+    const command = run('sync', 'chess', 'events')
     await until(() => waiting.length === 1)
     files['chess.ics'] = calendar('A', 'B', 'C')
     await club.sync()
     waiting[0](calendar('A', 'B'))
-    t.match(await command, { code: 0, stdout: /^\[\]\n$/ })
+    t.match(await command, { code: 0, stderr: /^Nothing to send\n$/ })
     t.same(await club.told(), ['Create B', 'Create C'])
   },
 )
@@ -80,11 +80,8 @@ t.test('a sync that is killed between two of its posts has sent none, and the ne
   const args = ['--import', './trap.mjs', TURNOUT, 'calendar', 'sync', 'chess', 'events', '-c', config]
   t.equal((await launch(process.execPath, args, { cwd }).exited).signal, 'SIGKILL')
   t.same(await club.told(), [])
-  const { stdout } = await run('sync', 'chess', 'events', '--json')
-  t.match(JSON.parse(stdout), [
-    { type: 'Create', title: 'D' },
-    { type: 'Create', title: 'E' },
-  ])
+  const { stdout } = await run('sync', 'chess', 'events')
+  t.match(stdout, /\nCreate .* D\nCreate .* E\n$/)
   t.same(await club.told(), ['Create D', 'Create E'])
 })
 
