@@ -5,7 +5,7 @@ import { keyPair } from '../support/remote-peer.js'
 import { addFollowers } from './federation/followers.js'
 import { Inboxes } from './federation/inboxes.js'
 import { rateOf, staged, startFedify, startTurnout } from './federation/stage.js'
-import { interleaved, rateRow } from './load.js'
+import { figure, interleaved, rateRow } from './load.js'
 
 const INBOXES = 1000
 const ROUNDS = 5
@@ -34,9 +34,6 @@ export default () =>
       signing: () => rateOf(INBOXES, signAll),
     }
     const rates = await interleaved(sides, ROUNDS)
-    const work = 'One post delivered to 1,000 inboxes'
-    return [
-      rateRow(work, rates.turnout, 'Fedify', rates.fedify, 2),
-      rateRow(`${work}, against the limit`, rates.turnout, 'RSA signing alone', rates.signing, 0.5),
-    ]
+    const row = rateRow('One post delivered to 1,000 inboxes', rates.turnout, 'Fedify', rates.fedify, 2)
+    return [{ ...row, peer: `${row.peer}; the limit, RSA signing alone, ${figure(rates.signing, '/s')}` }]
   })

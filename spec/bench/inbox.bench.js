@@ -8,7 +8,7 @@ import { interleaved, rateRow } from './load.js'
 
 const ROUNDS = 5
 /** So many make a round last about as long on either side. The warm-up is longer, as the compiler shares their core. */
-const BATCHES = { turnout: 2500, fedify: 300 }
+const BATCHES = { turnout: 2000, fedify: 200 }
 const WARM_UP = 2
 
 export default () =>

@@ -7,6 +7,7 @@ import { sqliteRefusal } from './failures.js'
 
 /** Bounds how long one commit keeps the event loop and other processes waiting. */
 const WRITES_PER_COMMIT = 128
+const TURNS_PER_COMMIT = 4
 
 /** The log grows while a backup reads, and is cut back afterwards. Savepoints need no temporary file. */
 const WRITER_SETTINGS = `
@@ -73,7 +74,7 @@ export class SqliteStore implements Store {
 
   private async commitWaiting(): Promise<void> {
     while (this.waiting.length > 0) {
-      await nextTurn()
+      await this.gather()
       const waitedFromTheStart = this.waiting.length
       try {
         await this.begin()
@@ -84,6 +85,14 @@ export class SqliteStore implements Store {
       for (const effect of await this.commit(this.waiting.splice(0, WRITES_PER_COMMIT))) queueMicrotask(effect)
     }
     this.committing = undefined
+  }
+
+  /** While each turn of the event loop brings more writes, one more turn costs less than another sync of the disk. */
+  private async gather(): Promise<void> {
+    for (let turn = 0, seen = 0; turn < TURNS_PER_COMMIT && this.waiting.length > seen; turn++) {
+      seen = this.waiting.length
+      await nextTurn()
+    }
   }
 
   private async begin(): Promise<void> {
