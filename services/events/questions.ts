@@ -33,9 +33,10 @@ export class Questions {
 
   async ofText(document: Document): Promise<Question> {
     const { bytes, charset, base } = document
-    const query = await parseQuery(document, this.settings)
     const key = fingerprint(await fingerprintBytes(bytes), charset, base?.href)
-    return { key, query, size: bytes.length, read: this.reader() }
+    // Last, so that nothing is waited for between this hold and that of its run.
+    const query = await this.results.room.holdingQuery(bytes.length, () => parseQuery(document, this.settings))
+    return { key, query, size: bytes.length, isOwnCopy: true, read: this.reader() }
   }
 
   async ofUrl(address: string): Promise<Question> {
@@ -48,7 +49,7 @@ export class Questions {
   ofParameters(parameters: URLSearchParams): Question {
     const text = parameters.toString()
     const query = parseShortForm(parameters, this.settings)
-    return { key: fingerprint(text), query, size: text.length, read: this.reader() }
+    return { key: fingerprint(text), query, size: text.length, isOwnCopy: true, read: this.reader() }
   }
 
   async ofSaved(calendar: SavedCalendar): Promise<Question> {

@@ -23,6 +23,8 @@ export interface Question {
   query: Query
   /** The bytes of the query's text. */
   size: number
+  /** It was parsed for one request, so that each such request takes memory of its own. */
+  isOwnCopy?: boolean
   read: ReadSource
 }
 
@@ -86,7 +88,12 @@ export class Results {
     })
   }
 
-  async render(question: Question, view: View, showsUrls: boolean): Promise<Rendering> {
+  render(question: Question, view: View, showsUrls: boolean): Promise<Rendering> {
+    const write = (): Promise<Rendering> => this.write(question, view, showsUrls)
+    return question.isOwnCopy ? this.room.holdingQuery(question.size, write) : write()
+  }
+
+  private async write(question: Question, view: View, showsUrls: boolean): Promise<Rendering> {
     const { result, version } = await this.answer(question)
     const key = `${version} ${showsUrls} ${view.key}`
     return (

@@ -7,6 +7,10 @@ const HEAP_PER_JOB = 400 * MiB
 /** Once parsed, a file of short events takes several times its size. */
 const HEAP_PER_SOURCE_BYTE = 12
 const HEAP_PER_EVENT = 1600
+/** A query's XML is kept as a tree, which takes so many times what a source of its size does. */
+const QUERY_WEIGHT = 16
+
+type Key = string | symbol
 
 /** Says that something now takes so many bytes in all. It throws if there is no room for them. */
 export type Claim = (bytes: number) => void
@@ -22,7 +26,7 @@ export class Room {
   /** The most events that one merge may go through. */
   readonly events: number
   private readonly bytes: number
-  private readonly held = new Map<string, { holders: number; bytes: number }>()
+  private readonly held = new Map<Key, { holders: number; bytes: number }>()
   private taken = 0
   private outputs: WeakRef<ArrayBufferLike>[] = []
   private freeTurns: number
@@ -30,16 +34,17 @@ export class Room {
   private readonly caches: (() => void)[] = []
 
   constructor(
-    limits: { feed_bytes: number; events: number },
+    limits: { document_bytes: number; feed_bytes: number; events: number },
     private readonly heap: number = getHeapStatistics().heap_size_limit,
   ) {
-    this.bytes = Math.max(heap / HEAP_PER_SOURCE_BYTE, limits.feed_bytes + 8 * MiB)
+    const largest = Math.max(limits.feed_bytes, QUERY_WEIGHT * limits.document_bytes)
+    this.bytes = Math.max(heap / HEAP_PER_SOURCE_BYTE, largest + 8 * MiB)
     this.events = Math.max(Math.floor(heap / HEAP_PER_EVENT), limits.events)
     this.freeTurns = Math.max(1, Math.floor(heap / HEAP_PER_JOB))
   }
 
   /** What is claimed under these keys counts until `work` ends, and only once however many hold it. */
-  async holding<T>(keys: string[], work: () => Promise<T>): Promise<T> {
+  async holding<T>(keys: Key[], work: () => Promise<T>): Promise<T> {
     const shares = keys.map((key) => {
       const share = this.held.get(key) ?? { holders: 0, bytes: 0 }
       share.holders++
@@ -57,13 +62,25 @@ export class Room {
     }
   }
 
+  /** Counts one request's own parsed query, of so many bytes of text, until `work` ends. */
+  holdingQuery<T>(bytes: number, work: () => Promise<T>): Promise<T> {
+    const key = Symbol()
+    return this.holding([key], () => {
+      this.claim(key, QUERY_WEIGHT * bytes)
+      return work()
+    })
+  }
+
   /** Also throws for what no query holds any more, which ends the downloads of one that was refused. */
-  claim(key: string, bytes: number): void {
+  claim(key: Key, bytes: number): void {
     const share = this.held.get(key)
     const more = Math.max(0, bytes - (share?.bytes ?? 0))
     if (!share || this.taken + more > this.bytes) {
       const limit = `${Math.floor(this.bytes / MiB)} MiB that running queries share`
-      throw new NoRoom('unavailable', `The sources do not fit in the ${limit}: try again, or use fewer or smaller ones`)
+      throw new NoRoom(
+        'unavailable',
+        `The query and its sources do not fit in the ${limit}: try again, or ask for less`,
+      )
     }
     share.bytes += more
     this.taken += more

@@ -7,6 +7,7 @@ import { serveFiles } from '../support/feed-server.js'
 import { picture, wav } from '../support/media-files.js'
 import { RemotePeer } from '../support/remote-peer.js'
 import { startServer } from '../support/server.js'
+import { until } from '../support/until.js'
 
 const MiB = 2 ** 20
 /** The defaults of these two would take minutes to reach. All others are tested at their defaults. */
@@ -141,4 +142,17 @@ t.test('many strangers at once, each with many large sources', { timeout: 120_00
   for (const { status, text } of answers) t.match([status, text], [503, /\d+ MiB that running queries share/])
   t.equal((await merge(tea)).status, 200, 'the room is given back')
   t.notMatch(server.output.stderr, '"err"')
+})
+
+t.test('many strangers at once, each with the largest query', async (t) => {
+  const held = []
+  const source = served((_, response) => held.push(response))
+  const body = query([source], `<template>${'<b/>'.repeat(260_000)}</template>`)
+  const answers = []
+  const asking = many(20, () => post(body).then((answer) => answers.push(answer)))
+  await until(() => answers.length >= 18 && held.length > 0, 'all but two to be refused')
+  for (const response of held) response.end(tea)
+  await Promise.all(asking)
+  t.same(new Set(answers.slice(0, 18).map(({ status }) => status)), new Set([503]))
+  t.equal((await merge(tea)).status, 200)
 })

@@ -3,7 +3,7 @@ import { Room } from '#services/events/room'
 import { until } from '../../support/until.js'
 
 const MiB = 2 ** 20
-const room = () => new Room({ feed_bytes: 32 * MiB, events: 1000 }, 480 * MiB)
+const room = () => new Room({ document_bytes: 1000, feed_bytes: 32 * MiB, events: 1000 }, 480 * MiB)
 
 t.test('a source counts once, until the last query that holds it ends', async (t) => {
   const shared = room()
@@ -37,7 +37,7 @@ t.test('jobs take turns, one that finishes a query first, and a failure passes t
 t.test('caches are emptied before a job only where the heap is tight', async (t) => {
   const emptied = []
   for (const heap of [MiB, 8192 * MiB]) {
-    const shared = new Room({ feed_bytes: MiB, events: 1000 }, heap)
+    const shared = new Room({ document_bytes: 1000, feed_bytes: MiB, events: 1000 }, heap)
     shared.spare(() => emptied.push(heap))
     await shared.inTurn(async () => {})
   }
@@ -45,7 +45,7 @@ t.test('caches are emptied before a job only where the heap is tight', async (t)
 })
 
 t.test('large results are refused while too many are unread, and only until then', async (t) => {
-  const shared = new Room({ feed_bytes: MiB, events: 1000 }, 3 * MiB)
+  const shared = new Room({ document_bytes: 1000, feed_bytes: MiB, events: 1000 }, 3 * MiB)
   const unread = [Buffer.alloc(2 * MiB), Buffer.alloc(2 * MiB)]
   for (const body of unread) shared.admitOutput(body)
   const another = () => shared.admitOutput(Buffer.alloc(2 * MiB))
