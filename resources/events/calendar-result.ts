@@ -1,6 +1,7 @@
 import type { Providers } from '../../lib/index.js'
 import type { SavedCalendar } from '../../services/events/calendars/saved-calendars.js'
 import { type Format, formatNamed } from '../../services/events/query/formats.js'
+import { refuseFilterParameters } from '../../services/events/query/parameters.js'
 import type { Query } from '../../services/events/query/query.js'
 import type { View } from '../../services/events/results.js'
 import { Refusal } from '../../services/refusal.js'
@@ -18,6 +19,10 @@ export class CalendarResult extends SavedCalendarResource {
     // A calendar that can no longer be run must still be replaced or deleted.
     const { calendar } = this
     if (!calendar || (!this.request.isSafe && !this.request.header('if-match'))) return {}
+    refuseFilterParameters(
+      this.request.query,
+      `ask ${this.context.config.root_iri}events, with this calendar as its source`,
+    )
     const question = await this.context.questions.ofSaved(calendar)
     const options = {
       format: this.askedFormat(question.query),

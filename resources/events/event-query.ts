@@ -9,6 +9,7 @@ import {
   represent,
 } from '../../lib/index.js'
 import { formatNamed } from '../../services/events/query/formats.js'
+import { refuseFilterParameters } from '../../services/events/query/parameters.js'
 import { type Document, isQuery } from '../../services/events/query/parse-query.js'
 import type { Question, View } from '../../services/events/results.js'
 import { decodeText } from '../../services/text/decode.js'
@@ -126,6 +127,7 @@ export class EventQuery extends ServerResource<Record<never, never>, EventsConte
   private question(parameters: URLSearchParams): Question | Promise<Question> {
     const { questions } = this.context
     const [url, text] = [parameters.get('query-url'), parameters.get('query')]
+    if (this.document || url || text) refuseFilterParameters(parameters, "put it into the query's <filter>")
     if (this.document) return questions.ofText(this.document)
     if (url) return questions.ofUrl(url)
     if (text) return questions.ofText({ bytes: Buffer.from(text) })

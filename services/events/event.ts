@@ -8,6 +8,8 @@ export interface Event {
   /** The UID or guid, if the source gives one. An occurrence's comes from its series' UID and its original start. */
   id?: string
   title?: string
+  /** The title from before a saved calendar gave it a prefix, by which a duplicate is known. */
+  bareTitle?: string
   /** The entry's own link. */
   link?: string
   /** `ev:link`: the event's page, where that differs from the entry's link. */

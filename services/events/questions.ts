@@ -4,7 +4,9 @@ import type { Definition, SavedCalendar, SavedCalendars } from './calendars/save
 import { fingerprint, fingerprintBytes } from './fingerprint.js'
 import { withoutOwnAddress } from './merge/privacy.js'
 import { type Document, parseQuery, type QuerySettings } from './query/parse-query.js'
+import type { Query } from './query/query.js'
 import { parseShortForm } from './query/short-form.js'
+import { wantedDates } from './query/window.js'
 import type { Question, Results } from './results.js'
 import type { Downloader } from './sources/downloader.js'
 import type { LocalActors } from './sources/local-actors.js'
@@ -36,7 +38,7 @@ export class Questions {
     const key = fingerprint(await fingerprintBytes(bytes), charset, base?.href)
     // Last, so that nothing is waited for between this hold and that of its run.
     const query = await this.results.room.holdingQuery(bytes.length, () => parseQuery(document, this.settings))
-    return { key, query, size: bytes.length, isOwnCopy: true, read: this.reader() }
+    return { key, query, size: bytes.length, isOwnCopy: true, read: this.reader(query) }
   }
 
   async ofUrl(address: string): Promise<Question> {
@@ -49,28 +51,32 @@ export class Questions {
   ofParameters(parameters: URLSearchParams): Question {
     const text = parameters.toString()
     const query = parseShortForm(parameters, this.settings)
-    return { key: fingerprint(text), query, size: text.length, isOwnCopy: true, read: this.reader() }
+    return { key: fingerprint(text), query, size: text.length, isOwnCopy: true, read: this.reader(query) }
   }
 
   async ofSaved(calendar: SavedCalendar): Promise<Question> {
     return this.savedQuestion(calendar, await this.sources.saved.definition(calendar), new Map())
   }
 
-  private savedQuestion(calendar: SavedCalendar, { query, hash, size }: Definition, visited: Visited): Question {
+  private savedQuestion(calendar: SavedCalendar, definition: Definition, visited: Visited, outer?: Query): Question {
+    const { hash, size } = definition
+    // With `max`, another window would give other events than the calendar itself shows.
+    const wanted = outer && definition.query.filter.max === undefined ? wantedDates(outer) : []
+    const query = { name: calendar.name, ...definition.query, wanted }
     const { owner, name } = calendar
     const read = async (address: URL): Promise<Reading> => {
-      const reading = await this.read(address, visited, calendar)
+      const reading = await this.read(address, query, visited, calendar)
       return { ...reading, calendar: reading.calendar && withoutOwnAddress(reading.calendar, address) }
     }
-    return { key: `${owner}/${name} ${hash}`, query: { name, ...query }, size, read }
+    return { key: `${owner}/${name} ${hash} ${JSON.stringify(wanted)}`, query, size, read }
   }
 
-  private reader(): Question['read'] {
+  private reader(query: Query): Question['read'] {
     const visited: Visited = new Map()
-    return (address) => this.read(address, visited)
+    return (address) => this.read(address, query, visited)
   }
 
-  private async read(address: URL, visited: Visited, reader?: SavedCalendar): Promise<Reading> {
+  private async read(address: URL, query: Query, visited: Visited, reader?: SavedCalendar): Promise<Reading> {
     const { saved, remote, actors } = this.sources
     const actor = actors.namedBy(address)
     if (actor) return actors.read(actor, reader && (await saved.posts(reader)))
@@ -81,7 +87,7 @@ export class Questions {
     const definition = await saved.definition(calendar)
     if (definition.file) return hostedReading(definition.file, definition)
     if (reader) await refuseLoop(saved, calendar, reader)
-    const question = this.savedQuestion(calendar, definition, visited)
+    const question = this.savedQuestion(calendar, definition, visited, query)
     const reading = visited.get(question.key) ?? this.results.answer(question).then(savedReading)
     visited.set(question.key, reading)
     return reading

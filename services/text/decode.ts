@@ -14,7 +14,7 @@ const MIXED = 'mixed'
 const UNDECLARED = 'undeclared'
 const UTF8_RUN = /((?:[^\x80-\xff]|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+)/
 /** No word of a Western language has so many accents in a row. */
-const OTHER_SCRIPT = /[\xa1-\xff]{5}/
+const OTHER_SCRIPT = /[\xa1-\xff]{4}/
 const DECLARATION = /^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)/i
 
 /** Decodes a file as people save them. The result has no byte-order mark. */

@@ -19,7 +19,9 @@ export class KnownEvents {
   private readonly titlesAndLinks = new Set<string>()
 
   has(event: Event): boolean {
-    const isFamiliar = [event.title, event.link, event.eventLink].some((text) => text && this.titlesAndLinks.has(text))
+    const isFamiliar = [event.bareTitle ?? event.title, event.link, event.eventLink].some(
+      (text) => text && this.titlesAndLinks.has(text),
+    )
     const known = isFamiliar && this.byStart.get(event.start)
     if (!known) return false
     const keys = makeKeys(known)
@@ -27,7 +29,8 @@ export class KnownEvents {
   }
 
   add(event: Event): void {
-    for (const text of [event.title, event.link, event.eventLink]) if (text) this.titlesAndLinks.add(text)
+    for (const text of [event.bareTitle ?? event.title, event.link, event.eventLink])
+      if (text) this.titlesAndLinks.add(text)
     const known = this.byStart.get(event.start)
     if (!known) this.byStart.set(event.start, { waiting: [event], keys: undefined })
     else if (known.waiting.push(event) >= MOST_WAITING) makeKeys(known)
@@ -41,7 +44,9 @@ function makeKeys(known: Contemporaries): Set<string> {
 }
 
 /** Two events are one when they share a key. iCalendar has one link where Event-RSS has two, so either counts. */
-function keysOf({ id, title, link, eventLink, format }: Event): string[] {
+function keysOf(event: Event): string[] {
+  const { id, link, eventLink, format } = event
+  const title = event.bareTitle ?? event.title
   const keys: string[] = []
   if (id && title) keys.push(`id and title\0${id}\0${title}`)
   if (link && format === 'feed') keys.push(`feed link\0${link}`)

@@ -47,7 +47,7 @@ export class Merge {
     const { query, inputs, settings } = this
     refuseIfAllFailed(query.sources.length > 0 ? inputs.slice(0, query.sources.length) : inputs)
     const today = startOfDay(this.now)
-    const window = expansionWindow(query.filter.conditions, today)
+    const window = expansionWindow([...query.filter.conditions, ...(query.wanted ?? [])], today)
     const turns = [...inputs.entries()]
     if (query.target) turns.unshift(...turns.splice(-1))
     for (const [index, input] of turns) await this.add(input, index, window, index === turns.at(-1)?.[0])
@@ -68,6 +68,7 @@ export class Merge {
   private async add(input: Input, index: number, window: Window, isLast: boolean): Promise<void> {
     const { pacer, known, sieve } = this
     const { calendar, from, defaults } = input
+    const { conditions } = this.query.filter
     const shown = calendar && (input.includesPrivate ? calendar : withoutPrivateEvents(calendar))
     const listed = (await shown?.events(window)) ?? { events: [], warnings: [], complete: false }
     const { events } = listed
@@ -81,11 +82,13 @@ export class Merge {
     for (const event of events) {
       if (pacer.due) await pacer.rest()
       if (known.has(event)) continue
-      fresh.push(event)
       // Named before filtering, so that an id does not change when another event drops out.
       const id = idOf(event)
       const whole = defaults ? withDefaults(event, defaults) : event
-      if (!sieve.passes(whole, this.query.filter.conditions)) continue
+      const passes = sieve.passes(whole, conditions)
+      // Another source's copy may have what the filter asks for. But what a <not> hides must not come back.
+      if (!isLast && (passes || sieve.hides(whole, conditions))) fresh.push(event)
+      if (!passes) continue
       // V8 is much slower to add a key after a spread. An event of a saved calendar brings a `source` of its own.
       const merged: MergedEvent = { source: index, ...whole, id }
       merged.source = index
@@ -94,7 +97,7 @@ export class Merge {
       this.passed.push(merged)
     }
     // Only now, since the entries of one source are never each other's duplicates here.
-    for (const event of isLast ? [] : fresh) {
+    for (const event of fresh) {
       if (pacer.due) await pacer.rest()
       known.add(event)
     }
@@ -102,7 +105,10 @@ export class Merge {
 
   private finish(event: MergedEvent): void {
     const prefix = this.inputs[event.source]?.prefix
-    if (prefix) event.title = event.title ? prefix + event.title : prefix.trim()
+    if (prefix) {
+      event.bareTitle ??= event.title
+      event.title = event.title ? prefix + event.title : prefix.trim()
+    }
     // Its source said `private="include"`, which also holds where this result is a source in turn.
     if (event.private) event.private = false
     const report = this.reports[event.source]

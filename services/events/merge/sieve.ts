@@ -18,6 +18,14 @@ export class Sieve {
     return true
   }
 
+  /** Whether a `<not>` is among the reasons that an event fails. */
+  hides(event: Event, conditions: readonly Condition[]): boolean {
+    return conditions.some(
+      (one) =>
+        'conditions' in one && !this.meets(event, one) && (one.kind === 'not' || this.hides(event, one.conditions)),
+    )
+  }
+
   private meets(event: Event, condition: Condition): boolean {
     switch (condition.kind) {
       case 'and':
@@ -30,10 +38,16 @@ export class Sieve {
         return condition.values(event).some((value) => value !== undefined && condition.pattern(value))
       default: {
         const { kind, after, before } = condition
-        const time = kind === 'start' ? startOf(event, this.zone) : endOf(event, this.zone)
+        const time = kind === 'start' ? startOf(event, this.zone) : this.lastMoment(event)
         return time === undefined || ((!after || this.reaches(time, after)) && (!before || !this.reaches(time, before)))
       }
     }
+  }
+
+  /** A whole day is over before midnight, and so does not reach into the next. */
+  private lastMoment(event: Event): number | undefined {
+    const end = endOf(event, this.zone)
+    return end !== undefined && event.allDay && event.end !== undefined ? end - 1 : end
   }
 
   private reaches(time: number, bound: Bound): boolean {

@@ -25,6 +25,7 @@ export interface Document {
 }
 
 export const DEFAULT_AHEAD = 30 * DAY
+const CALENDAR = /^BEGIN:VCALENDAR|<(rss|feed|rdf:RDF)[\s>]|jsonfeed\.org/im
 const ASIDES = /<!--.*?-->|<[?!][^>]*>/gs
 
 /** Goes by the root element alone, so that a broken query is refused as a query. */
@@ -43,7 +44,11 @@ export async function parseQuery(document: Document, { events, limits }: QuerySe
   if (bytes.length > limits.document_bytes) {
     throw new Refusal('too-large', `The query is larger than ${limits.document_bytes} bytes (limits.document_bytes)`)
   }
-  const root = new Clause(parseDocument(decodeText(bytes, { charset }), { file, htmlEntities: true }))
+  const text = decodeText(bytes, { charset })
+  if (!isQuery(document) && CALENDAR.test(text)) {
+    throw new Refusal('malformed', 'Expected <query>, but this is a calendar or a feed: give its address as source=URL')
+  }
+  const root = new Clause(parseDocument(text, { file, htmlEntities: true }))
   if (root.name !== 'query') throw root.fault(`expected <query>, but found <${root.element.name}>`)
   const parts = root.takes('type').holding('sources', 'target', 'filter', 'template', 'publish')
   const all = (name: string): Clause[] => parts.filter((part) => part.name === name)

@@ -10,12 +10,16 @@ import { parseAddress } from './address.js'
 import type { Clause } from './clause.js'
 import type { Source } from './query.js'
 
+const DEFAULTS = ['link', 'location', 'level', 'type', 'audience', 'author', 'keywords', 'speakers', 'organizers']
+/** Erssical takes dates here too, though they are no defaults. The rest are other names for the above. */
+const ALSO_TAKEN = ['startdate', 'enddate', 'category', 'organizer', 'creator', 'subject']
+const CONDITION_ATTRIBUTES = ['after', 'before', 'connector', 'regexp', 'match', 'case']
+
 /** Reads a `<source>` or a `<target>`: an address with defaults, or a channel that is written out. */
 export async function parseSource(clause: Clause, zone: Zone, base: URL | undefined): Promise<Source> {
   const address = clause.takes('href', 'prefix', 'private').parsed('href', (text) => parseAddress(text, base))
   const { children, name, text } = clause
-  const filter = children.find((child) => child.name === 'filter')
-  if (filter) throw filter.fault(`<filter> belongs in <query>, not in <${name}>`)
+  for (const child of children) refuseCondition(child, name)
   if (!address && children.length === 0 && (text || name === 'source')) {
     throw clause.fault(`<${name}> has no address; write <${name} href="…"/>`)
   }
@@ -24,6 +28,16 @@ export async function parseSource(clause: Clause, zone: Zone, base: URL | undefi
     defaults: address && name === 'source' && children.length > 0 ? defaultsIn(clause, zone) : undefined,
     prefix: clause.attribute('prefix'),
     includesPrivate: clause.choice('private', ['include', 'exclude']) === 'include',
+  }
+}
+
+/** A filter in the wrong place would be ignored, and publish what its author meant to hide. */
+function refuseCondition(clause: Clause, parent: string): void {
+  const { name, element } = clause
+  if (name === 'filter') throw clause.fault(`<filter> belongs in <query>, not in <${parent}>`)
+  const tests = (one: Clause): boolean => CONDITION_ATTRIBUTES.some((key) => one.attribute(key) !== undefined)
+  if (['and', 'or', 'not'].includes(name) || [clause, ...clause.children].some(tests)) {
+    throw clause.fault(`this <${element.name}> is a condition, which belongs in <filter>, not in <${parent}>`)
   }
 }
 
@@ -38,6 +52,8 @@ function inlineChannel(clause: Clause, zone: Zone): Promise<Calendar> {
 
 /** Dates are never defaulted, so one that cannot be read needs no warning. */
 function defaultsIn(clause: Clause, zone: Zone): Event {
+  const stray = clause.children.find(({ name }) => !DEFAULTS.includes(name) && !ALSO_TAKEN.includes(name))
+  if (stray) throw stray.fault(`<${stray.element.name}> is no default; <source href> holds ${DEFAULTS.join(', ')}`)
   const defaults = readItem(feedElement(clause.element), { zone, warn: () => {}, note: () => {}, bareEventNames: true })
   return { ...defaults, eventLink: defaults.eventLink ?? defaults.link }
 }

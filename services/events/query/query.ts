@@ -10,6 +10,8 @@ export interface Query {
   sources: readonly Source[]
   target?: Source
   filter: Filter
+  /** The dates of the query that reads this one. They move the window in which series are expanded. */
+  wanted?: readonly DateCondition[]
   template?: XmlElement
   /** `ahead` is in milliseconds. */
   publish?: { ahead: number }

@@ -3,6 +3,7 @@ import type { Event } from '../event.js'
 import { requireZone } from '../time/named-zones.js'
 import { parseAddress } from './address.js'
 import { TEXT_FIELDS } from './fields.js'
+import { refuseMisspelt } from './parameters.js'
 import { MOST_CONDITIONS } from './parse-filter.js'
 import { type QuerySettings, tooManySources } from './parse-query.js'
 import { literalPattern, searchPattern } from './patterns.js'
@@ -14,6 +15,7 @@ const everyText = (event: Event): (string | undefined)[] =>
 
 /** Reads `source=URL&keyword=…`. A form sends its empty fields too, so an empty value is none. */
 export function parseShortForm(parameters: URLSearchParams, { events, limits }: QuerySettings): Query {
+  refuseMisspelt(parameters)
   const all = (name: string): string[] => parameters.getAll(name).flatMap((value) => value.trim() || [])
   const sources = all('source').map((address) => ({ from: parseAddress(address) }))
   if (sources.length === 0) throw new Refusal('malformed', 'source is empty; give the address of a feed or calendar')

@@ -1,6 +1,6 @@
 import type { Window } from '../event.js'
 import { DAY } from '../time/zone.js'
-import type { Bound, Condition, DateCondition } from './query.js'
+import type { Bound, Condition, DateCondition, Query } from './query.js'
 
 const DAYS_BACK = 90
 const DAYS_AHEAD = 366
@@ -18,6 +18,19 @@ export function expansionWindow(conditions: readonly Condition[], today: number)
   const from = Number.isFinite(after) ? after - DAY : Math.min(today, before) - DAYS_BACK * DAY
   const to = Number.isFinite(before) ? before + 2 * DAY : Math.max(today, after) + DAYS_AHEAD * DAY
   return { from: Math.min(from, to), to: Math.max(from, to) }
+}
+
+/** The tightest of a query's dates, so that queries with the same window share their sources' results. */
+export function wantedDates({ filter, wanted = [] }: Query): DateCondition[] {
+  const dates = bindingDates([...filter.conditions, ...wanted])
+  return [true, false].flatMap((fromNow): DateCondition | [] => {
+    const tightest = (side: 'after' | 'before', pick: (...times: number[]) => number): Bound | undefined => {
+      const time = pick(...dates.flatMap(({ [side]: bound }) => (bound?.fromNow === fromNow ? bound.time : [])))
+      return Number.isFinite(time) ? { time, fromNow } : undefined
+    }
+    const [after, before] = [tightest('after', Math.max), tightest('before', Math.min)]
+    return after || before ? { kind: 'start', after, before } : []
+  })
 }
 
 /** A date under `<or>` or `<not>` does not bind every event. */

@@ -20,7 +20,8 @@ export type Place = Omit<EntryContext, keyof Reporter>
 export const MAX_TEXT_LENGTH = 2 ** 20
 
 const MAX_ENTRIES = 500_000
-const CANCELLED = /^Cancelled:(?: +|$)/
+/** Outlook spells it with one l. */
+const CANCELLED = /^Cancell?ed:(?: +|$)/
 const STATUSES: ReadonlyMap<string, EventStatus> = new Map([
   ['confirmed', 'confirmed'],
   ['scheduled', 'confirmed'],

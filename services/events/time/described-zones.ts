@@ -24,7 +24,7 @@ export function zoneAtEndOf(path: string): Zone | undefined {
 export function describedZone(label: string): Zone | undefined {
   const [, offsetText = '', rest = ''] =
     /^\(?((?:gmt|utc)? ?[-+]\d[\d:.]*|(?:gmt|utc)\b)?\)?(.*)$/s.exec(label.toLowerCase()) ?? []
-  const offset = offsetText ? (parseOffset(offsetText) ?? 0) : undefined
+  const offset = offsetIn(offsetText)
   const places = rest.split(/[,;:/()]/, 8).map((place) => place.trim().replace(/ time$/, ''))
   const candidates = places
     .filter(Boolean)
@@ -37,6 +37,12 @@ export function describedZone(label: string): Zone | undefined {
     if (zone && (offset === undefined || offset === standardOffset(zone))) return zone
   }
   return offset === undefined ? undefined : { offsetAt: () => offset }
+}
+
+/** WordPress writes India's offset as `UTC+5.5`, and Nepal's as `UTC+5.75`. */
+function offsetIn(text: string): number | undefined {
+  if (/^(gmt|utc)$/.test(text)) return 0
+  return parseOffset(text.replace(/\.(25|50?|75)$/, (fraction) => `:${Number(fraction) * 60}`))
 }
 
 /** The labels date from Windows of the 2010s, and give the offset of winter. */

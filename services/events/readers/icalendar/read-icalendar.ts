@@ -11,6 +11,7 @@ import { FileZones } from './file-zones.js'
 import { append, type Family, recurs, settle } from './revisions.js'
 import { unfold } from './unfold.js'
 import { type Entry, readEntry } from './vevent.js'
+import { withoutEmailAddresses } from './vevent-text.js'
 
 /** Reads the VEVENTs of an iCalendar file (RFC 5545). */
 export async function readICalendar(bytes: Uint8Array, options: DecodeOptions & Limits & Place): Promise<Calendar> {
@@ -93,7 +94,9 @@ function hasLooseEvent(calendar: Component): boolean {
 }
 
 function readChannel(calendar: Component | undefined, baseUrl: string | undefined): Channel {
-  const title = calendar?.text('NAME') ?? calendar?.text('X-WR-CALNAME')
+  const name = calendar?.text('NAME') ?? calendar?.text('X-WR-CALNAME')
+  // Google names a person's own calendar after their e-mail address.
+  const title = name?.includes('@') ? withoutEmailAddresses(name) || undefined : name
   // DESCRIPTION and URL may then be that event's, and it may be private.
   if (!calendar || hasLooseEvent(calendar)) return { title }
   return {

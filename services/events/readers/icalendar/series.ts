@@ -63,7 +63,9 @@ export function* slotsOf(master: Entry, span: Window, meter: Meter): Generator<S
     const start = startNamedBy(time, master)
     yield [{ wall: toWall(start, zone), start, length }]
   }
-  yield [slotAt(first)]
+  // Google ends a series before its start when "this and following" is deleted from the first occurrence.
+  const start = slotAt(first)
+  if (master.rules.length === 0 || master.rules.some((rule) => lastStartOf(rule, master) >= start.start)) yield [start]
   for (const written of master.rules) {
     // RFC 5545 §3.3.10: an all-day series ignores the parts that name a time of day.
     const rule = event.allDay ? { ...written, hours: [], minutes: [], seconds: [] } : written

@@ -19,6 +19,7 @@ export interface Length {
   exact: number
 }
 
+const HALF_HOUR = 30 * MINUTE
 const STANDARD = /^\d{8}(?:T\d{6})?Z?$/i
 const DURATION = /^\+?PT?(?:(\d{1,5})W)?(?:(\d{1,6})D)?T?(?:(\d{1,7})H)?(?:(\d{1,8})M)?(?:(\d{1,10})S)?$/i
 
@@ -57,7 +58,13 @@ export function dayOf(time: DateReading, local: Zone): number {
   const wall = toWall(time.wall, local)
   const sinceMidnight = wall - startOfDay(wall)
   if (sinceMidnight === 0 || sinceMidnight === DAY - SECOND) return startOfDay(wall)
-  // Late on the hour is the next day's midnight, somewhere to the east.
-  const isEastern = time.wall % (30 * MINUTE) === 0 && time.wall - startOfDay(time.wall) > 12 * HOUR
-  return startOfDay(time.wall) + (isEastern ? DAY : 0)
+  if (time.wall % HALF_HOUR === HALF_HOUR - SECOND) return dayThatStartsAt(time.wall + SECOND) - DAY
+  // Noon is also how some programs write a day that no zone can shift.
+  const isMidnight = time.wall % HALF_HOUR === 0 && time.wall % DAY !== 12 * HOUR
+  return isMidnight ? dayThatStartsAt(time.wall) : startOfDay(time.wall)
+}
+
+/** The day whose midnight this is somewhere, from Hawaii to New Zealand's summer time. */
+function dayThatStartsAt(instant: number): number {
+  return startOfDay(instant + 13 * HOUR)
 }

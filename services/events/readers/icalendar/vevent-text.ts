@@ -7,7 +7,9 @@ import { type Property, parameterOf, splitText, unescapeText } from './content-l
 /** DESCRIPTION is plain text, but Google Calendar puts HTML there. A lone `<b>` may be what someone typed. */
 const HTML = /<br ?\/?>|<\/(?:a|b|i|u|p|em|strong|span|div|li|h\d|html-blob)>/i
 const NONE: readonly string[] = []
-const HTML_BREAKS = /<(?:br|p|div|li)\b/i
+const HTML_BLOCKS = /<(?:p|div|li)\b/i
+/** Google adds lines of plain text, such as a meeting's link, to a description that holds `<br>`. */
+const LINE_END = /(?:<br ?\/?>)?\n/gi
 
 /** All that a VEVENT says but its times. */
 export function readTexts(vevent: Component, baseUrl: string | undefined): Event {
@@ -50,7 +52,7 @@ function listed(vevent: Component, name: string, valuesOf: (property: Property) 
 function readDescription(vevent: Component, baseUrl: string | undefined): Pick<Event, 'description' | 'html'> {
   const text = vevent.text('DESCRIPTION')
   if (text && !HTML.test(text)) return { description: text }
-  const html = text && !HTML_BREAKS.test(text) ? text.replaceAll('\n', '<br>') : (text ?? vevent.text('X-ALT-DESC'))
+  const html = text && !HTML_BLOCKS.test(text) ? text.replace(LINE_END, '<br>') : (text ?? vevent.text('X-ALT-DESC'))
   return { description: (html && htmlToText(html, baseUrl)) || undefined, html }
 }
 
@@ -59,7 +61,11 @@ function nameOf(organizer: Property): string {
   const name = unescapeText(parameterOf(organizer, 'CN') ?? '').replace(/\^(['n^])/g, (_, escaped: string) =>
     escaped === "'" ? '"' : escaped === 'n' ? ' ' : '^',
   )
-  return name
+  return withoutEmailAddresses(name)
+}
+
+export function withoutEmailAddresses(text: string): string {
+  return text
     .split(/\s+|(?=<)/)
     .filter((word) => !/[^@(<]@[^@.]+\./.test(word.slice(0, 320)))
     .join(' ')
