@@ -6,7 +6,7 @@ import type { Incoming } from './incoming.js'
 
 export interface BodyLimits {
   maxBodyBytes(): Eventually<number>
-  /** Milliseconds that the client may send nothing. */
+  /** Milliseconds that the client may send nothing, or next to nothing. */
   readonly stallTimeout: number
   /** Told why a read failed, since an acceptor's own libraries may wrap that error in another. */
   bodyFailed(error: unknown): void
@@ -42,15 +42,22 @@ async function* bounded(chunks: AsyncIterable<Uint8Array>, limit: number): Async
   }
 }
 
+/** The bytes that earn a client a whole time-out's patience again. Without this, a drip would hold on for ever. */
+const PACE = 16_384
+
 /** Never closes `source`: the connection must stay open to carry the refusal. */
 async function* received(source: AsyncIterator<Uint8Array>, timeout: number): AsyncGenerator<Uint8Array> {
-  for (;;) {
+  const stalled = (): HttpError =>
+    new HttpError(408, `The content came too slowly: send at least ${PACE} bytes every ${timeout / 1000} seconds`)
+  for (let patience = timeout; ; ) {
+    const asked = performance.now()
     let timer: NodeJS.Timeout | undefined
     const next = await new Promise<IteratorResult<Uint8Array>>((resolve, reject) => {
-      timer = setTimeout(() => reject(new HttpError(408, `No content came for ${timeout / 1000} seconds`)), timeout)
+      timer = setTimeout(() => reject(stalled()), Math.max(patience, 0))
       source.next().then(resolve, () => reject(new HttpError(400, 'The content ended before it was whole')))
     }).finally(() => clearTimeout(timer))
     if (next.done) return
+    patience = Math.min(timeout, patience - (performance.now() - asked) + (timeout * next.value.length) / PACE)
     yield next.value
   }
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { text } from 'node:stream/consumers'
-import { setImmediate as nextTurn } from 'node:timers/promises'
+import { setTimeout as after, setImmediate as nextTurn } from 'node:timers/promises'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { ok } from 'turnout'
 import { z } from 'zod'
@@ -70,6 +70,7 @@ export default [
   ['the limit binds a read in isAuthorized', { ...small, async isAuthorized() { return Boolean(await this.request.body.bytes()) } }, put({}, chunks('abcdef')), 413],
   ['what isAuthorized read can be read again', { ...streamed, async isAuthorized() { return (await this.request.body.text()) === 'new' } }, put(), 200, { text: 'new' }],
   ['a body that stalls', {}, put({}, async function* () { yield Buffer.from('a'); await new Promise(() => {}) }), 408, { stallTimeout: 30 }],
+  ['a body that drips', {}, put({}, async function* () { for (let n = 0; n < 40; n++) yield await after(10, Buffer.from('a')) }), 408, { stallTimeout: 100 }],
   ['a Content-Digest that matches', {}, put(digest('new')), 204, { written: ['new'] }],
   ['a Content-Digest that does not', {}, put(digest('old')), 400, { json: { detail: /Content-Digest/ } }],
   ['also for a stream', streamed, put(digest('old')), 400],
