@@ -10,8 +10,8 @@ import { until } from '../../support/until.js'
 import { createBy } from './creates.js'
 import { addFollowers } from './followers.js'
 
-/** A server's usual size. */
-export const USUAL = { actors: 50, followers: 1000, strangers: 1500, posts: 1000, queued: 100 }
+/** A server's usual size. Ten times that is still short of where remote actors are pruned, which is other work. */
+export const USUAL = { actors: 50, followers: 1000, strangers: 700, posts: 1000, queued: 100 }
 
 export const times = (length, make) => Array.from({ length }, (_, number) => make(number))
 
