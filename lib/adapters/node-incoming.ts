@@ -1,9 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Incoming } from '../request/incoming.js'
 
-/** Milliseconds that a client may go on sending content that was not wanted. */
-const LINGER = 5000
-
 export class NodeIncoming implements Incoming {
   readonly method: string
   readonly target: string
@@ -67,16 +64,16 @@ export class NodeIncoming implements Incoming {
 
   /**
    * Closing a socket that holds unread bytes resets it, and the client may lose our answer. So what is still coming
-   * after the answer is read and dropped, but not for long. A read that is under way then fails.
+   * after the answer is read and dropped, for `linger` milliseconds. A read that is under way then fails.
    */
-  dropUnreadContent(): void {
+  dropUnreadContent(linger: number): void {
     const { request, response } = this
     const { headers, socket } = request
     if (!(headers['content-length'] ?? headers['transfer-encoding']) || request.readableEnded) return
     response.prependOnceListener('finish', () => {
       this.isDropped = !request.readableEnded
       request.removeAllListeners('readable').resume()
-      if (!request.complete) setTimeout(() => request.complete || socket.destroy(), LINGER).unref()
+      if (!request.complete) setTimeout(() => request.complete || socket.destroy(), linger).unref()
     })
   }
 }

@@ -14,7 +14,7 @@ export function send(incoming: NodeIncoming, { status, fields, body }: Reply, st
   }
 
   if (status === 408) fields.connection = 'close'
-  else incoming.dropUnreadContent()
+  else incoming.dropUnreadContent(stallTimeout)
   keepMiddlewareFields(response, fields)
   response.writeHead(status, fields)
   if (isStreamed) {

@@ -17,7 +17,11 @@ t.test('the pages, in a browser', needsBrowser, async (t) => {
   const builder = `${server.url}events`
   const page = await browser.newPage()
   const scriptless = await browser.newPage({ javaScriptEnabled: false })
-  const follow = (name) => scriptless.getByRole('link', { name }).first().click()
+  const go = async (role, name) => {
+    await scriptless.getByRole(role, { name }).first().click()
+    await scriptless.waitForLoadState()
+  }
+  const follow = (name) => go('link', name)
   const texts = (selector) => scriptless.locator(selector).allInnerTexts()
 
   await t.test('each is accessible, fits a phone, and loads all that it names', async (t) => {
@@ -63,7 +67,7 @@ t.test('the pages, in a browser', needsBrowser, async (t) => {
     t.same((await texts('.event .time')).slice(0, 3), ['19:00–21:30', '10:00–12:30', 'All day'])
     await scriptless.getByText('Times in').click()
     await scriptless.getByLabel('Time zone').selectOption('America/New_York')
-    await scriptless.getByRole('button', { name: 'Show' }).click()
+    await go('button', 'Show')
     await follow('Month')
     await follow('Next month')
     await follow('Previous month')
@@ -88,7 +92,7 @@ t.test('the pages, in a browser', needsBrowser, async (t) => {
   })
 
   await t.test('the builder tells of a mistake, previews, and gives a link and a query that work', async (t) => {
-    const preview = () => scriptless.getByRole('button', { name: 'Preview' }).click()
+    const preview = () => go('button', 'Preview')
     await scriptless.goto(server.url)
     await follow('Build a calendar')
     await scriptless.getByLabel('Sources').fill('library.example/events')

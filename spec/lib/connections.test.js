@@ -154,7 +154,7 @@ t.test('after a refused body, the connection carries the next request', async (t
 })
 
 t.test('refused content may go on coming for a while, but not for ever', async (t) => {
-  const { url } = await listening(t, echo)
+  const { url } = await listening(t, echo, { stallTimeout: 3000 })
   const [whole, endless] = [2000, 2 ** 40].map((length) => dial(url, 'PUT / HTTP/1.1', `Content-Length: ${length}`))
   await whole.hears(/413/)
   whole.socket.write('x'.repeat(2000))
