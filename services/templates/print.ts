@@ -19,14 +19,6 @@ const RAW_TEXT = new Map([
 /** These speak to the engine, and are no part of its output. */
 const DIRECTIVES = new Set(['escamp_', 'protect_'])
 
-export function printXml(nodes: readonly XmlNode[]): string {
-  return print(nodes, 'xml')
-}
-
-export function printHtml(nodes: readonly XmlNode[]): string {
-  return print(nodes, 'html')
-}
-
 export function print(nodes: readonly XmlNode[], syntax: Syntax): string {
   const printer = new Printer(syntax)
   printer.nodes(nodes)

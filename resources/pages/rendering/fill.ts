@@ -1,6 +1,6 @@
 import { type Binding, Environment, type Rule } from '../../../services/templates/environment.js'
 import { refusalAt } from '../../../services/templates/position.js'
-import { printHtml } from '../../../services/templates/print.js'
+import { print } from '../../../services/templates/print.js'
 import { rewrite } from '../../../services/templates/rewrite.js'
 import { attribute, element, namesIn, type XmlElement, type XmlNode } from '../../../services/templates/tree.js'
 
@@ -25,7 +25,7 @@ export function fill(frame: Nodes, content: Nodes, values: Values, templates: Re
     include: (tag) => templates.get(attribute(tag, 'file') ?? ''),
     [CONTENT]: content,
   })
-  return printHtml(finished(rewrite(frame, environment.with(bindingsOf(values)))))
+  return print(finished(rewrite(frame, environment.with(bindingsOf(values)))), 'html')
 }
 
 /** No element of HTML that a page can use has a hyphen, since custom elements need a script. */

@@ -9,7 +9,7 @@ import type { Page } from '../site.js'
 import { activityCards } from './activities.js'
 import type { SocialContext } from './context.js'
 import { listing } from './listing.js'
-import { localPerson, personAt } from './people.js'
+import { localPerson, personCards } from './people.js'
 import { postCards } from './posts.js'
 import { profileHead, summaryOf } from './profiles.js'
 
@@ -75,10 +75,6 @@ export async function collectionPage(
     alternates: { [ACTIVITY_JSON]: iri },
     values: { ...(await profileHead(context, actor, part)), list, paging },
   }
-}
-
-function personCards(context: SocialContext, iris: string[]): Promise<Values[]> {
-  return Promise.all(iris.map(async (iri) => ({ person: await personAt(context, iri) })))
 }
 
 /** A post on another server of which we hold no copy is listed by its address. */

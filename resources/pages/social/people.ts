@@ -1,6 +1,7 @@
 import type { LocalActor } from '../../../services/federation/actors.js'
 import { type AsObject, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
 import { shownLink } from '../links.js'
+import type { Values } from '../rendering/fill.js'
 import { COLOURS, clipped, excerpt } from '../wording.js'
 import { addressOf } from './attachments.js'
 import type { SocialContext } from './context.js'
@@ -30,6 +31,10 @@ export async function personAt(context: SocialContext, iri: string): Promise<Per
   if (local) return localPerson(context, local)
   const { document = {}, handle } = (await context.peers.known(iri)) ?? {}
   return person(iri, document, handle?.split('@')[0] ?? iri.replace(/^https?:\/\//, ''), handle && `@${handle}`)
+}
+
+export function personCards(context: SocialContext, iris: string[]): Promise<Values[]> {
+  return Promise.all(iris.map(async (iri) => ({ person: await personAt(context, iri) })))
 }
 
 function person(iri: string, profile: AsObject, fallback: string, handle?: string, avatar?: string): Person {

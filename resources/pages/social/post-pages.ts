@@ -6,15 +6,14 @@ import type { StoredDocument } from '../../../services/store/federation/document
 import { ACTIVITY_JSON } from '../../activitypub/representations.js'
 import type { Values } from '../rendering/fill.js'
 import type { Page } from '../site.js'
-import { counted, excerpt } from '../wording.js'
+import { excerpt } from '../wording.js'
 import { activityCard, verbOf } from './activities.js'
 import type { SocialContext } from './context.js'
 import { listing } from './listing.js'
-import { personAt } from './people.js'
-import { postCard, postCards, previewOf, publicDocument } from './posts.js'
+import { personAt, personCards } from './people.js'
+import { countedReactions, postCard, postCards, previewOf, publicDocument } from './posts.js'
 
 const REPLIES_SHOWN = 40
-const SINGULARS = { replies: 'reply', shares: 'share', likes: 'like' }
 
 /** The page of a post or an activity that a stranger may read. */
 export async function documentPage(context: SocialContext, stored: StoredDocument): Promise<Page> {
@@ -57,7 +56,7 @@ export async function reactionsPage(
     isReplies ? postCards(context, items) : actorsOf(context, items),
   )
   const count = await context.collections.size(view)
-  const title = counted(count, SINGULARS[part], part)
+  const title = countedReactions(count, part)
   const empty = count === 0 ? `No ${part} yet.` : 'Who they are from is not public.'
   const list = { title, empty, activities: [], liked: [], people: isReplies ? [] : entries }
   return {
@@ -72,5 +71,5 @@ export async function reactionsPage(
 async function actorsOf(context: SocialContext, activities: string[]): Promise<Values[]> {
   const found = await Promise.all(activities.map((iri) => publicDocument(context, iri)))
   const owners = found.flatMap((activity) => activity?.owner ?? [])
-  return Promise.all(owners.map(async (owner) => ({ person: await personAt(context, owner) })))
+  return personCards(context, owners)
 }

@@ -2,7 +2,7 @@ import { requireZone } from '../../../services/events/time/named-zones.js'
 import { END_OF_TIME, toWall } from '../../../services/events/time/zone.js'
 import { rfc3339 } from '../../../services/events/writers/dates.js'
 import { isActivity } from '../../../services/federation/activity-types.js'
-import { objectPart } from '../../../services/federation/iris.js'
+import { type ObjectPart, objectPart } from '../../../services/federation/iris.js'
 import { type AsObject, hasType, idOf, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
 import type { StoredDocument } from '../../../services/store/federation/documents.js'
 import { htmlToText } from '../../../services/text/html-to-text.js'
@@ -17,11 +17,8 @@ import { personAt } from './people.js'
 
 /** Characters of one post's text, where it stands among others. */
 const LONGEST_IN_LIST = 20_000
-const REACTIONS = [
-  ['replies', 'reply'],
-  ['shares', 'share'],
-  ['likes', 'like'],
-] as const
+const REACTIONS = ['replies', 'shares', 'likes'] as const
+const SINGULARS = { replies: 'reply', shares: 'share', likes: 'like' }
 
 /** A document that a stranger may read, and that is still there. */
 export async function publicDocument(
@@ -92,6 +89,11 @@ export function publishedAt({ config }: SocialContext, { published }: AsObject):
   return { date: dayMonthYear(toWall(instant, requireZone(config.events.time_zone))), instant: rfc3339(instant) }
 }
 
+/** `1 reply`, `3 likes` */
+export function countedReactions(count: number, part: ObjectPart): string {
+  return counted(count, SINGULARS[part], part)
+}
+
 /** A Note's `summary` is a content warning, as Mastodon has it. That of an Article or an Event is a summary. */
 function warningOf(document: AsObject): string | undefined {
   const summary = excerpt(htmlToText((textOf(document, 'summary') ?? '').slice(0, LONGEST_IN_LIST)), 500)
@@ -100,10 +102,10 @@ function warningOf(document: AsObject): string | undefined {
 
 async function reactionsTo({ collections }: SocialContext, { iri, owner }: StoredDocument): Promise<Values[]> {
   const reactions: Values[] = []
-  for (const [part, one] of REACTIONS) {
+  for (const part of REACTIONS) {
     const url = objectPart(iri, part)
     const count = await collections.size({ iri: url, host: owner })
-    if (count > 0) reactions.push({ reaction: { url, count: counted(count, one, part) } })
+    if (count > 0) reactions.push({ reaction: { url, count: countedReactions(count, part) } })
   }
   return reactions
 }

@@ -1,11 +1,12 @@
 import t from 'tap'
 import { Environment } from '#services/templates/environment'
 import { Budget } from '#services/templates/limits'
-import { printXml } from '#services/templates/print'
+import { print } from '#services/templates/print'
 import { rewrite } from '#services/templates/rewrite'
 import { parseTemplate } from '#services/templates/template'
 import { attribute, element, textOf, trustedMarkup } from '#services/templates/tree'
 
+const printXml = (nodes) => print(nodes, 'xml')
 const parse = (source) => parseTemplate(source, { file: 't.xml' })
 const render = (source, bindings, budget) => printXml(rewrite(parse(source), Environment.of(bindings), budget))
 

@@ -3,10 +3,12 @@ import { SaxesParser } from 'saxes'
 import t from 'tap'
 import { Refusal } from '#services/refusal'
 import { parseDocument, parseXml } from '#services/templates/parse'
-import { print, printHtml, printXml } from '#services/templates/print'
+import { print } from '#services/templates/print'
 import { HTML, parseTemplate } from '#services/templates/template'
 import { attribute, childElements, element, namespaceOf, textOf } from '#services/templates/tree'
 
+const printXml = (nodes) => print(nodes, 'xml')
+const printHtml = (nodes) => print(nodes, 'html')
 const file = 'a.xml'
 const nested = (depth) => '<a>'.repeat(depth) + '</a>'.repeat(depth)
 
