@@ -81,7 +81,8 @@ export const settingsSchema = group({
     upload_bytes: count.default(100 * MiB),
     image_pixels: count.default(100_000_000),
     actor_bytes: count.default(10 * 1024 * MiB),
-    fetch_seconds: z.number('a number of seconds above 0').positive().default(10),
+    // A timer of more than 24 days would fire at once.
+    fetch_seconds: z.number('a number of seconds above 0').positive().max(86_400, 'at most 86400, a day').default(10),
     sources: count.default(100),
     occurrences: count.default(20_000),
     events: count.default(250_000),

@@ -91,6 +91,7 @@ t.test('a mistake is reported with file, line and key', async (t) => {
     ['{ events: { time_zone: "Paris" } }', /events.time_zone must be a time zone/],
     ['{ rate_limit: true }', /rate_limit must be a whole number above 0, or false/],
     ['{ limits: { upload_bytes: 0 } }', /limits.upload_bytes must be a whole number above 0$/],
+    ['{ limits: { fetch_seconds: 9999999 } }', /limits.fetch_seconds must be at most 86400/],
     ['{ http: 80 }', /http must be a group in braces, with the keys host, port/],
     ['{ database_url: "mysql://me:secret@db" }', /^conf.json:1: database_url must be [^@]*$/],
     ['{ cache_delay: 1\n log_level: "info" }', /^conf.json:2: at log_level, expected a comma or }/],
