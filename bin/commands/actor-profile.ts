@@ -8,6 +8,7 @@ import { readDocument } from '../../services/federation/vocabulary/read-document
 import { toTurtle } from '../../services/federation/vocabulary/turtle.js'
 import { fileRefusal } from '../../services/file-refusal.js'
 import { Refusal } from '../../services/refusal.js'
+import { refusalIn } from '../../services/refusal-in.js'
 import { decodeText } from '../../services/text/decode.js'
 import type { Services } from '../wiring/services.js'
 import { withAttachments } from './attachments.js'
@@ -95,6 +96,6 @@ async function readProfile(file: string, actor: LocalActor): Promise<AsObject> {
   try {
     return await readDocument(isXml ? bytes : Buffer.from(text), type, { base: actor.iri, from: 'client' })
   } catch (error) {
-    throw error instanceof Refusal ? new Refusal(error.kind, `${file}: ${error.message}`, { cause: error }) : error
+    throw refusalIn(file, error)
   }
 }

@@ -4,6 +4,7 @@ import { fileRefusal } from '../../services/file-refusal.js'
 import type { Attachment } from '../../services/media/attachment.js'
 import type { MediaLibrary, Owner } from '../../services/media/media-library.js'
 import { Refusal } from '../../services/refusal.js'
+import { refusalIn } from '../../services/refusal-in.js'
 import type { Services } from '../wiring/services.js'
 import { Progress } from './progress.js'
 
@@ -54,7 +55,7 @@ async function store(library: MediaLibrary, owner: Owner, { path, alt }: Attache
     const read = (): AsyncIterable<Uint8Array> => progress.watch(handle.createReadStream())
     return await library.add(owner, { length: found.size, read, alt: () => alt })
   } catch (error) {
-    throw error instanceof Refusal ? new Refusal(error.kind, `${path}: ${error.message}`, { cause: error }) : error
+    throw refusalIn(path, error)
   } finally {
     progress.clear()
     await handle.close()

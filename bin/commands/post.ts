@@ -1,4 +1,6 @@
+import { buffer } from 'node:stream/consumers'
 import { type Command, Option } from 'commander'
+import { countedChunks } from '../../services/counted-chunks.js'
 import type { TypedNote } from '../../services/federation/composer.js'
 import { Refusal } from '../../services/refusal.js'
 import type { Services } from '../wiring/services.js'
@@ -51,13 +53,9 @@ async function post(services: Services, name: string, typed: string, options: Po
 }
 
 async function standardInput(limit: number): Promise<string> {
-  const chunks: Buffer[] = []
-  let size = 0
-  for await (const chunk of process.stdin) {
-    size += chunk.length
+  const checkSize = (size: number): void => {
     if (size > limit) throw new Refusal('too-large', `The text has more than ${limit} bytes (limits.document_bytes)`)
-    chunks.push(chunk)
   }
   const { decodeText } = await import('../../services/text/decode.js')
-  return decodeText(Buffer.concat(chunks))
+  return decodeText(await buffer(countedChunks(process.stdin, checkSize)))
 }

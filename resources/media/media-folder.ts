@@ -1,4 +1,4 @@
-import { type Acceptors, created, type Method, type Outcome, type Providers } from '../../lib/index.js'
+import { type Acceptors, created, HttpError, type Method, type Outcome, type Providers } from '../../lib/index.js'
 import type { IncomingFile } from '../../services/media/media-library.js'
 import { cursorOf } from '../activitypub/paging.js'
 import { ACTIVITY_JSON, providesDocument } from '../activitypub/representations.js'
@@ -7,6 +7,8 @@ import { UploadForm } from './upload-form.js'
 
 /** Room in a form for its boundaries and the header fields of its parts. */
 const FRAMING_BYTES = 16 * 1024
+const NAMELESS_PUT =
+  "A PUT needs the file's name: add /FILE to the address, or a final slash, after which curl -T adds the name itself"
 
 /** An actor's uploads, for that actor alone: its `endpoints.uploadMedia`, and the list of what it holds. */
 export class MediaFolder extends MediaResource {
@@ -43,5 +45,10 @@ export class MediaFolder extends MediaResource {
 
   override cacheControl(): string {
     return 'private, no-cache'
+  }
+
+  override errorTypesProvided(error: HttpError): Promise<Providers> {
+    const isNameless = error.status === 405 && this.request.method === 'PUT'
+    return super.errorTypesProvided(isNameless ? new HttpError(405, NAMELESS_PUT) : error)
   }
 }

@@ -2,10 +2,12 @@ import { addAbortSignal, Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import { Busboy, type BusboyFileStream, type BusboyInstance } from '@fastify/busboy'
 import type { Body } from '../../lib/index.js'
+import { countedChunks } from '../../services/counted-chunks.js'
 import { textOf } from '../../services/federation/vocabulary/document.js'
 import { readDocument } from '../../services/federation/vocabulary/read-document.js'
 import type { IncomingFile } from '../../services/media/media-library.js'
 import { Refusal } from '../../services/refusal.js'
+import { refusalIn } from '../../services/refusal-in.js'
 
 const USAGE = 'send one part named "file", and at most one named "object", such as {"name": "the alt text"}'
 
@@ -83,24 +85,18 @@ export class UploadForm implements IncomingFile {
   }
 
   private async readObject(content: Readable): Promise<void> {
-    const bytes = await buffer(this.bounded(content))
+    const bytes = await buffer(countedChunks(content, (size) => this.checkObjectSize(size)))
     try {
       const object = await readDocument(bytes, 'application/json', { base: this.target, from: 'client' })
       this.altText = textOf(object, 'name')
     } catch (error) {
-      throw error instanceof Refusal ? new Refusal(error.kind, `In the part "object": ${error.message}`) : error
+      throw refusalIn('In the part "object"', error)
     }
   }
 
-  private async *bounded(content: Readable): AsyncGenerator<Buffer> {
-    let size = 0
-    for await (const chunk of content) {
-      size += chunk.length
-      if (size > this.maxObjectBytes) {
-        const limit = `${this.maxObjectBytes} bytes (limits.document_bytes)`
-        throw new Refusal('too-large', `The part "object" is larger than ${limit}`)
-      }
-      yield chunk
-    }
+  private checkObjectSize(size: number): void {
+    if (size <= this.maxObjectBytes) return
+    const limit = `${this.maxObjectBytes} bytes (limits.document_bytes)`
+    throw new Refusal('too-large', `The part "object" is larger than ${limit}`)
   }
 }

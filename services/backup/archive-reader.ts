@@ -4,6 +4,7 @@ import type { z } from 'zod'
 import { fileRefusal } from '../file-refusal.js'
 import { Refusal } from '../refusal.js'
 import { FORMAT, SIGNATURE } from './format.js'
+import type { Watch } from './parts.js'
 
 const LONGEST_LINE = 32
 /** A record is read whole. */
@@ -51,7 +52,7 @@ export class ArchiveReader {
   }
 
   /** Reads the whole file against its checksum. */
-  async verify(watch: (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>): Promise<void> {
+  async verify(watch: Watch): Promise<void> {
     const hash = createHash('sha256')
     const end = Math.max(0, this.size - endRecord('0'.repeat(64)).length)
     for await (const chunk of watch(this.chunks(end))) hash.update(chunk)

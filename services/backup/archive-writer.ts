@@ -3,6 +3,7 @@ import { type FileHandle, mkdir, open, rename, rm, stat } from 'node:fs/promises
 import { dirname } from 'node:path'
 import { fileRefusal } from '../file-refusal.js'
 import { Refusal } from '../refusal.js'
+import { syncFolder } from '../sync-folder.js'
 import { FORMAT, type Kind, SIGNATURE } from './format.js'
 
 export type AddRecord = (kind: Kind, content: Uint8Array | string) => Promise<void>
@@ -51,11 +52,4 @@ async function refuseOtherFile(path: string): Promise<void> {
   if (found.size > 0 && buffer.toString() !== SIGNATURE) {
     throw new Refusal('conflict', `${path} exists, and is not a backup: name another file`)
   }
-}
-
-/** A new name is durable only once its folder is. Windows and some network volumes cannot sync one. */
-async function syncFolder(path: string): Promise<void> {
-  const folder = await open(path).catch(() => undefined)
-  await folder?.sync().catch(() => {})
-  await folder?.close()
 }

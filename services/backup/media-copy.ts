@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { hashInKey, MissingBlob } from '../media/blob-store.js'
+import { type BlobStore, hashInKey, MissingBlob } from '../media/blob-store.js'
 import { Refusal } from '../refusal.js'
 import { blobsInUse, usersOfBlob } from '../store/copy/reading.js'
 import type { Reader, Store } from '../store/store.js'
@@ -25,22 +25,28 @@ export class MediaCopy {
     const bytes = wanted.reduce((sum, [, size]) => sum + size, 0)
     const watch = this.parts.startStage('media', bytes)
     let isWhole = true
-    for (const [key, size] of wanted) {
-      if (await this.copy(key, size, watch)) this.done.add(key)
+    for (const [key] of wanted) {
+      if (await this.copy(key, watch)) this.done.add(key)
       else isWhole = false
     }
     return isWhole ? inUse.size : undefined
   }
 
   /** Says whether the blob is settled: copied, or lost for good. */
-  private async copy(key: string, size: number, watch: Watch): Promise<boolean> {
+  private async copy(key: string, watch: Watch): Promise<boolean> {
     const { media } = this.parts
     if (!media)
       throw new Refusal('invalid', 'There are uploads, but media_path is not set: set it as the server has it')
-    let chunks: AsyncIterable<Uint8Array>
+    const hash = createHash('sha256')
+    let records = 0
     try {
-      chunks = await media.blobs.read(key, 0, size)
+      for await (const chunk of watch(bytesOf(media.blobs, key))) {
+        if (records++ === 0) await this.add('file', key)
+        hash.update(chunk)
+        await this.add('bytes', chunk)
+      }
     } catch (error) {
+      if (records > 0) throw error
       // The database is asked first, since S3 answers 403 for a missing key to those who may not list the bucket.
       const users = await usersOfBlob(this.store, key)
       if (users.length === 0) return false
@@ -48,14 +54,20 @@ export class MediaCopy {
       for (const user of users) this.flawed.add(user)
       return true
     }
-    const hash = createHash('sha256')
-    await this.add('file', key)
-    for await (const chunk of watch(chunks)) {
-      hash.update(chunk)
-      await this.add('bytes', chunk)
-    }
     if (hash.digest('hex') !== hashInKey(key))
       for (const user of await usersOfBlob(this.store, key)) this.flawed.add(user)
     return true
+  }
+}
+
+/** The blob is opened only as it is read, so no failure leaves it open. A bucket can break off in the middle of one. */
+async function* bytesOf(blobs: BlobStore, key: string): AsyncGenerator<Uint8Array> {
+  const chunks = await blobs.read(key)
+  try {
+    yield* chunks
+  } catch (cause) {
+    throw new Refusal('unavailable', 'Reading an upload from the media store broke off: run the backup again', {
+      cause,
+    })
   }
 }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { Refusal } from '../refusal.js'
+import { refusalIn } from '../refusal-in.js'
 import { insertRows, setLastSeq, startAfresh } from '../store/copy/filling.js'
 import type { Table } from '../store/copy/layout.js'
 import { blobsInUse } from '../store/copy/reading.js'
@@ -91,7 +92,7 @@ async function fillTables(
     for await (const content of watch(contentsOf(archive, body))) {
       const rows = decodeRows(table, archive.parse(content, rowsRecord))
       await insertRows(transaction, table, rows).catch((error: unknown) => {
-        throw error instanceof Refusal ? new Refusal(error.kind, `Cannot restore ${name}. ${error.message}`) : error
+        throw refusalIn(`Cannot restore ${name}`, error)
       })
       count += rows.length
     }

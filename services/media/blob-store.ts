@@ -8,12 +8,18 @@ export interface LocalFile {
   hash: string
 }
 
+/** The bytes from `start` up to, but without, `end`. */
+export interface Span {
+  start: number
+  end: number
+}
+
 /** Where the bytes of uploads live. What is under a key never changes. Failures are refusals. */
 export interface BlobStore {
   /** Resolves once the bytes are whole and durable. The file may be moved away. */
   put(key: string, file: LocalFile): Promise<void>
-  /** The bytes from `start` up to, but without, `end`. The caller reads them, or stops the iteration. */
-  read(key: string, start: number, end: number): Promise<AsyncIterable<Uint8Array>>
+  /** All of the bytes, or a span of them. The caller reads them, or stops the iteration. */
+  read(key: string, span?: Span): Promise<AsyncIterable<Uint8Array>>
   /** Does nothing if the key holds nothing. */
   delete(key: string): Promise<void>
 }

@@ -29,14 +29,15 @@ const SOUND_ONLY = new Map([
 ])
 
 /** Finds a file's format from its bytes, and refuses one that is not taken. */
-export async function formatOf(path: string, declaredType?: string): Promise<FileFormat> {
+export async function formatOf(path: string, declaredType = ''): Promise<FileFormat> {
   const head = await buffer(createReadStream(path, { end: HEAD_BYTES - 1 }))
   const found = isSvg(head) ? { type: 'image/svg+xml', extension: 'svg' } : await binaryFormat(path, head)
   if (!found || !ACCEPTED_RANGES.some((range) => found.type.startsWith(range.replace('*', '')))) {
     const what = head.length === 0 ? 'empty' : found ? `of the type ${found.type}` : 'in no format that is known here'
     throw new Refusal('unsupported', `The file is ${what}: upload an image, a video, a sound or a PDF`)
   }
-  return declaredType && SOUND_ONLY.get(declaredType) === found.type ? { ...found, type: declaredType } : found
+  const declared = USUAL_NAMES.get(declaredType)?.type ?? declaredType
+  return SOUND_ONLY.get(declared) === found.type ? { ...found, type: declared } : found
 }
 
 async function binaryFormat(path: string, head: Buffer): Promise<FileFormat | undefined> {

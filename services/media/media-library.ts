@@ -1,5 +1,6 @@
 import type { Clock } from '../clock.js'
 import type { Config } from '../config/config.js'
+import { countedChunks } from '../counted-chunks.js'
 import type { LocalActor } from '../federation/actors.js'
 import { collectionDocument, pageDocument, pageOf } from '../federation/pages.js'
 import type { AsObject } from '../federation/vocabulary/document.js'
@@ -76,7 +77,7 @@ export class MediaLibrary {
     checkSize(incoming.length ?? 0)
 
     const upload = await spool.use(async (write) => {
-      const received = await write(counted(incoming.read(), checkSize))
+      const received = await write(countedChunks(incoming.read(), checkSize))
       const alt = checkedAlt(incoming.alt?.())
       const { file, format, picture } = await this.prepare(received, incoming.type, write)
       const preview = picture && (await write([picture.preview]))
@@ -115,7 +116,7 @@ export class MediaLibrary {
       length,
       tag,
       storedAt: upload.stored_at,
-      read: (start, end) => this.parts.blobs.read(key, start, end),
+      read: (start, end) => this.parts.blobs.read(key, end - start < length ? { start, end } : undefined),
     })
     const { blob, media_type, size, hash, preview_blob, preview_size } = upload
     const original = stored(blob, media_type, size, hash)
@@ -168,15 +169,6 @@ export class MediaLibrary {
         throw new Refusal('too-large', `The file does not fit: ${owner.name} has used ${quota}. Delete some uploads`)
       }
     }
-  }
-}
-
-async function* counted(chunks: Chunks, check: (size: number) => void): AsyncGenerator<Uint8Array> {
-  let size = 0
-  for await (const chunk of chunks) {
-    size += chunk.length
-    check(size)
-    yield chunk
   }
 }
 

@@ -1,12 +1,28 @@
 import { createReadStream } from 'node:fs'
+import { setTimeout as pause } from 'node:timers/promises'
 import { AwsV4Signer } from 'aws4fetch'
 import type { Config } from '../config/config.js'
 import type { Fields } from '../net/http-client.js'
 import type { Transfer, TransferClient, TransferResponse } from '../net/transfer-client.js'
 import { Refusal } from '../refusal.js'
-import { type BlobStore, type LocalFile, MissingBlob } from './blob-store.js'
+import { type BlobStore, type LocalFile, MissingBlob, type Span } from './blob-store.js'
 
 const HASH_OF_NOTHING = 'e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855'
+/** Amazon gives a small share of sound requests one of these answers, and asks that they be sent again. */
+const PASSING_FAULTS = [500, 502, 503, 504]
+/** Milliseconds before each further try. */
+const PAUSES = [100, 400]
+
+/** By S3's error code. */
+const REMEDIES = new Map([
+  ['AccessDenied', 'let the key put, get and delete its objects'],
+  ['AuthorizationHeaderMalformed', "set s3.region to the bucket's region"],
+  ['InvalidAccessKeyId', 'check s3.access_key_id'],
+  ['NoSuchBucket', 'create it, or check s3.bucket'],
+  ['PermanentRedirect', "set s3.endpoint and s3.region to those of the bucket's region"],
+  ['RequestTimeTooSkewed', "set this machine's clock"],
+  ['SignatureDoesNotMatch', 'check s3.secret_access_key'],
+])
 
 /** Blobs as objects in a bucket, addressed as `ENDPOINT/BUCKET/KEY`. */
 export class S3Store implements BlobStore {
@@ -25,8 +41,10 @@ export class S3Store implements BlobStore {
     await (await this.send('PUT', key, fields, [200], () => createReadStream(path))).text()
   }
 
-  async read(key: string, start: number, end: number): Promise<AsyncIterable<Uint8Array>> {
-    return (await this.send('GET', key, { range: `bytes=${start}-${end - 1}` }, [206])).body
+  async read(key: string, span?: Span): Promise<AsyncIterable<Uint8Array>> {
+    // A range that covers the whole object could be answered with either status, so none is sent.
+    const fields: Fields = span ? { range: `bytes=${span.start}-${span.end - 1}` } : {}
+    return (await this.send('GET', key, fields, [span ? 206 : 200])).body
   }
 
   async delete(key: string): Promise<void> {
@@ -50,15 +68,29 @@ export class S3Store implements BlobStore {
       accessKeyId: this.settings.access_key_id,
       secretAccessKey: this.settings.secret_access_key,
     }).sign()
-    const response = await this.client
-      .send({ method, url, headers: Object.fromEntries(headers), body })
-      .catch((cause: Error) => {
-        throw new Refusal('unavailable', `Cannot reach s3.endpoint: ${cause.message}`, { cause })
-      })
+    const transfer = { method, url, headers: Object.fromEntries(headers), body }
+    const response = await this.sendRepeatedly(transfer).catch((cause: Error) => {
+      throw new Refusal('unavailable', `Cannot reach s3.endpoint: ${cause.message}`, { cause })
+    })
     if (expected.includes(response.status)) return response
-    const code = /<Code>(\w+)<\/Code>/.exec(await response.text())?.[1] ?? 'no reason given'
-    if (code === 'NoSuchKey') throw new MissingBlob('the bucket that s3 names')
-    const kind = response.status === 507 || /Quota|StorageFull/.test(code) ? 'no-space' : 'unavailable'
-    throw new Refusal(kind, `The bucket that s3 names answered ${response.status} (${code})`)
+    throw refusalOf(response.status, await response.text())
   }
+
+  private async sendRepeatedly(transfer: Transfer): Promise<TransferResponse> {
+    for (const delay of PAUSES) {
+      const response = await this.client.send(transfer)
+      if (!PASSING_FAULTS.includes(response.status)) return response
+      await response.text()
+      await pause(delay)
+    }
+    return this.client.send(transfer)
+  }
+}
+
+function refusalOf(status: number, errorDocument: string): Refusal {
+  const code = /<Code>(\w+)<\/Code>/.exec(errorDocument)?.[1] ?? 'no reason given'
+  if (code === 'NoSuchKey') return new MissingBlob('the bucket that s3 names')
+  const kind = status === 507 || /Quota|StorageFull/.test(code) ? 'no-space' : 'unavailable'
+  const remedy = REMEDIES.get(code)
+  return new Refusal(kind, `The bucket that s3 names answered ${status} (${code})${remedy ? `: ${remedy}` : ''}`)
 }

@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs'
 import { mkdir, readdir, rm, stat, writeFile } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { fileRefusal } from '../file-refusal.js'
+import { Refusal } from '../refusal.js'
 import type { LocalFile } from './blob-store.js'
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>
@@ -53,10 +54,17 @@ export class Spool {
       await mkdir(this.folder, { recursive: true, mode: 0o700 })
       await writeFile(path, measured(), { flag: 'wx', mode: 0o600 })
     } catch (error) {
-      throw fileRefusal(error, 'Cannot store the upload in the media_path folder')
+      throw storingFailure(error)
     }
     return { path, size, hash: hash.digest('hex') }
   }
+}
+
+/** Whatever is wrong with the folder is the operator's to mend, so the sender is never told "not found" or "conflict". */
+export function storingFailure(error: unknown): unknown {
+  const failure = fileRefusal(error, 'Cannot store the upload in the media_path folder')
+  const isOfFolder = failure !== error && failure instanceof Refusal && failure.kind !== 'no-space'
+  return isOfFolder ? new Refusal('unavailable', failure.message, { cause: error }) : failure
 }
 
 /** The same file after some of its bytes were overwritten. */

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import t from 'tap'
@@ -101,15 +102,25 @@ t.test('a restore that breaks off leaves no data, and can be run again', async (
   t.has(await restore(file, partsOf(target)), { files: 3 })
 })
 
+t.test('a media store that fails within a file is named as the cause', async (t) => {
+  const parts = partsOf(server.settings)
+  parts.media.blobs.read = async function* () {
+    yield Buffer.from('half')
+    throw Object.assign(new Error('aborted'), { code: 'ECONNRESET' })
+  }
+  await t.rejects(backUp(newFile(), parts), { kind: 'unavailable', message: /media store broke off/ })
+})
+
 t.test('uploads that change during a backup are in it as they were at one moment', async (t) => {
   await upload('changing.wav', wav(1000, 'tone 0'))
   let changes = 0
   // Each time the blobs have been listed, one of them goes before it is read.
   const parts = partsOf(server.settings)
   const { read } = parts.media.blobs
-  parts.media.blobs.read = async function (...range) {
-    if (range[2] === wav(1000).length && changes < 3) await upload('changing.wav', wav(1000, `tone ${++changes}`))
-    return read.apply(this, range)
+  parts.media.blobs.read = async function (key) {
+    const current = createHash('sha256').update(wav(1000, `tone ${changes}`))
+    if (key.includes(current.digest('hex')) && changes < 3) await upload('changing.wav', wav(1000, `tone ${++changes}`))
+    return read.call(this, key)
   }
   const [copy, target] = [newFile(), elsewhere(sqliteSettings())]
   t.has(await backUp(copy, parts), { files: 4, flawed: { length: 0 } })

@@ -75,3 +75,45 @@ export const heic = () =>
     A6AEAAEAAAAIAAAAAAAAAAIAAQACAAIAAABOAAAAAgAFAAMAAADeAAAAAAAAADAAAAABAAAAMwAAAAEAAABA4gEAECcAAA==`,
     'base64',
   )
+
+/** As a phone saves one: a grid of tiles, each an item of the file. Every tile is the picture of `heic`, unturned. */
+export function tiledHeic(columns, rows) {
+  const sample = heic()
+  const sized = (length) => (value) => Buffer.from(value.toString(16).padStart(2 * length, '0'), 'hex')
+  const [u8, u16, u32] = [1, 2, 4].map(sized)
+  const box = (type, ...parts) => {
+    const content = Buffer.concat(parts.flat(2).map((part) => Buffer.from(part)))
+    return Buffer.concat([u32(content.length + 8), Buffer.from(type), content])
+  }
+  const copied = (type, at = sample.indexOf(type) - 4) => sample.subarray(at, at + sample.readUInt32BE(at))
+  const tile = sample.subarray(926, 975)
+  const grid = Buffer.concat([u16(0), u8(rows - 1), u8(columns - 1), u16(128 * columns), u16(64 * rows)])
+  const tiles = Array.from({ length: columns * rows }, (_, index) => u16(index + 2))
+  const count = tiles.length + 1
+  const place = (id, at, { length }) => [id, u16(0), u16(1), u32(at), u32(length)]
+  const item = (id, type, hidden) => box('infe', u32(0x2000000 + hidden), id, u16(0), `${type}\0`)
+  const properties = box('ipco', copied('hvcC'), copied('ispe'), box('ispe', [0, 128 * columns, 64 * rows].map(u32)))
+  const head = (at) => [
+    copied('ftyp'),
+    box('meta', u32(0), copied('hdlr'), copied('pitm'), [
+      box('iloc', u32(0), u16(0x4400), u16(count), [
+        place(u16(1), at, grid),
+        ...tiles.map((id) => place(id, at + 8, tile)),
+      ]),
+      box('iinf', u32(0), u16(count), [item(u16(1), 'grid', 0), ...tiles.map((id) => item(id, 'hvc1', 1))]),
+      box('iref', u32(0), box('dimg', u16(1), u16(tiles.length), tiles)),
+      box(
+        'iprp',
+        properties,
+        box(
+          'ipma',
+          u32(0),
+          u32(count),
+          u32(0x10103),
+          tiles.map((id) => [id, u8(2), u16(0x8102)]),
+        ),
+      ),
+    ]),
+  ]
+  return Buffer.concat([...head(Buffer.concat(head(0)).length + 8), box('mdat', grid, tile)])
+}

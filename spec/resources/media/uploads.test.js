@@ -153,6 +153,7 @@ t.test('each refusal has its own answer, leaves no file, and leaves the old vers
     [['-T', 'photo.jpg', '-H', 'Content-Type: text/html', kept], 415, /image\/\*/],
     [['-T', 'photo.jpg', `${cat.folder}/..%2F..%2Fescape`], 400, /file's name/],
     [['-T', 'photo.jpg', `${cat.folder}/a%00`], 400, /name|path/],
+    [['-T', 'photo.jpg', cat.folder], 405, /add \/FILE to the address, or a final slash/],
     [['-F', 'object={}', cat.folder], 422, /has no file/],
     [['-F', 'file=@photo.jpg', '-F', 'file=@talk.wav', cat.folder], 422, /extra part "file"/],
     [['-F', 'file=@talk.wav', '-F', 'alt=A talk', cat.folder], 422, /extra part "alt".*"name"/],

@@ -11,8 +11,19 @@ import { resolveConfig } from '#services/config/config'
 import { createLogger } from '#services/logger'
 import { TestClock } from '../../support/clock.js'
 import { temporaryFolder } from '../../support/folder.js'
-import { freePort } from '../../support/loopback.js'
-import { bmp, GPS, heic, holdsPosition, pdf, picture, svg, wav, withPngChunk } from '../../support/media-files.js'
+import { freePort, serve } from '../../support/loopback.js'
+import {
+  bmp,
+  GPS,
+  heic,
+  holdsPosition,
+  pdf,
+  picture,
+  svg,
+  tiledHeic,
+  wav,
+  withPngChunk,
+} from '../../support/media-files.js'
 import { testStore } from '../../support/store.js'
 import { until } from '../../support/until.js'
 
@@ -60,6 +71,7 @@ t.test('the type comes from the bytes, and the bytes come back unchanged', async
     [wav(), 'Audio', 'audio/wav'],
     [mp4, 'Video', 'video/mp4'],
     [mp4, 'Audio', 'audio/mp4', undefined, 'audio/mp4'],
+    [mp4, 'Audio', 'audio/mp4', undefined, 'audio/x-m4a'],
   ]) {
     const attachment = await put('a.jpg', bytes, { type: declared })
     t.strictSame([attachment.type, attachment.mediaType, attachment.width], [type, mediaType, width])
@@ -134,6 +146,19 @@ t.test('HEIC is stored as an upright JPEG, in its own colours and without its po
   const pixels = await sharp(stored).raw().toBuffer()
   t.ok(pixels[0] > 200 && pixels.at(-1) > 200 && pixels.at(-3) < 50)
   t.equal(files().length, 2)
+})
+
+// libvips 8.18.3 took no more than 16.
+t.test("a HEIC of 48 tiles, as an iPhone's is, is read whole", async (t) => {
+  const { put } = await library(t)
+  t.has(await put('a', tiledHeic(8, 6)), { mediaType: 'image/jpeg', width: 1024, height: 384 })
+})
+
+t.test("a media_path that is no folder is the server's fault, not the sender's", async (t) => {
+  const folder = join(temporaryFolder(), 'file')
+  writeFileSync(folder, '')
+  const { put } = await library(t, {}, { folder })
+  await t.rejects(put('a', wav()), { kind: 'unavailable', message: /media_path folder: .* not a folder/ })
 })
 
 t.test('a refused upload gets its own answer, leaves no file, and leaves the old version whole', async (t) => {
@@ -275,7 +300,7 @@ t.test('with s3, the bytes live in the bucket', async (t) => {
 
   for (const [change, message] of [
     [{ access_key_id: 'other' }, /403 \(InvalidAccessKeyId\)/],
-    [{ secret_access_key: 'other' }, /403 \(SignatureDoesNotMatch\)/],
+    [{ secret_access_key: 'other' }, /403 \(SignatureDoesNotMatch\): check s3.secret_access_key/],
     [{ bucket: 'other' }, /404 \(NoSuchBucket\)/],
     [{ endpoint: `http://127.0.0.1:${await freePort()}` }, /Cannot reach s3.endpoint.*ECONNREFUSED/],
   ]) {
@@ -283,4 +308,24 @@ t.test('with s3, the bytes live in the bucket', async (t) => {
     await t.rejects(broken.put('a', wav()), { kind: 'unavailable', message })
     t.same([await broken.get('a'), broken.files()], [undefined, []])
   }
+})
+
+t.test('a bucket may fail now and then, and may answer for a whole object with 200', async (t) => {
+  const faults = []
+  let object
+  const endpoint = await serve(t, async (request, response) => {
+    const sent = await buffer(request)
+    if (faults.length > 0) return response.writeHead(faults.shift()).end('<Error><Code>SlowDown</Code></Error>')
+    if (request.method === 'PUT') object = sent
+    response.end(request.method === 'GET' ? object : '')
+  })
+  const s3 = { endpoint, bucket: 'b', access_key_id: 'a', secret_access_key: 's' }
+  const { put, get, library: media } = await library(t, { s3 })
+  faults.push(500, 503)
+  await put('a', wav())
+  faults.push(503)
+  t.same(await get('a'), wav())
+  await t.rejects((await media.find(ann, 'a')).original.read(1, 2), { message: /200/ }, 'but not for a part')
+  faults.push(503, 503, 503)
+  await t.rejects(get('a'), { kind: 'unavailable', message: /503 \(SlowDown\)/ })
 })
