@@ -57,7 +57,11 @@ export class HttpClient {
     request.signal?.addEventListener('abort', giveUp)
     try {
       request.signal?.throwIfAborted()
-      return await this.follow(agent, request, deadline.signal)
+      // undici hears of an abort only once it has connected.
+      const aborted = new Promise<never>((_, reject) => {
+        deadline.signal.onabort = () => reject(deadline.signal.reason)
+      })
+      return await Promise.race([this.follow(agent, request, deadline.signal), aborted])
     } finally {
       clearTimeout(timer)
       request.signal?.removeEventListener('abort', giveUp)
@@ -81,14 +85,19 @@ export class HttpClient {
     let url = webUrl(request.url)
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const response = await this.send(agent, request, url, signal)
-      const location = response.header('location')
-      if (request.method === 'POST' || !REDIRECTS.has(response.status) || !location) return response
-      url = webUrl(location, url)
+      if (!(response instanceof URL)) return response
+      url = response
     }
     throw new FetchFailure('redirects', `More than ${MAX_REDIRECTS} redirects`)
   }
 
-  private async send(agent: Agent, request: OutgoingRequest, url: URL, signal: AbortSignal): Promise<FetchedResponse> {
+  /** Gives the answer, or the address that it redirects to. */
+  private async send(
+    agent: Agent,
+    request: OutgoingRequest,
+    url: URL,
+    signal: AbortSignal,
+  ): Promise<FetchedResponse | URL> {
     const fields = await request.headers?.(url)
     try {
       const { statusCode, headers, body } = await agent.request({
@@ -104,6 +113,11 @@ export class HttpClient {
         body: request.body,
         signal,
       })
+      const [location] = [headers.location].flat()
+      if (location && request.method !== 'POST' && REDIRECTS.has(statusCode)) {
+        await body.dump()
+        return webUrl(escapeBytes(location), url)
+      }
       const header = (name: string): string | undefined => {
         const value = headers[name]
         return Array.isArray(value) ? value.join(', ') : value
@@ -125,6 +139,11 @@ function webUrl(reference: string | URL, base?: URL): URL {
   const url = URL.parse(String(reference), base?.href)
   if (url?.protocol === 'http:' || url?.protocol === 'https:') return url
   throw new FetchFailure('url', `The ${base ? 'redirect' : 'address'} is not an http: or https: URL`)
+}
+
+/** A field's bytes come as Latin-1, and some servers put raw UTF-8 in Location. */
+function escapeBytes(field: string): string {
+  return field.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
 }
 
 /** Private calendars are often shared as `https://name:password@host/…`. */

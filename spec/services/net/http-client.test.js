@@ -1,3 +1,5 @@
+import { once } from 'node:events'
+import { createServer } from 'node:net'
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib'
 import t from 'tap'
 import { anyAddress, isPublicAddress } from '#services/net/addresses'
@@ -54,6 +56,27 @@ for (const [coding, compress] of [
     await t.rejects(get(`${url}1001`), { fault: 'size', message: /limits.feed_bytes/ })
   })
 }
+
+t.test('a careless redirect is followed: raw UTF-8, sent twice, with a coding that is not there', async (t) => {
+  const location = Buffer.from('/été').toString('latin1')
+  const url = await serve(t, ({ url }, response) => {
+    if (url !== '/') return response.end(url)
+    response.writeHead(302, { location: [location, location], 'content-encoding': 'gzip' }).end(Buffer.from('Moved'))
+  })
+  t.equal(String((await client(t)(url)).body), '/%C3%A9t%C3%A9')
+})
+
+t.test('a request is given up while it is still connecting', async (t) => {
+  const leaving = new AbortController()
+  const silent = createServer((socket) => {
+    t.teardown(() => socket.destroy())
+    leaving.abort(new Error('left'))
+  })
+  await once(silent.listen(0, '127.0.0.1'), 'listening')
+  t.teardown(() => silent.close())
+  const get = client(t, { seconds: 3600 })
+  await t.rejects(get(`https://127.0.0.1:${silent.address().port}/`, { signal: leaving.signal }), { message: 'left' })
+})
 
 t.test('a body that never ends meets the deadline', async (t) => {
   const url = await serve(t, (_, response) => response.write('x'))
