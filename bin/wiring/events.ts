@@ -37,8 +37,10 @@ export function wireEvents(core: Core, federation: Federation): Events {
   const saved = new SavedCalendars(store, config)
   const results = new Results(clock, config)
   const sources = { downloader, remote, saved, actors: new LocalActors(actors, collections, iris, config) }
+  const { room } = results
+  room.spare(() => remote.forget())
   const afresh = (): Pick<Events, 'questions' | 'results'> => {
-    const results = new Results(clock, config)
+    const results = new Results(clock, config, room)
     const remote = new PublicSources(copier, clock, config, copies)
     return { questions: new Questions({ ...sources, remote }, results, config), results }
   }

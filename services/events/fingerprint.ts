@@ -1,4 +1,7 @@
-import { createHash, subtle } from 'node:crypto'
+import { createHash } from 'node:crypto'
+import { Pacer } from './pacer.js'
+
+const STRIDE = 256 * 1024
 
 const short = (digest: Buffer): string => digest.toString('hex', 0, 16)
 
@@ -7,7 +10,13 @@ export function fingerprint(...values: (string | number | undefined)[]): string 
   return short(createHash('sha256').update(JSON.stringify(values)).digest())
 }
 
-/** The same for a whole file, made off the event loop. */
+/** The same for a whole file, in slices. `subtle.digest` would first copy it all, without a pause. */
 export async function fingerprintBytes(bytes: Uint8Array): Promise<string> {
-  return short(Buffer.from(await subtle.digest('SHA-256', bytes)))
+  const hash = createHash('sha256')
+  const pacer = new Pacer()
+  for (let at = 0; at < bytes.length; at += STRIDE) {
+    if (pacer.due) await pacer.rest()
+    hash.update(bytes.subarray(at, at + STRIDE))
+  }
+  return short(hash.digest())
 }

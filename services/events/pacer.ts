@@ -19,6 +19,22 @@ export class Pacer {
     return performance.now() > this.#deadline
   }
 
+  /** Visits each item, and rests as needed. V8 optimises a small visitor much sooner than a loop in an async function. */
+  async each<T>(items: readonly T[], visit: (item: T) => void): Promise<void> {
+    for (let at = 0; at < items.length; ) {
+      if (this.due) await this.rest()
+      at = this.#visitUntilDue(items, at, visit)
+    }
+  }
+
+  #visitUntilDue<T>(items: readonly T[], from: number, visit: (item: T) => void): number {
+    let at = from
+    // The index is within the list.
+    do visit(items[at] as T)
+    while (++at < items.length && !this.due)
+    return at
+  }
+
   async rest(): Promise<void> {
     if (line.length === 0) setImmediate(resumeNext)
     await new Promise<void>((resume) => (++this.#slices % SLICES_IN_A_ROW ? line.unshift(resume) : line.push(resume)))

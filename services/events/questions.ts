@@ -29,9 +29,7 @@ export class Questions {
     private readonly sources: QuestionSources,
     private readonly results: Results,
     private readonly settings: QuerySettings,
-  ) {
-    results.room.spare(() => sources.remote.forget())
-  }
+  ) {}
 
   async ofText(document: Document): Promise<Question> {
     const { bytes, charset, base } = document

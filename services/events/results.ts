@@ -71,9 +71,11 @@ export class Results {
   constructor(
     private readonly clock: Clock,
     private readonly settings: QuerySettings,
+    /** The room of longer-lived results, which must not hold on to these. */
+    borrowed?: Room,
   ) {
-    this.room = new Room(settings.limits)
-    this.room.spare(() => this.answers.clear())
+    this.room = borrowed ?? new Room(settings.limits)
+    if (!borrowed) this.room.spare(() => this.answers.clear())
   }
 
   async answer(question: Question): Promise<Answer> {

@@ -1,4 +1,5 @@
 import type { Event } from '../event.js'
+import type { Pacer } from '../pacer.js'
 
 /** The keys of so many events are made in a few milliseconds. */
 const MOST_WAITING = 1024
@@ -17,20 +18,39 @@ export class KnownEvents {
   private readonly byStart = new Map<number | undefined, Contemporaries>()
   /** Every key holds a title or a link, so an event with none of these is new. */
   private readonly titlesAndLinks = new Set<string>()
+  /** They are filed by start only once some event looks familiar, which between unrelated sources none does. */
+  private readonly unfiled: Event[] = []
 
-  has(event: Event): boolean {
-    const isFamiliar = [event.bareTitle ?? event.title, event.link, event.eventLink].some(
-      (text) => text && this.titlesAndLinks.has(text),
-    )
-    const known = isFamiliar && this.byStart.get(event.start)
-    if (!known) return false
-    const keys = makeKeys(known)
-    return keysOf(event).some((key) => keys.has(key))
+  constructor(private readonly pacer: Pacer) {}
+
+  /** Those of one source's events that are known already. */
+  async among(events: readonly Event[]): Promise<Set<Event>> {
+    const { pacer, titlesAndLinks } = this
+    const found = new Set<Event>()
+    const isFamiliar = (text: string | undefined): boolean => text !== undefined && titlesAndLinks.has(text)
+    await pacer.each(titlesAndLinks.size > 0 ? events : [], (event) => {
+      if (isFamiliar(event.bareTitle ?? event.title) || isFamiliar(event.link) || isFamiliar(event.eventLink))
+        found.add(event)
+    })
+    if (found.size === 0) return found
+    await pacer.each(this.unfiled.splice(0), (event) => this.file(event))
+    await pacer.each([...found], (event) => {
+      const known = this.byStart.get(event.start)
+      const keys = known && makeKeys(known)
+      if (!keys || !keysOf(event).some((key) => keys.has(key))) found.delete(event)
+    })
+    return found
   }
 
   add(event: Event): void {
-    for (const text of [event.bareTitle ?? event.title, event.link, event.eventLink])
-      if (text) this.titlesAndLinks.add(text)
+    const { title, bareTitle = title, link, eventLink } = event
+    if (bareTitle) this.titlesAndLinks.add(bareTitle)
+    if (link) this.titlesAndLinks.add(link)
+    if (eventLink) this.titlesAndLinks.add(eventLink)
+    this.unfiled.push(event)
+  }
+
+  private file(event: Event): void {
     const known = this.byStart.get(event.start)
     if (!known) this.byStart.set(event.start, { waiting: [event], keys: undefined })
     else if (known.waiting.push(event) >= MOST_WAITING) makeKeys(known)

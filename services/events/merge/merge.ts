@@ -24,7 +24,7 @@ export interface Input extends Source, Reading {}
 /** One merge of a query's sources, at one moment. The inputs are in the order of `allSources`. */
 export class Merge {
   private readonly pacer = new Pacer()
-  private readonly known = new KnownEvents()
+  private readonly known = new KnownEvents(this.pacer)
   private readonly ids = new Ids()
   private readonly passed: MergedEvent[] = []
   private readonly reports: SourceReport[] = []
@@ -54,7 +54,7 @@ export class Merge {
 
     const events = await ordered(this.passed, query.filter, this.zone, this.pacer)
     if (events.length > settings.limits.events) throw this.tooManyEvents()
-    for (const event of events) this.finish(event)
+    await this.pacer.each(events, (event) => this.finish(event))
     if (events.length < this.passed.length) for (const report of this.reports) report.complete = false
     const result = {
       channel: this.channel(turns.map(([, input]) => input)),
@@ -78,29 +78,24 @@ export class Merge {
     if (this.entries > Math.max(MOST_ENTRIES, this.settings.limits.events)) throw this.tooManyEvents()
 
     const idOf = this.ids.within(events, from instanceof URL ? from.href : String(index))
-    const fresh = []
-    for (const event of events) {
-      if (pacer.due) await pacer.rest()
-      if (known.has(event)) continue
+    // Found beforehand, since the entries of one source are never each other's duplicates here.
+    const duplicates = await known.among(events)
+    await pacer.each(events, (event) => {
+      if (duplicates.has(event)) return
       // Named before filtering, so that an id does not change when another event drops out.
       const id = idOf(event)
       const whole = defaults ? withDefaults(event, defaults) : event
       const passes = sieve.passes(whole, conditions)
       // Another source's copy may have what the filter asks for. But what a <not> hides must not come back.
-      if (!isLast && (passes || sieve.hides(whole, conditions))) fresh.push(event)
-      if (!passes) continue
+      if (!isLast && (passes || sieve.hides(whole, conditions))) known.add(event)
+      if (!passes) return
       // V8 is much slower to add a key after a spread. An event of a saved calendar brings a `source` of its own.
       const merged: MergedEvent = { source: index, ...whole, id }
       merged.source = index
       const ownId = this.ids.unmarked(id)
       if (ownId || merged.ownId) merged.ownId = ownId
       this.passed.push(merged)
-    }
-    // Only now, since the entries of one source are never each other's duplicates here.
-    for (const event of fresh) {
-      if (pacer.due) await pacer.rest()
-      known.add(event)
-    }
+    })
   }
 
   private finish(event: MergedEvent): void {

@@ -39,7 +39,12 @@ export async function ordered(
     const middle = (from + to) >>> 1
     return (await interleave(await sort(from, middle), await sort(middle, to), compare, pacer)).slice(0, max)
   }
-  return (await sort(0, events.length)).map((index) => events[index]).filter((event) => event !== undefined)
+  const sorted: MergedEvent[] = []
+  await pacer.each(await sort(0, events.length), (index) => {
+    const event = events[index]
+    if (event) sorted.push(event)
+  })
+  return sorted
 }
 
 async function interleave(left: number[], right: number[], compare: Compare, pacer: Pacer): Promise<number[]> {

@@ -21,17 +21,16 @@ export async function withoutDuplicates(listed: readonly Event[], pacer: Pacer):
   const firsts = new Map<string, Event>()
   const laterStarts = new Map<string, Set<number | undefined>>()
   const kept: Event[] = []
-  for (const event of listed) {
-    if (pacer.due) await pacer.rest()
+  await pacer.each(listed, (event) => {
     const name = event.id ?? nameOf(event)
     const first = firsts.get(name)
     if (first) {
       const starts = laterStarts.get(name) ?? new Set()
-      if (first.start === event.start || starts.has(event.start)) continue
+      if (first.start === event.start || starts.has(event.start)) return
       laterStarts.set(name, starts.add(event.start))
     } else firsts.set(name, event)
     kept.push(event)
-  }
+  })
   if (laterStarts.size === 0) return kept
   for (const [index, event] of kept.entries()) {
     if (pacer.due) await pacer.rest()

@@ -1,6 +1,5 @@
 import { createReadStream } from 'node:fs'
 import { relative, sep } from 'node:path'
-import { buffer } from 'node:stream/consumers'
 import { fileURLToPath } from 'node:url'
 import { Refusal } from '../../refusal.js'
 import type { Document, QuerySettings } from '../query/parse-query.js'
@@ -17,7 +16,7 @@ export async function readLocalFile(address: URL, { limits }: QuerySettings): Pr
   try {
     const path = fileURLToPath(address)
     name = path.startsWith(process.cwd() + sep) ? relative('', path) : path
-    const bytes = await buffer(createReadStream(address, { end: limits.feed_bytes }))
+    const bytes = Buffer.concat(await createReadStream(address, { end: limits.feed_bytes }).toArray())
     if (bytes.length <= limits.feed_bytes) return { bytes, name, base: address }
   } catch (error) {
     const code = error instanceof Error && 'code' in error ? String(error.code) : 'unknown'

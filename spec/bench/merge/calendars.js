@@ -1,9 +1,8 @@
-import { writeFileSync } from 'node:fs'
+import { readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { temporaryFolder } from '../../support/folder.js'
 
 export const YEAR = { from: '2027-01-01T00:00:00Z', to: '2028-01-01T00:00:00Z' }
-export const NAMES = Array.from({ length: 20 }, (_, index) => `club-${index}.ics`)
 
 const ZONES = ['Europe/Berlin', 'America/New_York', 'Australia/Sydney', 'Asia/Kolkata']
 const HOUR = 3_600_000
@@ -30,14 +29,17 @@ function entry(club, index) {
   ]
 }
 
+export const calendarsIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.ics'))
+
 /** Writes the calendars, and a query for a year of them all, into a new folder. */
-export function writeCalendars(entries) {
+export function writeCalendars(entries, count = 20) {
+  const names = Array.from({ length: count }, (_, index) => `club-${index}.ics`)
   const folder = temporaryFolder()
-  for (const [club, name] of NAMES.entries()) {
+  for (const [club, name] of names.entries()) {
     const lines = Array.from({ length: entries }, (_, index) => entry(club, index)).flat()
     writeFileSync(join(folder, name), ['BEGIN:VCALENDAR', 'VERSION:2.0', ...lines, 'END:VCALENDAR', ''].join('\r\n'))
   }
-  const sources = NAMES.map((name) => `<source href="${name}"/>`).join('')
+  const sources = names.map((name) => `<source href="${name}"/>`).join('')
   const filter = `<filter order="start"><startDate after="${YEAR.from}" before="${YEAR.to}"/></filter>`
   writeFileSync(join(folder, 'query.xml'), `<query><sources>${sources}</sources>${filter}</query>`)
   return folder

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { NAMES, YEAR } from './calendars.js'
+import { calendarsIn, YEAR } from './calendars.js'
 
 const [side, folder] = process.argv.slice(2)
 
@@ -11,7 +11,7 @@ const SIDES = {
   async ours() {
     const { resolveConfig } = await import('#services/config/config')
     const { Standalone } = await import('#services/events/standalone')
-    const config = resolveConfig({ limits: { events: 1_000_000 } })
+    const config = resolveConfig({ limits: { events: 1_000_000, sources: 200 } })
     return async () => {
       const standalone = new Standalone(undefined, { now: Date.now }, config)
       return (await standalone.run(await standalone.load(pathToFileURL(join(folder, 'query.xml'))))).events
@@ -21,7 +21,8 @@ const SIDES = {
     const { default: ical } = await import('../../peers/node-ical.js')
     const span = { from: new Date(YEAR.from), to: new Date(Date.parse(YEAR.to) - 1) }
     return () =>
-      NAMES.flatMap((name) => Object.values(ical.sync.parseICS(readFileSync(join(folder, name), 'utf8'))))
+      calendarsIn(folder)
+        .flatMap((name) => Object.values(ical.sync.parseICS(readFileSync(join(folder, name), 'utf8'))))
         .filter(({ type }) => type === 'VEVENT')
         .flatMap((event) => ical.expandRecurringEvent(event, span))
   },

@@ -21,7 +21,8 @@ export class Component {
   readonly children: Component[] = []
   /** Whether it was too long, and some of it was dropped. */
   cut = false
-  readonly #firsts = new Map<string, Property>()
+  /** There are few names, and a list takes a fraction of the memory that a map would. */
+  readonly #firsts: Property[] = []
   /** Properties whose name has come before. */
   readonly #repeats: Property[] = []
   #characters = 0
@@ -32,20 +33,22 @@ export class Component {
     const { name, value, parameters } = property
     if (!value.trim()) return
     this.#characters += value.length + parameters.length
+    const isRepeat = this.first(name) !== undefined
     const isFull = this.#repeats.length >= MAX_PROPERTIES || this.#characters > MAX_CHARACTERS
     this.cut ||= isFull || value.length >= MAX_TEXT_LENGTH
     // However full it is, an event keeps its short properties, such as its times and the mark that keeps it private.
-    if (isFull && (value.length + parameters.length > 1000 || this.#firsts.has(name))) return
-    if (this.#firsts.has(name)) this.#repeats.push(property)
-    else this.#firsts.set(name, property)
+    if (isFull && (value.length + parameters.length > 1000 || isRepeat)) return
+    if (isRepeat) this.#repeats.push(property)
+    else this.#firsts.push(property)
   }
 
   first(name: string): Property | undefined {
-    return this.#firsts.get(name)
+    for (const property of this.#firsts) if (property.name === name) return property
+    return undefined
   }
 
   all(name: string): Property[] {
-    const first = this.#firsts.get(name)
+    const first = this.first(name)
     if (!first) return []
     return this.#repeats.length > 0 ? [first, ...this.#repeats.filter((other) => other.name === name)] : [first]
   }
@@ -67,7 +70,7 @@ export async function readComponents(
     const lines = chunk.replace(CONTROLS, '').split('\n')
     lines[0] = partial.length > MAX_TEXT_LENGTH ? partial : partial + lines[0]
     partial = lines.pop() ?? ''
-    for (const line of lines) reader.read(line)
+    reader.readAll(lines)
     if (pacer.due) await pacer.rest()
   }
   return { calendars: reader.calendars, complete: reader.complete }
@@ -83,7 +86,11 @@ class ComponentReader {
   #skipping: string | undefined
   #entries = 0
 
-  read(line: string): void {
+  readAll(lines: readonly string[]): void {
+    for (const line of lines) this.#read(line)
+  }
+
+  #read(line: string): void {
     const property = parseLine(line)
     const name = property && (KEPT.get(property.name) ?? KEPT.get(property.name.trim().toUpperCase()))
     if (!property || !name) return

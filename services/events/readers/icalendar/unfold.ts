@@ -1,8 +1,10 @@
 import { type DecodeOptions, decodeInChunks, detectEncoding } from '../../../text/decode.js'
 import type { Pacer } from '../../pacer.js'
 
-const [TAB, LF, CR, SPACE] = [0x09, 0x0a, 0x0d, 0x20]
-const STRIDE = 8 * 1024
+/** Any run of CR and LF is one line end, which also mends files whose line ends were converted twice. */
+const LINE_ENDS = /[\r\n]+/g
+const FOLDS = /\n[ \t]/g
+const STRIDE = 32 * 1024
 
 /**
  * A file's text in pieces, with folded lines joined and every line ended by one LF.
@@ -17,32 +19,23 @@ export async function unfold(
   const encoding = detectEncoding(bytes, options)
   const isWide = encoding.startsWith('utf-16')
   const source = isWide ? await toUtf8(bytes, encoding, pacer) : bytes
-  const joined = new Uint8Array(source.length + 1)
-  const cursor = { length: 0, afterBreak: false }
-  for (let at = 0; at < source.length; at += STRIDE) {
-    copyUnfolded(source.subarray(at, at + STRIDE), joined, cursor)
-    if (pacer.due) await pacer.rest()
-  }
-  joined[cursor.length] = LF
-  const lines = joined.subarray(0, cursor.length + 1)
+  const lines = await joinFolds(Buffer.from(source.buffer, source.byteOffset, source.length), pacer)
   return decodeInChunks(lines, isWide || encoding === 'utf-8' ? 'utf-8' : detectEncoding(lines, options), warn)
 }
 
-/** Any run of CR and LF is one line end, which also mends files whose line ends were converted twice. */
-function copyUnfolded(source: Uint8Array, target: Uint8Array, cursor: { length: number; afterBreak: boolean }): void {
-  let { length, afterBreak } = cursor
-  for (let at = 0; at < source.length; at++) {
-    const byte = source[at] ?? 0
-    if (byte === LF || byte === CR) afterBreak = true
-    else if (afterBreak) {
-      afterBreak = false
-      if (byte === SPACE || byte === TAB) continue
-      target[length++] = LF
-      target[length++] = byte
-    } else target[length++] = byte
+/** Latin-1 has a character for each byte, so patterns can do the work, which are fast before V8 has warmed up. */
+async function joinFolds(source: Buffer, pacer: Pacer): Promise<Buffer> {
+  const joined = Buffer.allocUnsafe(source.length + 1)
+  let length = 0
+  let heldBack = ''
+  for (let at = 0; at < source.length; at += STRIDE) {
+    const text = (heldBack + source.toString('latin1', at, at + STRIDE)).replace(LINE_ENDS, '\n').replace(FOLDS, '')
+    // Only the next piece can tell whether this line end is a fold.
+    heldBack = text.endsWith('\n') ? '\n' : ''
+    length += joined.write(text, length, 'latin1') - heldBack.length
+    if (pacer.due) await pacer.rest()
   }
-  cursor.length = length
-  cursor.afterBreak = afterBreak
+  return joined.subarray(0, length + joined.write('\n', length))
 }
 
 async function toUtf8(bytes: Uint8Array, encoding: string, pacer: Pacer): Promise<Uint8Array> {

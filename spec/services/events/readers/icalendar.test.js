@@ -276,3 +276,11 @@ t.test('a file that stops short says so', async (t) => {
   await t.rejects(read(whole.slice(0, 50)), { kind: 'malformed' })
   t.same(await read(ics()), { channel: {}, events: [], warnings: [], complete: true })
 })
+
+t.test('a fold holds wherever a large file is cut into pieces', async (t) => {
+  const folded = `DESCRIPTION:${'ab| '.repeat(20_000)}c|SUMMARY:Last`
+  for (const padding of ['', '1', '12', '123', '1234']) {
+    const [{ description, title }] = (await read(ics(vevent(folded, `u${padding}`)))).events
+    t.ok(description === `${'ab'.repeat(20_000)}c` && title === 'Last')
+  }
+})
