@@ -1,7 +1,8 @@
 import type { HttpError, Providers } from '../../lib/index.js'
-import { optionally } from '../../services/federation/forgiving.js'
+import { isForgivable } from '../../services/federation/forgiving.js'
 import { tombstone } from '../../services/federation/posts.js'
 import { type AsObject, typesOf } from '../../services/federation/vocabulary/document.js'
+import type { Refusal } from '../../services/refusal.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import type { Page } from '../pages/site.js'
 import { ActorResource } from './actor-resource.js'
@@ -14,6 +15,8 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
   FederationContext
 > {
   private identified: Promise<string | undefined> | undefined
+  /** Why the signer is not known, where asking again later may tell. */
+  protected keyOutage: Refusal | undefined
   private readonly html = new PageRepresentation(this, this.context.site, () => this.page())
 
   protected abstract document(): AsObject | Promise<AsObject>
@@ -86,6 +89,12 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
     if (this.request.header('signature') === undefined) return undefined
     const { method, target } = this.request
     const request = { method, target, header: (name: string) => this.request.header(name) }
-    return (await optionally(this.context.verifier.verify(request)))?.id
+    try {
+      return (await this.context.verifier.verify(request)).id
+    } catch (error) {
+      if (!isForgivable(error)) throw error
+      if (error.kind === 'unavailable') this.keyOutage = error
+      return undefined
+    }
   }
 }

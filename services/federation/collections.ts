@@ -2,6 +2,7 @@ import { type Cursor, selectItems, selectSize } from '../store/federation/collec
 import type { StoredDocument } from '../store/federation/documents.js'
 import type { Reader } from '../store/store.js'
 import type { Documents } from './documents.js'
+import { actorPart } from './iris.js'
 import { collectionDocument, type Page, pageDocument, pageOf } from './pages.js'
 import { postsCollection } from './posts.js'
 import { visibleScopes } from './visibility.js'
@@ -42,7 +43,7 @@ export class Collections {
     const totalItems = await this.size(view)
     if (!cursor) return collectionDocument(view.iri, totalItems)
     const page = await this.page(view, cursor)
-    const embedded = listing === 'documents' ? await this.documents.listed(page.items, view.reader) : undefined
+    const embedded = listing === 'documents' ? await this.embedded(view, page.items) : undefined
     return pageDocument(view.iri, totalItems, cursor, {
       ...page,
       items: embedded?.map(({ document }) => document) ?? page.items,
@@ -57,5 +58,10 @@ export class Collections {
       yield* await this.documents.listed(page.items, undefined)
       cursor = page.older
     }
+  }
+
+  private embedded({ iri, reader }: CollectionView, items: string[]): Promise<StoredDocument[]> {
+    const isInbox = reader !== undefined && iri === actorPart(reader, 'inbox')
+    return isInbox ? this.documents.received(items, reader) : this.documents.listed(items, reader)
   }
 }

@@ -8,6 +8,7 @@ import { followersOf } from './follows.js'
 import { actorPart } from './iris.js'
 import { findLocalPost } from './posts.js'
 import { Reception } from './reception.js'
+import { maySee } from './visibility.js'
 import { idOf, sameOrigin } from './vocabulary/document.js'
 
 /** Takes activities to their recipients: into the queue for other servers, and straight into local inboxes. */
@@ -57,9 +58,10 @@ export class Dispatch {
     if (collections.length === 0 || !['Create', 'Update', 'Delete'].includes(stored.type)) return
     const reply = reception.object ?? (await selectDocument(transaction, stored.object ?? ''))
     if (reply?.owner !== stored.owner) return
-    const author = (await findLocalPost(transaction, iris, idOf(reply.document.inReplyTo)))?.owner
+    const parent = await findLocalPost(transaction, iris, idOf(reply.document.inReplyTo))
+    const author = parent?.owner
     if (!author || author === stored.owner || !collections.includes(actorPart(author, 'followers'))) return
-    if (!(await reception.admitted(author))) return
+    if (!(await reception.admitted(author)) || !(await maySee(transaction, stored.owner, parent))) return
     const followers = await followersOf(transaction, author)
     // The sender's own server has it already.
     const to = followers.filter((iri) => !iris.isLocal(iri) && !sameOrigin(iri, stored.owner))

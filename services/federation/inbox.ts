@@ -1,19 +1,20 @@
 import { Refusal } from '../refusal.js'
 import type { Store } from '../store/store.js'
-import { checkedType } from './activities/index.js'
-import { assertOrigin, claim } from './activities/ownership.js'
+import { checkedActor } from './activities/ownership.js'
 import type { Change, Lookups } from './activities/rules.js'
 import type { LocalActor } from './actors.js'
 import { namedReaders, reachesFollowers } from './audience.js'
 import type { Dispatch } from './dispatch.js'
 import { followersOf } from './follows.js'
-import { isForgivable } from './forgiving.js'
+import { optionally } from './forgiving.js'
 import type { Outbox } from './outbox.js'
+import { fromGroup, fromOrigin, type Proven } from './passed-on.js'
 import { received } from './received.js'
 import { Reception } from './reception.js'
 import type { RemoteActor } from './remote/remote-actor.js'
+import { keepOnce } from './repeats.js'
 import type { StrangerQuota } from './stranger-quota.js'
-import { type AsObject, hasType, idOf, idsOf, isObject, objectsOf } from './vocabulary/document.js'
+import { type AsObject, hasType, idOf, isObject, objectsOf } from './vocabulary/document.js'
 
 /** An activity that another server posted, with a valid signature. */
 export interface Envelope {
@@ -44,60 +45,44 @@ export class Inbox {
 
   /** Resolves once the activity and its effects are durable. */
   async receive(envelope: Envelope): Promise<void> {
-    const { signer, recipient } = envelope
-    const isForwarded = this.checkedActor(envelope.activity) !== signer.id
-    const { activity, sender } = isForwarded
-      ? await this.fromOrigin(envelope)
-      : { activity: envelope.activity, sender: signer }
-    const { stored, object } = await received(
-      this.options,
-      sender,
-      activity,
-      recipient && !isForwarded ? [recipient.iri] : [],
-    )
+    const { activity, signer } = envelope
+    const isForwarded = checkedActor(this.options, activity, signer.id) !== signer.id
+    const proven = isForwarded ? await fromOrigin(this.options, activity, signer.id) : { activity, sender: signer }
+    if (!proven) return
+    await this.takeIn(proven, envelope)
+    // The Announce stands whatever becomes of this: Lemmy sends nothing more until it is taken.
+    await optionally(this.unwrap(proven))
+  }
+
+  private async unwrap(announce: Proven): Promise<void> {
+    const inner = await fromGroup(this.options, announce)
+    if (inner) await this.takeIn(inner, { signer: announce.sender })
+  }
+
+  private async takeIn(
+    { activity, sender }: Proven,
+    { signer, recipient, json }: Omit<Envelope, 'activity'>,
+  ): Promise<void> {
+    const isForwarded = sender.id !== signer.id
+    const { stored, object } = await received(this.options, sender, activity, {
+      recipient: recipient?.iri,
+      isForwarded,
+    })
     const hasBlind = [activity, ...objectsOf(activity.object)].some(({ bto, bcc }) => bto != null || bcc != null)
     await this.options.store.write(async (transaction) => {
       const change = await this.options.outbox.begin(transaction)
       const reception = new Reception(change, stored, activity, object, isForwarded ? signer.id : undefined)
       const recipients = recipient ? await admit(reception, recipient) : await addressees(change, reception, signer.id)
       if (recipients.length === 0 && !reception.rules.isCorrection) return
-      const earlier = await claim(transaction, stored)
-      if (earlier?.deletedAt === undefined) await reception.listIn(recipients)
-      if (earlier) return
+      const kept = await keepOnce(transaction, stored)
+      reception.stored = kept.stored
+      if (kept.stored.deletedAt === undefined) await reception.listIn(recipients)
+      if (kept.isRepeat) return
       await reception.rules.fromServer?.(change, reception)
       await reception.rules.onArrival?.(change, reception)
-      await this.options.dispatch.forward(change, reception, isForwarded || hasBlind ? undefined : envelope.json)
+      await this.options.dispatch.forward(change, reception, isForwarded || hasBlind ? undefined : json)
       await this.options.quota.charge(transaction, reception, recipients.length)
     })
-  }
-
-  private checkedActor(activity: AsObject): string {
-    const [actor, ...others] = idsOf(activity.actor)
-    if (actor === undefined || others.length > 0) throw new Refusal('invalid', 'actor must name exactly one actor')
-    if (activity.id === undefined) throw new Refusal('invalid', 'id is missing')
-    if (activity.id === actor) throw new Refusal('invalid', "id must differ from the actor's")
-    assertOrigin(this.options, actor, 'id', activity.id)
-    return actor
-  }
-
-  /** An activity that its actor did not sign is believed only as its origin serves it. */
-  private async fromOrigin({
-    activity: claimed,
-    signer,
-  }: Envelope): Promise<{ activity: AsObject; sender: RemoteActor }> {
-    const { peers } = this.options
-    const actor = String(idOf(claimed.actor))
-    const unproven = `actor is ${actor}, but the request is signed by ${signer.id}`
-    try {
-      const activity = await peers.fetch(String(claimed.id), { fresh: true })
-      const isSame = activity.id === claimed.id && this.checkedActor(activity) === actor
-      const sender = isSame && checkedType(activity) === checkedType(claimed) ? await peers.actor(actor) : undefined
-      if (sender?.id === actor) return { activity, sender }
-    } catch (error) {
-      if (!isForgivable(error) || error.kind === 'unavailable') throw error
-      throw new Refusal('forbidden', `${unproven}, and the activity cannot be had from its origin: ${error.message}`)
-    }
-    throw new Refusal('forbidden', `${unproven}, and the origin has another activity under that id`)
   }
 }
 
@@ -114,6 +99,7 @@ function selfDeleter(body: Buffer): string | undefined {
 
 async function admit(reception: Reception, recipient: LocalActor): Promise<string[]> {
   if (await reception.admits(recipient)) return [recipient.iri]
+  if (reception.rules.isCorrection && !(await reception.isBlockedBy(recipient))) return []
   // The same words for a block as for the policy: whom an actor blocks is its own business.
   throw new Refusal(
     'forbidden',

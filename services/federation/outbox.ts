@@ -95,13 +95,15 @@ export class Outbox {
       published: new Date(change.now).toISOString(),
     }
     const activity: AsObject = (await rulesFor(type).fromClient?.(change, actor, stamped)) ?? stamped
+    // Lemmy cannot parse a Create or an Update without `cc`.
+    const addressing = { ...(['Create', 'Update'].includes(type) && { cc: [] }), ...addressingOf(activity) }
     const stored = {
       iri,
       owner: actor.iri,
       type,
       object: idOf(activity.object),
       readers: readersOf(activity, actorPart(actor.iri, 'followers')),
-      document: tidied(withoutBlindRecipients(readdressed(activity, addressingOf(activity)))),
+      document: tidied(withoutBlindRecipients(readdressed(activity, addressing))),
     }
     await insertDocument(transaction, stored)
     await listActivity(transaction, change.iris, stored)

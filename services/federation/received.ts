@@ -3,8 +3,10 @@ import type { StoredDocument } from '../store/federation/documents.js'
 import { checkedType, rulesFor } from './activities/index.js'
 import type { Lookups } from './activities/rules.js'
 import { readersOf, union, withoutBlindRecipients } from './audience.js'
+import { believed } from './believed.js'
 import type { RemoteActor } from './remote/remote-actor.js'
-import { type AsObject, idOf, isObject, sameOrigin, valuesOf } from './vocabulary/document.js'
+import { contentKey } from './repeats.js'
+import { type AsObject, idOf } from './vocabulary/document.js'
 
 /** Each named reader of a reply costs a row, and a stranger chooses how many there are. */
 const MOST_READERS = 1000
@@ -15,47 +17,45 @@ export interface Received {
   object?: StoredDocument
 }
 
-/**
- * Checks an activity that is known to be its sender's, and fetches what it needs. `blind` is the actor to whose own
- * inbox it came: that one is a reader, named or not.
- */
+/** How an activity came. The actor to whose own inbox its sender posted it is a reader, named or not. */
+interface Route {
+  recipient?: string
+  isForwarded: boolean
+}
+
+/** Checks an activity that is known to be its sender's, and fetches what it needs. */
 export async function received(
   lookups: Lookups,
   sender: RemoteActor,
   activity: AsObject,
-  blind: string[],
+  { recipient, isForwarded }: Route,
 ): Promise<Received> {
   const type = checkedType(activity)
-  const object = await rulesFor(type).gather?.(lookups, sender, activity)
+  const object = await rulesFor(type).gather?.(lookups, sender, activity, recipient)
   const readers = union(readersOf(activity, sender.followers), type === 'Create' && object ? object.readers : [])
   if (Math.max(readers.length, object?.readers.length ?? 0) > MOST_READERS) {
     throw new Refusal('invalid', `to, cc, bto, bcc and audience may name at most ${MOST_READERS} recipients`)
   }
+  const blind = recipient !== undefined && !isForwarded ? [recipient] : []
+  const isApart = object !== undefined && object.iri !== sender.id
+  const document = withoutBlindRecipients(
+    believed(lookups.iris, sender.id, isApart ? { ...activity, object: object.iri } : activity),
+  )
   return {
     stored: {
-      iri: String(activity.id),
+      iri: keyOf(sender, document, type === 'Update' ? object : undefined),
       owner: sender.id,
       type,
       object: idOf(activity.object),
       readers: union(readers, blind),
-      document: withoutBlindRecipients(believed(activity, sender.id, object?.iri)),
+      document,
     },
     object: object?.owner === sender.id ? { ...object, readers: union(object.readers, blind) } : object,
   }
 }
 
-/** What is kept apart, or was embedded from another origin, is cut down to its id. */
-function believed(activity: AsObject, sender: string, apart?: string): AsObject {
-  const kept = { ...activity }
-  for (const key of ['actor', 'attributedTo', 'object', 'target', 'origin', 'inReplyTo']) {
-    if (typeof activity[key] !== 'object') continue
-    const values = valuesOf(activity[key]).map((value) => {
-      if (!isObject(value)) return value
-      const isApart = value.id === apart && value.id !== sender
-      const isTrusted = key !== 'actor' && (value.id === undefined || (!isApart && sameOrigin(value.id, sender)))
-      return isTrusted ? believed(value, sender) : idOf(value)
-    })
-    kept[key] = values.length > 1 ? values : values[0]
-  }
-  return kept
+/** The version that an Update brought is overwritten by the next, so only its key can tell a replay from an edit. */
+function keyOf(sender: RemoteActor, activity: AsObject, version: StoredDocument | undefined): string {
+  if (activity.id === undefined) return contentKey(sender.id, activity)
+  return version ? contentKey(activity.id, activity, version.document) : activity.id
 }

@@ -17,7 +17,7 @@ export class Reception implements Arrival {
   /** `forwarder` passed it on for its actor, and so vouches for it to its own followers. */
   constructor(
     private readonly change: Change,
-    readonly stored: StoredDocument,
+    public stored: StoredDocument,
     readonly activity: AsObject,
     readonly object?: StoredDocument,
     private readonly forwarder?: string,
@@ -59,7 +59,7 @@ export class Reception implements Arrival {
     return this.forwarder === undefined ? [this.stored.owner] : [this.stored.owner, this.forwarder]
   }
 
-  private async isBlockedBy(actor: LocalActor): Promise<boolean> {
+  async isBlockedBy(actor: LocalActor): Promise<boolean> {
     for (const iri of [...this.senders, ...((await this.rules.relays?.(this.change, this)) ?? [])]) {
       if (await blocks(this.change.transaction, actor.iri, iri)) return true
     }

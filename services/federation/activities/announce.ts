@@ -1,12 +1,16 @@
 import { Refusal } from '../../refusal.js'
+import { selectBlockersAt } from '../../store/federation/blocks.js'
 import { insertItem } from '../../store/federation/collections.js'
 import { insertDocument, selectActivities, selectDocument } from '../../store/federation/documents.js'
 import { ACTOR_TYPES, isActivity } from '../activity-types.js'
-import { alsoAddressed, EVERYONE, readersOf, scopesOf, withoutBlindRecipients } from '../audience.js'
+import { alsoAddressed, EVERYONE, readersOf, scopesOf } from '../audience.js'
+import { authorsOf } from '../believed.js'
+import { follows } from '../follows.js'
 import { optionally } from '../forgiving.js'
 import { objectPart } from '../iris.js'
-import { hasType, idOf, idsOf, objectOf, sameOrigin, typesOf } from '../vocabulary/document.js'
-import type { ActivityRules } from './rules.js'
+import { type AsObject, hasType, idOf, idsOf, objectOf, sameOrigin } from '../vocabulary/document.js'
+import { remotePost } from './remote-posts.js'
+import type { ActivityRules, Lookups } from './rules.js'
 import { authorOf, findAuthor, localAuthor, objectId, reachedPost } from './subjects.js'
 
 export const announce: ActivityRules = {
@@ -28,15 +32,23 @@ export const announce: ActivityRules = {
   },
 
   /** What the sender embeds from another server is believed only as that server gives it. */
-  async gather({ store, iris, peers }, sender, activity) {
-    const embedded = objectOf(activity.object)
-    const iri = embedded && !isActivity(embedded) ? embedded.id : undefined
-    if (!iri || sameOrigin(iri, sender.id) || iris.isLocal(iri) || (await selectDocument(store, iri))) return undefined
-    const object = await optionally(peers.fetch(iri))
+  async gather(lookups, sender, activity, recipient) {
+    const { store, iris, peers } = lookups
+    const [iri, embedded] = [idOf(activity.object), objectOf(activity.object)]
+    if (iri === undefined) {
+      const other = authorsOf(embedded ?? {}).find((author) => !sameOrigin(author, sender.id))
+      if (other)
+        throw new Refusal('forbidden', `object: it has no id, and ${other} is not on the server of ${sender.id}`)
+      return undefined
+    }
+    if ((embedded && isActivity(embedded)) || iris.isLocal(iri) || (await selectDocument(store, iri))) return undefined
+    const isWanted =
+      (embedded && !sameOrigin(iri, sender.id)) ||
+      (!(embedded && authorOf(embedded)) && (await mayBeBlocked(lookups, iri, activity, recipient)))
+    const object = isWanted ? await optionally(peers.fetch(iri)) : undefined
     const owner = object && authorOf(object)
     if (!owner || object.id !== iri || isActivity(object) || hasType(object, ...ACTOR_TYPES)) return undefined
-    const type = typesOf(object)[0] ?? 'Object'
-    return { iri, owner, type, readers: readersOf(object, undefined), document: withoutBlindRecipients(object) }
+    return remotePost(lookups, { id: owner }, iri, object)
   },
 
   async concerns(change, { stored }) {
@@ -47,7 +59,8 @@ export const announce: ActivityRules = {
     const iri = idOf(activity.object)
     const embedded = objectOf(activity.object)
     const known = object ?? (await selectDocument(transaction, iri ?? ''))
-    return idsOf([iri, known?.owner, embedded && authorOf(embedded)])
+    const authors = [embedded, objectOf(embedded?.object)].map((one) => one && authorOf(one))
+    return idsOf([iri, known?.owner, ...authors])
   },
 
   async fromServer({ transaction }, { object }) {
@@ -61,4 +74,15 @@ export const announce: ActivityRules = {
     if (!change.allowsRepeatedAnnounce && (await selectActivities(change.transaction, stored, 2)).length > 1) return
     await insertItem(change.transaction, objectPart(post.iri, 'shares'), stored.iri, scopesOf(stored, post.owner))
   },
+}
+
+/** A post's IRI does not name its author. That is worth a fetch only if a recipient blocks someone of its server. */
+async function mayBeBlocked({ store }: Lookups, iri: string, boost: AsObject, recipient?: string): Promise<boolean> {
+  const blockers = await selectBlockersAt(store, URL.parse(iri)?.origin ?? 'null')
+  if (recipient !== undefined) return blockers.includes(recipient)
+  const named = readersOf(boost, undefined)
+  for (const blocker of blockers) {
+    if (named.includes(blocker) || (await follows(store, blocker, String(idOf(boost.actor))))) return true
+  }
+  return false
 }

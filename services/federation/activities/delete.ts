@@ -2,14 +2,16 @@ import { Refusal } from '../../refusal.js'
 import { ownsDocuments, selectDocument } from '../../store/federation/documents.js'
 import { isActivity } from '../activity-types.js'
 import { eraseActor, erasePost } from '../posts.js'
+import { idOf, sameOrigin } from '../vocabulary/document.js'
 import { assertOrigin, forestall, notOwner, ownDocument } from './ownership.js'
+import { isGoneAtOrigin, isGroupWork } from './remote-posts.js'
 import type { ActivityRules } from './rules.js'
-import { earlierReaders, objectId, toAudienceOf } from './subjects.js'
+import { earlierReaders, hasReceivedPost, objectId, toAudienceOf } from './subjects.js'
 
 export const deletion: ActivityRules = {
   requires: ['object'],
   isCorrection: true,
-  isWelcome: () => true,
+  isWelcome: hasReceivedPost,
   concerns: earlierReaders,
 
   async prepare(_lookups, actor, activity) {
@@ -30,7 +32,15 @@ export const deletion: ActivityRules = {
     return toAudienceOf(post, activity)
   },
 
-  async fromServer(change, { stored: { iri, owner, object } }) {
+  /** Gives a group's post that another member than its owner has deleted, once its origin bears that out. */
+  async gather(lookups, sender, activity) {
+    const post = await selectDocument(lookups.store, idOf(activity.object) ?? '')
+    if (!post || post.owner === sender.id || lookups.iris.isLocal(post.iri)) return undefined
+    const isMembers = sameOrigin(post.iri, sender.id) && isGroupWork(post.document)
+    return isMembers && (await isGoneAtOrigin(lookups, post)) ? post : undefined
+  },
+
+  async fromServer(change, { stored: { iri, owner, object }, object: gone }) {
     const { transaction, peers } = change
     assertOrigin(change, owner, 'object', object)
     if (object === owner) {
@@ -43,7 +53,7 @@ export const deletion: ActivityRules = {
       if (isActor) throw notOwner(owner, object)
       return forestall(change, owner, object)
     }
-    if (post.owner !== owner) throw notOwner(owner, object)
+    if (post.owner !== owner && !gone) throw notOwner(owner, object)
     if (post.deletedAt === undefined && !isActivity(post.document)) await erasePost(transaction, post, change.now)
   },
 }

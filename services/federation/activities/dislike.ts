@@ -1,11 +1,17 @@
+import { alsoAddressed } from '../audience.js'
 import { like, unlike } from './like.js'
 import type { ActivityRules } from './rules.js'
+import { findAuthor, objectId } from './subjects.js'
 
 export const dislike: ActivityRules = {
   requires: ['object'],
   isIdempotent: true,
   concerns: like.concerns,
-  prepare: like.prepare,
+
+  async prepare(lookups, actor, activity) {
+    const author = await findAuthor(lookups, actor, activity)
+    return alsoAddressed({ ...activity, object: objectId(activity) }, 'to', author)
+  },
 
   /** Lemmy turns a vote round with a Dislike alone, and no Undo of the Like. */
   async onArrival({ transaction }, { stored: { owner, object } }) {

@@ -42,7 +42,7 @@ export const follow: ActivityRules = {
     const pair = { follower: stored.owner, followed: actor.iri }
     const earlier = await selectFollow(change.transaction, pair)
     if (!earlier) await assertRoom(change.transaction, actor)
-    await upsertFollow(change.transaction, { ...pair, activity: stored.iri, created_at: change.now })
+    await upsertFollow(change.transaction, { ...pair, activity: String(stored.document.id), created_at: change.now })
     if (actor.profile.manuallyApprovesFollowers === true && !earlier?.accepted) return
     await change.publish(actor, { type: 'Accept', object: stored.iri })
   },

@@ -1,28 +1,36 @@
 import { deleteActivityItems, deleteItem, insertItem } from '../../store/federation/collections.js'
 import { selectDocument } from '../../store/federation/documents.js'
 import type { Transaction } from '../../store/store.js'
-import { alsoAddressed, EVERYONE, scopesOf } from '../audience.js'
+import { alsoAddressed, EVERYONE, readersOf, scopesOf } from '../audience.js'
 import { actorPart, objectPart } from '../iris.js'
+import { objectOf, PUBLIC } from '../vocabulary/document.js'
 import type { ActivityRules } from './rules.js'
-import { findAuthor, localAuthor, objectId, reachedPost } from './subjects.js'
+import { authorOf, fetchedFor, findAuthor, localAuthor, objectId, reachedPost } from './subjects.js'
 
 export const like: ActivityRules = {
   requires: ['object'],
   isIdempotent: true,
   concerns: (change, { stored }) => localAuthor(change, stored.object),
 
+  /** A post that we do not hold goes on to `fromClient` as a stub, which says whether its server shows it to all. */
   async prepare(lookups, actor, activity) {
-    const author = await findAuthor(lookups, actor, activity)
-    return alsoAddressed({ ...activity, object: objectId(activity) }, 'to', author)
+    const id = objectId(activity)
+    if (lookups.iris.isLocal(id) || (await selectDocument(lookups.store, id))) {
+      return alsoAddressed({ ...activity, object: id }, 'to', await findAuthor(lookups, actor, activity))
+    }
+    const post = await fetchedFor(lookups, actor, id)
+    const object = { id, to: readersOf(post, undefined).includes(EVERYONE) ? [PUBLIC] : [] }
+    return alsoAddressed({ ...activity, object }, 'to', authorOf(post) ?? authorOf(objectOf(activity.object) ?? {}))
   },
 
-  /** `liked` names a post only to those who may see the post. */
+  /** `liked` names a post only to those who are known to be able to see it. */
   async fromClient({ transaction }, actor, activity) {
     const iri = objectId(activity)
-    const post = await selectDocument(transaction, iri)
-    const scopes = post ? scopesOf({ ...post, readers: [...post.readers, actor.iri] }, actor.iri) : [EVERYONE]
+    const unheld = { owner: actor.iri, readers: readersOf(objectOf(activity.object) ?? {}, undefined) }
+    const { owner, readers } = (await selectDocument(transaction, iri)) ?? unheld
+    const scopes = scopesOf({ owner, readers: [...readers, actor.iri] }, actor.iri)
     await insertItem(transaction, actorPart(actor.iri, 'liked'), iri, scopes)
-    return activity
+    return { ...activity, object: iri }
   },
 
   async onArrival(change, arrival) {

@@ -6,17 +6,14 @@ import {
   updateDocument,
 } from '../../store/federation/documents.js'
 import type { Transaction } from '../../store/store.js'
-import { ACTOR_TYPES } from '../activity-types.js'
 import type { LocalActor } from '../actors.js'
-import { readersOf, withoutBlindRecipients } from '../audience.js'
 import { tombstone } from '../posts.js'
-import type { RemoteActor } from '../remote/remote-actor.js'
 import { maySee } from '../visibility.js'
-import { type AsObject, hasType, idOf, idsOf, objectOf, sameOrigin, typesOf } from '../vocabulary/document.js'
+import { type AsObject, hasType, idOf, idsOf, sameOrigin, typesOf } from '../vocabulary/document.js'
 import type { Change, Lookups } from './rules.js'
 
 /** The stored type of something that we heard was deleted or undone, and never saw. */
-const NEVER_SEEN = 'Tombstone'
+export const NEVER_SEEN = 'Tombstone'
 
 export function notOwner(actor: string, iri: string | undefined): Refusal {
   return new Refusal('forbidden', `object: ${iri} does not belong to ${actor}`)
@@ -55,30 +52,22 @@ export function assertOrigin(
   }
 }
 
-/** The object of a server's Create or Update, fetched if it came as a bare id. */
-export async function authoredObject(
-  lookups: Lookups,
-  sender: RemoteActor,
-  activity: AsObject,
-): Promise<StoredDocument> {
-  const iri = idOf(activity.object)
-  assertOrigin(lookups, sender.id, 'object', iri)
-  if (iri === activity.id) throw new Refusal('invalid', "object.id must differ from the activity's id")
-  const embedded = objectOf(activity.object)
-  const object = embedded?.type ? embedded : await lookups.peers.fetch(iri, { fresh: true })
-  const authors = idsOf(object.attributedTo)
-  // Mobilizon attributes an event to a group, and names the member who wrote it in `actor`.
-  const isAuthor = authors.length === 0 || [...authors, ...idsOf(object.actor)].includes(sender.id)
-  const isOwn = object.id === iri && isAuthor && authors.every((author) => sameOrigin(author, sender.id))
-  if (!isOwn || (hasType(object, ...ACTOR_TYPES) && iri !== sender.id)) throw notOwner(sender.id, iri)
-  const readers = readersOf(object, sender.followers)
-  return {
-    iri,
-    owner: sender.id,
-    type: typesOf(object)[0] ?? 'Object',
-    readers: readers.length > 0 ? readers : readersOf(activity, sender.followers),
-    document: withoutBlindRecipients(object),
-  }
+/** The one actor of a server's activity, on whose server its id must be. */
+export function checkedActor(lookups: Lookups, activity: AsObject, signer?: string): string {
+  const [actor, ...others] = idsOf(activity.actor)
+  if (actor === undefined || others.length > 0) throw new Refusal('invalid', 'actor must name exactly one actor')
+  // Mastodon pins and unpins without an id.
+  if (
+    activity.id === undefined &&
+    actor === signer &&
+    typesOf(activity).length === 1 &&
+    hasType(activity, 'Add', 'Remove')
+  )
+    return actor
+  if (activity.id === undefined) throw new Refusal('invalid', 'id is missing')
+  if (activity.id === actor) throw new Refusal('invalid', "id must differ from the actor's")
+  assertOrigin(lookups, actor, 'id', activity.id)
+  return actor
 }
 
 /** Stores a server's document, unless it is there: then gives the earlier one, which must have the same owner. */

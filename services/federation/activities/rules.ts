@@ -51,8 +51,16 @@ export interface ActivityRules {
   /** From a client: makes the change, and gives the activity as it is to be kept and addressed. */
   fromClient?(change: Change, actor: LocalActor, activity: AsObject): Promise<AsObject>
 
-  /** From a server, before the transaction: checks and fetches, and gives the object to keep, if any. */
-  gather?(lookups: Lookups, sender: RemoteActor, activity: AsObject): Promise<StoredDocument | undefined>
+  /**
+   * From a server, before the transaction: checks and fetches, and gives the object to keep, if any.
+   * `recipient` is the actor to whose own inbox it came.
+   */
+  gather?(
+    lookups: Lookups,
+    sender: RemoteActor,
+    activity: AsObject,
+    recipient?: string,
+  ): Promise<StoredDocument | undefined>
   /** The actors whom it is about, addressed or not. */
   concerns?(change: Change, arrival: Arrival): Promise<string[]>
   /** May a stranger send it to an inbox whose policy is `followers`? */

@@ -1,4 +1,5 @@
 import { Refusal } from '../../refusal.js'
+import { holdsActivityAbout } from '../../store/federation/collections.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
 import { selectDocument } from '../../store/federation/documents.js'
 import type { LocalActor } from '../actors.js'
@@ -25,11 +26,8 @@ export function authorOf(object: AsObject): string | undefined {
 }
 
 /** Who wrote what a client likes or shares. Its server is asked where we hold no copy. */
-export async function findAuthor(
-  { store, iris, actors, peers }: Lookups,
-  actor: LocalActor,
-  activity: AsObject,
-): Promise<string | undefined> {
+export async function findAuthor(lookups: Lookups, actor: LocalActor, activity: AsObject): Promise<string | undefined> {
+  const { store, iris, actors } = lookups
   const iri = objectId(activity)
   const stored = await selectDocument(store, iri)
   if (iris.isLocal(iri)) {
@@ -39,7 +37,12 @@ export async function findAuthor(
     return named.iri
   }
   const known = stored?.owner ?? authorOf(objectOf(activity.object) ?? {})
-  return known ?? authorOf((await optionally(peers.fetch(iri, { signer: await actors.signer(actor.iri) }))) ?? {})
+  return known ?? authorOf(await fetchedFor(lookups, actor, iri))
+}
+
+/** A post as its server shows it to the actor. It is empty where that fails. */
+export async function fetchedFor({ actors, peers }: Lookups, actor: LocalActor, iri: string): Promise<AsObject> {
+  return (await optionally(peers.fetch(iri, { signer: await actors.signer(actor.iri) }))) ?? {}
 }
 
 /** The local post that an arrival likes, shares or answers, if its sender may see it and its author lets the sender in. */
@@ -62,6 +65,18 @@ export async function localAuthor({ transaction, iris }: Change, iri: string | u
 export async function earlierReaders({ transaction }: Change, { stored }: Arrival): Promise<string[]> {
   const earlier = stored.object === undefined ? undefined : await selectDocument(transaction, stored.object)
   return earlier?.owner === stored.owner ? namedReaders(earlier.readers) : []
+}
+
+/** A stranger's Update or Delete is news only to those who got the post. */
+export async function hasReceivedPost(
+  { transaction }: Change,
+  { stored }: Arrival,
+  recipient: LocalActor,
+): Promise<boolean> {
+  const post = await selectDocument(transaction, stored.object ?? '')
+  if (!post) return false
+  const about = { owner: post.owner, types: ['Create', 'Update'], object: post.iri }
+  return holdsActivityAbout(transaction, actorPart(recipient.iri, 'inbox'), about)
 }
 
 /** An activity about something of the actor's own goes to that thing's audience, and to nobody else. */

@@ -1,5 +1,5 @@
 import { Refusal } from '../../refusal.js'
-import { deleteItem } from '../../store/federation/collections.js'
+import { deleteItem, holdsItem } from '../../store/federation/collections.js'
 import {
   type StoredDocument,
   selectActivities,
@@ -13,7 +13,7 @@ import { namedReaders } from '../audience.js'
 import { followActivity } from '../follows.js'
 import { actorPart, objectPart } from '../iris.js'
 import { type AsObject, hasType, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
-import { assertOrigin, forestall, notOwner, ownDocument } from './ownership.js'
+import { assertOrigin, forestall, NEVER_SEEN, notOwner, ownDocument } from './ownership.js'
 import type { ActivityRules, Change } from './rules.js'
 import { toAudienceOf } from './subjects.js'
 
@@ -44,7 +44,11 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
   return {
     requires: ['object'],
     isCorrection: true,
-    isWelcome: () => true,
+
+    async isWelcome({ transaction }, { stored, activity }, recipient) {
+      const undone = await findUndone(transaction, stored.owner, activity)
+      return undone?.owner === stored.owner && holdsItem(transaction, actorPart(recipient.iri, 'inbox'), undone.iri)
+    },
 
     async fromClient(change, actor, activity) {
       const named = await findUndone(change.transaction, actor.iri, activity)
@@ -79,17 +83,22 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
   }
 }
 
-/** By its id; or, as some servers give the embedded copy a new id or none, by its type and object. */
+/**
+ * By its id, which several activities may share; or, as some servers give the embedded copy a new id or none, by its
+ * type and object.
+ */
 async function findUndone(reader: Reader, owner: string, undo: AsObject): Promise<StoredDocument | undefined> {
-  const named = await selectDocument(reader, idOf(undo.object) ?? '')
+  const id = idOf(undo.object)
+  const named = await selectDocument(reader, id ?? '')
+  if (named && named.owner !== owner) return named
   const embedded = objectOf(undo.object)
-  if (named || !embedded) return named ?? standingFollow(reader, owner, undo)
-  const [alike] = await selectActivities(reader, {
-    owner,
-    type: typesOf(embedded)[0] ?? '',
-    object: idOf(embedded.object),
-  })
-  return alike ?? standingFollow(reader, owner, undo)
+  const described = embedded?.object
+    ? { owner, type: typesOf(embedded)[0] ?? '', object: idOf(embedded.object) }
+    : named
+  const alike = described ? await selectActivities(reader, described) : []
+  const standing = alike.find(({ document }) => document.id === id)
+  if (standing || (named && named.type !== NEVER_SEEN)) return standing ?? named
+  return alike[0] ?? (await standingFollow(reader, owner, undo)) ?? named
 }
 
 /** A follow outlasts a stranger's Follow, which may have been dropped to make room. */

@@ -8,9 +8,10 @@ import { findLocalPost } from '../posts.js'
 import { patchProfile } from '../profile.js'
 import { tidied } from '../tidied.js'
 import { type AsObject, idOf, idsOf, objectOf } from '../vocabulary/document.js'
-import { authoredObject, claim, ownDocument } from './ownership.js'
+import { claim, ownDocument } from './ownership.js'
+import { authoredObject, editedByMember } from './remote-posts.js'
 import type { ActivityRules, Change } from './rules.js'
-import { earlierReaders, toAudienceOf } from './subjects.js'
+import { earlierReaders, hasReceivedPost, toAudienceOf } from './subjects.js'
 
 const SERVER_OWNED = ['id', 'attributedTo', 'published', 'updated', 'likes', 'shares', 'replies']
 /** Other servers have filed the post by these, and would not file it anew. */
@@ -19,7 +20,7 @@ const FIXED = ['type', 'inReplyTo', 'to', 'cc', 'audience']
 export const update: ActivityRules = {
   requires: ['object'],
   isCorrection: true,
-  isWelcome: () => true,
+  isWelcome: hasReceivedPost,
   concerns: earlierReaders,
 
   async fromClient(change, actor, activity) {
@@ -35,6 +36,8 @@ export const update: ActivityRules = {
   },
 
   async gather(lookups, sender, activity) {
+    const copy = await editedByMember(lookups, sender, activity)
+    if (copy) return copy
     const object = await authoredObject(lookups, sender, activity)
     const updated = object.document.updated ?? activity.updated ?? activity.published
     return { ...object, document: { ...object.document, updated } }

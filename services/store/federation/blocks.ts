@@ -20,3 +20,14 @@ const matching = precompiled((sql, [actor, ...targets]: [string, ...string[]]) =
 export async function hasBlock(reader: Reader, actor: string, targets: string[]): Promise<boolean> {
   return (await matching(reader, [actor, ...targets])).rows.length > 0
 }
+
+/** The local actors who block some actor of this origin. */
+export async function selectBlockersAt({ sql }: Reader, origin: string): Promise<string[]> {
+  const rows = await sql
+    .selectFrom('blocks')
+    .select('actor')
+    .distinct()
+    .where('target', 'like', `${origin}/%`)
+    .execute()
+  return rows.map(({ actor }) => actor)
+}

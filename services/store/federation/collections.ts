@@ -93,6 +93,29 @@ export async function deleteItemsOwnedBy(transaction: Transaction, owner: string
   await shrink(transaction, removed)
 }
 
+export async function holdsItem({ sql }: Reader, collection: string, item: string): Promise<boolean> {
+  const query = sql
+    .selectFrom('collection_items')
+    .select('seq')
+    .where((row) => row.and({ item, collection }))
+  return (await query.limit(1).executeTakeFirst()) !== undefined
+}
+
+/** Does a collection list an actor's activity of one of these types about one thing? */
+export async function holdsActivityAbout(
+  { sql }: Reader,
+  collection: string,
+  { owner, types, object }: { owner: string; types: string[]; object: string },
+): Promise<boolean> {
+  const activities = sql
+    .selectFrom('documents')
+    .select('iri')
+    .where((row) => row.and({ owner, object }))
+    .where('type', 'in', types)
+  const query = sql.selectFrom('collection_items').select('seq').where('item', 'in', activities)
+  return (await query.where('collection', '=', collection).limit(1).executeTakeFirst()) !== undefined
+}
+
 /** Where an actor's activities and objects are listed. */
 export function selectItemsOwnedBy({ sql }: Reader, owner: string): Promise<{ collection: string; item: string }[]> {
   return sql

@@ -24,6 +24,7 @@ const activity = (actor, type, object, more) => ({ id: newId(actor), type, actor
 const noteBy = (actor, more) => ({ id: newId(actor), type: 'Note', attributedTo: actor.id, to: PUBLIC, ...more })
 const deliver = (actor, document, inbox = ann.inbox) => answerOf(signedFetch(inbox, actor, document))
 const inInbox = async (client, { id }) => (await client.items(client.inbox)).find((item) => item.id === id)
+const wasFetched = ({ id }) => elsewhere.requests.some(({ target }) => target === new URL(id).pathname)
 
 /** Delivers an activity that must be taken, and gives it. */
 async function send(actor, type, object, more, inbox) {
@@ -31,6 +32,19 @@ async function send(actor, type, object, more, inbox) {
   const { status, text } = await deliver(actor, document, inbox)
   if (status !== 202) throw new Error(`The inbox answered ${status}: ${text}`)
   return document
+}
+
+/** A new local actor under the policy `followers`, who follows this one. */
+async function fanOf(actor) {
+  const fan = await Client.create(server, `fan${++serial}`, { inboxPolicy: 'followers' })
+  await send(actor, 'Accept', (await fan.send({ type: 'Follow', object: actor.id })).id, {}, shared)
+  return fan
+}
+
+/** Each activity in an inbox with the text that it shows, but for Accepts. */
+async function shown(client) {
+  const items = (await client.items(client.inbox)).filter(({ type }) => type !== 'Accept')
+  return items.map(({ type, object }) => `${type} ${object.content ?? '-'}`)
 }
 
 async function everything() {
@@ -62,6 +76,18 @@ t.test('a forged activity is refused, and changes nothing', async (t) => {
     "a Create in another's name": [
       mallory,
       activity(mallory, 'Create', noteBy(mallory, { attributedTo: [mallory.id, bob.id] })),
+    ],
+    "a Create with another's name in `actor`": [
+      mallory,
+      activity(mallory, 'Create', noteBy(mallory, { attributedTo: undefined, actor: ann.id })),
+    ],
+    "an Announce of another's words, with no id": [
+      mallory,
+      activity(mallory, 'Announce', { type: 'Note', attributedTo: ann.id, content: 'x' }),
+    ],
+    "a forwarded Delete of a neighbour's post": [
+      mallory,
+      activity(neighbour, 'Delete', note.id, { id: `${note.id}#delete` }),
     ],
     "a Create in a neighbour's name": [neighbour, activity(neighbour, 'Create', noteBy(bob))],
     "an Update of another's post": [mallory, activity(mallory, 'Update', noteBy(mallory, { id: note.id }))],
@@ -109,6 +135,139 @@ t.test('what another passes on is believed only as its origin serves it', async 
   }
   const byId = await send(bob, 'Create', home.publish(noteBy(bob, { content: 'fetched' })).id)
   t.equal((await inInbox(ann, byId)).object.content, 'fetched')
+})
+
+t.test('what a post embeds in the name of another is cut down to its id', async (t) => {
+  const { id } = await ann.note()
+  const forged = { type: 'Note', attributedTo: ann.id, content: 'forged' }
+  const emoji = { id: newId(bob), type: 'Emoji', name: ':wave:' }
+  const own = newId(mallory)
+  const cases = [
+    ['inReplyTo', { ...forged, id }, id],
+    ['inReplyTo', { ...forged, id: own }, own],
+    ['inReplyTo', forged, undefined],
+    ['tag', [emoji, { id, type: 'Emoji' }, forged], [emoji, id]],
+    ['replies', { first: { items: [{ ...forged, id }] } }, { first: { items: [id] } }],
+    ['actor', ann.id, undefined],
+    ['contentMap', { id: 'Halo' }, { id: 'Halo' }],
+  ]
+  for (const [key, sent, shown] of cases) {
+    const note = () => elsewhere.publish(noteBy(mallory, { [key]: sent }))
+    const paths = [
+      [mallory, 'Create'],
+      [mallory, 'Update'],
+      [mallory, 'Announce'],
+      ...(key === 'actor' ? [] : [[bob, 'Announce']]),
+    ]
+    for (const [sender, type] of paths) {
+      t.strictSame((await inInbox(ann, await send(sender, type, note()))).object[key], shown, `${key} in a ${type}`)
+    }
+  }
+})
+
+t.test("Mastodon's forwarded Update and Delete are proven by the post at its origin", async (t) => {
+  const fan = await fanOf(bob)
+  const note = elsewhere.publish(noteBy(mallory, { cc: bob.document.followers, content: 'first' }))
+  const hidden = noteBy(mallory, { to: ann.id })
+  await send(mallory, 'Create', hidden)
+  await deliver(bob, elsewhere.publish(activity(mallory, 'Create', note)), shared)
+  const forward = async (type, fragment, post = note) => {
+    const claim = activity(mallory, type, { ...post, content: 'false' }, { id: `${post.id}#${fragment}` })
+    return (await deliver(bob, claim, shared)).status
+  }
+  t.same([await forward('Delete', 'delete'), await forward('Delete', 'delete', hidden)], [403, 403])
+  elsewhere.publish({ ...note, content: 'second' })
+  t.same([await forward('Update', 'updates/1'), await forward('Update', 'updates/2')], [202, 202])
+  t.same(await shown(fan), ['Update second', 'Create second'])
+  elsewhere.documents.set(new URL(note.id).pathname, (_, response) => response.writeHead(503).end())
+  t.equal(await forward('Delete', 'delete'), 503)
+
+  const proofs = [404, 410].map((status) => () => (_, response) => response.writeHead(status).end())
+  for (const proof of [...proofs, (id) => ({ id, type: 'Tombstone' })]) {
+    const create = await send(mallory, 'Create', noteBy(mallory))
+    elsewhere.documents.set(new URL(create.object.id).pathname, proof(create.object.id))
+    t.equal(await forward('Delete', 'delete', create.object), 202)
+    t.equal((await inInbox(ann, create)).object.type, 'Tombstone')
+  }
+})
+
+t.test("a followed group's Announce of an activity has that activity's effect", async (t) => {
+  const group = home.actor('community', { type: 'Group' })
+  const fan = await fanOf(group)
+  const post = await fan.note()
+  const relay = (inner, by = group) => send(by, 'Announce', inner, { to: PUBLIC }, shared)
+  const counts = async () => [(await fan.items(post.likes)).length, (await fan.items(post.replies)).length]
+  for (const [member, served] of [
+    [bob, (document) => document],
+    [mallory, (document) => elsewhere.publish(document)],
+  ]) {
+    const reply = noteBy(member, { inReplyTo: post.id })
+    const steps = [
+      ['Like', post.id, [1, 0]],
+      ['Create', reply, [1, 1]],
+      ['Undo', activity(member, 'Like', post.id), [0, 1]],
+      ['Delete', reply.id, [0, 0]],
+    ]
+    for (const [type, object, expected] of steps) {
+      await relay(served(activity(member, type, object)))
+      t.same(await counts(), expected, type)
+    }
+  }
+  await relay(activity(mallory, 'Like', post.id))
+  await relay(activity(bob, 'Like', post.id), home.actor('unfollowed', { type: 'Group' }))
+  t.same(await counts(), [0, 0], 'not what the origin does not serve, nor from any group')
+  const unheld = elsewhere.publish(activity(mallory, 'Like', newId(mallory)))
+  await relay(unheld)
+  t.notOk(wasFetched(unheld), 'what concerns nothing of ours is not fetched')
+
+  const page = noteBy(bob, { content: 'regretted' })
+  await relay(page)
+  await relay(activity(bob, 'Create', page))
+  t.match(JSON.stringify(await fan.items(fan.inbox)), /regretted.*regretted/)
+  await relay(activity(bob, 'Delete', page.id))
+  t.notMatch(JSON.stringify(await fan.items(fan.inbox)), /regretted/, 'embedded copies go with the post')
+})
+
+t.test("any member may change a group's event, as its origin serves it", async (t) => {
+  const group = home.actor('club', { type: 'Group' })
+  const event = noteBy(group, { type: 'Event', actor: bob.id, content: 'first' })
+  const create = await send(bob, 'Create', event)
+  const attempt = async (sender, type) =>
+    (await deliver(sender, activity(sender, type, { ...event, content: 'false' }))).status
+  t.equal(await attempt(neighbour, 'Update'), 403, 'not without its origin')
+  for (const editor of [neighbour, group]) {
+    home.publish({ ...event, content: editor.id })
+    t.same([await attempt(editor, 'Update'), (await inInbox(ann, create)).object.content], [202, editor.id])
+  }
+  t.same([await attempt(mallory, 'Update'), await attempt(neighbour, 'Delete')], [403, 403])
+  home.documents.delete(new URL(event.id).pathname)
+  t.same([await attempt(mallory, 'Delete'), await attempt(neighbour, 'Delete')], [403, 202])
+  t.equal((await inInbox(ann, create)).object.type, 'Tombstone')
+})
+
+t.test("Mastodon's pins have no id", async (t) => {
+  for (const type of ['Add', 'Remove']) {
+    const pin = await send(bob, type, newId(bob), { id: undefined, target: `${bob.id}/featured` })
+    t.match((await ann.items(ann.inbox))[0], { type, object: pin.object })
+    t.equal((await deliver(mallory, pin)).status, 422, 'which nobody else can pass on')
+  }
+})
+
+t.test('a reply is forwarded only if its sender may see the post', async (t) => {
+  const host = await Client.create(server, 'host')
+  await send(mallory, 'Follow', host.id, {}, shared)
+  for (const [to, isForwarded] of [
+    [PUBLIC, true],
+    [host.followers, false],
+  ]) {
+    const reply = noteBy(bob, { inReplyTo: (await host.note({ to })).id, to: host.followers })
+    const { id } = await send(bob, 'Create', reply, {}, host.inbox)
+    await settled(server)
+    t.equal(
+      elsewhere.delivered.some(({ activity }) => activity.id === id),
+      isForwarded,
+    )
+  }
 })
 
 t.test('an inbox takes Turtle', async (t) => {
@@ -198,6 +357,60 @@ t.test('the policy followers lets strangers send only what it lists', async (t) 
   t.same([await shy.items(post.replies), await shy.items(post.likes)], [[], []], "another's open inbox is no way in")
 })
 
+t.test("a stranger's correction is listed only for those who got the original", async (t) => {
+  const shy = await Client.create(server, 'shyer', { inboxPolicy: 'followers' })
+  const note = noteBy(mallory, { to: shy.id, content: 'spam' })
+  const create = await send(mallory, 'Create', note)
+  for (const inbox of [shy.inbox, shared]) {
+    const cases = [
+      ['Update', { ...note, id: newId(mallory) }],
+      ['Update', { ...note, content: 'edited' }],
+      ['Update', { ...mallory.document, content: 'spam' }],
+      ['Undo', { type: 'Note', content: 'spam' }],
+      ['Undo', create],
+      ['Delete', { ...note, id: newId(mallory) }],
+    ]
+    for (const [type, object] of cases) await send(mallory, type, object, { to: shy.id }, inbox)
+  }
+  t.same(await shown(shy), [])
+  t.equal((await inInbox(ann, create)).object.content, 'edited', 'it is applied all the same')
+
+  const follow = await send(mallory, 'Follow', shy.id, {}, shared)
+  const { object: seen } = await send(mallory, 'Create', { ...note, id: newId(mallory) }, {}, shared)
+  await send(mallory, 'Undo', follow, {}, shy.inbox)
+  await send(mallory, 'Update', { ...seen, content: 'mended' }, {}, shared)
+  t.same(await shown(shy), ['Update mended', 'Undo -', 'Create mended', 'Follow -'])
+})
+
+t.test('an inbox shows no later edit across a block, or after the follow that it needs', async (t) => {
+  const wary = await Client.create(server, `wary${++serial}`)
+  const { object: note } = await send(mallory, 'Create', noteBy(mallory, { content: 'first' }), {}, wary.inbox)
+  await wary.send({ type: 'Block', object: mallory.id })
+  await send(mallory, 'Update', { ...note, content: 'second' }, { to: wary.id }, shared)
+  t.same(await shown(wary), ['Create -'])
+  for (const type of ['Block', 'Reject']) {
+    const reader = await Client.create(server, `reader${++serial}`)
+    const follow = await reader.follow(wary)
+    const { id } = await wary.note({ to: wary.followers, content: 'first' })
+    t.same(await shown(reader), ['Create first'])
+    await wary.send({ type, object: type === 'Block' ? reader.id : follow.id })
+    await wary.send({ type: 'Update', object: { id, content: 'second' } })
+    t.same(await shown(reader), ['Reject -', 'Create -'], type)
+  }
+})
+
+t.test('a boost by bare IRI is fetched only for a recipient who blocks someone of that server', async (t) => {
+  const fan = await fanOf(bob)
+  await fan.send({ type: 'Block', object: mallory.id })
+  const boostOf = (author) =>
+    activity(bob, 'Announce', elsewhere.publish(noteBy(author, { content: 'fine' })).id, { to: PUBLIC })
+  t.equal((await deliver(bob, boostOf(mallory), fan.inbox)).status, 403)
+  for (const author of [mallory, elsewhere.actor('harmless')]) await deliver(bob, boostOf(author), shared)
+  t.same(await shown(fan), ['Announce fine'])
+  const boost = boostOf(mallory)
+  t.same([(await deliver(bob, boost)).status, wasFetched({ id: boost.object })], [202, false])
+})
+
 t.test('a block holds on every path', async (t) => {
   for (const target of [mallory.id, elsewhere.url]) {
     const wary = await Client.create(server, `wary${++serial}`)
@@ -259,6 +472,64 @@ t.test('activities that come twice or out of order', async (t) => {
   t.same((await answerOf(fetch(`${post.replies}?page=first`))).json.orderedItems, [note.id])
   await send(bob, 'Update', { ...note, to: ann.id, updated: '2030-01-04T00:00:00Z' })
   t.equal((await answerOf(fetch(post.replies))).json.totalItems, 0, 'a reply that is no longer public is not listed')
+})
+
+t.test('an id that is used again names another activity, unless all else is the same too', async (t) => {
+  const host = await Client.create(server, 'reused')
+  const post = await host.note()
+  const under = (id, type, object, more) => send(bob, type, object, { id, ...more }, host.inbox)
+  const replay = async (...activities) => {
+    const before = await everything()
+    for (const one of activities) {
+      const reordered = Object.fromEntries(Object.entries({ ...one, signature: { created: ++serial } }).reverse())
+      t.equal((await deliver(bob, reordered, host.inbox)).status, 202)
+    }
+    t.ok((await everything()) === before, `another ${activities.map(({ type }) => type)} changes nothing`)
+  }
+
+  const event = noteBy(bob, { type: 'Event', content: 'first' })
+  const mobilizon = []
+  for (const [type, content] of [
+    ['Create', 'first'],
+    ['Update', 'second'],
+    ['Update', 'third'],
+  ]) {
+    mobilizon.push(await under(`${event.id}/activity`, type, { ...event, content }))
+  }
+  await replay(...mobilizon.toReversed())
+  t.same(await shown(host), ['Update third', 'Update third', 'Create third'])
+
+  const follow = activity(bob, 'Follow', host.id)
+  const misskey = []
+  for (const [id, day] of [
+    [newId(bob), 1],
+    [newId(bob), 2],
+    [follow.id, 3],
+    [follow.id, 4],
+  ]) {
+    const published = `2030-01-0${day}T00:00:00Z`
+    await under(id, 'Follow', host.id, { published })
+    await replay(...misskey)
+    t.same(await host.items(host.followers), [bob.id])
+    t.equal((await host.items(host.outbox))[0].object.id, id, 'the Accept names the Follow by its own id')
+    misskey.push(await under(`${follow.id}/undo`, 'Undo', follow, { published }))
+    t.same(await host.items(host.followers), [])
+  }
+
+  for (const fan of [host, await Client.create(server, 'reaccepted')]) {
+    const request = await fan.send({ type: 'Follow', object: bob.id })
+    await send(bob, 'Accept', request, { id: `${bob.id}#accepts/follows/` }, shared)
+    t.same(await fan.items(fan.following), [bob.id])
+  }
+
+  const objects = { Create: noteBy(bob, { inReplyTo: post.id }), Like: post.id, Announce: post.id }
+  for (const [type, object] of Object.entries(objects)) {
+    await replay({ ...(await under(newId(bob), type, object)), summary: 'reworded' })
+  }
+  const [id, other] = [newId(bob), await host.note()]
+  await under(id, 'Like', post.id)
+  await under(newId(bob), 'Undo', await under(id, 'Like', other.id))
+  t.same([await host.items(post.likes), await host.items(other.likes)], [[id], []], 'an Undo finds the one it embeds')
 })
 
 t.test('an Accept counts by its id, or by its pair of actors', async (t) => {

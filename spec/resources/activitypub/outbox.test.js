@@ -271,3 +271,9 @@ t.test("publishing inside a caller's transaction is undone with it", async (t) =
   await store.write((transaction) => federation.outbox.apply(transaction, draft))
   t.same(await events(), ['Fair'])
 })
+
+t.test('a Create and an Update always have `cc`, which Lemmy needs', async (t) => {
+  const create = await ann.send({ type: 'Note', to: 'as:Public' })
+  const update = await ann.send({ type: 'Update', object: { id: create.object.id, content: 'Edited' } })
+  t.strictSame([create.cc, update.cc], [[], []])
+})

@@ -126,3 +126,30 @@ t.test('an activity about a post does not show the post to more readers than it 
   await signedFetch(ann.inbox, remote, { id: `${remote.id}/2`, type: 'Like', actor: remote.id, object: id })
   t.equal((await ann.request(`${id},likes`)).json.totalItems, 1, "only the owner's own Like counts")
 })
+
+t.test('`liked` names a post that we do not hold only if its server shows it to be public', async (t) => {
+  const [fan, author] = [await Client.create(server, 'fan'), peer.actor('author')]
+  const note = (name, to) => ({ id: `${author.id}/${name}`, type: 'Note', attributedTo: author.id, to })
+  const notes = [
+    peer.publish(note('open', PUBLIC)),
+    peer.publish(note('closed', `${author.id}/followers`)),
+    note('unserved', PUBLIC),
+  ]
+  for (const object of notes) t.match(await fan.send({ type: 'Like', object }), { object: object.id, to: [author.id] })
+  t.same(await walk(readers.anonymous, fan.liked), { totalItems: 1, items: [notes[0].id] })
+  t.equal((await fan.items(fan.liked)).length, 3)
+})
+
+t.test("while a signer's key is out of reach, what is hidden and what is missing are both 503", async (t) => {
+  const away = peer.actor('away')
+  peer.documents.set('/users/away', (_, response) => response.writeHead(503).end())
+  const answers = []
+  for (const url of [root.id, (await ann.note({ to: away.id })).id, `${ann.id}/objects/1`]) {
+    answers.push(await answerOf(signedFetch(url, away)))
+  }
+  t.same(
+    answers.map(({ status }) => status),
+    [200, 503, 503],
+  )
+  t.equal(answers[1].text.replace(/\d{22}/, '1'), answers[2].text)
+})
