@@ -4,8 +4,9 @@ import { Agent, get } from 'node:http'
 import { join } from 'node:path'
 import { finished } from 'node:stream/promises'
 import { setTimeout as pause } from 'node:timers/promises'
+import { configFile, startCommand } from '../../support/command.js'
 import { serveFiles } from '../../support/feed-server.js'
-import { staged, startTurnout } from '../federation/stage.js'
+import { serverSettings } from '../../support/server.js'
 import { calendarsIn, YEAR } from './calendars.js'
 
 const EVERY_MS = 10
@@ -17,14 +18,18 @@ async function request(url, agent) {
 }
 
 /** The 99th percentile in milliseconds. Requests leave at a fixed rate, so a stall counts for each one that it holds up. */
-export function latencyDuringMerge(folder) {
-  return staged(async (stage) => {
+export async function latencyDuringMerge(folder) {
+  const endings = []
+  const stage = { teardown: (end) => endings.push(end) }
+  try {
     const names = calendarsIn(folder)
     const origin = await serveFiles(
       stage,
       Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name))])),
     )
-    const server = await startTurnout(stage)
+    // It is not held to one core, where the garbage collector's threads would wait for each other.
+    const settings = await serverSettings()
+    const server = await startCommand(stage, ['-c', configFile(settings)])
     const agent = new Agent({ keepAlive: true })
     stage.teardown(() => agent.destroy())
     const small = () => request(`${server.url}.well-known/nodeinfo`, agent)
@@ -45,5 +50,7 @@ export function latencyDuringMerge(folder) {
     }
     const [waits] = await Promise.all([probe(), merge])
     return waits.sort((a, b) => a - b)[Math.ceil(waits.length * 0.99) - 1]
-  })
+  } finally {
+    for (const end of endings.reverse()) await end()
+  }
 }
