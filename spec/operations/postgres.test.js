@@ -4,12 +4,12 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join, relative } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import t from 'tap'
-import { launch } from '../support/command.js'
 import { administer, clusterUrl } from '../support/postgres.js'
+import { runTestFile } from '../support/test-file.js'
 
 const SPEC = fileURLToPath(new URL('..', import.meta.url))
 /** These are slow, and make no kind of query that the others do not. */
-const SQLITE_ONLY = /\b(kills|uploads|event-query)\.test\.js$/
+const SQLITE_ONLY = /\b(kills|uploads|event-query|limits|nginx)\.test\.js$/
 
 /** Whether a file, or one that it imports, asks spec/support/ for a store of the kind that TEST_DATABASE names. */
 function opensStore(file) {
@@ -36,12 +36,7 @@ const TEST_CLUSTER = await clusterUrl()
 for (const [index, file] of files.entries()) {
   t.test(relative(SPEC, file), { timeout: 300_000 }, async (t) => {
     const prefix = `file${index}_`
-    const env = { TEST_DATABASE: 'postgres', TEST_CLUSTER, TEST_DATABASE_PREFIX: prefix, TAP_TIMEOUT: '240' }
-    const { child, exited } = launch(process.execPath, [file], { env })
-    t.teardown(() => child.kill('SIGKILL'))
-    const { code, stdout, stderr } = await exited
-    const failures = stdout.match(/^ *not ok .*(\n +(?!ok |not ok |# ).*)*/gm)
-    t.equal(code, 0, /^# \{ total.*/m.exec(stdout)?.[0].slice(2), { failures, stderr })
+    await runTestFile(t, file, { TEST_DATABASE: 'postgres', TEST_CLUSTER, TEST_DATABASE_PREFIX: prefix })
     for (const { datname } of await administer(
       `select datname from pg_database where starts_with(datname, '${prefix}')`,
     )) {

@@ -8,10 +8,8 @@ import { until } from './until.js'
 
 const TURNOUT = fileURLToPath(new URL('../../dist/bin/turnout.js', import.meta.url))
 
-/** tap's loaders would add a second to each child's start. */
-const ENVIRONMENT = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(NODE_OPTIONS|_TAPJS|TAP)/.test(name)),
-)
+/** A child is no subtest of the process that starts it. */
+const ENVIRONMENT = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^TAP/.test(name)))
 
 /** Starts a program. `output` grows as it prints, and `exited` gives `{ code, signal, stdout, stderr }`. */
 export function launch(command, args, { cwd, env, input } = {}) {
