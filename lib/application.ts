@@ -3,7 +3,7 @@ import { FetchIncoming, toResponse } from './adapters/fetch.js'
 import { type ListenOptions, listen, type Server } from './adapters/listen.js'
 import { send } from './adapters/node.js'
 import { NodeIncoming } from './adapters/node-incoming.js'
-import { andThen, attempt } from './eventually.js'
+import { isPending } from './eventually.js'
 import { Exchange } from './graph/exchange.js'
 import { HttpError } from './http-error.js'
 import type { Incoming } from './request/incoming.js'
@@ -126,14 +126,9 @@ export class Application {
 
   #serve(incoming: NodeIncoming, match: Match<Route> | undefined): void {
     const exchange = this.#exchange(incoming, match)
-    attempt(
-      () => andThen(respond(exchange), (reply) => send(incoming, reply, exchange.stallTimeout)),
-      (error) => {
-        // Node refused the reply, and what it has half written cannot be taken back.
-        exchange.report(error)
-        incoming.response.destroy()
-      },
-    )
+    const reply = respond(exchange)
+    if (isPending(reply)) reply.then((reply) => send(incoming, reply, exchange))
+    else send(incoming, reply, exchange)
   }
 
   #exchange(incoming: Incoming, match: Match<Route> | undefined): Exchange {

@@ -1,5 +1,5 @@
 import { share } from './decisions/cors.js'
-import { andThen, attempt, type Eventually } from './eventually.js'
+import { andThen, attempt, type Eventually, isPending } from './eventually.js'
 import type { Exchange } from './graph/exchange.js'
 import { type End, prune } from './graph/prune.js'
 import { walk } from './graph/walk.js'
@@ -33,33 +33,39 @@ export function respond(exchange: Exchange): Eventually<Reply> {
   })
 }
 
+/** Spelled out, not made of closures: nearly every request comes straight through. */
 function replyTo(exchange: Exchange): Eventually<Reply> {
-  const start = exchange.trace ? WHOLE_GRAPH : exchange.plan.start(exchange.runsAs)
-  const draft = attempt(
-    () => andThen(walk(exchange, start), (end) => conclude(exchange, end)),
-    (thrown) => recover(exchange, thrown),
-  )
-  return attempt(
-    () => andThen(draft, (reply) => andThen(finish(exchange, reply), (reply) => complete(exchange, reply))),
-    (thrown) => lastResort(exchange, thrown),
-  )
+  const { trace, plan, request, runsAs } = exchange
+  let draft: Eventually<Reply>
+  try {
+    const end = walk(exchange, trace || runsAs !== request.method ? WHOLE_GRAPH : plan.start(runsAs))
+    draft = isPending(end) ? end.then((end) => conclude(exchange, end)) : conclude(exchange, end)
+  } catch (thrown) {
+    draft = Promise.reject(thrown)
+  }
+  if (isPending(draft) || plan.overrides.has('finishRequest')) return finish(exchange, draft)
+  try {
+    return complete(exchange, draft)
+  } catch (thrown) {
+    return lastResort(exchange, thrown)
+  }
+}
+
+async function finish(exchange: Exchange, draft: Eventually<Reply>): Promise<Reply> {
+  const recover = async (thrown: unknown): Promise<Reply> => errorReply(exchange, await asHttpError(exchange, thrown))
+  try {
+    const reply = await attempt(() => draft, recover)
+    if (!exchange.plan.overrides.has('finishRequest')) return complete(exchange, reply)
+    const finished = attempt(() => andThen(exchange.call('finishRequest', reply.status), () => reply), recover)
+    return complete(exchange, await finished)
+  } catch (thrown) {
+    return lastResort(exchange, thrown)
+  }
 }
 
 function conclude(exchange: Exchange, end: End): Eventually<Reply> {
   exchange.trace?.end(end.status)
   return end.status < 400 ? successReply(exchange, end.status) : errorReply(exchange, refusal(exchange, end))
-}
-
-async function recover(exchange: Exchange, thrown: unknown): Promise<Reply> {
-  return errorReply(exchange, await asHttpError(exchange, thrown))
-}
-
-function finish(exchange: Exchange, reply: Reply): Eventually<Reply> {
-  if (!exchange.plan.overrides.has('finishRequest')) return reply
-  return attempt(
-    () => andThen(exchange.call('finishRequest', reply.status), () => reply),
-    (thrown) => recover(exchange, thrown),
-  )
 }
 
 /** Adds what every reply gets, whatever its status. */

@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import type { LoadedConfig } from '../../services/config/load.js'
+import { preload } from '../preload.js'
 import type { Services } from '../wiring/services.js'
 
 // Command files import the rest of the program only when they run, so that `--help` is instant.
@@ -9,6 +10,7 @@ export function configFileOf(command: Command): string | undefined {
 }
 
 export async function configOf(command: Command): Promise<LoadedConfig> {
+  preload('./configuration.js')
   const { readConfig } = await import('../configuration.js')
   return readConfig(configFileOf(command))
 }
@@ -16,6 +18,7 @@ export async function configOf(command: Command): Promise<LoadedConfig> {
 /** Opens the services for a command's work, and closes them after it. */
 export async function withServices(command: Command, work: (services: Services) => Promise<void>): Promise<void> {
   const { config } = await configOf(command)
+  preload('./wiring/services.js')
   const { openServices } = await import('../wiring/services.js')
   const services = await openServices(config)
   try {

@@ -2,6 +2,7 @@ import { pathToFileURL } from 'node:url'
 import { type Command, Option } from 'commander'
 import type { Result } from '../../services/events/result.js'
 import type { FormatName } from '../../services/events/writers/formats.js'
+import { preload } from '../preload.js'
 import { configOf } from './context.js'
 
 const FLAGS = [
@@ -31,6 +32,7 @@ export function addQueryCommands(program: Command): void {
 
 async function runQuery(command: Command, place: string, asked: FormatName | undefined): Promise<void> {
   const { config } = await configOf(command)
+  preload('./wiring/standalone.js')
   const { openStandalone } = await import('../wiring/standalone.js')
   const { FORMATS } = await import('../../services/events/writers/formats.js')
   const address = (/^(https?|webcals?|file):/i.test(place) && URL.parse(place)) || pathToFileURL(place)

@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { preload } from '../preload.js'
 import { configFileOf, configOf } from './context.js'
 
 /** Milliseconds for handing back deliveries and closing the store. */
@@ -31,6 +32,7 @@ async function initConf(command: Command): Promise<void> {
 async function serve(command: Command): Promise<void> {
   const stopped = stopSignal()
   const { config, file } = await configOf(command)
+  preload('./server.js')
   const { GRACE, runServer } = await import('../server.js')
   const { createLogger } = await import('../../services/logger.js')
   // Node's own report would print every property of the error, secrets included.

@@ -1,10 +1,21 @@
 import type { ServerResponse } from 'node:http'
 import { pipeline } from 'node:stream'
+import type { Exchange } from '../graph/exchange.js'
 import type { Reply } from '../response/reply.js'
 import { addVary, type Fields } from '../syntax/field.js'
 import type { NodeIncoming } from './node-incoming.js'
 
-export function send(incoming: NodeIncoming, { status, fields, body }: Reply, stallTimeout: number): void {
+export function send(incoming: NodeIncoming, reply: Reply, exchange: Exchange): void {
+  try {
+    write(incoming, reply, exchange.stallTimeout)
+  } catch (error) {
+    // Node refused the reply, and what it has half written cannot be taken back.
+    exchange.report(error)
+    incoming.response.destroy()
+  }
+}
+
+function write(incoming: NodeIncoming, { status, fields, body }: Reply, stallTimeout: number): void {
   const { response } = incoming
   const isStreamed = typeof body === 'object' && 'chunks' in body
   // The client has left, or other middleware has answered meanwhile.
@@ -20,7 +31,10 @@ export function send(incoming: NodeIncoming, { status, fields, body }: Reply, st
   if (isStreamed) {
     response.flushHeaders()
     pipeline(cutOnFailure(body.chunks, incoming), response, body.close)
-  } else response.end(body)
+  } else {
+    // Text whose every character is one byte needs no encoding.
+    response.end(body, String(body?.length) === fields['content-length'] ? 'latin1' : 'utf8')
+  }
   if (isStreamed || response.writableLength > 0) cutIfStalled(response, stallTimeout)
 }
 

@@ -1,15 +1,13 @@
 import type { Exchange } from '../graph/exchange.js'
-import type { Method } from '../resource.js'
+import type { Answers, Method } from '../resource.js'
 import { type Fields, fieldsFrom } from '../syntax/field.js'
 import { ACCEPT_FIELDS, rangesOf } from './acceptance.js'
 
-export function isKnown(exchange: Exchange): boolean {
-  return exchange.answers.knownMethods.includes(exchange.request.method)
+export function isKnown({ knownMethods }: Answers, method: Method): boolean {
+  return knownMethods.includes(method)
 }
 
-export function isAllowed(exchange: Exchange): boolean {
-  const { method } = exchange.request
-  const allowed = exchange.answers.allowedMethods
+export function isAllowed({ allowedMethods: allowed }: Answers, method: Method): boolean {
   return allowed.includes(method) || method === 'OPTIONS' || (method === 'HEAD' && allowed.includes('GET'))
 }
 

@@ -1,4 +1,4 @@
-import { andThen, type Eventually } from '../eventually.js'
+import { type Eventually, isPending } from '../eventually.js'
 import type { Exchange } from '../graph/exchange.js'
 import { toContent } from '../response/content.js'
 import { type ByteRange, satisfiableRanges } from '../syntax/byte-range.js'
@@ -9,11 +9,11 @@ export function provide(exchange: Exchange): Eventually<void> {
   const type = exchange.mediaType
   const provider = type && exchange.answers.contentTypesProvided?.[type]
   if (!provider) return
-  const content = andThen(exchange.run('provider', provider), (value) => toContent(value, type))
-  return andThen(content, (content) => {
-    exchange.content = content
-    exchange.represents = true
-  })
+  exchange.represents = true
+  const value = exchange.run('provider', provider)
+  const content = isPending(value) ? value.then((value) => toContent(value, type)) : toContent(value, type)
+  if (isPending(content)) return content.then((content) => void Object.assign(exchange, { content }))
+  exchange.content = content
 }
 
 /** A request for several parts gets the whole, as RFC 9110 §14.2 allows: they can cost far more than it. */

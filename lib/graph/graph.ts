@@ -18,15 +18,15 @@ const READS = ['GET', 'HEAD', 'QUERY']
 export const GRAPH = defineGraph({
   // May this client ask this at all?
   available:         { ask: 'serviceAvailable', yes: 'methodKnown', no: 503 },
-  methodKnown:       { ask: 'knownMethods', test: methods.isKnown, yes: 'uriTooLong', no: 501 },
+  methodKnown:       { ask: 'knownMethods', rule: methods.isKnown, yes: 'uriTooLong', no: 501 },
   uriTooLong:        { ask: 'uriTooLong', yes: 414, no: 'sharedByCors' },
   sharedByCors:      { ask: 'cors', yes: 'isPreflight', no: 'methodAllowed' },
   isPreflight:       { test: cors.isPreflight, yes: 'answerPreflight', no: 'methodAllowed' },
   answerPreflight:   { ask: 'allowedMethods', act: cors.answerPreflight, next: 204 },
-  methodAllowed:     { ask: 'allowedMethods', test: methods.isAllowed, yes: 'rateLimited', no: 405 },
+  methodAllowed:     { ask: 'allowedMethods', rule: methods.isAllowed, yes: 'rateLimited', no: 405 },
   rateLimited:       { ask: 'rateLimited', yes: 429, no: 'malformed' },
   malformed:         { ask: 'malformedRequest', yes: 400, no: 'authorized' },
-  authorized:        { ask: 'isAuthorized', test: isAuthorized, yes: 'forbidden', no: 401 },
+  authorized:        { ask: 'isAuthorized', rule: isAuthorized, yes: 'forbidden', no: 401 },
   forbidden:         { ask: 'forbidden', yes: 403, no: 'isOptions' },
   isOptions:         { method: ['OPTIONS'], yes: 'answerOptions', no: 'bringsContent' },
   answerOptions:     { ask: 'options', act: methods.answerOptions, next: 204 },

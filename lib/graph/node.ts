@@ -1,13 +1,15 @@
 import type { Eventually } from '../eventually.js'
-import type { Callback, Method } from '../resource.js'
+import type { Answers, Callback, Method } from '../resource.js'
 import type { Exchange } from './exchange.js'
 
 export type Edge = 'yes' | 'no' | 'next'
 
 /** A node that leads one of two ways. */
-interface Decision<Target> {
-  /** Asked first. With no `test`, the answer decides. */
+export interface Decision<Target> {
+  /** Asked first. With no `rule` or `test`, the answer decides. */
   ask?: Callback
+  /** Decides by the answers and the method alone, so pruning can apply it to the defaults. */
+  rule?: (answers: Readonly<Answers>, method: Method) => boolean
   test?: (exchange: Exchange) => boolean
   /** Decides by the request's method alone. */
   method?: readonly Method[]

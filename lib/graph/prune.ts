@@ -3,7 +3,7 @@ import type { Callback, Method } from '../resource.js'
 import { DEFAULTS, hasConstantDefault } from './defaults.js'
 import type { Exchange } from './exchange.js'
 import { GRAPH, type NodeName, START } from './graph.js'
-import { callbacksOf, type Node } from './node.js'
+import { callbacksOf, type Decision, type Node } from './node.js'
 
 /** Where a walk ends, and the node whose edge led there. */
 export class End {
@@ -30,12 +30,16 @@ export class Step {
       this.act = node.act
       this.around = node.around
     } else {
-      const { ask, test, method } = node
-      this.test =
-        test ??
-        (ask ? (exchange) => Boolean(exchange.answers[ask]) : (exchange) => Boolean(method?.includes(exchange.runsAs)))
+      this.test = testOf(node)
     }
   }
+}
+
+function testOf({ ask, rule, test, method }: Decision<unknown>): (exchange: Exchange) => boolean {
+  if (test) return test
+  if (rule) return ({ answers, request }) => rule(answers, request.method)
+  if (ask) return ({ answers }) => Boolean(answers[ask])
+  return ({ runsAs }) => Boolean(method?.includes(runsAs))
 }
 
 /** What is known of a request before it comes. */
@@ -46,7 +50,7 @@ interface Known {
 
 /**
  * Links the graph for one method and one class. A callback that is not overridden is not asked, and a node whose
- * edge is then certain is left out. With nothing `known`, it links the whole graph, as a trace needs.
+ * edge is then certain is left out. With nothing `known`, it links the whole graph, as a trace or an extension method needs.
  */
 export function prune(known?: Known): Step | End {
   const steps = new Map<NodeName, Step>()
@@ -76,5 +80,6 @@ export function prune(known?: Known): Step | End {
 function certainEdge(node: Node<NodeName>, method: Method): NodeName | number | undefined {
   if ('next' in node) return node.act || node.around ? undefined : node.next
   if (node.test) return undefined
+  if (node.rule) return node.rule(DEFAULTS, method) ? node.yes : node.no
   return (node.ask ? DEFAULTS[node.ask] : node.method?.includes(method)) ? node.yes : node.no
 }

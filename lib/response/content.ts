@@ -1,4 +1,4 @@
-import { andThen, type Eventually } from '../eventually.js'
+import type { Eventually } from '../eventually.js'
 import { Outcome } from '../outcome.js'
 import { mediaType } from '../syntax/media-type.js'
 import { FileSource, openFile } from './file.js'
@@ -30,27 +30,40 @@ export function toContent(value: unknown, type: string): Eventually<Content> {
     const labelled = essence.startsWith('text/') && !parameters.charset ? `${type}; charset=utf-8` : type
     return { type: labelled, data: value, length: Buffer.byteLength(value), isSeekable: true }
   }
-  if (value instanceof Uint8Array) return { type, data: value, length: value.length, isSeekable: true }
-  if (value instanceof ArrayBuffer) return toContent(new Uint8Array(value), type)
-  if (value instanceof Blob) {
-    return toContent(
-      { length: value.size, read: (start: number, end: number) => value.slice(start, end).stream() },
-      type,
-    )
-  }
-  if (value instanceof FileSource) return andThen(openFile(value), (seekable) => toContent(seekable, type))
-  if (isChunks(value)) return { type, data: Source.ofStream(value), length: undefined, isSeekable: false }
-  if (isSeekable(value)) return { type, data: Source.ofSeekable(value), length: value.length, isSeekable: true }
-  if (isJson) return serialised(value, type)
+  if (isBytes(value)) return bytesContent(value, type)
+  if (isJson) return stringified(value, type)
   throw new TypeError(`The content for ${type} is ${typeof value}: give a string, bytes, a stream or file(path)`)
 }
 
-/** A value as JSON. It gets no ranges, as nothing promises the same bytes twice. */
-export function serialised(value: unknown, type = 'application/json'): Content {
-  if (value instanceof Outcome) throw new TypeError('A provider gives the content itself, not ok() or its like')
-  if (value instanceof FileSource || value instanceof Uint8Array || value instanceof Blob || isChunks(value)) {
-    throw new TypeError("Bytes, a file or a stream need their type, as in ok(value, 'text/plain')")
+type Bytes = Uint8Array | ArrayBuffer | Blob | FileSource | Chunks | Seekable
+
+function isBytes(value: unknown): value is Bytes {
+  if (typeof value !== 'object' || value === null) return false
+  if (isChunks(value) || isSeekable(value)) return true
+  if (value.constructor === Object || Array.isArray(value)) return false
+  return [Uint8Array, ArrayBuffer, Blob, FileSource].some((Class) => value instanceof Class)
+}
+
+function bytesContent(value: Bytes, type: string): Eventually<Content> {
+  if (value instanceof Uint8Array) return { type, data: value, length: value.length, isSeekable: true }
+  if (value instanceof ArrayBuffer) return bytesContent(new Uint8Array(value), type)
+  if (value instanceof FileSource) return openFile(value).then((seekable) => bytesContent(seekable, type))
+  if (value instanceof Blob) {
+    return bytesContent({ length: value.size, read: (start, end) => value.slice(start, end).stream() }, type)
   }
+  if (isChunks(value)) return { type, data: Source.ofStream(value), length: undefined, isSeekable: false }
+  return { type, data: Source.ofSeekable(value), length: value.length, isSeekable: true }
+}
+
+/** A value that was given no type, as JSON. */
+export function serialised(value: unknown): Content {
+  if (isBytes(value)) throw new TypeError("Bytes, a file or a stream need their type, as in ok(value, 'text/plain')")
+  return stringified(value, 'application/json')
+}
+
+/** It gets no ranges, as nothing promises the same bytes twice. */
+function stringified(value: unknown, type: string): Content {
+  if (value instanceof Outcome) throw new TypeError('A provider gives the content itself, not ok() or its like')
   const data: string | undefined = JSON.stringify(value)
   if (data === undefined) throw new TypeError(`The content for ${type} is ${typeof value}: give a value to serialise`)
   return { type, data, length: Buffer.byteLength(data), isSeekable: false }
@@ -61,10 +74,10 @@ export function discard(content: Content | undefined): void {
   if (content?.data instanceof Source) content.data.close()
 }
 
-function isChunks(value: unknown): value is Chunks {
-  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value
+function isChunks(value: object): value is Chunks {
+  return Symbol.asyncIterator in value
 }
 
-function isSeekable(value: unknown): value is Seekable {
-  return typeof value === 'object' && value !== null && 'read' in value && typeof value.read === 'function'
+function isSeekable(value: object): value is Seekable {
+  return 'read' in value && typeof value.read === 'function'
 }

@@ -27,4 +27,4 @@ app.get(
   },
 )
 
-console.log(`${await app.listen({ host: '127.0.0.1' })}/`)
+console.log(`${await app.listen({ host: '127.0.0.1', port: 0 })}/`)
