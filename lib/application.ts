@@ -1,9 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { Batch } from './adapters/batch.js'
 import { FetchIncoming, toResponse } from './adapters/fetch.js'
 import { type ListenOptions, listen, type Server } from './adapters/listen.js'
 import { send } from './adapters/node.js'
 import { NodeIncoming } from './adapters/node-incoming.js'
-import { isPending } from './eventually.js'
+import { andThen } from './eventually.js'
 import { Exchange } from './graph/exchange.js'
 import { HttpError } from './http-error.js'
 import type { Incoming } from './request/incoming.js'
@@ -37,6 +38,7 @@ export class Application {
   readonly #router = new Router<Route>()
   readonly #declarations: Declaration[] = []
   readonly #mountedIn: { parent: Application; prefix: string }[] = []
+  readonly #writes = new Batch()
   readonly #given: ApplicationOptions
   readonly #settings: Settings
   /** The routes whose requests are traced. `undefined` stands for the paths that match none. */
@@ -126,9 +128,7 @@ export class Application {
 
   #serve(incoming: NodeIncoming, match: Match<Route> | undefined): void {
     const exchange = this.#exchange(incoming, match)
-    const reply = respond(exchange)
-    if (isPending(reply)) reply.then((reply) => send(incoming, reply, exchange))
-    else send(incoming, reply, exchange)
+    andThen(respond(exchange), (reply) => this.#writes.add(() => send(incoming, reply, exchange)))
   }
 
   #exchange(incoming: Incoming, match: Match<Route> | undefined): Exchange {
