@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto'
 import type { Acceptors, Body, Outcome, Providers } from '../../lib/index.js'
 import { ACTIVITY_STREAMS, type AsObject, withContext } from '../../services/federation/vocabulary/document.js'
 import { READABLE_TYPES, readDocument } from '../../services/federation/vocabulary/read-document.js'
 import { toTurtle } from '../../services/federation/vocabulary/turtle.js'
+import { fingerprint } from '../../services/fingerprint.js'
 
 export const ACTIVITY_JSON = 'application/activity+json'
 const LINKED_JSON = `application/ld+json; profile="${ACTIVITY_STREAMS}"`
@@ -29,5 +29,5 @@ export async function clientDocument(body: Body, base: string): Promise<AsObject
 }
 
 export function tagOf(document: AsObject): string {
-  return createHash('sha256').update(JSON.stringify(document)).digest('base64url').slice(0, 22)
+  return fingerprint(JSON.stringify(document))
 }

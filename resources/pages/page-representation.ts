@@ -1,5 +1,5 @@
 import type { Providers, ResourceRequest } from '../../lib/index.js'
-import { fingerprint } from '../../services/events/fingerprint.js'
+import { fingerprint } from '../../services/fingerprint.js'
 import { HTML_TYPE, type Page, type Site } from './site.js'
 
 interface Negotiation {

@@ -1,5 +1,5 @@
 import type { Config } from '../../services/config/config.js'
-import { fingerprint } from '../../services/events/fingerprint.js'
+import { fingerprint } from '../../services/fingerprint.js'
 import { Refusal } from '../../services/refusal.js'
 import { fill, type Values } from './rendering/fill.js'
 import type { Templates } from './rendering/templates.js'

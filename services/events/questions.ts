@@ -1,7 +1,7 @@
+import { fingerprint, fingerprintBytes } from '../fingerprint.js'
 import { Refusal } from '../refusal.js'
 import { hostedReading, refuseLoop, savedReading } from './calendars/local-calendars.js'
 import type { Definition, SavedCalendar, SavedCalendars } from './calendars/saved-calendars.js'
-import { fingerprint, fingerprintBytes } from './fingerprint.js'
 import { withoutOwnAddress } from './merge/privacy.js'
 import { type Document, parseQuery, type QuerySettings } from './query/parse-query.js'
 import type { Query } from './query/query.js'

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto'
 import { isDeepStrictEqual } from 'node:util'
+import { fingerprint } from '../fingerprint.js'
 import { Refusal } from '../refusal.js'
 import { deleteCalendars } from '../store/events/calendars.js'
 import { updateActor } from '../store/federation/actors.js'
@@ -39,7 +39,7 @@ export class Profiles {
     const kept = this.written.get(actor)
     if (kept) return kept
     const bytes = Buffer.from(JSON.stringify(withContext(this.document(actor))))
-    const json = { bytes, tag: createHash('sha256').update(bytes).digest('base64url').slice(0, 22) }
+    const json = { bytes, tag: fingerprint(bytes.toString()) }
     this.written.set(actor, json)
     return json
   }

@@ -1,5 +1,6 @@
 import type { Transform } from 'node:stream'
 import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from 'node:zlib'
+import { Pacer } from '../pacer.js'
 import { Refusal } from '../refusal.js'
 import { FetchFailure } from './fetch-failure.js'
 
@@ -10,6 +11,9 @@ export interface SizeLimit {
   /** Told the length so far, as the content comes and as it is decompressed. A refusal from it ends the request. */
   claim?: (bytes: number) => void
 }
+
+/** Past this, a download gives way: twenty large ones could otherwise fill one turn of the event loop. */
+const UNPACED_BYTES = 256 * 1024
 
 const DECODERS = new Map<string, (bytes: Buffer) => Transform>([
   ['gzip', () => createGunzip()],
@@ -34,12 +38,14 @@ export async function readBody(chunks: AsyncIterable<Buffer>, codings: string, l
 
 async function collect(chunks: AsyncIterable<Buffer>, limit: SizeLimit): Promise<Buffer> {
   const parts: Buffer[] = []
+  const pacer = new Pacer()
   let length = 0
   for await (const chunk of chunks) {
     length += chunk.length
     if (length > limit.bytes) throw tooLarge(limit)
     limit.claim?.(length)
     parts.push(chunk)
+    if (length > UNPACED_BYTES && pacer.due) await pacer.rest()
   }
   return Buffer.concat(parts, length)
 }

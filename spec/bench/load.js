@@ -2,7 +2,7 @@
 import { launch } from '../support/command.js'
 import { until } from '../support/until.js'
 
-export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7)
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5)
 const SECONDS = 2
 
 /** Starts a Node program on core 0, and waits for the address that it prints. */

@@ -1,7 +1,7 @@
-import { fingerprint } from '../../../services/events/fingerprint.js'
 import type { MergedEvent, Result } from '../../../services/events/result.js'
 import { DAY } from '../../../services/events/time/zone.js'
 import { partsOf, rfc3339 } from '../../../services/events/writers/dates.js'
+import { fingerprint } from '../../../services/fingerprint.js'
 import { shownLink } from '../links.js'
 import { htmlProse, plainProse } from '../prose.js'
 import type { Values } from '../rendering/fill.js'

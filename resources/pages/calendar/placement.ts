@@ -1,7 +1,7 @@
 import type { Event } from '../../../services/events/event.js'
-import { Pacer } from '../../../services/events/pacer.js'
 import type { MergedEvent } from '../../../services/events/result.js'
 import { DAY, HOUR, startOfDay, toWall, type Zone } from '../../../services/events/time/zone.js'
+import { Pacer } from '../../../services/pacer.js'
 
 /** An evening that ends by this hour of the next day belongs to the day on which it began. */
 const SMALL_HOURS = 6 * HOUR

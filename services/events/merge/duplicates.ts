@@ -1,5 +1,5 @@
+import type { Pacer } from '../../pacer.js'
 import type { Event } from '../event.js'
-import type { Pacer } from '../pacer.js'
 
 /** The keys of so many events are made in a few milliseconds. */
 const MOST_WAITING = 1024

@@ -1,5 +1,5 @@
+import { fingerprint } from '../../fingerprint.js'
 import type { Event } from '../event.js'
-import { fingerprint } from '../fingerprint.js'
 
 /** Hands out the ids of a result. An id depends on the event and its source, not on its place in the feed. */
 export class Ids {

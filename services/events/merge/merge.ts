@@ -1,6 +1,6 @@
+import { Pacer } from '../../pacer.js'
 import { Refusal } from '../../refusal.js'
 import type { Channel, Listed, Window } from '../event.js'
-import { Pacer } from '../pacer.js'
 import type { QuerySettings } from '../query/parse-query.js'
 import type { Query, Source } from '../query/query.js'
 import { expansionWindow } from '../query/window.js'

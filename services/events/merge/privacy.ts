@@ -1,6 +1,6 @@
+import { fingerprint } from '../../fingerprint.js'
+import { Pacer } from '../../pacer.js'
 import type { Calendar, Channel, Event } from '../event.js'
-import { fingerprint } from '../fingerprint.js'
-import { Pacer } from '../pacer.js'
 import type { Result } from '../result.js'
 
 /** Leaves out the events of CLASS PRIVATE or CONFIDENTIAL, with a warning that counts them. */

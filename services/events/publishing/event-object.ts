@@ -1,7 +1,7 @@
 import { toHtml, tokenize } from '../../federation/plain-text.js'
 import type { AsObject } from '../../federation/vocabulary/document.js'
+import { fingerprint } from '../../fingerprint.js'
 import type { Event } from '../event.js'
-import { fingerprint } from '../fingerprint.js'
 import { descriptionSanitiser } from '../writers/description-html.js'
 import { markedTitle } from '../writers/wording.js'
 import type { Sighting } from './survey.js'

@@ -1,6 +1,6 @@
+import { fingerprint } from '../../fingerprint.js'
+import { Pacer } from '../../pacer.js'
 import type { Publication } from '../../store/events/publications.js'
-import { fingerprint } from '../fingerprint.js'
-import { Pacer } from '../pacer.js'
 import { append } from '../readers/icalendar/revisions.js'
 import { shorten, versionOf, webLink } from './event-object.js'
 import type { Sighting, Survey } from './survey.js'

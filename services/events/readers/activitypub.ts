@@ -1,5 +1,5 @@
+import { Pacer } from '../../pacer.js'
 import type { Calendar, Channel, Event } from '../event.js'
-import { Pacer } from '../pacer.js'
 import { findZone, requireZone } from '../time/named-zones.js'
 import { startOfDay, toInstant, toWall, type Zone } from '../time/zone.js'
 import { dateOf, describe, distinct, type EntryContext, readStatus, timesOf, titleAndStatus } from './entry.js'

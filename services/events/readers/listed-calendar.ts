@@ -1,5 +1,5 @@
+import { Pacer } from '../../pacer.js'
 import type { Calendar, Channel, Event } from '../event.js'
-import { Pacer } from '../pacer.js'
 import type { Warnings } from './warnings.js'
 
 /** The calendar of a source that lists each of its events. */

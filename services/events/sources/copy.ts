@@ -1,5 +1,5 @@
+import { fingerprint } from '../../fingerprint.js'
 import type { Calendar } from '../event.js'
-import { fingerprint } from '../fingerprint.js'
 import type { Document, QuerySettings } from '../query/parse-query.js'
 import { readActivityPub } from '../readers/activitypub.js'
 import { readCalendar } from '../readers/read-calendar.js'

@@ -1,4 +1,4 @@
-import { Pacer } from '../pacer.js'
+import { Pacer } from '../../pacer.js'
 import type { MergedEvent, Result } from '../result.js'
 import { requireZone } from '../time/named-zones.js'
 import { DAY, startOfDay, toWall, type Zone } from '../time/zone.js'

@@ -1,5 +1,5 @@
+import { Pacer } from '../../pacer.js'
 import { Refusal } from '../../refusal.js'
-import { Pacer } from '../pacer.js'
 
 const CHUNK_LENGTH = 32 * 1024
 

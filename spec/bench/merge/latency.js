@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { finished } from 'node:stream/promises'
 import { setTimeout as pause } from 'node:timers/promises'
 import { configFile, startCommand } from '../../support/command.js'
-import { serveFiles } from '../../support/feed-server.js'
+import { serve } from '../../support/loopback.js'
 import { serverSettings } from '../../support/server.js'
 import { calendarsIn, YEAR } from './calendars.js'
 
@@ -23,10 +23,9 @@ export async function latencyDuringMerge(folder) {
   const stage = { teardown: (end) => endings.push(end) }
   try {
     const names = calendarsIn(folder)
-    const origin = await serveFiles(
-      stage,
-      Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name))])),
-    )
+    // This process also takes the times, so it does no more for a file than send it.
+    const files = new Map(names.map((name) => [`/${name}`, readFileSync(join(folder, name))]))
+    const origin = await serve(stage, ({ url }, response) => response.end(files.get(url)))
     // It is not held to one core, where the garbage collector's threads would wait for each other.
     const settings = await serverSettings()
     const server = await startCommand(stage, ['-c', configFile(settings)])
@@ -36,7 +35,7 @@ export async function latencyDuringMerge(folder) {
     await small()
 
     const parameters = new URLSearchParams({ rtype: 'ical', after: YEAR.from, before: YEAR.to })
-    for (const name of names) parameters.append('source', origin.url + name)
+    for (const name of names) parameters.append('source', origin + name)
     let isMerging = true
     const merge = request(`${server.url}events?${parameters}`, agent).finally(() => (isMerging = false))
     const probe = async () => {

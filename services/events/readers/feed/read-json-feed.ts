@@ -1,8 +1,8 @@
+import { Pacer } from '../../../pacer.js'
 import { Refusal } from '../../../refusal.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import { htmlToText } from '../../../text/html-to-text.js'
 import type { Calendar, Event } from '../../event.js'
-import { Pacer } from '../../pacer.js'
 import {
   checkEntryCount,
   dateOf,

@@ -1,7 +1,7 @@
+import { Pacer } from '../../../pacer.js'
 import { Refusal } from '../../../refusal.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import type { Calendar, Event } from '../../event.js'
-import { Pacer } from '../../pacer.js'
 import { checkEntryCount, type Place } from '../entry.js'
 import { listedCalendar } from '../listed-calendar.js'
 import { CUT_SHORT, notACalendar, quote, tooLong, Warnings } from '../warnings.js'

@@ -1,4 +1,4 @@
-import type { Pacer } from '../../pacer.js'
+import type { Pacer } from '../../../pacer.js'
 import { checkEntryCount, MAX_TEXT_LENGTH } from '../entry.js'
 import { type Property, parseLine, unescapeText } from './content-line.js'
 

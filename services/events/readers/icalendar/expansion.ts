@@ -1,5 +1,5 @@
+import type { Pacer } from '../../../pacer.js'
 import type { Event, Window } from '../../event.js'
-import type { Pacer } from '../../pacer.js'
 import type { Meter } from '../../time/expand-rule.js'
 import { startOfDay, toInstant } from '../../time/zone.js'
 import { datedId } from '../listed-calendar.js'

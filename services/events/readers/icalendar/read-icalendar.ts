@@ -1,7 +1,7 @@
+import { Pacer } from '../../../pacer.js'
 import { Refusal } from '../../../refusal.js'
 import type { DecodeOptions } from '../../../text/decode.js'
 import type { Calendar, Channel, Event } from '../../event.js'
-import { Pacer } from '../../pacer.js'
 import { type EntryContext, type Place, resolveLink } from '../entry.js'
 import { withoutDuplicates } from '../listed-calendar.js'
 import { CUT_SHORT, Warnings } from '../warnings.js'

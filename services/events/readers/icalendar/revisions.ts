@@ -1,5 +1,5 @@
+import type { Pacer } from '../../../pacer.js'
 import type { Event } from '../../event.js'
-import type { Pacer } from '../../pacer.js'
 import type { DateReading } from '../../time/parse-date.js'
 import { startOfDay, toInstant, toWall } from '../../time/zone.js'
 import { datedId } from '../listed-calendar.js'

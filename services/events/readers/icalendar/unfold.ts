@@ -1,5 +1,5 @@
+import type { Pacer } from '../../../pacer.js'
 import { type DecodeOptions, decodeInChunks, detectEncoding } from '../../../text/decode.js'
-import type { Pacer } from '../../pacer.js'
 
 /** Any run of CR and LF is one line end, which also mends files whose line ends were converted twice. */
 const LINE_ENDS = /[\r\n]+/g

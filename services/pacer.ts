@@ -10,9 +10,18 @@ function resumeNext(): void {
   if (line.length > 0) setImmediate(resumeNext)
 }
 
+/** When the slice of this turn of the event loop ends. Jobs that start in one turn share it, for the same reason. */
+let sliceEnd: number | undefined
+
+function startSlice(): number {
+  if (sliceEnd === undefined) setImmediate(() => (sliceEnd = undefined))
+  sliceEnd = performance.now() + SLICE_MS
+  return sliceEnd
+}
+
 /** Cuts a long job into slices, between which other requests are answered: `if (pacer.due) await pacer.rest()`. */
 export class Pacer {
-  #deadline = performance.now() + SLICE_MS
+  #deadline = sliceEnd ?? startSlice()
   #slices = 0
 
   get due(): boolean {
@@ -38,6 +47,6 @@ export class Pacer {
   async rest(): Promise<void> {
     if (line.length === 0) setImmediate(resumeNext)
     await new Promise<void>((resume) => (++this.#slices % SLICES_IN_A_ROW ? line.unshift(resume) : line.push(resume)))
-    this.#deadline = performance.now() + SLICE_MS
+    this.#deadline = startSlice()
   }
 }
