@@ -7,7 +7,8 @@ import t from 'tap'
 import { runTestFile } from './support/test-file.js'
 
 /** These take longest, so they start first, and the end finds no core idle. */
-const SLOW = /postgres|limits|browser|bin\//
+const SLOW = ['postgres', 'limits', 'browser', 'operations', 'bin', 'fedify', 'newcomer', 'examples', 'resources', '']
+const rank = (file) => SLOW.findIndex((part) => file.includes(part))
 
 const wanted = process.argv.slice(2)
 const files = readdirSync('spec', { withFileTypes: true })
@@ -17,7 +18,7 @@ const files = readdirSync('spec', { withFileTypes: true })
     return entry.isDirectory() ? readdirSync(path, { recursive: true }).map((file) => join(path, file)) : [path]
   })
   .filter((file) => file.endsWith('.test.js') && (wanted.length === 0 || wanted.some((part) => file.includes(part))))
-  .sort((a, b) => SLOW.test(b) - SLOW.test(a))
+  .sort((a, b) => rank(a) - rank(b))
 
 t.setTimeout(0)
 t.jobs = Math.min(availableParallelism() + 1, 8)

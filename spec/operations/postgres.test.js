@@ -9,7 +9,7 @@ import { runTestFile } from '../support/test-file.js'
 
 const SPEC = fileURLToPath(new URL('..', import.meta.url))
 /** These are slow, and make no kind of query that the others do not. */
-const SQLITE_ONLY = /\b(kills|uploads|event-query|limits|nginx)\.test\.js$/
+const SQLITE_ONLY = /\b(kills|uploads|event-query|limits|nginx|running)\.test\.js$/
 
 /** Whether a file, or one that it imports, asks spec/support/ for a store of the kind that TEST_DATABASE names. */
 function opensStore(file) {

@@ -174,7 +174,7 @@ t.test('no character in any field breaks XML', async (t) => {
 
 t.test('every format lets other work run while it writes, and writes the same bytes again', async (t) => {
   // Writing is made to look slow, so that the test needs no large result and no fast or slow machine.
-  let now = 0
+  let now = performance.now()
   t.intercept(performance, 'now', { value: () => now++ })
   const input = result(Array(50).fill(TALK), { sources: Array(50).fill(SOURCES[0]) })
   const template = '<template><item-title/></template>'
