@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import { ACTOR_TYPES } from '../../services/federation/activity-types.js'
+import { ACTOR_TYPES } from '../../services/federation/vocabulary/activity-types.js'
 import { addActorImportCommand } from './actor-import.js'
 import type { ActorOptions } from './actor-profile.js'
 import { withServices } from './context.js'

@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers'
 import { type Command, Option } from 'commander'
 import { countedChunks } from '../../services/counted-chunks.js'
-import type { TypedNote } from '../../services/federation/composer.js'
+import type { TypedNote } from '../../services/federation/outbox/composer.js'
 import { Refusal } from '../../services/refusal.js'
 import type { Services } from '../wiring/services.js'
 import { withServices } from './context.js'

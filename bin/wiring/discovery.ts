@@ -4,7 +4,7 @@ import { NodeInfo, NodeInfoLinks } from '../../resources/discovery/nodeinfo.js'
 import { WebFinger } from '../../resources/discovery/webfinger.js'
 import type { Discovery } from '../../resources/discovery/well-known.js'
 import type { Site } from '../../resources/pages/site.js'
-import { Directory } from '../../services/federation/directory.js'
+import { Directory } from '../../services/federation/actors/directory.js'
 import { VERSION } from '../version.js'
 import type { Services } from './services.js'
 

@@ -1,7 +1,7 @@
 import { bearerJwt } from '../../lib/index.js'
 import type { Issuer } from '../../resources/activitypub/logins.js'
 import type { Config } from '../../services/config/config.js'
-import { issuerKeys } from '../../services/federation/issuer-keys.js'
+import { issuerKeys } from '../../services/federation/actors/issuer-keys.js'
 import { anyAddress } from '../../services/net/addresses.js'
 import { HttpClient } from '../../services/net/http-client.js'
 import { VERSION } from '../version.js'

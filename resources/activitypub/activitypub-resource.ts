@@ -1,6 +1,6 @@
 import type { HttpError, Providers } from '../../lib/index.js'
-import { isForgivable } from '../../services/federation/forgiving.js'
-import { tombstone } from '../../services/federation/posts.js'
+import { tombstone } from '../../services/federation/documents/posts.js'
+import { isPeerFault } from '../../services/federation/remote/peer-faults.js'
 import { type AsObject, typesOf } from '../../services/federation/vocabulary/document.js'
 import type { Refusal } from '../../services/refusal.js'
 import { PageRepresentation } from '../pages/page-representation.js'
@@ -92,7 +92,7 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
     try {
       return (await this.context.verifier.verify(request)).id
     } catch (error) {
-      if (!isForgivable(error)) throw error
+      if (!isPeerFault(error)) throw error
       if (error.kind === 'unavailable') this.keyOutage = error
       return undefined
     }

@@ -1,4 +1,4 @@
-import type { Listing } from '../../services/federation/collections.js'
+import type { Listing } from '../../services/federation/documents/collections.js'
 import { type ActorPart, actorPart } from '../../services/federation/iris.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
 import type { Page } from '../pages/site.js'

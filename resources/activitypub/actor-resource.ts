@@ -1,5 +1,5 @@
 import type { Cors } from '../../lib/index.js'
-import type { Actors, LocalActor } from '../../services/federation/actors.js'
+import type { Actors, LocalActor } from '../../services/federation/actors/actors.js'
 import { ServerResource } from '../server-resource.js'
 import type { Logins } from './logins.js'
 

@@ -1,9 +1,9 @@
 import type { Config } from '../../services/config/config.js'
-import type { Inbox } from '../../services/federation/inbox.js'
-import type { Outbox } from '../../services/federation/outbox.js'
-import type { Profiles } from '../../services/federation/profiles.js'
+import type { Profiles } from '../../services/federation/actors/profiles.js'
+import type { Inbox } from '../../services/federation/inbox/inbox.js'
+import type { Outbox } from '../../services/federation/outbox/outbox.js'
+import type { RemoteReader } from '../../services/federation/remote/remote-reader.js'
 import type { RequestVerifier } from '../../services/federation/remote/request-verifier.js'
-import type { RemoteReader } from '../../services/federation/remote-reader.js'
 import type { SocialContext } from '../pages/social/context.js'
 import type { ActorContext } from './actor-resource.js'
 

@@ -7,7 +7,7 @@ import {
   type Outcome,
   type ResourceRequest,
 } from '../../lib/index.js'
-import type { LocalActor } from '../../services/federation/actors.js'
+import type { LocalActor } from '../../services/federation/actors/actors.js'
 import { actorPart } from '../../services/federation/iris.js'
 import { readDocument } from '../../services/federation/vocabulary/read-document.js'
 import { ServerResource } from '../server-resource.js'

@@ -1,5 +1,5 @@
 import type { Cors, Providers } from '../../lib/index.js'
-import { instanceDocument } from '../../services/federation/profile.js'
+import { instanceDocument } from '../../services/federation/actors/profile-document.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import { homePage } from '../pages/social/server-pages.js'
 import { ServerResource } from '../server-resource.js'

@@ -1,6 +1,6 @@
-import { EVERYONE } from '../../services/federation/audience.js'
+import { EVERYONE } from '../../services/federation/documents/audience.js'
+import { tombstone } from '../../services/federation/documents/posts.js'
 import { activityIri, type ObjectPart, objectIri, objectPart } from '../../services/federation/iris.js'
-import { tombstone } from '../../services/federation/posts.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
 import type { StoredDocument } from '../../services/store/federation/documents.js'
 import type { Page } from '../pages/site.js'

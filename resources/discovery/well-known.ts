@@ -1,6 +1,6 @@
 import type { Cors } from '../../lib/index.js'
-import type { Actors } from '../../services/federation/actors.js'
-import type { Directory } from '../../services/federation/directory.js'
+import type { Actors } from '../../services/federation/actors/actors.js'
+import type { Directory } from '../../services/federation/actors/directory.js'
 import type { Site } from '../pages/site.js'
 import { ServerResource } from '../server-resource.js'
 

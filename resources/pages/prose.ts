@@ -1,4 +1,4 @@
-import { toHtml, tokenize } from '../../services/federation/plain-text.js'
+import { toHtml, tokenize } from '../../services/federation/outbox/plain-text.js'
 import { trustedMarkup, type XmlNode } from '../../services/templates/tree.js'
 import { htmlToText } from '../../services/text/html-to-text.js'
 import { loadSanitiser } from '../../services/text/sanitise.js'

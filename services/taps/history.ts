@@ -1,5 +1,5 @@
-import { isActivity } from '../federation/activity-types.js'
 import { actorPart } from '../federation/iris.js'
+import { isActivity } from '../federation/vocabulary/activity-types.js'
 import { type AsObject, hasType, idsOf, objectOf } from '../federation/vocabulary/document.js'
 import type { TapsFile } from './actor-folder.js'
 

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Config } from '../config/config.js'
-import type { Actors } from '../federation/actors.js'
+import type { Actors } from '../federation/actors/actors.js'
 import { graphFileOf, KEY_FILE } from './actor-folder.js'
 
 /** A warning for each TAPS actor under `storage_root` that this server does not have. */

@@ -1,5 +1,5 @@
+import { listActivity, localPost } from '#services/federation/documents/posts'
 import { activityIri, objectIri } from '#services/federation/iris'
-import { listActivity, localPost } from '#services/federation/posts'
 import { PUBLIC } from '#services/federation/vocabulary/document'
 import { insertDocument } from '#services/store/federation/documents'
 import { Client } from '../support/actors.js'

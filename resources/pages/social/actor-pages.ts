@@ -1,6 +1,6 @@
-import type { LocalActor } from '../../../services/federation/actors.js'
+import type { LocalActor } from '../../../services/federation/actors/actors.js'
+import { postsCollection } from '../../../services/federation/documents/posts.js'
 import { type ActorPart, actorPart } from '../../../services/federation/iris.js'
-import { postsCollection } from '../../../services/federation/posts.js'
 import type { Cursor } from '../../../services/store/federation/collections.js'
 import { ACTIVITY_JSON } from '../../activitypub/representations.js'
 import { shownLink } from '../links.js'

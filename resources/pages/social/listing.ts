@@ -1,4 +1,4 @@
-import type { CollectionView } from '../../../services/federation/collections.js'
+import type { CollectionView } from '../../../services/federation/documents/collections.js'
 import type { Cursor } from '../../../services/store/federation/collections.js'
 import type { Values } from '../rendering/fill.js'
 import type { SocialContext } from './context.js'

@@ -1,4 +1,4 @@
-import type { LocalActor } from '../../../services/federation/actors.js'
+import type { LocalActor } from '../../../services/federation/actors/actors.js'
 import { type AsObject, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
 import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'

@@ -1,5 +1,5 @@
-import { isActivity } from '../../../services/federation/activity-types.js'
 import { type ObjectPart, objectPart } from '../../../services/federation/iris.js'
+import { isActivity } from '../../../services/federation/vocabulary/activity-types.js'
 import { idOf } from '../../../services/federation/vocabulary/document.js'
 import type { Cursor } from '../../../services/store/federation/collections.js'
 import type { StoredDocument } from '../../../services/store/federation/documents.js'

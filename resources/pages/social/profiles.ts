@@ -1,4 +1,4 @@
-import type { LocalActor } from '../../../services/federation/actors.js'
+import type { LocalActor } from '../../../services/federation/actors/actors.js'
 import { actorPart } from '../../../services/federation/iris.js'
 import { hasType, idOf, objectsOf, textOf } from '../../../services/federation/vocabulary/document.js'
 import { htmlToText } from '../../../services/text/html-to-text.js'

@@ -1,4 +1,4 @@
-import { toHtml, tokenize } from '../../federation/plain-text.js'
+import { toHtml, tokenize } from '../../federation/outbox/plain-text.js'
 import type { AsObject } from '../../federation/vocabulary/document.js'
 import { fingerprint } from '../../fingerprint.js'
 import type { Event } from '../event.js'

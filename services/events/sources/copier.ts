@@ -1,5 +1,5 @@
 import { unescape as percentDecode } from 'node:querystring'
-import { isActivityPubType } from '../../federation/remote/answers.js'
+import { isActivityPubType } from '../../federation/remote/responses.js'
 import { ACTIVITY_STREAMS, type AsObject } from '../../federation/vocabulary/document.js'
 import { readDocument } from '../../federation/vocabulary/read-document.js'
 import { fingerprint, fingerprintBytes } from '../../fingerprint.js'

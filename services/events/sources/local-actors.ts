@@ -1,5 +1,5 @@
-import type { Actors } from '../../federation/actors.js'
-import type { Collections } from '../../federation/collections.js'
+import type { Actors } from '../../federation/actors/actors.js'
+import type { Collections } from '../../federation/documents/collections.js'
 import type { Iris } from '../../federation/iris.js'
 import { parseHandle } from '../../federation/remote/handle.js'
 import { fingerprintBytes } from '../../fingerprint.js'

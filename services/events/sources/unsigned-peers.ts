@@ -1,5 +1,5 @@
-import { documentIn, success } from '../../federation/remote/answers.js'
 import { parseHandle, webFinger } from '../../federation/remote/handle.js'
+import { documentIn, success } from '../../federation/remote/responses.js'
 import type { SignedClient } from '../../federation/remote/signed-client.js'
 import { Refusal } from '../../refusal.js'
 import type { Fediverse } from './activitypub-walk.js'

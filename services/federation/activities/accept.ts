@@ -1,4 +1,4 @@
-import { acceptFollow, endFollow } from '../follows.js'
+import { acceptFollow, endFollow } from '../relations/follows.js'
 import { answeredPair, answerRules } from './answers.js'
 import type { ActivityRules } from './rules.js'
 

@@ -1,5 +1,5 @@
 import { deleteItem, insertItem } from '../../store/federation/collections.js'
-import { scopesOf } from '../audience.js'
+import { scopesOf } from '../documents/audience.js'
 import { actorPart } from '../iris.js'
 import { postToFeature, refuseLocalTarget } from './featured.js'
 import type { ActivityRules } from './rules.js'

@@ -1,4 +1,4 @@
-import { alsoAddressed } from '../audience.js'
+import { alsoAddressed } from '../documents/audience.js'
 import { like, unlike } from './like.js'
 import type { ActivityRules } from './rules.js'
 import { findAuthor, objectId } from './subjects.js'

@@ -1,10 +1,10 @@
 import { Refusal } from '../../refusal.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
-import { isActivity } from '../activity-types.js'
-import type { LocalActor } from '../actors.js'
+import type { LocalActor } from '../actors/actors.js'
 import { actorPart } from '../iris.js'
+import { ownDocument } from '../ownership/owners.js'
+import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, idOf } from '../vocabulary/document.js'
-import { ownDocument } from './ownership.js'
 import type { Arrival, Change } from './rules.js'
 
 /** The post that a client's Add or Remove pins or unpins. */

@@ -1,7 +1,7 @@
 import { deleteActivityItems, deleteItem, insertItem } from '../../store/federation/collections.js'
 import { selectDocument } from '../../store/federation/documents.js'
 import type { Transaction } from '../../store/store.js'
-import { alsoAddressed, EVERYONE, readersOf, scopesOf } from '../audience.js'
+import { alsoAddressed, EVERYONE, readersOf, scopesOf } from '../documents/audience.js'
 import { actorPart, objectPart } from '../iris.js'
 import { objectOf, PUBLIC } from '../vocabulary/document.js'
 import type { ActivityRules } from './rules.js'

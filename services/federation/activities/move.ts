@@ -1,9 +1,9 @@
 import { Refusal } from '../../refusal.js'
 import { selectFollows } from '../../store/federation/follows.js'
-import { blocks } from '../blocks.js'
-import { followActivity, followersOf, follows } from '../follows.js'
+import { notOwner } from '../ownership/owners.js'
+import { blocks } from '../relations/blocks.js'
+import { followActivity, followersOf, follows } from '../relations/follows.js'
 import { idOf, idsOf } from '../vocabulary/document.js'
-import { notOwner } from './ownership.js'
 import type { ActivityRules } from './rules.js'
 
 /** An actor moves to another account, and our actors follow it there. */

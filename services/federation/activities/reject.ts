@@ -1,4 +1,4 @@
-import { endFollow } from '../follows.js'
+import { endFollow } from '../relations/follows.js'
 import { answerRules } from './answers.js'
 import type { ActivityRules } from './rules.js'
 

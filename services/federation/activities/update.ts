@@ -1,15 +1,15 @@
 import { Refusal } from '../../refusal.js'
 import { deleteItem, insertItem } from '../../store/federation/collections.js'
 import { type StoredDocument, updateDocument } from '../../store/federation/documents.js'
-import { isActivity } from '../activity-types.js'
-import { namedReaders, originalAddressing, scopesOf, union, withoutBlindRecipients } from '../audience.js'
+import { patchProfile } from '../actors/profile-document.js'
+import { namedReaders, originalAddressing, scopesOf, union, withoutBlindRecipients } from '../documents/audience.js'
+import { findLocalPost } from '../documents/posts.js'
 import { actorPart, objectPart } from '../iris.js'
-import { findLocalPost } from '../posts.js'
-import { patchProfile } from '../profile.js'
-import { tidied } from '../tidied.js'
+import { claim, ownDocument } from '../ownership/owners.js'
+import { authoredObject, editedByMember } from '../ownership/remote-posts.js'
+import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, idOf, idsOf, objectOf } from '../vocabulary/document.js'
-import { claim, ownDocument } from './ownership.js'
-import { authoredObject, editedByMember } from './remote-posts.js'
+import { inWireForm } from '../vocabulary/wire-form.js'
 import type { ActivityRules, Change } from './rules.js'
 import { earlierReaders, hasReceivedPost, toAudienceOf } from './subjects.js'
 
@@ -75,7 +75,7 @@ function patched(post: StoredDocument, patch: AsObject): AsObject {
   const changes = Object.entries(withoutBlindRecipients(patch)).filter(
     ([key]) => ![...SERVER_OWNED, ...FIXED].includes(key),
   )
-  return tidied({ ...post.document, ...Object.fromEntries(changes) })
+  return inWireForm({ ...post.document, ...Object.fromEntries(changes) })
 }
 
 function sameIds(one: unknown, other: unknown): boolean {

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { Refusal } from '../../refusal.js'
-import { isActivityPubType, success } from './answers.js'
+import { isActivityPubType, success } from './responses.js'
 import type { SignedClient } from './signed-client.js'
 
 export interface Handle {

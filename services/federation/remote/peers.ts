@@ -15,9 +15,9 @@ import {
 import { publicKeyOf } from '../signatures/public-key.js'
 import type { Signer, Signers } from '../signatures/signer.js'
 import { type AsObject, idOf } from '../vocabulary/document.js'
-import { documentIn, success } from './answers.js'
 import { parseHandle, webFinger } from './handle.js'
 import { actorFromRow, listedKeys, type RemoteActor, rowForActor } from './remote-actor.js'
+import { documentIn, success } from './responses.js'
 import type { SignedClient } from './signed-client.js'
 
 /** How many actors to keep that are in no follow, and after how many saves to count them. */

@@ -1,4 +1,4 @@
-import { acceptFollow } from '#services/federation/follows'
+import { acceptFollow } from '#services/federation/relations/follows'
 import { upsertFollow } from '#services/store/federation/follows'
 
 /** Stores remote actors, each `{ id, inbox }`, as followers of a local one. */

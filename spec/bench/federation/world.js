@@ -1,7 +1,7 @@
 import { openServices } from '#bin/wiring/services'
 import { resolveConfig } from '#services/config/config'
 import { DeliveryWorker } from '#services/federation/delivery/delivery-worker'
-import { acceptFollow } from '#services/federation/follows'
+import { acceptFollow } from '#services/federation/relations/follows'
 import { createLogger } from '#services/logger'
 import { upsertFollow } from '#services/store/federation/follows'
 import { keyPair } from '../../support/remote-peer.js'

@@ -68,7 +68,7 @@ t.test(
 
 t.test('a sync that is killed between two of its posts has sent none, and the next sends each once', async (t) => {
   files['chess.ics'] = calendar('A', 'B', 'C', 'D', 'E')
-  const outbox = new URL('../../../dist/services/federation/outbox.js', import.meta.url)
+  const outbox = new URL('../../../dist/services/federation/outbox/outbox.js', import.meta.url)
   const trap = `import { Outbox } from '${outbox}'
     const { apply } = Outbox.prototype
     let calls = 0

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { relative } from 'node:path'
 import t from 'tap'
-import { Inbox } from '#services/federation/inbox'
+import { Inbox } from '#services/federation/inbox/inbox'
 import { cavage } from '#services/federation/signatures/cavage'
 import { ACTIVITY_STREAMS, idOf, PUBLIC } from '#services/federation/vocabulary/document'
 import { readDocument } from '#services/federation/vocabulary/read-document'

@@ -1,9 +1,9 @@
 import { createPublicKey, generateKeyPairSync } from 'node:crypto'
 import t from 'tap'
 import { systemClock } from '#services/clock'
-import { Actors } from '#services/federation/actors'
+import { Actors } from '#services/federation/actors/actors'
+import { Tokens } from '#services/federation/actors/tokens'
 import { Iris } from '#services/federation/iris'
-import { Tokens } from '#services/federation/tokens'
 import { testStore } from '../../support/store.js'
 
 const root = 'https://turnout.example/club/'

@@ -1,0 +1,42 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { isDeepStrictEqual } from 'node:util'
+import { LRUCache } from 'lru-cache'
+import { type ActorRow, selectActor } from '../../store/federation/actors.js'
+import type { Reader } from '../../store/store.js'
+import type { LocalActor } from './actors.js'
+
+/**
+ * Gives the same `LocalActor` for as long as its row is the same, so that what is made from one can be kept beside it.
+ * The row is read every time, since another process may have changed it.
+ */
+export class ActorCache {
+  private readonly kept = new LRUCache<string, { row: ActorRow; actor: LocalActor }>({
+    maxSize: 4 * 2 ** 20,
+    sizeCalculation: ({ row }) => row.profile.length + 4000,
+  })
+  private readonly lookUps = new Map<string, Promise<LocalActor | undefined>>()
+
+  constructor(
+    private readonly store: Reader,
+    private readonly fromRow: (row: ActorRow) => LocalActor,
+  ) {}
+
+  /** All who ask in one turn of the event loop share a read. It starts after they asked, so it is never stale. */
+  find(handle: string): Promise<LocalActor | undefined> {
+    const lookUp = this.lookUps.get(handle) ?? this.readSoon(handle)
+    this.lookUps.set(handle, lookUp)
+    return lookUp
+  }
+
+  private async readSoon(handle: string): Promise<LocalActor | undefined> {
+    await nextTurn()
+    this.lookUps.delete(handle)
+    const row = await selectActor(this.store, handle)
+    if (!row) return undefined
+    const kept = this.kept.get(handle)
+    if (kept && isDeepStrictEqual(kept.row, row)) return kept.actor
+    const actor = this.fromRow(row)
+    this.kept.set(handle, { row, actor })
+    return actor
+  }
+}

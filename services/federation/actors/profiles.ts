@@ -1,0 +1,86 @@
+import { isDeepStrictEqual } from 'node:util'
+import { fingerprint } from '../../fingerprint.js'
+import { Refusal } from '../../refusal.js'
+import { deleteCalendars } from '../../store/events/calendars.js'
+import { updateActor } from '../../store/federation/actors.js'
+import { deleteTokensOf } from '../../store/federation/tokens.js'
+import { deleteUploads } from '../../store/media/uploads.js'
+import type { Store } from '../../store/store.js'
+import { eraseActor } from '../documents/posts.js'
+import { actorPart, type Iris } from '../iris.js'
+import type { Outbox } from '../outbox/outbox.js'
+import { followsAround } from '../relations/follows.js'
+import { type AsObject, PUBLIC, withContext } from '../vocabulary/document.js'
+import type { InboxPolicy, LocalActor } from './actors.js'
+import { profileDocument } from './profile-document.js'
+
+export interface ProfileJson {
+  bytes: Uint8Array
+  /** Changes whenever the document does. */
+  tag: string
+}
+
+/** Changes to actors, which their followers hear of. */
+export class Profiles {
+  private readonly written = new WeakMap<LocalActor, ProfileJson>()
+
+  constructor(
+    private readonly store: Store,
+    private readonly iris: Iris,
+    private readonly outbox: Outbox,
+  ) {}
+
+  document(actor: LocalActor): AsObject {
+    return profileDocument(actor, this.iris)
+  }
+
+  /** The document as it is served. It is written once for each state of the actor. */
+  json(actor: LocalActor): ProfileJson {
+    const kept = this.written.get(actor)
+    if (kept) return kept
+    const bytes = Buffer.from(JSON.stringify(withContext(this.document(actor))))
+    const json = { bytes, tag: fingerprint(bytes.toString()) }
+    this.written.set(actor, json)
+    return json
+  }
+
+  /** Replaces all that the actor says of itself. */
+  replace(actor: LocalActor, profile: AsObject): Promise<void> {
+    if (profile.id !== undefined && profile.id !== actor.iri) {
+      throw new Refusal('invalid', `id must be ${actor.iri}, or be left out`)
+    }
+    const removals = Object.fromEntries(Object.keys(actor.profile).map((key) => [key, null]))
+    return this.edit(actor, { ...removals, ...profile })
+  }
+
+  /** Sets the given properties, and removes those that are `null`. */
+  async edit(actor: LocalActor, patch: AsObject): Promise<void> {
+    const { updated } = actor.profile
+    const edited = this.document({ ...actor, profile: { ...actor.profile, ...patch, updated } })
+    if (isDeepStrictEqual(edited, this.document(actor))) return
+    await this.outbox.publish(actor, { type: 'Update', object: { ...patch, id: actor.iri } })
+  }
+
+  setInboxPolicy(actor: LocalActor, policy: InboxPolicy): Promise<void> {
+    return this.store.write((transaction) => updateActor(transaction, actor.name, { inbox_policy: policy }))
+  }
+
+  /** Tells everyone it is linked with, and erases all but its name and the key that signs that news. */
+  delete(actor: LocalActor): Promise<void> {
+    return this.store.write(async (transaction) => {
+      const { now } = await this.outbox.begin(transaction)
+      const others = (await followsAround(transaction, actor.iri)).filter(
+        (follow) => follow.follower === actor.iri || !follow.accepted,
+      )
+      const bcc = others.map(({ follower, followed }) => (follower === actor.iri ? followed : follower))
+      const activity = { type: 'Delete', object: actor.iri, to: [actorPart(actor.iri, 'followers')], cc: [PUBLIC], bcc }
+      const farewell = await this.outbox.apply(transaction, { actor, activity })
+      await eraseActor(transaction, actor.iri, farewell.iri)
+      await deleteTokensOf(transaction, actor.name)
+      await deleteCalendars(transaction, actor.name.toLowerCase())
+      await deleteUploads(transaction, actor.name)
+      const profile = JSON.stringify({ type: this.document(actor).type })
+      await updateActor(transaction, actor.name, { profile, deleted_at: now })
+    })
+  }
+}

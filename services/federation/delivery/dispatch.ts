@@ -1,0 +1,80 @@
+import { type StoredDocument, selectDocument } from '../../store/federation/documents.js'
+import type { Change } from '../activities/rules.js'
+import {
+  FOLLOWERS,
+  namedReaders,
+  reachesFollowers,
+  readersOf,
+  union,
+  withoutBlindRecipients,
+} from '../documents/audience.js'
+import { withCarriedObject } from '../documents/documents.js'
+import { findLocalPost } from '../documents/posts.js'
+import { maySee } from '../documents/visibility.js'
+import { Admission } from '../inbox/admission.js'
+import { actorPart } from '../iris.js'
+import { blocks } from '../relations/blocks.js'
+import { followersOf } from '../relations/follows.js'
+import { idOf, sameOrigin } from '../vocabulary/document.js'
+import type { DeliveryQueue } from './delivery-queue.js'
+
+/** Takes activities to their recipients: into the queue for other servers, and straight into local inboxes. */
+export class Dispatch {
+  constructor(private readonly deliveries: DeliveryQueue) {}
+
+  /** Sends a local actor's activity. What is public goes to its followers too (ActivityPub section 7.1.3). */
+  async send(change: Change, stored: StoredDocument): Promise<void> {
+    const { transaction, iris } = change
+    const { owner, readers } = stored
+    const named: string[] = []
+    for (const iri of namedReaders(readers)) if (!(await blocks(transaction, owner, iri))) named.push(iri)
+    const followers = reachesFollowers(readers) ? await followersOf(transaction, owner) : []
+    const shown = readersOf(stored.document, actorPart(owner, 'followers'))
+    // A shared inbox finds its recipients in the addressing, so those whom that leaves out need their own inbox.
+    const open = union(
+      named.filter((iri) => shown.includes(iri)),
+      reachesFollowers(shown) ? followers : [],
+    )
+    const isOpen = new Set(open)
+    const blind = union(named, followers).filter((iri) => !isOpen.has(iri))
+
+    const activity = await withCarriedObject(transaction, stored)
+    const isRemote = (iri: string): boolean => !iris.isLocal(iri) && /^https?:/.test(iri)
+    await this.deliveries.enqueue(transaction, {
+      sender: owner,
+      activity,
+      to: open.filter(isRemote),
+      blind: blind.filter(isRemote),
+    })
+
+    const object = stored.type === 'Create' ? await selectDocument(transaction, stored.object ?? '') : undefined
+    const admission = new Admission(change, stored, activity, object)
+    await admission.listIn(await admission.recipientsAmong([...open, ...blind]))
+    await this.forward(change, admission)
+    await admission.rules.onArrival?.(change, admission)
+  }
+
+  /**
+   * ActivityPub section 7.1.2: a reply to a local post that addresses its author's followers is passed on to them, as
+   * its sender cannot know who they are. So are its Update and its Delete. `json` is the activity as it came.
+   */
+  async forward(change: Change, admission: Admission, json?: Buffer): Promise<void> {
+    const { transaction, iris } = change
+    const { stored } = admission
+    const collections = stored.readers.filter((iri) => iris.isLocal(iri) && iri.endsWith(`/${FOLLOWERS}`))
+    if (collections.length === 0 || !['Create', 'Update', 'Delete'].includes(stored.type)) return
+    const reply = admission.object ?? (await selectDocument(transaction, stored.object ?? ''))
+    if (reply?.owner !== stored.owner) return
+    const parent = await findLocalPost(transaction, iris, idOf(reply.document.inReplyTo))
+    const author = parent?.owner
+    if (!author || author === stored.owner || !collections.includes(actorPart(author, 'followers'))) return
+    if (!(await admission.admitted(author)) || !(await maySee(transaction, stored.owner, parent))) return
+    const followers = await followersOf(transaction, author)
+    // The sender's own server has it already.
+    const to = followers.filter((iri) => !iris.isLocal(iri) && !sameOrigin(iri, stored.owner))
+    const activity = withoutBlindRecipients(admission.activity)
+    await this.deliveries.enqueue(transaction, { sender: author, activity, to, body: json?.toString() })
+    const passedOn = new Admission(change, stored, activity, admission.object, author)
+    await passedOn.listIn(await passedOn.recipientsAmong(followers))
+  }
+}

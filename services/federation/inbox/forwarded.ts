@@ -1,0 +1,88 @@
+import { Refusal } from '../../refusal.js'
+import { type StoredDocument, selectDocument } from '../../store/federation/documents.js'
+import { isFollowed } from '../../store/federation/follows.js'
+import { checkedType, rulesFor } from '../activities/index.js'
+import type { Lookups } from '../activities/rules.js'
+import { addressingOf } from '../documents/audience.js'
+import { findLocalPost } from '../documents/posts.js'
+import { checkedActor } from '../ownership/owners.js'
+import { isGoneAtOrigin } from '../ownership/remote-posts.js'
+import { isPeerFault } from '../remote/peer-faults.js'
+import type { RemoteActor } from '../remote/remote-actor.js'
+import { type AsObject, hasType, idOf, idsOf, objectOf, sameOrigin } from '../vocabulary/document.js'
+
+const RELAYED_BY_GROUPS = ['Create', 'Update', 'Delete', 'Like', 'Dislike', 'Undo']
+const EDITABLE = ['updated', 'name', 'summary', 'content']
+
+/** An activity that is known to be its sender's. */
+export interface Proven {
+  activity: AsObject
+  sender: RemoteActor
+}
+
+/** An activity that its actor did not sign is believed only as its origin serves it. Gives nothing if it is no news. */
+export async function fromOrigin(lookups: Lookups, claimed: AsObject, signer: string): Promise<Proven | undefined> {
+  const actor = checkedActor(lookups, claimed)
+  const unproven = `actor is ${actor}, but the request is signed by ${signer}`
+  try {
+    const activity = isFragmentOfObject(claimed)
+      ? await shownByObject(lookups, actor, claimed)
+      : await lookups.peers.fetch(String(claimed.id), { fresh: true })
+    if (!activity) return undefined
+    const isSame = activity.id === claimed.id && checkedActor(lookups, activity) === actor
+    const sender = isSame && checkedType(activity) === checkedType(claimed) && (await lookups.peers.actor(actor))
+    if (sender && sender.id === actor) return { activity, sender }
+  } catch (error) {
+    if (!isPeerFault(error) || error.kind === 'unavailable') throw error
+    throw new Refusal('forbidden', `${unproven}, and the activity cannot be had from its origin: ${error.message}`)
+  }
+  throw new Refusal('forbidden', `${unproven}, and the origin has another activity under that id`)
+}
+
+/** FEP-1b12: a group, such as a Lemmy community, passes on what its members do inside an Announce of its own. */
+export async function fromGroup(lookups: Lookups, { activity, sender: group }: Proven): Promise<Proven | undefined> {
+  const inner = hasType(activity, 'Announce') ? objectOf(activity.object) : undefined
+  if (!inner || !hasType(inner, ...RELAYED_BY_GROUPS)) return undefined
+  if (!(await isFollowed(lookups.store, group.id)) || !hasType(group.document, 'Group')) return undefined
+  const actor = checkedActor(lookups, inner)
+  const isAtOrigin = sameOrigin(actor, group.id)
+  // What the group embedded from its own server is held only inside its Announces.
+  if (!(isAtOrigin && hasType(inner, 'Delete')) && !(await isAboutHeld(lookups, inner))) return undefined
+  if (!isAtOrigin) return fromOrigin(lookups, inner, group.id)
+  const sender = await lookups.peers.actor(actor)
+  return sender.id === actor ? { activity: inner, sender } : undefined
+}
+
+async function isAboutHeld({ store, iris }: Lookups, activity: AsObject): Promise<boolean> {
+  const embedded = objectOf(activity.object)
+  for (const iri of idsOf([idOf(activity.object), idOf(embedded?.object), idOf(embedded?.inReplyTo)])) {
+    if (await findLocalPost(store, iris, iri)) return true
+  }
+  const { isCorrection = false } = rulesFor(checkedType(activity))
+  return isCorrection && (await selectDocument(store, idOf(activity.object) ?? '')) !== undefined
+}
+
+/** Mastodon's ids, `STATUS#updates/N` and `STATUS#delete`, lead to the post and not to the activity. */
+function isFragmentOfObject(activity: AsObject): boolean {
+  return hasType(activity, 'Update', 'Delete') && String(activity.id).startsWith(`${idOf(activity.object)}#`)
+}
+
+/** The Update or Delete that a post's state at its origin bears out. Of the claim, only id and type are taken. */
+async function shownByObject(lookups: Lookups, actor: string, claimed: AsObject): Promise<AsObject | undefined> {
+  const post = await selectDocument(lookups.store, String(idOf(claimed.object)))
+  if (!post || post.deletedAt !== undefined) return undefined
+  if (post.owner !== actor) throw new Refusal('forbidden', `${post.iri} is not by that actor`)
+  if (hasType(claimed, 'Delete')) {
+    if (!(await isGoneAtOrigin(lookups, post))) throw new Refusal('forbidden', `${post.iri} is not shown to be deleted`)
+    return { id: claimed.id, type: 'Delete', actor, object: post.iri, ...addressingOf(post.document) }
+  }
+  const copy = await lookups.peers.fetch(post.iri, { fresh: true })
+  if (copy.id !== post.iri || hasType(copy, 'Tombstone')) throw new Refusal('forbidden', `${post.iri} is not there`)
+  return isEdited(post, copy)
+    ? { id: claimed.id, type: 'Update', actor, object: copy, ...addressingOf(copy) }
+    : undefined
+}
+
+function isEdited({ document }: StoredDocument, copy: AsObject): boolean {
+  return EDITABLE.some((key) => copy[key] !== undefined && copy[key] !== document[key])
+}

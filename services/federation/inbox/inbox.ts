@@ -1,0 +1,121 @@
+import { Refusal } from '../../refusal.js'
+import type { Store } from '../../store/store.js'
+import type { Change, Lookups } from '../activities/rules.js'
+import type { LocalActor } from '../actors/actors.js'
+import type { Dispatch } from '../delivery/dispatch.js'
+import { namedReaders, reachesFollowers } from '../documents/audience.js'
+import type { Outbox } from '../outbox/outbox.js'
+import { checkedActor } from '../ownership/owners.js'
+import { followersOf } from '../relations/follows.js'
+import { optionally } from '../remote/peer-faults.js'
+import type { RemoteActor } from '../remote/remote-actor.js'
+import { type AsObject, hasType, idOf, isObject, objectsOf } from '../vocabulary/document.js'
+import { Admission } from './admission.js'
+import { keepOnce } from './duplicates.js'
+import { fromGroup, fromOrigin, type Proven } from './forwarded.js'
+import { checkIncoming } from './incoming-activity.js'
+import type { StrangerQuota } from './stranger-quota.js'
+
+/** An activity that another server posted, with a valid signature. */
+export interface Envelope {
+  activity: AsObject
+  signer: RemoteActor
+  /** Whose inbox it came to. The shared inbox is nobody's. */
+  recipient?: LocalActor
+  /** The JSON as it came, which is what gets forwarded: it may carry a signature of its own. */
+  json?: Buffer
+}
+
+export interface InboxOptions extends Lookups {
+  store: Store
+  outbox: Outbox
+  dispatch: Dispatch
+  quota: StrangerQuota
+}
+
+/** Takes in what other servers send (ActivityPub section 7). */
+export class Inbox {
+  constructor(private readonly options: InboxOptions) {}
+
+  /** Mastodon tells every server of each deleted account, whose key is gone by then. That needs no check and no effect. */
+  async isStrangersFarewell(body: Buffer): Promise<boolean> {
+    const actor = body.includes('"Delete"') ? selfDeleter(body) : undefined
+    return actor !== undefined && !this.options.iris.isLocal(actor) && !(await this.options.peers.known(actor))
+  }
+
+  /** Resolves once the activity and its effects are durable. */
+  async receive(envelope: Envelope): Promise<void> {
+    const { activity, signer } = envelope
+    const isForwarded = checkedActor(this.options, activity, signer.id) !== signer.id
+    const proven = isForwarded ? await fromOrigin(this.options, activity, signer.id) : { activity, sender: signer }
+    if (!proven) return
+    await this.takeIn(proven, envelope)
+    // The Announce stands whatever becomes of this: Lemmy sends nothing more until it is taken.
+    await optionally(this.unwrap(proven))
+  }
+
+  private async unwrap(announce: Proven): Promise<void> {
+    const inner = await fromGroup(this.options, announce)
+    if (inner) await this.takeIn(inner, { signer: announce.sender })
+  }
+
+  private async takeIn(
+    { activity, sender }: Proven,
+    { signer, recipient, json }: Omit<Envelope, 'activity'>,
+  ): Promise<void> {
+    const isForwarded = sender.id !== signer.id
+    const { stored, object } = await checkIncoming(this.options, sender, activity, {
+      recipient: recipient?.iri,
+      isForwarded,
+    })
+    const hasBlind = [activity, ...objectsOf(activity.object)].some(({ bto, bcc }) => bto != null || bcc != null)
+    await this.options.store.write(async (transaction) => {
+      const change = await this.options.outbox.begin(transaction)
+      const admission = new Admission(change, stored, activity, object, isForwarded ? signer.id : undefined)
+      const recipients = recipient ? await admit(admission, recipient) : await addressees(change, admission, signer.id)
+      if (recipients.length === 0 && !admission.rules.isCorrection) return
+      const kept = await keepOnce(transaction, stored)
+      admission.stored = kept.stored
+      if (kept.stored.deletedAt === undefined) await admission.listIn(recipients)
+      if (kept.isRepeat) return
+      await admission.rules.fromServer?.(change, admission)
+      await admission.rules.onArrival?.(change, admission)
+      await this.options.dispatch.forward(change, admission, isForwarded || hasBlind ? undefined : json)
+      await this.options.quota.charge(transaction, admission, recipients.length)
+    })
+  }
+}
+
+/** The actor that a body says has deleted itself. Nothing else is read from a body before its signature is checked. */
+function selfDeleter(body: Buffer): string | undefined {
+  try {
+    const activity: unknown = JSON.parse(body.toString())
+    const actor = isObject(activity) && hasType(activity, 'Delete') ? idOf(activity.actor) : undefined
+    return actor && isObject(activity) && idOf(activity.object) === actor && !actor.includes('\0') ? actor : undefined
+  } catch {
+    return undefined
+  }
+}
+
+async function admit(admission: Admission, recipient: LocalActor): Promise<string[]> {
+  if (await admission.admits(recipient)) return [recipient.iri]
+  if (admission.rules.isCorrection && !(await admission.isBlockedBy(recipient))) return []
+  // The same words for a block as for the policy: whom an actor blocks is its own business.
+  throw new Refusal(
+    'forbidden',
+    `${recipient.name} does not take this activity from ${admission.stored.owner}: follow ${recipient.name} first`,
+  )
+}
+
+/** The local actors that an activity in the shared inbox is for. */
+async function addressees(change: Change, admission: Admission, signer: string): Promise<string[]> {
+  const { transaction, peers } = change
+  const { owner, readers } = admission.stored
+  const forwardedTo = signer === owner ? undefined : (await peers.known(signer, transaction))?.followers
+  return admission.recipientsAmong([
+    ...namedReaders(readers),
+    ...((await admission.rules.concerns?.(change, admission)) ?? []),
+    ...(reachesFollowers(readers) ? await followersOf(transaction, owner) : []),
+    ...(forwardedTo && readers.includes(forwardedTo) ? await followersOf(transaction, signer) : []),
+  ])
+}

@@ -1,0 +1,107 @@
+import { deleteItems } from '../../store/federation/collections.js'
+import {
+  deleteDocuments,
+  type StoredDocument,
+  selectActivities,
+  selectDocuments,
+} from '../../store/federation/documents.js'
+import { isFollowed } from '../../store/federation/follows.js'
+import {
+  type Charge,
+  deleteCharges,
+  insertCharge,
+  selectChargedBytes,
+  selectHeaviestHosts,
+  selectOldestCharges,
+} from '../../store/federation/strangers.js'
+import type { Transaction } from '../../store/store.js'
+import type { Iris } from '../iris.js'
+import { hostOf } from '../remote/signed-client.js'
+import { sameOrigin } from '../vocabulary/document.js'
+import type { Admission } from './admission.js'
+
+/** About what a row takes with its index entries, beside the document in it. */
+const ROW_BYTES = 512
+/** The total is checked each time that so small a part of the quota has come in. */
+const STEPS = 1024
+const HOSTS_AT_ONCE = 1000
+const DROPPED_AT_ONCE = 200
+
+/**
+ * Bounds what is kept of strangers: the actors whom nobody here follows. Anyone can make up any number of them, and
+ * they can follow us too. The host that takes most room loses its oldest activities, so a flood pushes out its own.
+ */
+export class StrangerQuota {
+  private uncheckedBytes = Infinity
+
+  constructor(
+    private readonly iris: Iris,
+    private readonly bytes = 2 ** 30,
+  ) {}
+
+  /** Counts an activity that was just stored and listed in so many inboxes, and makes room for it. */
+  async charge(transaction: Transaction, admission: Admission, inboxes: number): Promise<void> {
+    const { stored, object } = admission
+    if (await isFollowed(transaction, stored.owner)) return
+    const leavesTombstone = admission.rules.isCorrection && sameOrigin(stored.object, stored.owner)
+    const bytes = sizeOf(stored) + (object ? sizeOf(object) : 0) + (inboxes + 1) * ROW_BYTES
+    await insertCharge(transaction, {
+      host: hostOf(stored.owner),
+      activity: stored.iri,
+      object: object?.iri ?? (leavesTombstone ? stored.object : undefined) ?? null,
+      // A Follow brings our Accept with it.
+      bytes: stored.type === 'Follow' ? 2 * bytes : bytes,
+    })
+    this.uncheckedBytes += bytes
+    if (this.uncheckedBytes < this.bytes / STEPS) return
+    this.uncheckedBytes = 0
+    await this.makeRoom(transaction)
+  }
+
+  private async makeRoom(transaction: Transaction): Promise<void> {
+    let excess = (await selectChargedBytes(transaction)) - this.bytes
+    for (const host of excess > 0 ? await selectHeaviestHosts(transaction, HOSTS_AT_ONCE) : []) {
+      while (excess > 0) {
+        const freed = await this.dropOldest(transaction, host, excess)
+        if (freed === 0) break
+        excess -= freed
+      }
+    }
+  }
+
+  /** Drops a batch of a host's activities, no more than free `wanted` bytes. Gives how many they freed. */
+  private async dropOldest(transaction: Transaction, host: string, wanted: number): Promise<number> {
+    const dropped: Charge[] = []
+    let [bytes, last] = [0, 0]
+    for (const charge of await selectOldestCharges(transaction, host, DROPPED_AT_ONCE)) {
+      if (bytes >= wanted) break
+      dropped.push(charge)
+      bytes += charge.bytes
+      last = charge.seq
+    }
+    const iris = await this.documentsOf(transaction, dropped)
+    await deleteItems(transaction, iris)
+    await deleteDocuments(transaction, iris)
+    await deleteCharges(transaction, { host, bytes }, last)
+    return bytes
+  }
+
+  /** What these activities brought, but for that of actors who are followed by now. */
+  private async documentsOf(transaction: Transaction, charges: Charge[]): Promise<string[]> {
+    const named = charges.flatMap(({ activity, object }) => (object === null ? [activity] : [activity, object]))
+    const iris: string[] = []
+    for (const { iri, owner, type, object } of (await selectDocuments(transaction, named)).values()) {
+      if (this.iris.isLocal(iri) || (await isFollowed(transaction, owner))) continue
+      iris.push(iri)
+      if (type !== 'Follow' || !object || !this.iris.isLocal(object)) continue
+      const accepts = await selectActivities(transaction, { owner: object, type: 'Accept', object: iri })
+      iris.push(...accepts.map((accept) => accept.iri))
+    }
+    return iris
+  }
+}
+
+/** Each reader of a reply may cost a row. */
+function sizeOf({ document, readers }: StoredDocument): number {
+  return Buffer.byteLength(JSON.stringify(document)) + Math.max(readers.length, 1) * ROW_BYTES
+}

@@ -1,0 +1,17 @@
+import { randomInt } from 'node:crypto'
+import type { Clock } from '../../clock.js'
+
+const PER_MILLISECOND = 1_000_000_000
+
+/** Makes IDs of 22 digits that sort by creation: the millisecond, then nine random digits that keep servers apart. */
+export class Identifiers {
+  private last = 0n
+
+  constructor(private readonly clock: Clock) {}
+
+  next(): string {
+    const fresh = BigInt(this.clock.now()) * BigInt(PER_MILLISECOND) + BigInt(randomInt(PER_MILLISECOND))
+    this.last = fresh > this.last ? fresh : this.last + 1n
+    return String(this.last).padStart(22, '0')
+  }
+}

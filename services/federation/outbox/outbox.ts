@@ -1,0 +1,153 @@
+import type { Clock } from '../../clock.js'
+import type { Logger } from '../../logger.js'
+import { insertDocument, type StoredDocument, selectDocument } from '../../store/federation/documents.js'
+import {
+  deleteIdempotencyKeys,
+  insertIdempotencyKey,
+  selectIdempotencyKey,
+} from '../../store/federation/idempotency-keys.js'
+import type { Reader, Store, Transaction } from '../../store/store.js'
+import { checkedType, rulesFor } from '../activities/index.js'
+import type { Change, Lookups } from '../activities/rules.js'
+import type { LocalActor } from '../actors/actors.js'
+import type { Dispatch } from '../delivery/dispatch.js'
+import { addressingOf, readdressed, readersOf, withoutBlindRecipients } from '../documents/audience.js'
+import { withCarriedObject } from '../documents/documents.js'
+import { listActivity } from '../documents/posts.js'
+import { activityIri, actorPart } from '../iris.js'
+import { followedBy } from '../relations/follows.js'
+import { isActivity } from '../vocabulary/activity-types.js'
+import { type AsObject, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
+import { inWireForm } from '../vocabulary/wire-form.js'
+import { Identifiers } from './identifiers.js'
+
+const KEY_LIFETIME = 7 * 24 * 3_600_000
+
+/** An activity that is checked, and needs no more fetching. */
+export interface Draft {
+  actor: LocalActor
+  activity: AsObject
+}
+
+export interface Published {
+  iri: string
+  /** What it is about: for a Create, the new object's IRI. */
+  object?: string
+  /** As its recipients get it. */
+  activity: AsObject
+}
+
+export interface OutboxOptions extends Lookups {
+  store: Store
+  dispatch: Dispatch
+  clock: Clock
+  logger: Logger
+  allowsRepeatedAnnounce: boolean
+}
+
+/** Publishes what local actors do (ActivityPub section 6). */
+export class Outbox {
+  private readonly identifiers: Identifiers
+
+  constructor(private readonly options: OutboxOptions) {
+    this.identifiers = new Identifiers(options.clock)
+  }
+
+  /** Publishes an activity, or a bare object in a Create. A key that was used before gives what it gave then. */
+  async publish(actor: LocalActor, document: AsObject, idempotencyKey?: string): Promise<Published> {
+    const { store } = this.options
+    const earlier = await publishedUnder(store, actor, idempotencyKey)
+    if (earlier) return earlier
+    const draft = await this.prepare(actor, document)
+    return store.write(async (transaction) => {
+      const { now } = await this.begin(transaction)
+      const meanwhile = await publishedUnder(transaction, actor, idempotencyKey)
+      if (meanwhile) return meanwhile
+      const published = await this.apply(transaction, draft)
+      if (idempotencyKey !== undefined) {
+        const use = { actor: actor.iri, key: idempotencyKey, activity: published.iri, created_at: now }
+        await deleteIdempotencyKeys(transaction, now - KEY_LIFETIME)
+        await insertIdempotencyKey(transaction, use)
+      }
+      return published
+    })
+  }
+
+  /** The first half of `publish`, which may fetch: call it outside any transaction. */
+  async prepare(actor: LocalActor, document: AsObject): Promise<Draft> {
+    const isBare = typesOf(document).length > 0 && !isActivity(document)
+    const activity = { ...(isBare ? { type: 'Create', object: document } : document), actor: actor.iri }
+    const rules = rulesFor(checkedType(activity))
+    return { actor, activity: (await rules.prepare?.(this.options, actor, activity)) ?? activity }
+  }
+
+  /** The second half: the activity, its effects and its deliveries commit with whatever else the caller changes. */
+  async apply(transaction: Transaction, draft: Draft): Promise<Published> {
+    const change = await this.begin(transaction)
+    const actor = await change.actors.named(draft.actor.name, transaction)
+    const type = checkedType(draft.activity)
+    const iri = activityIri(actor.iri, this.identifiers.next())
+    const { id: _clientsId, ...properties } = draft.activity
+    const stamped = {
+      id: iri,
+      ...(await withFollowingNamed(transaction, actor, properties)),
+      actor: actor.iri,
+      published: new Date(change.now).toISOString(),
+    }
+    const activity: AsObject = (await rulesFor(type).fromClient?.(change, actor, stamped)) ?? stamped
+    // Lemmy cannot parse a Create or an Update without `cc`.
+    const addressing = { ...(['Create', 'Update'].includes(type) && { cc: [] }), ...addressingOf(activity) }
+    const stored = {
+      iri,
+      owner: actor.iri,
+      type,
+      object: idOf(activity.object),
+      readers: readersOf(activity, actorPart(actor.iri, 'followers')),
+      document: inWireForm(withoutBlindRecipients(readdressed(activity, addressing))),
+    }
+    await insertDocument(transaction, stored)
+    await listActivity(transaction, change.iris, stored)
+    await this.options.dispatch.send(change, stored)
+    return asPublished(transaction, stored)
+  }
+
+  /** Starts a change to the federation's data. */
+  async begin(transaction: Transaction): Promise<Change> {
+    // One activity can touch any actor's follows and collections, in any order. Finer locks would deadlock.
+    await transaction.lock('federation')
+    const { iris, actors, peers, logger, clock, allowsRepeatedAnnounce } = this.options
+    return {
+      transaction,
+      now: clock.now(),
+      iris,
+      actors,
+      peers,
+      identifiers: this.identifiers,
+      logger,
+      allowsRepeatedAnnounce,
+      publish: (actor, activity) => this.apply(transaction, { actor, activity }),
+    }
+  }
+}
+
+async function publishedUnder(
+  reader: Reader,
+  actor: LocalActor,
+  key: string | undefined,
+): Promise<Published | undefined> {
+  const iri = key === undefined ? undefined : await selectIdempotencyKey(reader, actor.iri, key)
+  const stored = iri === undefined ? undefined : await selectDocument(reader, iri)
+  return stored && asPublished(reader, stored)
+}
+
+async function asPublished(reader: Reader, stored: StoredDocument): Promise<Published> {
+  return { iri: stored.iri, object: stored.object, activity: await withCarriedObject(reader, stored) }
+}
+
+/** To address `following` is to address, blindly, those who are in it now. */
+async function withFollowingNamed(reader: Reader, actor: LocalActor, activity: AsObject): Promise<AsObject> {
+  const created = typesOf(activity).includes('Create') ? objectOf(activity.object) : undefined
+  const addressed = readersOf(addressingOf(activity, created ?? {}), undefined)
+  if (!addressed.includes(actorPart(actor.iri, 'following'))) return activity
+  return { ...activity, bcc: [...idsOf(activity.bcc), ...(await followedBy(reader, actor.iri))] }
+}

@@ -1,0 +1,51 @@
+import { deleteItem, insertItem } from '../../store/federation/collections.js'
+import {
+  deleteFollow,
+  type FollowRow,
+  markAccepted,
+  type Pair,
+  selectFollow,
+  selectFollows,
+} from '../../store/federation/follows.js'
+import type { Reader, Transaction } from '../../store/store.js'
+import { releaseRemoteActors } from '../../store/transport/remote-actors.js'
+import { EVERYONE } from '../documents/audience.js'
+import { actorPart, type Iris } from '../iris.js'
+import type { AsObject } from '../vocabulary/document.js'
+
+export async function follows(reader: Reader, follower: string, followed: string): Promise<boolean> {
+  return (await selectFollow(reader, { follower, followed }))?.accepted === 1
+}
+
+export async function followersOf(reader: Reader, followed: string): Promise<string[]> {
+  return (await selectFollows(reader, { followed, accepted: 1 })).map(({ follower }) => follower)
+}
+
+export async function followedBy(reader: Reader, follower: string): Promise<string[]> {
+  return (await selectFollows(reader, { follower, accepted: 1 })).map(({ followed }) => followed)
+}
+
+/** Every follow, accepted or waiting, with this actor at either end. */
+export async function followsAround(reader: Reader, actor: string): Promise<FollowRow[]> {
+  return [...(await selectFollows(reader, { follower: actor })), ...(await selectFollows(reader, { followed: actor }))]
+}
+
+export async function acceptFollow(transaction: Transaction, iris: Iris, pair: Pair): Promise<void> {
+  const { follower, followed } = pair
+  await markAccepted(transaction, pair)
+  if (iris.isLocal(followed)) await insertItem(transaction, actorPart(followed, 'followers'), follower, [EVERYONE])
+  if (iris.isLocal(follower)) await insertItem(transaction, actorPart(follower, 'following'), followed, [EVERYONE])
+}
+
+export async function endFollow(transaction: Transaction, pair: Pair): Promise<void> {
+  const { follower, followed } = pair
+  await deleteFollow(transaction, pair)
+  await releaseRemoteActors(transaction, [follower, followed])
+  await deleteItem(transaction, follower, [actorPart(followed, 'followers')])
+  await deleteItem(transaction, followed, [actorPart(follower, 'following')])
+}
+
+/** The Follow to embed in an answer or an Undo. Peers match it by its id, or by its pair of actors. */
+export function followActivity({ activity, follower, followed }: FollowRow): AsObject {
+  return { id: activity, type: 'Follow', actor: follower, object: followed }
+}

@@ -1,0 +1,41 @@
+import { Refusal } from '../../refusal.js'
+import type { Lookups } from '../activities/rules.js'
+import { parseHandle } from '../remote/handle.js'
+import { isPeerFault } from '../remote/peer-faults.js'
+import { blockTarget } from './blocks.js'
+
+/** The IRI of the local actor that a handle or an IRI names; nothing if it is another server's. */
+export async function locateLocally({ iris, actors }: Lookups, reference: string): Promise<string | undefined> {
+  const handle = parseHandle(reference)
+  if (handle ? handle.host !== iris.host : !iris.isLocal(reference)) return undefined
+  const name = handle?.name ?? iris.actorName(reference)
+  if (name === undefined) throw new Refusal('invalid', `${reference} is not an actor`)
+  return (await actors.named(name)).iri
+}
+
+/**
+ * The id of the actor behind a handle or an IRI, which may be the address of a profile page.
+ * An IRI whose server is down for now is taken as it is, since the delivery can wait.
+ */
+export async function locateActor(lookups: Lookups, reference: string): Promise<string> {
+  try {
+    return (await locateLocally(lookups, reference)) ?? (await lookups.peers.resolve(reference)).id
+  } catch (error) {
+    if (!isPeerFault(error)) throw error
+    if (error.kind !== 'unavailable')
+      throw new Refusal('invalid', `Cannot find the actor ${reference}: ${error.message}`)
+    if (parseHandle(reference)) throw error
+    return reference
+  }
+}
+
+/** Like `locateActor`, but any IRI will do, whatever its server says: an actor need not cooperate to be blocked. */
+export async function locateBlocked(lookups: Lookups, reference: string): Promise<string> {
+  if (blockTarget(reference) !== reference) return new URL(reference).href
+  try {
+    return await locateActor(lookups, reference)
+  } catch (error) {
+    if (isPeerFault(error) && !parseHandle(reference) && URL.canParse(reference)) return reference
+    throw error
+  }
+}

@@ -1,0 +1,9 @@
+import { type AsObject, valuesOf } from './document.js'
+
+const LISTS = ['tag', 'attachment', 'alsoKnownAs']
+
+/** A client's document in the shape that peers expect: no `null`, and a list wherever some of them take nothing else. */
+export function inWireForm(document: AsObject): AsObject {
+  const present = Object.entries(document).filter(([, value]) => value !== null && value !== undefined)
+  return Object.fromEntries(present.map(([key, value]) => [key, LISTS.includes(key) ? valuesOf(value) : value]))
+}
