@@ -1,5 +1,5 @@
 import type { Providers } from '../../lib/index.js'
-import type { Document } from '../../services/events/query/parse-query.js'
+import type { Document } from '../../services/events/document.js'
 import { decodeText } from '../../services/text/decode.js'
 import { SavedCalendarResource } from './saved-calendar.js'
 

@@ -8,9 +8,10 @@ import {
   type Providers,
   represent,
 } from '../../lib/index.js'
+import type { Document } from '../../services/events/document.js'
 import { formatNamed } from '../../services/events/query/formats.js'
 import { refuseFilterParameters } from '../../services/events/query/parameters.js'
-import { type Document, isQuery } from '../../services/events/query/parse-query.js'
+import { isQuery } from '../../services/events/query/parse-query.js'
 import type { Question, View } from '../../services/events/results.js'
 import { decodeText } from '../../services/text/decode.js'
 import { queryAddresses } from '../pages/calendar/addresses.js'

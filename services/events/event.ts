@@ -37,7 +37,7 @@ export interface Event {
   published?: number
   modified?: number
   sequence?: number
-  /** CLASS is PRIVATE or CONFIDENTIAL. */
+  /** CLASS is PRIVATE, CONFIDENTIAL or a program's own. */
   private?: boolean
   /** `feed` is RSS, Atom or JSON Feed. For `activitypub`, `id` is the object's IRI. */
   format: 'feed' | 'icalendar' | 'activitypub'

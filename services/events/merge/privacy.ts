@@ -3,7 +3,7 @@ import { Pacer } from '../../pacer.js'
 import type { Calendar, Channel, Event } from '../event.js'
 import type { Result } from '../result.js'
 
-/** Leaves out the events of CLASS PRIVATE or CONFIDENTIAL, with a warning that counts them. */
+/** Leaves out the private events, with a warning that counts them. */
 export function withoutPrivateEvents(calendar: Calendar): Calendar {
   return {
     channel: calendar.channel,

@@ -1,7 +1,7 @@
 import { fingerprint } from '../../fingerprint.js'
 import { Pacer } from '../../pacer.js'
 import type { Publication } from '../../store/events/publications.js'
-import { append } from '../readers/icalendar/revisions.js'
+import { append } from '../groups.js'
 import { shorten, versionOf, webLink } from './event-object.js'
 import type { Sighting, Survey } from './survey.js'
 

@@ -1,12 +1,9 @@
 import type { Event } from '../event.js'
 import { endOf, startOf } from '../merge/event-times.js'
-import { withoutPrivateEvents } from '../merge/privacy.js'
 import { allSources, type Source } from '../query/query.js'
 import type { SourceReport } from '../result.js'
 import type { Question, Results } from '../results.js'
 import { sourceKey } from '../sources/copy.js'
-import type { Reading } from '../sources/reading.js'
-import { RemoteSources } from '../sources/remote-sources.js'
 import { findZone, requireZone } from '../time/named-zones.js'
 import type { Zone } from '../time/zone.js'
 
@@ -36,14 +33,6 @@ export interface Survey {
   reports: readonly SourceReport[]
   /** Whether a source's event that was not sighted is surely gone. */
   isConclusive(source: string): boolean
-}
-
-/** A post cannot be taken back, so not even `private="include"` lets a private event into one. */
-export class PublicSources extends RemoteSources {
-  override async read(...asked: Parameters<RemoteSources['read']>): Promise<Reading> {
-    const reading = await super.read(...asked)
-    return { ...reading, calendar: reading.calendar && withoutPrivateEvents(reading.calendar) }
-  }
 }
 
 /** Runs a query without its `max`, so that an event that was only pushed out is not taken for a removed one. */

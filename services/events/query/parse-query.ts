@@ -1,8 +1,9 @@
-import type { Config } from '../../config/config.js'
 import { Refusal } from '../../refusal.js'
 import { parseDocument } from '../../templates/parse.js'
 import { asTemplate } from '../../templates/template.js'
 import { decodeText } from '../../text/decode.js'
+import type { Document } from '../document.js'
+import type { QuerySettings } from '../settings.js'
 import { requireZone } from '../time/named-zones.js'
 import { DAY } from '../time/zone.js'
 import { Clause } from './clause.js'
@@ -11,18 +12,6 @@ import { parseFilter } from './parse-filter.js'
 import { parseSource } from './parse-source.js'
 import type { Query } from './query.js'
 import { parseSpan } from './values.js'
-
-export type QuerySettings = Pick<Config, 'events' | 'limits'>
-
-/** A query or a calendar, as it was sent or saved. */
-export interface Document {
-  bytes: Uint8Array
-  charset?: string
-  /** What errors call it. */
-  name?: string
-  /** Where it came from, which relative addresses start from. */
-  base?: URL
-}
 
 export const DEFAULT_AHEAD = 30 * DAY
 const CALENDAR = /^BEGIN:VCALENDAR|<(rss|feed|rdf:RDF)[\s>]|jsonfeed\.org/im

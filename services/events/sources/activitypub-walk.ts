@@ -11,7 +11,7 @@ import {
 import { Refusal } from '../../refusal.js'
 import { htmlToText } from '../../text/html-to-text.js'
 import type { Channel } from '../event.js'
-import type { QuerySettings } from '../query/parse-query.js'
+import type { QuerySettings } from '../settings.js'
 import type { Listing } from './copy.js'
 import { isSourceFault } from './reading.js'
 

@@ -1,8 +1,8 @@
 import { fingerprint } from '../../fingerprint.js'
+import { calendarIn } from '../document.js'
 import type { Calendar } from '../event.js'
-import type { Document, QuerySettings } from '../query/parse-query.js'
 import { readActivityPub } from '../readers/activitypub.js'
-import { readCalendar } from '../readers/read-calendar.js'
+import type { QuerySettings } from '../settings.js'
 import type { Validators } from './downloader.js'
 
 /** What a source answered, in the form that is kept. */
@@ -32,12 +32,7 @@ export function sourceKey(address: URL): string {
 
 export async function readCopy({ format, body, charset, url }: Copy, settings: QuerySettings): Promise<Calendar> {
   if (format === 'activitypub') return readListing(JSON.parse(body.toString()), settings)
-  return readDocument({ bytes: body, charset, base: new URL(url) }, settings)
-}
-
-export function readDocument({ bytes, charset, base }: Document, { events, limits }: QuerySettings): Promise<Calendar> {
-  const bounds = { maxOccurrences: limits.occurrences, maxEvents: limits.events }
-  return readCalendar(bytes, { charset, baseUrl: base?.href, timeZone: events.time_zone, ...bounds })
+  return calendarIn({ bytes: body, charset, base: new URL(url) }, settings)
 }
 
 /** The items are read only when their events are first needed. */

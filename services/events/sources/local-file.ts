@@ -2,7 +2,8 @@ import { createReadStream } from 'node:fs'
 import { relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { Refusal } from '../../refusal.js'
-import type { Document, QuerySettings } from '../query/parse-query.js'
+import type { Document } from '../document.js'
+import type { QuerySettings } from '../settings.js'
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',

@@ -1,4 +1,5 @@
 import { Pacer } from '../../pacer.js'
+import { append } from '../groups.js'
 import type { MergedEvent, Result } from '../result.js'
 import { requireZone } from '../time/named-zones.js'
 import { DAY, startOfDay, toWall, type Zone } from '../time/zone.js'
@@ -23,9 +24,7 @@ async function byDay(events: readonly MergedEvent[], zone: Zone): Promise<Map<nu
   for (const event of events) {
     const start = event.start ?? event.published
     const day = start === undefined ? UNDATED : startOfDay(event.allDay ? start : toWall(start, zone))
-    const listed = days.get(day)
-    if (listed) listed.push(event)
-    else days.set(day, [event])
+    append(days, day, event)
     if (pacer.due) await pacer.rest()
   }
   return days

@@ -2,7 +2,7 @@ import { expandRule, type Meter } from '../../time/expand-rule.js'
 import { readDate } from '../../time/parse-date.js'
 import { parseRule, type Rule } from '../../time/recurrence-rule.js'
 import { DAY, parseOffset, type Zone } from '../../time/zone.js'
-import type { Component } from './components.js'
+import type { Component } from './component.js'
 
 /** Real zones stay far below these. They keep one look-up short, since it cannot pause. */
 const MAX_OBSERVANCES = 400

@@ -3,7 +3,7 @@ import { findZone } from '../../time/named-zones.js'
 import type { Zone } from '../../time/zone.js'
 import type { EntryContext } from '../entry.js'
 import { quote } from '../warnings.js'
-import type { Component } from './components.js'
+import type { Component } from './component.js'
 import { type Property, parameterOf, unescapeText } from './content-line.js'
 import { definedZone } from './defined-zone.js'
 
@@ -24,9 +24,7 @@ export class FileZones {
     calendar: Component,
     private readonly context: EntryContext,
   ) {
-    for (const child of calendar.children) {
-      if (child.name === 'VTIMEZONE') this.#definitions.set(keyOf(child.first('TZID')?.value ?? ''), child)
-    }
+    for (const zone of calendar.children) this.#definitions.set(keyOf(zone.first('TZID')?.value ?? ''), zone)
     const named = calendar.first('X-WR-TIMEZONE')
     this.fallback = named ? this.#resolve(named.value, context.zone) : context.zone
   }

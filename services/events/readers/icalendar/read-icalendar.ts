@@ -2,13 +2,16 @@ import { Pacer } from '../../../pacer.js'
 import { Refusal } from '../../../refusal.js'
 import type { DecodeOptions } from '../../../text/decode.js'
 import type { Calendar, Channel, Event } from '../../event.js'
+import { append } from '../../groups.js'
 import { type EntryContext, type Place, resolveLink } from '../entry.js'
 import { withoutDuplicates } from '../listed-calendar.js'
 import { CUT_SHORT, Warnings } from '../warnings.js'
-import { type Component, readComponents } from './components.js'
+import type { Component } from './component.js'
 import { Expansion, type Limits } from './expansion.js'
 import { FileZones } from './file-zones.js'
-import { append, type Family, recurs, settle } from './revisions.js'
+import { type Outline, parsed, readOutlines } from './outline.js'
+import { privacyAmong } from './private-events.js'
+import { type Family, recurs, settle } from './revisions.js'
 import { unfold } from './unfold.js'
 import { type Entry, readEntry } from './vevent.js'
 import { withoutEmailAddresses } from './vevent-text.js'
@@ -17,9 +20,9 @@ import { withoutEmailAddresses } from './vevent-text.js'
 export async function readICalendar(bytes: Uint8Array, options: DecodeOptions & Limits & Place): Promise<Calendar> {
   const pacer = new Pacer()
   const warnings = new Warnings()
-  const { calendars, complete } = await readComponents(await unfold(bytes, options, warnings.note, pacer), pacer)
+  const { outlines, complete } = await readOutlines(await unfold(bytes, options, warnings.note, pacer), pacer)
   const byUid = await readEntries(
-    calendars,
+    outlines,
     { zone: options.zone, baseUrl: options.baseUrl, warn: warnings.warn, note: warnings.note },
     pacer,
   )
@@ -41,52 +44,31 @@ export async function readICalendar(bytes: Uint8Array, options: DecodeOptions & 
     if (family.series.length > 0) families.push(family)
   }
   const limits = { maxOccurrences: options.maxOccurrences, maxEvents: options.maxEvents }
-  return recurringCalendar(readChannel(calendars[0], options.baseUrl), singles, families, limits, warnings)
+  return recurringCalendar(readChannel(outlines[0]?.calendar, options.baseUrl), singles, families, limits, warnings)
 }
 
 /** Entries by UID. One that has none stands alone. */
 async function readEntries(
-  calendars: readonly Component[],
+  outlines: readonly Outline[],
   context: EntryContext,
   pacer: Pacer,
 ): Promise<Map<string | Entry, Entry[]>> {
   const byUid = new Map<string | Entry, Entry[]>()
-  for (const calendar of calendars) {
+  for (const { calendar, events } of outlines) {
     const zones = new FileZones(calendar, context)
     // RFC 5546 §3.2.5: such a file cancels its events, whatever their STATUS.
     const cancels = calendar.text('METHOD')?.toUpperCase() === 'CANCEL'
     if (hasLooseEvent(calendar)) context.warn('An event was left out, since it lacks its BEGIN:VEVENT line.')
-    const hidden = await privateEvents(calendar, pacer)
-    // Each component is let go as soon as it is read, so a large file is never held twice.
-    const unread = calendar.children.reverse()
-    for (let component = unread.pop(); component; component = unread.pop()) {
-      if (pacer.due) await pacer.rest()
-      if (component.name !== 'VEVENT') continue
-      const entry = readEntry(component, hidden.has(component), zones, context)
+    const isPrivate = await privacyAmong(events, pacer)
+    await pacer.each(events, (unread) => {
+      const vevent = parsed(unread)
+      const entry = readEntry(vevent, isPrivate(vevent), zones, context)
       if (cancels) entry.event.status = 'cancelled'
       append(byUid, entry.event.id ?? entry, entry)
-    }
+    })
+    if (pacer.due) await pacer.rest()
   }
   return byUid
-}
-
-/** Those of a private CLASS, and their overrides, which often do not repeat it. */
-async function privateEvents(calendar: Component, pacer: Pacer): Promise<Set<Component>> {
-  const hidden = new Set<Component>()
-  const series = new Set<string | undefined>()
-  if (pacer.due) await pacer.rest()
-  for (const component of calendar.children) {
-    if (!component.first('CLASS')) continue
-    if (pacer.due) await pacer.rest()
-    if (!component.all('CLASS').some(({ value }) => /PRIVATE|CONFIDENTIAL/i.test(value))) continue
-    hidden.add(component)
-    if (!component.first('RECURRENCE-ID')) series.add(component.text('UID'))
-  }
-  for (const component of series.size > 0 ? calendar.children : []) {
-    if (pacer.due) await pacer.rest()
-    if (component.first('RECURRENCE-ID') && series.has(component.text('UID'))) hidden.add(component)
-  }
-  return hidden
 }
 
 function hasLooseEvent(calendar: Component): boolean {

@@ -1,5 +1,6 @@
 import type { Pacer } from '../../../pacer.js'
 import type { Event } from '../../event.js'
+import { append } from '../../groups.js'
 import type { DateReading } from '../../time/parse-date.js'
 import { startOfDay, toInstant, toWall } from '../../time/zone.js'
 import { datedId } from '../listed-calendar.js'
@@ -73,12 +74,6 @@ export async function settle(entries: readonly Entry[], pacer: Pacer): Promise<F
   return series.length > 0
     ? { singles, series, overrides, moved }
     : { singles: singles.concat(moved), series, overrides, moved: [] }
-}
-
-export function append<Key, Value>(groups: Map<Key, Value[]>, key: Key, value: Value): void {
-  const group = groups.get(key)
-  if (group) group.push(value)
-  else groups.set(key, [value])
 }
 
 /** Those with the highest SEQUENCE. Of two with one start, the one modified later stays, else the first. */

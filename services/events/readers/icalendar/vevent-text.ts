@@ -1,7 +1,7 @@
 import { htmlToText } from '../../../text/html-to-text.js'
 import type { Event } from '../../event.js'
 import { readStatus, resolveLink, titleAndStatus } from '../entry.js'
-import type { Component } from './components.js'
+import type { Component } from './component.js'
 import { type Property, parameterOf, splitText, unescapeText } from './content-line.js'
 
 /** DESCRIPTION is plain text, but Google Calendar puts HTML there. A lone `<b>` may be what someone typed. */

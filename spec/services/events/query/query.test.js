@@ -1,10 +1,10 @@
 import t from 'tap'
 import { resolveConfig } from '#services/config/config'
+import { calendarIn } from '#services/events/document'
 import { parseQuery } from '#services/events/query/parse-query'
 import { regexpPattern } from '#services/events/query/patterns'
 import { parseShortForm } from '#services/events/query/short-form'
 import { Results } from '#services/events/results'
-import { readDocument } from '#services/events/sources/copy'
 import { Refusal } from '#services/refusal'
 import { StoreFailure } from '#services/store/store-failure'
 import { feed, icalendar, item, query, titles } from '../../../support/calendars.js'
@@ -22,7 +22,7 @@ function question(parsed, files, settings) {
     const file = files[url.pathname.slice(1)]
     if (file instanceof Error) throw file
     if (file === undefined) throw new Refusal('upstream', 'It is down')
-    return { calendar: await readDocument({ bytes: Buffer.from(file) }, config(settings)), freshUntil: Infinity }
+    return { calendar: await calendarIn({ bytes: Buffer.from(file) }, config(settings)), freshUntil: Infinity }
   }
   return { key: 'key', query: parsed, size: 0, read }
 }

@@ -284,3 +284,26 @@ t.test('a fold holds wherever a large file is cut into pieces', async (t) => {
     t.ok(description === `${'ab'.repeat(20_000)}c` && title === 'Last')
   }
 })
+
+t.test("a program's own CLASS is private too", async (t) => {
+  const classes = ['PUBLIC', 'Default', 'PRIVATE', 'X-STAFF-ONLY', 'PUBLIC|class;x-a=1:private']
+  const { events } = await read(ics(...classes.map((name, uid) => vevent(`CLASS:${name}`, uid))))
+  t.same(
+    events.map((event) => event.private === true),
+    [false, false, true, true, true],
+  )
+})
+
+t.test('an event reads the same wherever a large file is cut, and with its zone defined last', async (t) => {
+  const alarm = 'BEGIN:VALARM|SUMMARY:Ring|END:VALARM'
+  const zone = 'BEGIN:VTIMEZONE|TZID:Club|BEGIN:STANDARD|TZOFFSETTO:+0300|END:STANDARD|END:VTIMEZONE'
+  const event = vevent(`DTSTART;TZID=Club:20270301T100000|${alarm}|SUMMARY:Tea|CLASS:PRIVATE`)
+  const expected = await read(ics(event, zone))
+  t.match(expected.events, [{ title: 'Tea', start: Date.parse('2027-03-01T07:00Z'), private: true }])
+  const differing = []
+  for (let padding = 32 * 1024 - 250; padding < 32 * 1024; padding++) {
+    const found = await read(ics(`X-PAD:${'x'.repeat(padding)}`, event, zone))
+    if (JSON.stringify(found) !== JSON.stringify(expected)) differing.push(padding)
+  }
+  t.same(differing, [])
+})

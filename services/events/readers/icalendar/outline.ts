@@ -1,0 +1,113 @@
+import type { Pacer } from '../../../pacer.js'
+import { checkEntryCount, MAX_TEXT_LENGTH } from '../entry.js'
+import { Component } from './component.js'
+import { parseLine } from './content-line.js'
+
+const CONTROLS = /[^\t\n -\ufffd]|\ufeff/g
+const BOUNDARY = /\n([^\S\n]*(?:(BEGIN)|END)[^\S\n]*[;:][^\n]*)/gi
+/** So much is parsed without a pause. */
+const MAX_UNPARSED = 32 * 1024
+
+/**
+ * A VEVENT cannot be understood before its file's last zone is known. Until then it stays text, unless it is very
+ * long: parsed, all of a file's would take several times the memory.
+ */
+export type UnreadEvent = string | Component
+
+/** One VCALENDAR. Its own children are its VTIMEZONEs. */
+export interface Outline {
+  calendar: Component
+  events: UnreadEvent[]
+}
+
+export function parsed(event: UnreadEvent): Component {
+  return typeof event === 'string' ? new Component('VEVENT').read(event) : event
+}
+
+/** Divides a file into its components. A forgotten END is made up for. */
+export async function readOutlines(
+  chunks: Iterable<string>,
+  pacer: Pacer,
+): Promise<{ outlines: Outline[]; complete: boolean }> {
+  const reader = new OutlineReader()
+  let partial = '\n'
+  for (const written of chunks) {
+    const chunk = written.replace(CONTROLS, '')
+    const [first, last] = [chunk.indexOf('\n'), chunk.lastIndexOf('\n')]
+    if (partial.length <= MAX_TEXT_LENGTH + 1) partial += first < 0 ? chunk : chunk.slice(0, first)
+    if (first >= 0) {
+      reader.read(partial)
+      reader.read(chunk.slice(first, last))
+      partial = chunk.slice(last)
+    }
+    if (pacer.due) await pacer.rest()
+  }
+  return { outlines: reader.outlines, complete: reader.complete }
+}
+
+class OutlineReader {
+  readonly outlines: Outline[] = []
+  complete = false
+  /** What is being read. It joins its calendar only once it has ended. */
+  #event: UnreadEvent | undefined
+  #zone: Component | undefined
+  #observance: Component | undefined
+  /** The name of a component that is being passed over. */
+  #skipping: string | undefined
+  #entries = 0
+
+  /** Takes whole lines, each after its line end. */
+  read(lines: string): void {
+    let from = 0
+    for (const { 0: whole, 1: line = '', 2: begins, index } of lines.matchAll(BOUNDARY)) {
+      if (index > from) this.#keep(lines.slice(from, index))
+      from = index + whole.length
+      const name = parseLine(line)?.value.trim().toUpperCase()
+      if (name === undefined) continue
+      if (begins) this.#begin(name)
+      else this.#end(name)
+    }
+    if (lines.length > from) this.#keep(lines.slice(from))
+  }
+
+  #keep(lines: string): void {
+    if (this.#skipping) return
+    const event = this.#event
+    if (event === undefined) (this.#observance ?? this.#zone ?? this.outlines.at(-1)?.calendar)?.read(lines)
+    else if (typeof event === 'string' && event.length + lines.length <= MAX_UNPARSED) this.#event = event + lines
+    else this.#event = parsed(event).read(lines)
+  }
+
+  #begin(name: string): void {
+    if (name !== 'VALARM') checkEntryCount(++this.#entries)
+    if (name === 'VCALENDAR' || name === 'VEVENT' || name === 'VTIMEZONE') {
+      this.#close()
+      if (name === 'VCALENDAR' || this.outlines.length === 0)
+        this.outlines.push({ calendar: new Component('VCALENDAR'), events: [] })
+      if (name === 'VEVENT') this.#event = ''
+      if (name === 'VTIMEZONE') this.#zone = new Component(name)
+      this.complete = false
+    } else if ((name === 'STANDARD' || name === 'DAYLIGHT') && this.#zone) {
+      this.#observance = new Component(name)
+      this.#zone.children.push(this.#observance)
+    } else if (/^(V[A-Z]+|X-[\w-]+|PARTICIPANT)$/.test(name)) this.#skipping ??= name
+  }
+
+  #end(name: string): void {
+    const open = this.#event === undefined ? this.#zone?.name : 'VEVENT'
+    if (name === this.#skipping) this.#skipping = undefined
+    else if (name === this.#observance?.name) this.#observance = undefined
+    else if (name === open || name === 'VCALENDAR') this.#close()
+    this.complete ||= name === 'VCALENDAR'
+  }
+
+  #close(): void {
+    const outline = this.outlines.at(-1)
+    if (this.#event !== undefined) outline?.events.push(this.#event)
+    if (this.#zone) outline?.calendar.children.push(this.#zone)
+    this.#event = undefined
+    this.#zone = undefined
+    this.#observance = undefined
+    this.#skipping = undefined
+  }
+}

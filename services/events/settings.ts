@@ -1,0 +1,3 @@
+import type { Config } from '../config/config.js'
+
+export type QuerySettings = Pick<Config, 'events' | 'limits'>

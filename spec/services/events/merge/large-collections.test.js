@@ -1,0 +1,49 @@
+import fc from 'fast-check'
+import t from 'tap'
+import { ordered } from '#services/events/merge/order'
+import { TextSet } from '#services/events/merge/text-set'
+import { END_OF_TIME, UTC } from '#services/events/time/zone'
+import { Pacer } from '#services/pacer'
+
+const SEED = 20270301
+const YEAR_100 = Date.parse('0100-01-01T00:00:00Z')
+const compare = (one, other) => (one < other ? -1 : one > other ? 1 : 0)
+
+function plainlyOrdered(events, { order, max }) {
+  const age = ({ published }) => (order === 'published' ? -(published ?? -Infinity) : 0)
+  const start = ({ start, published }) => start ?? published ?? Infinity
+  return events
+    .toSorted((a, b) => compare(age(a), age(b)) || compare(start(a), start(b)) || compare(a.id, b.id))
+    .slice(0, max)
+}
+
+async function agrees(events, filter) {
+  const ids = (list) => JSON.stringify(list.map(({ id }) => id))
+  return ids(await ordered(events, filter, UTC, new Pacer())) === ids(plainlyOrdered(events, filter))
+}
+
+t.test('a result is in the order that a plain sort gives', async (t) => {
+  const time = fc.oneof(
+    fc.constantFrom(undefined, 0, 1, -1, 2048, 2 ** 33, YEAR_100, END_OF_TIME),
+    fc.integer({ min: YEAR_100, max: END_OF_TIME }),
+  )
+  const event = fc.record({ id: fc.string({ unit: 'binary', maxLength: 3 }), start: time, published: time })
+  const events = fc.uniqueArray(event, { selector: ({ id }) => id, maxLength: 60, size: 'max' })
+  const filter = fc.record({
+    order: fc.constantFrom('start', 'published'),
+    max: fc.option(fc.nat(70), { nil: undefined }),
+  })
+  await t.resolves(fc.assert(fc.asyncProperty(events, filter, agrees), { seed: SEED, numRuns: 300 }))
+
+  const tied = Array.from({ length: 10_000 }, (_, index) => ({ id: `e${(index * 7919) % 10_007}`, start: 0 }))
+  t.ok(await agrees(tied, { order: 'start' }), 'also where thousands start together')
+})
+
+t.test('a TextSet holds what a Set would, also where hashes collide', async (t) => {
+  // Of so many texts, some twenty pairs share their 32 bits.
+  const texts = Array.from({ length: 400_000 }, (_, index) => `${index}@club.example`)
+  const set = new TextSet()
+  t.equal(texts.filter((text) => set.has(text) || !set.add(text)).length, 0)
+  t.equal(texts.filter((text) => !set.has(text) || set.add(text)).length, 0)
+  t.same([set.size, set.has(''), set.add(''), set.has('')], [texts.length, false, true, true])
+})
