@@ -1,5 +1,5 @@
 import type { ApplicationOptions, ResourceRequest } from '../lib/index.js'
-import type { Logger } from '../services/logger.js'
+import type { Logger } from '../services/logging/logger.js'
 import { Repeats } from '../services/logging/repeats.js'
 import type { Core } from './wiring/core.js'
 

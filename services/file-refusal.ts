@@ -1,3 +1,4 @@
+import { errorCode } from './error-code.js'
 import { Refusal, type RefusalKind } from './refusal.js'
 
 const CAUSES = new Map<unknown, [RefusalKind, string]>([
@@ -15,6 +16,6 @@ const CAUSES = new Map<unknown, [RefusalKind, string]>([
 
 /** Turns a file system's error that a user can mend into a refusal that starts with `failed`. Others stay as they are. */
 export function fileRefusal(error: unknown, failed: string): unknown {
-  const known = error instanceof Error && 'code' in error ? CAUSES.get(error.code) : undefined
+  const known = CAUSES.get(errorCode(error))
   return known ? new Refusal(known[0], `${failed}: ${known[1]}`, { cause: error }) : error
 }

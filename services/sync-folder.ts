@@ -1,4 +1,5 @@
 import { open } from 'node:fs/promises'
+import { errorCode } from './error-code.js'
 
 /** How Windows and some network volumes say that they sync no folder. */
 const UNSUPPORTED = /^(EACCES|EBADF|EINVAL|EISDIR|ENOSYS|ENOTSUP|EPERM)$/
@@ -9,6 +10,6 @@ export async function syncFolder(path: string): Promise<void> {
     const folder = await open(path)
     await folder.sync().finally(() => folder.close())
   } catch (error) {
-    if (!(error instanceof Error && 'code' in error && UNSUPPORTED.test(String(error.code)))) throw error
+    if (!UNSUPPORTED.test(errorCode(error) ?? '')) throw error
   }
 }

@@ -34,7 +34,7 @@ async function serve(command: Command): Promise<void> {
   const { config, file } = await configOf(command)
   preload('./server.js')
   const { GRACE, runServer } = await import('../server.js')
-  const { createLogger } = await import('../../services/logger.js')
+  const { createLogger } = await import('../../services/logging/logger.js')
   // Node's own report would print every property of the error, secrets included.
   process.on('uncaughtException', (error) => {
     createLogger('error', config).error({ err: error }, 'The server crashed')

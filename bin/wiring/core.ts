@@ -1,7 +1,7 @@
 import { RateLimit } from '../../resources/operations/rate-limit.js'
 import { type Clock, systemClock } from '../../services/clock.js'
 import type { Config } from '../../services/config/config.js'
-import { createLogger, type Logger } from '../../services/logger.js'
+import { createLogger, type Logger } from '../../services/logging/logger.js'
 import { anyAddress, isPublicAddress } from '../../services/net/addresses.js'
 import { HttpClient } from '../../services/net/http-client.js'
 import { openStore } from '../../services/store/open-store.js'

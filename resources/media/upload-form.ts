@@ -6,8 +6,7 @@ import { countedChunks } from '../../services/counted-chunks.js'
 import { textOf } from '../../services/federation/vocabulary/document.js'
 import { readDocument } from '../../services/federation/vocabulary/read-document.js'
 import type { IncomingFile } from '../../services/media/media-library.js'
-import { Refusal } from '../../services/refusal.js'
-import { refusalIn } from '../../services/refusal-in.js'
+import { Refusal, refusalIn } from '../../services/refusal.js'
 
 const USAGE = 'send one part named "file", and at most one named "object", such as {"name": "the alt text"}'
 

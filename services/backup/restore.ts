@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { Refusal } from '../refusal.js'
-import { refusalIn } from '../refusal-in.js'
+import { Refusal, refusalIn } from '../refusal.js'
 import { insertRows, setLastSeq, startAfresh } from '../store/copy/filling.js'
 import type { Table } from '../store/copy/layout.js'
 import { blobsInUse } from '../store/copy/reading.js'

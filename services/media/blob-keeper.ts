@@ -1,5 +1,5 @@
 import type { Clock } from '../clock.js'
-import type { Logger } from '../logger.js'
+import type { Logger } from '../logging/logger.js'
 import { Refusal } from '../refusal.js'
 import {
   claimBlobs,

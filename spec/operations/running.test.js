@@ -178,7 +178,7 @@ const hasScript = spawnSync('script', ['--version'], { encoding: 'utf8' }).stdou
 t.test('on a terminal, the log is text', { skip: !hasScript && "it needs util-linux's script" }, async (t) => {
   const env = {
     NODE: process.execPath,
-    PROGRAM: `import(${built('services/logger')}).then((m) => m.createLogger('info').warn({ to: 'a b', n: 2 }, 'Hello'))`,
+    PROGRAM: `import(${built('services/logging/logger')}).then((m) => m.createLogger('info').warn({ to: 'a b', n: 2 }, 'Hello'))`,
   }
   const typescript = join(temporaryFolder(), 'typescript')
   const { stdout } = await launch('script', ['-qc', '"$NODE" -e "$PROGRAM"', typescript], { env }).exited

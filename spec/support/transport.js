@@ -1,6 +1,6 @@
 import { createTransport } from '#bin/wiring/transport'
 import { resolveConfig } from '#services/config/config'
-import { createLogger } from '#services/logger'
+import { createLogger } from '#services/logging/logger'
 import { HttpClient } from '#services/net/http-client'
 import { openStore } from '#services/store/open-store'
 import { TestClock } from './clock.js'

@@ -1,5 +1,5 @@
 import type { Clock } from '../../clock.js'
-import type { Logger } from '../../logger.js'
+import type { Logger } from '../../logging/logger.js'
 import type { CalendarName } from '../../store/events/calendars.js'
 import { selectUnsynced } from '../../store/events/syncs.js'
 import type { Reader } from '../../store/store.js'

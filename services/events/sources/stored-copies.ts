@@ -1,5 +1,5 @@
 import type { Clock } from '../../clock.js'
-import type { Logger } from '../../logger.js'
+import type { Logger } from '../../logging/logger.js'
 import { replaceCopy, selectCopy, selectCopyHash, trimCopies } from '../../store/events/source-copies.js'
 import type { Store } from '../../store/store.js'
 import type { Copy } from './copy.js'

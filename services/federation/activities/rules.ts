@@ -1,4 +1,4 @@
-import type { Logger } from '../../logger.js'
+import type { Logger } from '../../logging/logger.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
 import type { Reader, Transaction } from '../../store/store.js'
 import type { Actors, LocalActor } from '../actors/actors.js'

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../../clock.js'
-import type { Logger } from '../../logger.js'
+import type { Logger } from '../../logging/logger.js'
 import { FetchFailure } from '../../net/fetch-failure.js'
 import { Refusal } from '../../refusal.js'
 import type { Reader } from '../../store/store.js'

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { setMaxListeners } from 'node:events'
 import type { Clock } from '../../clock.js'
-import type { Logger } from '../../logger.js'
+import type { Logger } from '../../logging/logger.js'
 import type { Store, Transaction } from '../../store/store.js'
 import { hastenWaiting, lockQueue, pruneDeliveries } from '../../store/transport/deliveries.js'
 import { dueDeliveries, endLeases, hasWork, lease, renewLeases } from '../../store/transport/leases.js'

@@ -1,4 +1,4 @@
-import type { Logger } from '../../logger.js'
+import type { Logger } from '../../logging/logger.js'
 import type { Transaction } from '../../store/store.js'
 import { finishDeliveries, readdress, recordFailure } from '../../store/transport/deliveries.js'
 import { doubtInbox } from '../../store/transport/remote-actors.js'

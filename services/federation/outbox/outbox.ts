@@ -1,5 +1,5 @@
 import type { Clock } from '../../clock.js'
-import type { Logger } from '../../logger.js'
+import type { Logger } from '../../logging/logger.js'
 import { insertDocument, type StoredDocument, selectDocument } from '../../store/federation/documents.js'
 import {
   deleteIdempotencyKeys,

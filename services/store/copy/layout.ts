@@ -1,5 +1,6 @@
 import { type Kysely, sql } from 'kysely'
 import { migrateWithin } from '../migrate.js'
+import type { Schema } from '../schema.js'
 import { SqliteStore } from '../sqlite/sqlite-store.js'
 import type { Reader } from '../store.js'
 
@@ -30,10 +31,9 @@ export async function layoutOf(version: number): Promise<Table[]> {
   }
 }
 
-/** For queries on tables that are known only as the program runs. */
-export function anyTables({ sql }: Reader): Kysely<Record<string, Row>> {
-  // `Schema` describes the latest version alone.
-  return sql as unknown as Kysely<Record<string, Row>>
+/** For queries on tables that are known only as the program runs: `Schema` describes the latest version alone. */
+export function anyTables({ sql }: Reader): Kysely<Schema & Record<string, Row>> {
+  return sql.withTables<Record<string, Row>>()
 }
 
 async function describeTables(reader: Reader): Promise<Table[]> {

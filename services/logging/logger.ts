@@ -1,9 +1,9 @@
 import { unescape as percentDecode } from 'node:querystring'
 import { isatty } from 'node:tty'
 import { destination, type Logger as Pino, pino, stdTimeFunctions } from 'pino'
-import type { Config } from './config/config.js'
-import { readable } from './logging/readable.js'
-import { Redaction } from './logging/redaction.js'
+import type { Config } from '../config/config.js'
+import { readable } from './readable.js'
+import { Redaction } from './redaction.js'
 
 export type Logger = Pick<Pino, 'debug' | 'info' | 'warn' | 'error'>
 
