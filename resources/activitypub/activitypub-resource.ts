@@ -1,4 +1,5 @@
 import type { HttpError, Providers } from '../../lib/index.js'
+import type { Listing } from '../../services/federation/documents/collections.js'
 import { tombstone } from '../../services/federation/documents/posts.js'
 import { isPeerFault } from '../../services/federation/remote/peer-faults.js'
 import { type AsObject, typesOf } from '../../services/federation/vocabulary/document.js'
@@ -7,6 +8,7 @@ import { PageRepresentation } from '../pages/page-representation.js'
 import type { Page } from '../pages/site.js'
 import { ActorResource } from './actor-resource.js'
 import type { FederationContext } from './context.js'
+import { cursorOf } from './paging.js'
 import { providesDocument } from './representations.js'
 
 /** An actor's ActivityPub document, whose content may depend on who reads it. */
@@ -42,6 +44,12 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
   protected reader(): Promise<string | undefined> {
     this.identified ??= this.login ? Promise.resolve(this.login.iri) : this.signer()
     return this.identified
+  }
+
+  /** One of the actor's collections, or the page that the request asks for, holding what the reader may see. */
+  protected async collection(iri: string, listing: Listing): Promise<AsObject> {
+    const view = { iri, host: this.actor.iri, reader: await this.reader() }
+    return this.context.collections.document(view, cursorOf(this.request), listing)
   }
 
   /** What stands where the resource was, once it is gone. */

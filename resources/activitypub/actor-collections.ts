@@ -6,15 +6,13 @@ import { collectionPage, hasPage } from '../pages/social/actor-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
 import { cursorOf } from './paging.js'
 
-/** One of an actor's collections, or a page of it, holding what the reader may see. */
+/** A collection that an actor's profile names. */
 export abstract class ActorCollection extends ActivityPubResource {
   protected abstract readonly part: ActorPart
   protected readonly listing: Listing = 'iris'
 
-  protected async document(): Promise<AsObject> {
-    const host = this.actor.iri
-    const view = { iri: actorPart(host, this.part), host, reader: await this.reader() }
-    return this.context.collections.document(view, cursorOf(this.request), this.listing)
+  protected document(): Promise<AsObject> {
+    return this.collection(actorPart(this.actor.iri, this.part), this.listing)
   }
 
   protected override isPublic(): boolean {

@@ -9,11 +9,13 @@ import { ActivityPubResource } from './activitypub-resource.js'
 import { cursorOf } from './paging.js'
 import { tagOf } from './representations.js'
 
-/** Exists only for its audience. */
+/** Exists only for the audience of the stored document that the path names. */
 abstract class AddressedResource extends ActivityPubResource<{ name: string; id: string }> {
   private found: StoredDocument | undefined
 
-  protected abstract iri(): string
+  protected iri(): string {
+    return objectIri(this.actor.iri, this.params.id)
+  }
 
   protected get stored(): StoredDocument {
     if (!this.found) throw new Error('The document is not known before resourceExists')
@@ -39,10 +41,6 @@ abstract class AddressedResource extends ActivityPubResource<{ name: string; id:
 }
 
 export class PostedObject extends AddressedResource {
-  protected iri(): string {
-    return objectIri(this.actor.iri, this.params.id)
-  }
-
   protected document(): AsObject {
     return this.stored.document
   }
@@ -65,13 +63,8 @@ export class PostedActivity extends PostedObject {
 abstract class ObjectCollection extends AddressedResource {
   protected abstract readonly part: ObjectPart
 
-  protected iri(): string {
-    return objectIri(this.actor.iri, this.params.id)
-  }
-
-  protected async document(): Promise<AsObject> {
-    const view = { iri: objectPart(this.iri(), this.part), host: this.actor.iri, reader: await this.reader() }
-    return this.context.collections.document(view, cursorOf(this.request), 'iris')
+  protected document(): Promise<AsObject> {
+    return this.collection(objectPart(this.iri(), this.part), 'iris')
   }
 
   protected page(): Promise<Page> {

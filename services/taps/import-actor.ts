@@ -20,6 +20,14 @@ export interface ImportParts {
   clock: Clock
 }
 
+interface Importing {
+  transaction: Transaction
+  iris: Iris
+  actor: string
+  history: History
+  now: number
+}
+
 /** Takes over a TAPS actor, whole or not at all. Nothing is delivered: other servers have seen it all already. */
 export async function importActor(parts: ImportParts, path: string): Promise<{ actor: LocalActor; history: History }> {
   const { config, iris, actors, clock } = parts
@@ -31,9 +39,10 @@ export async function importActor(parts: ImportParts, path: string): Promise<{ a
   const history = historyOf(iri, await folder.files(iri))
   const actor = await actors.create({ ...identity, profile }, async (transaction) => {
     await transaction.lock('federation')
-    await saveObjects(transaction, iri, history, clock.now())
-    await saveActivities(transaction, iris, iri, history, clock.now())
-    await saveFollows(transaction, iris, iri, history, clock.now())
+    const importing = { transaction, iris, actor: iri, history, now: clock.now() }
+    await saveObjects(importing)
+    await saveActivities(importing)
+    await saveFollows(importing)
   })
   return { actor, history }
 }
@@ -43,7 +52,7 @@ function byObject({ activities }: History, type: string): Map<string | undefined
   return new Map(activities.filter((one) => hasType(one, type)).map((one) => [idOf(one.object), one]))
 }
 
-async function saveObjects(transaction: Transaction, actor: string, history: History, now: number): Promise<void> {
+async function saveObjects({ transaction, actor, history, now }: Importing): Promise<void> {
   const creations = byObject(history, 'Create')
   const deletions = byObject(history, 'Delete')
   for (const object of history.objects) {
@@ -59,13 +68,7 @@ async function saveObjects(transaction: Transaction, actor: string, history: His
   }
 }
 
-async function saveActivities(
-  transaction: Transaction,
-  iris: Iris,
-  actor: string,
-  history: History,
-  now: number,
-): Promise<void> {
+async function saveActivities({ transaction, iris, actor, history, now }: Importing): Promise<void> {
   const undone = byObject(history, 'Undo')
   for (const activity of history.activities) {
     const object = idOf(activity.object)
@@ -85,13 +88,7 @@ async function saveActivities(
   }
 }
 
-async function saveFollows(
-  transaction: Transaction,
-  iris: Iris,
-  actor: string,
-  history: History,
-  now: number,
-): Promise<void> {
+async function saveFollows({ transaction, iris, actor, history, now }: Importing): Promise<void> {
   const sent = byObject(history, 'Follow')
   const follows = [
     ...history.followers.map((follower) => ({ follower, followed: actor, id: undefined })),

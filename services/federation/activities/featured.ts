@@ -1,23 +1,33 @@
 import { Refusal } from '../../refusal.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
-import type { LocalActor } from '../actors/actors.js'
+import type { Transaction } from '../../store/store.js'
 import { actorPart } from '../iris.js'
 import { ownDocument } from '../ownership/owners.js'
 import { isActivity } from '../vocabulary/activity-types.js'
-import { type AsObject, idOf } from '../vocabulary/document.js'
-import type { Arrival, Change } from './rules.js'
+import { idOf } from '../vocabulary/document.js'
+import type { ActivityRules } from './rules.js'
+import { toAudienceOf } from './subjects.js'
 
-/** The post that a client's Add or Remove pins or unpins. */
-export async function postToFeature(change: Change, actor: LocalActor, activity: AsObject): Promise<StoredDocument> {
-  const featured = actorPart(actor.iri, 'featured')
-  if (idOf(activity.target) !== featured) throw new Refusal('forbidden', `target must be ${featured}`)
-  const post = await ownDocument(change, actor, activity)
-  if (isActivity(post.document)) throw new Refusal('invalid', 'object must be a post, not an activity')
-  return post
-}
+/** What Add and Remove share. `edit` changes the actor's `featured`, which is the one target that a client may name. */
+export function featuredRules(
+  edit: (transaction: Transaction, featured: string, post: StoredDocument) => Promise<unknown>,
+): ActivityRules {
+  return {
+    requires: ['object', 'target'],
 
-/** We keep no copies of other servers' collections, and they may not touch ours. */
-export async function refuseLocalTarget({ iris }: Change, { activity }: Arrival): Promise<void> {
-  const target = idOf(activity.target)
-  if (target && iris.isLocal(target)) throw new Refusal('forbidden', `target: only its owner can change ${target}`)
+    async fromClient(change, actor, activity) {
+      const target = actorPart(actor.iri, 'featured')
+      if (idOf(activity.target) !== target) throw new Refusal('forbidden', `target must be ${target}`)
+      const post = await ownDocument(change, actor, activity)
+      if (isActivity(post.document)) throw new Refusal('invalid', 'object must be a post, not an activity')
+      await edit(change.transaction, target, post)
+      return toAudienceOf(post, { ...activity, target })
+    },
+
+    /** We keep no copies of other servers' collections, and they may not touch ours. */
+    async fromServer({ iris }, { activity }) {
+      const target = idOf(activity.target)
+      if (target && iris.isLocal(target)) throw new Refusal('forbidden', `target: only its owner can change ${target}`)
+    },
+  }
 }

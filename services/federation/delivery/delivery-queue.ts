@@ -9,11 +9,11 @@ import {
 } from '../../store/transport/deliveries.js'
 import { addressableActors } from '../../store/transport/remote-actors.js'
 import type { Destination } from '../../store/transport/tables.js'
-import { hostOf } from '../remote/signed-client.js'
-import { type AsObject, hasType, idOf, objectOf, withContext } from '../vocabulary/document.js'
+import { type AsObject, hasType, hostOf, idOf, objectOf, withContext } from '../vocabulary/document.js'
 import { PATIENCE } from './retries.js'
 
-export interface Dispatch {
+/** An activity and where it is to go. */
+interface Outgoing {
   /** The local actor whose key signs. */
   sender: string
   activity: AsObject
@@ -47,7 +47,7 @@ export class DeliveryQueue {
   ) {}
 
   /** Commits the deliveries with the caller's change. It asks no peer anything, and takes no lock. */
-  async enqueue(transaction: Transaction, { sender, activity, to, blind = [], body }: Dispatch): Promise<void> {
+  async enqueue(transaction: Transaction, { sender, activity, to, blind = [], body }: Outgoing): Promise<void> {
     if (to.length + blind.length === 0) return
     const known = await addressableActors(transaction, [...to, ...blind])
     const destinations = new Map<string, Destination>()

@@ -16,8 +16,7 @@ import {
 } from '../../store/federation/strangers.js'
 import type { Transaction } from '../../store/store.js'
 import type { Iris } from '../iris.js'
-import { hostOf } from '../remote/signed-client.js'
-import { sameOrigin } from '../vocabulary/document.js'
+import { hostOf, sameOrigin } from '../vocabulary/document.js'
 import type { Admission } from './admission.js'
 
 /** About what a row takes with its index entries, beside the document in it. */

@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../../clock.js'
 import { Refusal } from '../../refusal.js'
-import { StoreFailure } from '../../store/store-failure.js'
+import { hostOf } from '../vocabulary/document.js'
 import { Allowance } from './allowance.js'
+import { isPeerFault } from './peer-faults.js'
 import { type Peers, withoutFragment } from './peers.js'
-import { hostOf } from './signed-client.js'
 
 const FETCHES_PER_DOCUMENT = 5
 const FAILURES_PER_HOST = 120
@@ -48,7 +48,7 @@ export class KeyFetcher {
       this.lastFailures.delete(keyId)
       return undefined
     } catch (error) {
-      if (!(error instanceof Refusal) || error instanceof StoreFailure) throw error
+      if (!isPeerFault(error)) throw error
       this.failures.spend(host)
       this.lastFailures.set(keyId, error)
       return error

@@ -1,7 +1,7 @@
 import { Refusal } from '../../refusal.js'
 import { StoreFailure } from '../../store/store-failure.js'
 
-/** A refusal that says something of the input or of another server. Our own database's failure is never forgiven. */
+/** A refusal that says something of the input or of another server. A failure of our own database is none. */
 export function isPeerFault(error: unknown): error is Refusal {
   return error instanceof Refusal && !(error instanceof StoreFailure)
 }

@@ -1,9 +1,8 @@
 import { Refusal } from '../../refusal.js'
 import type { RemoteActorRow } from '../../store/transport/tables.js'
-import { type AsObject, idOf, objectOf, objectsOf } from '../vocabulary/document.js'
+import { type AsObject, hostOf, idOf, objectOf, objectsOf } from '../vocabulary/document.js'
 import { MAX_ID_BYTES } from '../vocabulary/validate.js'
 import { parseHandle } from './handle.js'
-import { hostOf } from './signed-client.js'
 
 /** Of a longer profile only the essentials are stored, so that strangers cannot fill the disk with theirs. */
 const MAX_STORED_LENGTH = 32 * 1024

@@ -1,3 +1,4 @@
+import { parse } from 'content-type'
 import { FetchFailure } from '../../net/fetch-failure.js'
 import type { FetchedResponse } from '../../net/http-client.js'
 import { Refusal, type RefusalKind } from '../../refusal.js'
@@ -45,8 +46,7 @@ export async function documentIn(
 
 /** Plain JSON will not do: a server that lets its users upload files would let them speak for each other. */
 export function isActivityPubType(field: string): boolean {
-  const [type, ...parameters] = field.split(';').map((part) => part.trim().toLowerCase())
-  const isProfile = (parameter: string): boolean =>
-    parameter.startsWith('profile=') && parameter.slice(8).split(/["\s]/).includes(ACTIVITY_STREAMS)
-  return type === 'application/activity+json' || (type === 'application/ld+json' && parameters.some(isProfile))
+  const { type, parameters } = parse(field)
+  const profiles = parameters.profile?.split(/\s+/) ?? []
+  return type === 'application/activity+json' || (type === 'application/ld+json' && profiles.includes(ACTIVITY_STREAMS))
 }

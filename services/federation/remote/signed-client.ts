@@ -7,7 +7,7 @@ import { cavage } from '../signatures/cavage.js'
 import { rfc9421 } from '../signatures/rfc9421.js'
 import type { Scheme } from '../signatures/scheme.js'
 import type { Signer } from '../signatures/signer.js'
-import { ACTIVITY_STREAMS } from '../vocabulary/document.js'
+import { ACTIVITY_STREAMS, hostOf } from '../vocabulary/document.js'
 
 const ACCEPT = `application/activity+json, application/ld+json; profile="${ACTIVITY_STREAMS}"`
 const SIGNATURE_REFUSALS = new Set([400, 401, 403])
@@ -87,8 +87,4 @@ export class SignedClient {
     const limit = { bytes: this.config.limits.document_bytes, name: 'limits.document_bytes' }
     return this.http.request({ url: address, headers, limit, ...post })
   }
-}
-
-export function hostOf(address: string): string {
-  return URL.parse(address)?.host ?? ''
 }

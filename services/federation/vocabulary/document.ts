@@ -104,3 +104,8 @@ export function sameOrigin(one: string | undefined, other: string | undefined): 
   const origin = URL.parse(one ?? '')?.origin ?? 'null'
   return origin !== 'null' && origin === URL.parse(other ?? '')?.origin
 }
+
+/** With the port. It is empty where the IRI has none. */
+export function hostOf(iri: string): string {
+  return URL.parse(iri)?.host ?? ''
+}
