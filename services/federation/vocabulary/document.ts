@@ -37,7 +37,9 @@ export const EXTENSIONS = {
   addressRegion: 'sc:addressRegion',
   addressCountry: 'sc:addressCountry',
   timezone: 'mz:timezone',
+  uuid: 'sc:identifier',
   joinMode: 'mz:joinMode',
+  externalParticipationUrl: 'mz:externalParticipationUrl',
   status: 'ical:status',
   eventStatus: 'https://w3id.org/fep/8a8e/eventStatus',
 }

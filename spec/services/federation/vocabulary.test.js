@@ -138,6 +138,14 @@ t.test('our Turtle holds the triples that a JSON-LD processor finds', async (t) 
   t.equal(await jsonld.canonize(ours, { inputFormat: 'application/n-quads' }), expected)
 })
 
+t.test("Mobilizon's keys in our events have Mobilizon's IRIs", async (t) => {
+  const quads = new Parser().parse(await toTurtle({ uuid: 'u', externalParticipationUrl: 'https://ex.example/' }))
+  t.strictSame(
+    quads.map(({ predicate }) => predicate.value),
+    ['http://schema.org#identifier', 'https://joinmobilizon.org/ns#externalParticipationUrl'],
+  )
+})
+
 t.test('text and IRIs cannot add triples to our Turtle', async (t) => {
   const text = await toTurtle({ name: '" . <a:a> <a:b> "', url: 'a:x> . <a:a> <a:b> <a:c', 'a:y> <a:z': 'as:x' })
   t.equal(new Parser().parse(text).length, 3)
