@@ -75,13 +75,21 @@ function claimsSignature(request: ResourceRequest): true {
   )
 }
 
+/** A signed digest is of the content as it was sent (RFC 9530 section 2), and a resource reads it decompressed. */
+function refuseCoded(request: ResourceRequest): void {
+  if (/^(identity)?$/i.test(request.header('content-encoding') ?? '')) return
+  const headers = { 'accept-encoding': 'identity' }
+  throw new HttpError(415, 'A signed delivery cannot be compressed: send it without Content-Encoding', { headers })
+}
+
 async function receive(
   { inbox, verifier, iris }: FederationContext,
   request: ResourceRequest,
   body: Body,
   recipient?: LocalActor,
 ): Promise<Outcome> {
-  const bytes = Buffer.from(await body.bytes())
+  refuseCoded(request)
+  const bytes = await body.bytes()
   if (await inbox.isStrangersFarewell(bytes)) return accepted()
   const { method, target } = request
   const signer = await verifier.verify({ method, target, header: (name) => request.header(name), body: bytes })

@@ -5,35 +5,46 @@ interface Algorithm {
   keyType: 'rsa' | 'ed25519'
   hash: string | null
   padding?: number
+  saltLength?: number
 }
 
 const RSA_SHA256: Algorithm = { keyType: 'rsa', hash: 'sha256' }
 const RSA_SHA512: Algorithm = { keyType: 'rsa', hash: 'sha512' }
+/** RFC 9421 section 3.3.1. */
+const RSA_PSS: Algorithm = { ...RSA_SHA512, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 64 }
 const ED25519: Algorithm = { keyType: 'ed25519', hash: null }
 
-/** By the labels of both schemes. `hs2019`, like no label, leaves the choice to the key. */
-const ALGORITHMS = new Map<string, Algorithm[]>([
-  ['hs2019', [RSA_SHA256, RSA_SHA512, ED25519]],
+/** What each label of a scheme may stand for. */
+type Labels = ReadonlyMap<string, Algorithm[]>
+
+export const CAVAGE_LABELS: Labels = new Map([
   ['rsa-sha256', [RSA_SHA256]],
   ['rsa-sha512', [RSA_SHA512]],
+  ['ed25519', [ED25519]],
+  ['hs2019', [RSA_SHA256, RSA_SHA512, RSA_PSS, ED25519]],
+])
+
+/** Section 3.3: `alg` takes only the names of the registry. */
+export const RFC_9421_LABELS: Labels = new Map([
   ['rsa-v1_5-sha256', [RSA_SHA256]],
-  ['rsa-pss-sha512', [{ ...RSA_SHA512, padding: constants.RSA_PKCS1_PSS_PADDING }]],
+  ['rsa-pss-sha512', [RSA_PSS]],
   ['ed25519', [ED25519]],
 ])
 
-/** Gives the test of whether a key made `signature` over one of `texts`. */
+/** Gives the test of whether a key made `signature` over one of `texts`. No label leaves the algorithm to the key. */
 export function keyTest(
+  labels: Labels,
   label: string | undefined,
   texts: string[],
   signature: Uint8Array,
 ): (key: KeyObject) => boolean {
-  const algorithms = ALGORITHMS.get(label?.toLowerCase() ?? 'hs2019')
-  if (!algorithms) throw badSignature(`its algorithm must be one of ${[...ALGORITHMS.keys()].join(', ')}`)
+  const algorithms = label === undefined ? [...new Set([...labels.values()].flat())] : labels.get(label)
+  if (!algorithms) throw badSignature(`its algorithm must be one of ${[...labels.keys()].join(', ')}`)
   return (key) =>
     algorithms.some(
-      ({ keyType, hash, padding }) =>
+      ({ keyType, hash, ...options }) =>
         keyType === key.asymmetricKeyType &&
         // Node reads header fields as Latin-1, so this gives back the bytes that were sent.
-        texts.some((text) => verify(hash, Buffer.from(text, 'latin1'), { key, padding }, signature)),
+        texts.some((text) => verify(hash, Buffer.from(text, 'latin1'), { key, ...options }, signature)),
     )
 }

@@ -1,6 +1,6 @@
-import { keyTest } from './algorithms.js'
+import { CAVAGE_LABELS, keyTest } from './algorithms.js'
 import { checkDigest, digestOf } from './digest.js'
-import { badSignature, checkTime, coveredField, type Scheme, signText } from './scheme.js'
+import { badSignature, checkTime, coveredField, partsOf, type Scheme, signText } from './scheme.js'
 
 /** draft-cavage-http-signatures-12, which most of the fediverse speaks. */
 export const cavage: Scheme = {
@@ -37,14 +37,16 @@ export const cavage: Scheme = {
       )
     }
     // Older releases of Mastodon leave the query out.
-    const targets = new Set([request.target, request.target.replace(/\?.*/s, '')])
+    const { path, query } = partsOf(request.target)
+    const targets = new Set([path + query, path])
     const texts = [...targets].map((target) => covered.map((name) => `${name}: ${lineValue(name, target)}`).join('\n'))
 
     const time = (name: string): number => Number(parameters.get(name)) * 1000
     const created = covered.includes('(created)') ? time('created') : Date.parse(request.header('date') ?? '')
     checkTime(created, parameters.has('expires') ? time('expires') : undefined, now)
     checkDigest(request, covered)
-    return { keyId, isBy: keyTest(parameters.get('algorithm'), texts, Buffer.from(signature, 'base64')) }
+    const label = parameters.get('algorithm')?.toLowerCase()
+    return { keyId, isBy: keyTest(CAVAGE_LABELS, label, texts, Buffer.from(signature, 'base64')) }
   },
 }
 

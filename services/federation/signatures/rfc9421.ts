@@ -6,12 +6,13 @@ import {
   parseDictionary,
   serializeInnerList,
 } from 'structured-headers'
-import { keyTest } from './algorithms.js'
+import { keyTest, RFC_9421_LABELS } from './algorithms.js'
 import { checkDigest, digestOf } from './digest.js'
 import {
   badSignature,
   checkTime,
   coveredField,
+  partsOf,
   type ReceivedRequest,
   type Scheme,
   type Signature,
@@ -58,14 +59,14 @@ export const rfc9421: Scheme = {
 
 function readOne(request: ReceivedRequest, input: InnerList, bytes: Uint8Array, root: URL, now: number): Signature {
   const { keyid: keyId, created, expires, alg } = Object.fromEntries(input[1])
-  if (typeof keyId !== 'string' || typeof created !== 'number') throw badSignature('it must have keyid and created')
+  if (typeof keyId !== 'string' || created === undefined) throw badSignature('it must have keyid and created')
   const covered = input[0].map(([name, parameters]) => {
     if (typeof name !== 'string' || parameters.size > 0) throw badSignature('a component must be a plain name')
     return name
   })
   if (new Set(covered).size < covered.length) throw badSignature('it covers a component twice')
 
-  const [, path = '', query = ''] = /^([^?]*)(.*)/s.exec(request.target) ?? []
+  const { path, query } = partsOf(request.target)
   const covers = (...names: string[]): boolean => names.some((name) => covered.includes(name))
   const coversTarget = covers('@request-target') || (covers('@path') && (query === '' || covers('@query')))
   if (!covers('@method') || !(covers('@target-uri') || (coversTarget && covers('@authority', 'host')))) {
@@ -73,7 +74,7 @@ function readOne(request: ReceivedRequest, input: InnerList, bytes: Uint8Array, 
   }
   const derived = new Map([
     ['@method', request.method],
-    ['@target-uri', root.origin + request.target],
+    ['@target-uri', root.origin + path + query],
     ['@authority', root.host],
     ['@scheme', root.protocol.slice(0, -1)],
     ['@request-target', request.target],
@@ -81,9 +82,15 @@ function readOne(request: ReceivedRequest, input: InnerList, bytes: Uint8Array, 
     ['@query', query || '?'],
   ])
   const values = covered.map((name): [string, string] => [name, derived.get(name) ?? coveredField(request, name, root)])
-  checkTime(created * 1000, expires === undefined ? undefined : Number(expires) * 1000, now)
+  checkTime(timeOf(created), expires === undefined ? undefined : timeOf(expires), now)
   checkDigest(request, covered)
-  return { keyId, isBy: keyTest(alg?.toString(), [signatureBase(values, input)], bytes) }
+  return { keyId, isBy: keyTest(RFC_9421_LABELS, alg?.toString(), [signatureBase(values, input)], bytes) }
+}
+
+/** Section 2.3. */
+function timeOf(seconds: unknown): number {
+  if (typeof seconds === 'number' && Number.isInteger(seconds)) return seconds * 1000
+  throw badSignature('created and expires must be whole numbers of seconds')
 }
 
 /** Section 2.5. */

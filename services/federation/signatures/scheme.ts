@@ -15,7 +15,7 @@ export interface RequestToSign {
 
 export interface ReceivedRequest {
   method: string
-  /** The path and query, as they were sent. */
+  /** As it was sent. */
   target: string
   header(name: string): string | undefined
   body?: Uint8Array
@@ -44,9 +44,15 @@ export async function signText(text: string, { privateKey }: Signer): Promise<st
   return (await signAside('sha256', Buffer.from(text), privateKey)).toString('base64')
 }
 
+/** The path, and the query with its `?`, as they were sent. A target may be a whole URL (RFC 9112 section 3.2.2). */
+export function partsOf(target: string): { path: string; query: string } {
+  const [, path, query = ''] = /^(?:https?:\/\/[^/?]*)?([^?]*)(.*)/is.exec(target) ?? []
+  return { path: path || '/', query }
+}
+
 /** A covered field's value. The host is always ours: a proxy may rewrite the field, and a replay would keep it. */
 export function coveredField(request: ReceivedRequest, name: string, root: URL): string {
-  const value = /^[\w!#$%&'*+.^`|~-]+$/.test(name) ? request.header(name)?.trim() : undefined
+  const value = /^[a-z\d_!#$%&'*+.^`|~-]+$/.test(name) ? request.header(name)?.trim() : undefined
   if (name === 'host')
     return value && URL.parse(`${root.protocol}//${value}`)?.href === `${root.origin}/` ? value : root.host
   if (value === undefined) throw badSignature(`it covers ${name}, which the request lacks`)

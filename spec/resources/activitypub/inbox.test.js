@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { relative } from 'node:path'
+import { gzipSync } from 'node:zlib'
 import t from 'tap'
 import { Inbox } from '#services/federation/inbox/inbox'
 import { cavage } from '#services/federation/signatures/cavage'
@@ -278,6 +279,14 @@ t.test('an inbox takes Turtle', async (t) => {
   const signed = await cavage.sign({ method: 'POST', url: new URL(shared), body }, bob.signer, Date.now())
   await fetch(shared, { method: 'POST', body, headers: { ...signed, 'content-type': 'text/turtle' } })
   t.same(await ann.items(post.likes), [id])
+})
+
+t.test('a compressed delivery is told so, and not that its signature is bad', async (t) => {
+  const body = gzipSync(JSON.stringify(activity(bob, 'Like', ann.id)))
+  const signed = await cavage.sign({ method: 'POST', url: new URL(shared), body }, bob.signer, Date.now())
+  const headers = { ...signed, 'content-type': ACTIVITY_JSON, 'content-encoding': 'gzip' }
+  const answer = await answerOf(fetch(shared, { method: 'POST', body, headers }))
+  t.same([answer.status, answer.headers.get('accept-encoding')], [415, 'identity'])
 })
 
 t.test('a malformed activity gets a 4xx that names the field', async (t) => {

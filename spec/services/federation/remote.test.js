@@ -1,4 +1,4 @@
-import { createHash, generateKeyPairSync, sign } from 'node:crypto'
+import { createHash, createPublicKey, generateKeyPairSync, sign } from 'node:crypto'
 import { toBase58 } from '@exodus/bytes/base58.js'
 import t from 'tap'
 import { parseHandle } from '#services/federation/remote/handle'
@@ -111,6 +111,8 @@ t.test('signatures, written here without our signer', async (t) => {
     }),
     'RFC 9421': message({ parameters: ';alg="rsa-v1_5-sha256";tag="a;b,c"' }),
     'RFC 9421 by parts': message({ covers: '@method @authority @path @query content-digest' }),
+    'a whole URL as the target': message({ target: `${ROOT}inbox?a=1` }),
+    'a whole URL as the target of cavage': draft({ target: `${ROOT}inbox?a=1` }),
     Ed25519: message({ key: { keyId: edwardsId, privateKey: edwards.privateKey }, parameters: ';alg="ed25519"' }),
   })) {
     t.equal(await verifier.verify(request).then(({ id }) => id, String), bob.id, name)
@@ -140,6 +142,9 @@ t.test('signatures, written here without our signer', async (t) => {
     [message({ parameters: `;created=${seconds}` }), /repeats a parameter/],
     [message({ parameters: `;expires=${seconds - 1}` }), /expired/],
     [message({ parameters: ';alg="ed25519"' }), /not one by/],
+    [message({ parameters: ';alg="rsa-sha256"' }), /algorithm must be/],
+    [message({ parameters: `;expires="${seconds + 60}"` }), /whole numbers/],
+    [message({ covers: '@method @target-uri content-digest Date', values: { Date: date() } }), /covers Date/],
     [message({ created: seconds - 3601 }), /within an hour/],
     [message({ covers: '@method @target-uri' }), /must cover a digest/],
     [message({ covers: '@method @path @query content-digest' }), /must cover @method and @target-uri/],
@@ -148,6 +153,61 @@ t.test('signatures, written here without our signer', async (t) => {
     [message({ body: Buffer.from('{}') }), /digest does not match/],
   ]) {
     await t.rejects(verifier.verify(request), { kind: 'unauthenticated', message: cause }, String(cause))
+  }
+})
+
+t.test("RFC 9421's own examples", async (t) => {
+  const spki = (text) => createPublicKey({ key: Buffer.from(text, 'base64'), format: 'der', type: 'spki' })
+  const fields = {
+    date: 'Tue, 20 Apr 2021 02:07:55 GMT',
+    accept: 'application/json, */*',
+    forwarded: 'for=192.0.2.123;host=example.com;proto=https',
+    'content-type': 'application/json',
+    'content-length': '18',
+    'content-digest':
+      'sha-512=:WZDPaVn/7XgHaAy8pmojAkGWoRx2UFChF41A2svX+TaPm+AbwAgBWnrIiYllu7BNNyealdVLvRwEmTHWXvJwew==:',
+  }
+  const post = { method: 'POST', body: Buffer.from('{"hello": "world"}') }
+  // The last two leave the query uncovered, which we refuse, so they come without one.
+  for (const { name, url, request, input, signature, key } of [
+    {
+      name: 'B.2.3, RSA-PSS with no alg',
+      url: 'https://example.com/foo?param=Value&Pet=dog',
+      request: post,
+      input:
+        '("date" "@method" "@path" "@query" "@authority" "content-type" "content-digest" "content-length");created=1618884473;keyid="test-key-rsa-pss"',
+      signature:
+        'bbN8oArOxYoyylQQUU6QYwrTuaxLwjAC9fbY2F6SVWvh0yBiMIRGOnMYwZ/5MR6fb0Kh1rIRASVxFkeGt683+qRpRRU5p2voTp768ZrCUb38K0fUxN0O0iC59DzYx8DFll5GmydPxSmme9v6ULbMFkl+V5B1TP/yPViV7KsLNmvKiLJH1pFkh/aYA2HXXZzNBXmIkoQoLd7YfW91kE9o/CCoC1xMy7JA1ipwvKvfrs65ldmlu9bpG6A9BmzhuzF8Eim5f8ui9eH8LZH896+QIF61ka39VBrohr9iyMUJpvRX2Zbhl5ZJzSRxpJyoEZAFL2FUo5fTIztsDZKEgM4cUA==',
+      key: spki(
+        'MIIBIjANBgkqhkiG9w0BAQEFAAOCAQ8AMIIBCgKCAQEAr4tmm3r20Wd/PbqvP1s2+QEtvpuRaV8Yq40gjUR8y2Rjxa6dpG2GXHbPfvMs8ct+Lh1GH45x28Rw3Ry53mm+oAXjyQ86OnDkZ5N8lYbggD4O3w6M6pAvLkhk95AndTrifbIFPNU8PPMO7OyrFAHqgDsznjPFmTOtCEcN2Z1FpWgchwuYLPL+Wokqltd11nqqzi+bJ9cvSKADYdUAAN5WUtzdpiy6LbTgSxP7ociU4Tn0g5I6aDZJ7A8Lzo0KSyZYoA485mqcO0GVAdVw9lq4aOT9v6d+nb4bnNkQVklLQ3fVAvJm+xdDOp9LCNCN48V2pnDOkFV6+U9nV5oyc6XI2wIDAQAB',
+      ),
+    },
+    {
+      name: '4.3, RSA v1.5',
+      url: 'https://origin.host.internal.example/foo',
+      request: post,
+      input:
+        '("@method" "@authority" "@path" "content-digest" "content-type" "content-length" "forwarded");created=1618884480;keyid="test-key-rsa";alg="rsa-v1_5-sha256";expires=1618884540',
+      signature:
+        'S6ZzPXSdAMOPjN/6KXfXWNO/f7V6cHm7BXYUh3YD/fRad4BCaRZxP+JH+8XY1I6+8Cy+CM5g92iHgxtRPz+MjniOaYmdkDcnL9cCpXJleXsOckpURl49GwiyUpZ10KHgOEe11sx3G2gxI8S0jnxQB+Pu68U9vVcasqOWAEObtNKKZd8tSFu7LB5YAv0RAGhB8tmpv7sFnIm9y+7X5kXQfi8NMaZaA8i2ZHwpBdg7a6CMfwnnrtflzvZdXAsD3LH2TwevU+/PBPv0B6NMNk93wUs/vfJvye+YuI87HU38lZHowtznbLVdp770I6VHR6WfgS9ddzirrswsE1w5o0LV/g==',
+      key: spki(
+        'MIIBIjANBgkqhkiG9w0BAQEFAAOCAQ8AMIIBCgKCAQEAhAKYdtoeoy8zcAcR874L8cnZxKzAGwd7v36APp7Pv6Q2jdsPBRrwWEBnez6d0UDKDwGbc6nxfEXAy5mbhgajzrw3MOEt8uA5txSKobBpKDeBLOsdJKFqMGmXCQvEG7YemcxDTRPxAleIAgYYRjTSd/QBwVW9OwNFhekro3RtlinV0a75jfZgkne/YiktSvLG34lw2zqXBDTC5NHROUqGTlML4PlNZS5Ri2U4aCNx2rUPRcKIlE0PuKxI4T+HIaFpv8+rdV6eUgOrB2xeI1dSFFn/nnv5OoZJEIB+VmuKn3DCUcCZSFlQPSXSfBDiUGhwOw76WuSSsf1D4b/vLoJ10wIDAQAB',
+      ),
+    },
+    {
+      name: 'B.4, Ed25519',
+      url: 'https://example.org/demo',
+      request: { method: 'GET' },
+      input: '("@method" "@path" "@authority" "accept");created=1618884473;keyid="test-key-ed25519"',
+      signature: 'ZT1kooQsEHpZ0I1IjCqtQppOmIqlJPeo7DHR3SoMn0s5JZ1eRGS0A+vyYP9t/LXlh5QMFFQ6cpLt2m0pmj3NDA==',
+      key: spki('MCowBQYDK2VwAyEAJrQLj5P/89iXES9+vFgrIy29clF9CC/oPPsw3c5D0bs='),
+    },
+  ]) {
+    const { pathname, search } = new URL(url)
+    const signed = { ...fields, 'signature-input': `sig=${input}`, signature: `sig=:${signature}:` }
+    const message = { ...request, target: pathname + search, header: (name) => signed[name] }
+    const holdsAt = (root) => rfc9421.read(message, new URL(root), 1_618_884_500_000).isBy(key)
+    t.same([holdsAt(url), holdsAt(ROOT)], [true, false], name)
   }
 })
 
