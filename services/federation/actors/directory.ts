@@ -1,7 +1,8 @@
+import { unescape as percentDecode } from 'node:querystring'
 import { Refusal } from '../../refusal.js'
 import type { Iris } from '../iris.js'
 import { type Handle, parseHandle } from '../remote/handle.js'
-import { objectOf } from '../vocabulary/document.js'
+import { idOf, objectOf } from '../vocabulary/document.js'
 import type { Actors, LocalActor } from './actors.js'
 
 interface Link {
@@ -24,26 +25,26 @@ export class Directory {
     const actor = await this.find(resource.trim())
     if (!actor) return undefined
     if (actor.deletedAt !== undefined) throw new Refusal('gone', `The actor ${actor.name} was deleted`)
-    if (relations.length > 0) return this.write(actor, ({ rel }) => relations.includes(rel))
-    if (!this.written.has(actor))
-      this.written.set(
-        actor,
-        this.write(actor, () => true),
-      )
-    return this.written.get(actor)
+    if (relations.length > 0) return this.write(actor, relations)
+    const whole = this.written.get(actor) ?? this.write(actor)
+    this.written.set(actor, whole)
+    return whole
   }
 
   /** A JSON Resource Descriptor (RFC 7033 section 4.4). */
-  private write(actor: LocalActor, isWanted: (link: Link) => boolean): string {
-    const links = this.linksOf(actor).filter(isWanted)
+  private write(actor: LocalActor, relations?: string[]): string {
+    const links = this.linksOf(actor).filter(({ rel }) => relations?.includes(rel) ?? true)
     return JSON.stringify({ subject: `acct:${actor.name}@${this.iris.host}`, aliases: [actor.iri], links })
   }
 
   private find(resource: string): Promise<LocalActor | undefined> | undefined {
     const handle = parseHandle(resource)
-    if (handle) return this.findByHandle(handle)
+    // Only a server's own handle has a colon in its name. Before any other, that ends a scheme.
+    if (handle && (!handle.name.includes(':') || handle.name === handle.host)) return this.findByHandle(handle)
     const iri = URL.parse(resource)?.href
-    if (!iri) throw new Refusal('malformed', `resource must be a URI, such as acct:NAME@${this.iris.host}`)
+    if (!iri || iri.startsWith('acct:')) {
+      throw new Refusal('malformed', `resource must be a URI, such as acct:NAME@${this.iris.host}`)
+    }
     // The server's own address stands for its instance actor.
     if ([this.iris.instanceActor, this.iris.root, new URL('/', this.iris.root).href].includes(iri)) {
       return this.actors.instance()
@@ -51,17 +52,18 @@ export class Directory {
     return this.actors.findEvenDeleted(this.iris.actorName(iri) ?? '')
   }
 
-  private findByHandle({ name, host }: Handle): Promise<LocalActor | undefined> | undefined {
+  private findByHandle({ name: escaped, host }: Handle): Promise<LocalActor | undefined> | undefined {
     if (host !== this.iris.host && host !== new URL(this.iris.root).hostname) return undefined
+    const name = percentDecode(escaped)
     return name.toLowerCase() === this.iris.host ? this.actors.instance() : this.actors.findEvenDeleted(name)
   }
 
   private linksOf({ iri, profile }: LocalActor): Link[] {
-    const icon = objectOf(profile.icon)?.url
+    const icon = idOf(objectOf(profile.icon)?.url ?? profile.icon)
     return [
       { rel: 'self', type: 'application/activity+json', href: iri },
       { rel: 'http://webfinger.net/rel/profile-page', type: 'text/html', href: iri },
-      ...(typeof icon === 'string' ? [{ rel: 'http://webfinger.net/rel/avatar', href: icon }] : []),
+      ...(icon ? [{ rel: 'http://webfinger.net/rel/avatar', href: icon }] : []),
     ].filter(({ type }) => type !== 'text/html' || iri !== this.iris.instanceActor)
   }
 }

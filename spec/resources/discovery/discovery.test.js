@@ -16,7 +16,14 @@ t.test('WebFinger finds an actor however it is named, at the root of the host', 
   const self = { rel: 'self', type: 'application/activity+json', href: ann.id }
   const page = { rel: 'http://webfinger.net/rel/profile-page', type: 'text/html', href: ann.id }
   const avatar = { rel: 'http://webfinger.net/rel/avatar', href: `${root}ann.png` }
-  for (const resource of [`acct:Ann@${host}`, `acct:ann@${host}`, `@ann@${host}`, 'acct:ann@127.0.0.1', ann.id]) {
+  for (const resource of [
+    `acct:Ann@${host}`,
+    `acct:ann@${host}`,
+    `acct:%61nn@${host}`,
+    `@ann@${host}`,
+    'acct:ann@127.0.0.1',
+    ann.id,
+  ]) {
     const { json } = await finger(resource)
     t.strictSame(json, { subject: `acct:Ann@${host}`, aliases: [ann.id], links: [self, page, avatar] }, resource)
   }
@@ -46,7 +53,13 @@ t.test('WebFinger tells a bad question from an unknown name', async (t) => {
     ['resource=ann', 400],
     [`resource=${ann.id}&resource=${ann.id}`, 400],
     [`resource=acct:nobody@${host}`, 404],
-    [`resource=acct:a%00n@${host}`, 404],
+    ['resource=acct:ann', 400],
+    [`resource=acct:ann@@${host}`, 400],
+    [`resource==acct:ann@${host}`, 400],
+    [`resource=acct:a%00n@${host}`, 400],
+    [`resource=acct:a%2500n@${host}`, 404],
+    [`resource=acct:a%25n@${host}`, 404],
+    [`resource=mailto:ann@${host}`, 404],
     ['resource=acct:ann@other.example', 404],
     [`resource=${ann.outbox}`, 404],
     [`resource=acct:gone@${host}`, 410],

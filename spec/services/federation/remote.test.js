@@ -372,6 +372,21 @@ t.test('a handle is resolved however it is written', async (t) => {
   await t.rejects(peers.resolve(peer.publish({ id: `${peer.url}note` }).id), { message: /not an actor/ })
 })
 
+t.test("Lemmy's ! finds the community that shares a person's name", async (t) => {
+  const { peers, peer } = await setUp(t)
+  const links = ['Person', 'Group'].map((type) => ({
+    rel: 'self',
+    type: 'application/activity+json',
+    href: peer.url + type,
+    properties: { 'https://www.w3.org/ns/activitystreams#type': type },
+  }))
+  peer.documents.set('/.well-known/webfinger', serving('application/jrd+json', { links }))
+  t.same(
+    [await peers.locate(`@news@${peer.host}`), await peers.locate(`!news@${peer.host}`)],
+    links.map(({ href }) => href),
+  )
+})
+
 t.test('our own full disk is no fault of the signer', async (t) => {
   const { verify, peer, store } = await setUp(t)
   const { id, signer } = peer.actor('bob')
