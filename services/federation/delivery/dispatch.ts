@@ -1,22 +1,14 @@
 import { type StoredDocument, selectDocument } from '../../store/federation/documents.js'
 import type { Change } from '../activities/rules.js'
-import {
-  FOLLOWERS,
-  namedReaders,
-  reachesFollowers,
-  readersOf,
-  union,
-  withoutBlindRecipients,
-} from '../documents/audience.js'
+import { namedReaders, reachesFollowers, readersOf, union, withoutBlindRecipients } from '../documents/audience.js'
 import { withCarriedObject } from '../documents/documents.js'
-import { findLocalPost } from '../documents/posts.js'
-import { maySee } from '../documents/visibility.js'
 import { Admission } from '../inbox/admission.js'
 import { actorPart } from '../iris.js'
 import { blocks } from '../relations/blocks.js'
 import { followersOf } from '../relations/follows.js'
-import { idOf, sameOrigin } from '../vocabulary/document.js'
+import { sameOrigin } from '../vocabulary/document.js'
 import type { DeliveryQueue } from './delivery-queue.js'
+import { forwardersOf } from './forwarders.js'
 
 /** Takes activities to their recipients: into the queue for other servers, and straight into local inboxes. */
 export class Dispatch {
@@ -54,27 +46,18 @@ export class Dispatch {
     await admission.rules.onArrival?.(change, admission)
   }
 
-  /**
-   * ActivityPub section 7.1.2: a reply to a local post that addresses its author's followers is passed on to them, as
-   * its sender cannot know who they are. So are its Update and its Delete. `json` is the activity as it came.
-   */
+  /** Passes a reply on to the followers whom its sender cannot know. `json` is the activity as it came. */
   async forward(change: Change, admission: Admission, json?: Buffer): Promise<void> {
     const { transaction, iris } = change
     const { stored } = admission
-    const collections = stored.readers.filter((iri) => iris.isLocal(iri) && iri.endsWith(`/${FOLLOWERS}`))
-    if (collections.length === 0 || !['Create', 'Update', 'Delete'].includes(stored.type)) return
-    const reply = admission.object ?? (await selectDocument(transaction, stored.object ?? ''))
-    if (reply?.owner !== stored.owner) return
-    const parent = await findLocalPost(transaction, iris, idOf(reply.document.inReplyTo))
-    const author = parent?.owner
-    if (!author || author === stored.owner || !collections.includes(actorPart(author, 'followers'))) return
-    if (!(await admission.admitted(author)) || !(await maySee(transaction, stored.owner, parent))) return
-    const followers = await followersOf(transaction, author)
-    // The sender's own server has it already.
-    const to = followers.filter((iri) => !iris.isLocal(iri) && !sameOrigin(iri, stored.owner))
-    const activity = withoutBlindRecipients(admission.activity)
-    await this.deliveries.enqueue(transaction, { sender: author, activity, to, body: json?.toString() })
-    const passedOn = new Admission(change, stored, activity, admission.object, author)
-    await passedOn.listIn(await passedOn.recipientsAmong(followers))
+    for (const author of await forwardersOf(change, admission)) {
+      const followers = await followersOf(transaction, author)
+      // The sender's own server has it already.
+      const to = followers.filter((iri) => !iris.isLocal(iri) && !sameOrigin(iri, stored.owner))
+      const activity = withoutBlindRecipients(admission.activity)
+      await this.deliveries.enqueue(transaction, { sender: author, activity, to, body: json?.toString() })
+      const forwarded = new Admission(change, stored, activity, admission.object, author)
+      await forwarded.listIn(await forwarded.recipientsAmong(followers))
+    }
   }
 }

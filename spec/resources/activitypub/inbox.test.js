@@ -254,19 +254,27 @@ t.test("Mastodon's pins have no id", async (t) => {
   }
 })
 
-t.test('a reply is forwarded only if its sender may see the post', async (t) => {
+t.test("a reply is forwarded if it openly names the followers of a post's author, and may see the post", async (t) => {
   const host = await Client.create(server, 'host')
   await send(mallory, 'Follow', host.id, {}, shared)
-  for (const [to, isForwarded] of [
-    [PUBLIC, true],
-    [host.followers, false],
+  const [open, closed, others] = [await host.note(), await host.note({ to: host.followers }), await ann.note()]
+  const { object: between } = await send(bob, 'Create', noteBy(bob, { inReplyTo: open.id }), {}, host.inbox)
+  const loop = noteBy(bob)
+  for (const [name, parent, field, isForwarded, more] of [
+    ['a reply', open, 'to', true],
+    ['a reply to a reply', between, 'cc', true],
+    ['to a hidden post', closed, 'to', false],
+    ["to another's post", others, 'to', false],
+    ['in bcc', open, 'bcc', false],
+    ['to itself', loop, 'to', false, { id: loop.id }],
   ]) {
-    const reply = noteBy(bob, { inReplyTo: (await host.note({ to })).id, to: host.followers })
+    const reply = noteBy(bob, { inReplyTo: parent.id, [field]: host.followers, ...more })
     const { id } = await send(bob, 'Create', reply, {}, host.inbox)
     await settled(server)
     t.equal(
       elsewhere.delivered.some(({ activity }) => activity.id === id),
       isForwarded,
+      name,
     )
   }
 })
