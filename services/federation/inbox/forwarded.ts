@@ -1,17 +1,14 @@
 import { Refusal } from '../../refusal.js'
 import { type StoredDocument, selectDocument } from '../../store/federation/documents.js'
-import { isFollowed } from '../../store/federation/follows.js'
-import { checkedType, rulesFor } from '../activities/index.js'
+import { checkedType } from '../activities/index.js'
 import type { Lookups } from '../activities/rules.js'
 import { addressingOf } from '../documents/audience.js'
-import { findLocalPost } from '../documents/posts.js'
 import { checkedActor } from '../ownership/owners.js'
 import { isGoneAtOrigin } from '../ownership/remote-posts.js'
 import { isPeerFault } from '../remote/peer-faults.js'
 import type { RemoteActor } from '../remote/remote-actor.js'
-import { type AsObject, hasType, idOf, idsOf, objectOf, sameOrigin } from '../vocabulary/document.js'
+import { type AsObject, hasType, idOf } from '../vocabulary/document.js'
 
-const RELAYED_BY_GROUPS = ['Create', 'Update', 'Delete', 'Like', 'Dislike', 'Undo']
 const EDITABLE = ['updated', 'name', 'summary', 'content']
 
 /** An activity that is known to be its sender's. */
@@ -37,29 +34,6 @@ export async function fromOrigin(lookups: Lookups, claimed: AsObject, signer: st
     throw new Refusal('forbidden', `${unproven}, and the activity cannot be had from its origin: ${error.message}`)
   }
   throw new Refusal('forbidden', `${unproven}, and the origin has another activity under that id`)
-}
-
-/** FEP-1b12: a group, such as a Lemmy community, passes on what its members do inside an Announce of its own. */
-export async function fromGroup(lookups: Lookups, { activity, sender: group }: Proven): Promise<Proven | undefined> {
-  const inner = hasType(activity, 'Announce') ? objectOf(activity.object) : undefined
-  if (!inner || !hasType(inner, ...RELAYED_BY_GROUPS)) return undefined
-  if (!(await isFollowed(lookups.store, group.id)) || !hasType(group.document, 'Group')) return undefined
-  const actor = checkedActor(lookups, inner)
-  const isAtOrigin = sameOrigin(actor, group.id)
-  // What the group embedded from its own server is held only inside its Announces.
-  if (!(isAtOrigin && hasType(inner, 'Delete')) && !(await isAboutHeld(lookups, inner))) return undefined
-  if (!isAtOrigin) return fromOrigin(lookups, inner, group.id)
-  const sender = await lookups.peers.actor(actor)
-  return sender.id === actor ? { activity: inner, sender } : undefined
-}
-
-async function isAboutHeld({ store, iris }: Lookups, activity: AsObject): Promise<boolean> {
-  const embedded = objectOf(activity.object)
-  for (const iri of idsOf([idOf(activity.object), idOf(embedded?.object), idOf(embedded?.inReplyTo)])) {
-    if (await findLocalPost(store, iris, iri)) return true
-  }
-  const { isCorrection = false } = rulesFor(checkedType(activity))
-  return isCorrection && (await selectDocument(store, idOf(activity.object) ?? '')) !== undefined
 }
 
 /** Mastodon's ids, `STATUS#updates/N` and `STATUS#delete`, lead to the post and not to the activity. */

@@ -12,7 +12,8 @@ import type { RemoteActor } from '../remote/remote-actor.js'
 import { type AsObject, hasType, idOf, isObject, objectsOf } from '../vocabulary/document.js'
 import { Admission } from './admission.js'
 import { keepOnce } from './duplicates.js'
-import { fromGroup, fromOrigin, type Proven } from './forwarded.js'
+import { fromOrigin, type Proven } from './forwarded.js'
+import { eraseRemoved, fromMember, relayedIn, removedByModerator } from './groups.js'
 import { checkIncoming } from './incoming-activity.js'
 import type { StrangerQuota } from './stranger-quota.js'
 
@@ -55,8 +56,15 @@ export class Inbox {
   }
 
   private async unwrap(announce: Proven): Promise<void> {
-    const inner = await fromGroup(this.options, announce)
-    if (inner) await this.takeIn(inner, { signer: announce.sender })
+    const { store, outbox } = this.options
+    const group = announce.sender
+    const inner = await relayedIn(this.options, announce)
+    if (!inner) return
+    const removed = await removedByModerator(this.options, group.id, inner)
+    if (removed)
+      return store.write(async (transaction) => eraseRemoved(await outbox.begin(transaction), group.id, removed))
+    const proven = await fromMember(this.options, group.id, inner)
+    if (proven) await this.takeIn(proven, { signer: group })
   }
 
   private async takeIn(

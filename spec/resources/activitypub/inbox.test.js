@@ -229,6 +229,34 @@ t.test("a followed group's Announce of an activity has that activity's effect", 
   t.notMatch(JSON.stringify(await fan.items(fan.inbox)), /regretted/, 'embedded copies go with the post')
 })
 
+t.test("a moderator's Delete counts once the post's own server bears it out", async (t) => {
+  const group = home.actor('moderated', { type: 'Group' })
+  const fan = await fanOf(group)
+  const post = await fan.note()
+  const relay = (inner) => send(group, 'Announce', inner, { to: PUBLIC }, shared)
+  for (const [peer, author, moderator] of [
+    [elsewhere, mallory, neighbour],
+    [home, bob, neighbour],
+    [home, bob, mallory],
+  ]) {
+    const reply = peer.publish(noteBy(author, { inReplyTo: post.id }))
+    await relay(peer.publish(activity(author, 'Create', reply)))
+    await relay(activity(moderator, 'Delete', reply.id))
+    t.same(await fan.items(post.replies), [reply.id], 'not while it is served')
+    peer.documents.set(new URL(reply.id).pathname, (_, response) => response.writeHead(410).end())
+    await relay(activity(moderator, 'Delete', reply.id))
+    t.same(await fan.items(post.replies), [])
+  }
+  await relay(activity(neighbour, 'Delete', post.id))
+  t.equal((await fan.request(post.id)).status, 200, 'a post of ours stays')
+
+  const page = noteBy(bob, { content: 'off topic' })
+  await relay(activity(bob, 'Create', page))
+  t.match(JSON.stringify(await fan.items(fan.inbox)), /off topic/)
+  await relay(activity(mallory, 'Delete', page.id))
+  t.notMatch(JSON.stringify(await fan.items(fan.inbox)), /off topic/, 'the group speaks for its own server')
+})
+
 t.test("any member may change a group's event, as its origin serves it", async (t) => {
   const group = home.actor('club', { type: 'Group' })
   const event = noteBy(group, { type: 'Event', actor: bob.id, content: 'first' })
