@@ -3,6 +3,8 @@ import { deleteBlock, insertBlock } from '../../store/federation/blocks.js'
 import { deleteItem, selectItemsOwnedBy } from '../../store/federation/collections.js'
 import { selectOwners } from '../../store/federation/documents.js'
 import type { Transaction } from '../../store/store.js'
+import { requeue } from '../../store/transport/withdrawal.js'
+import { withdrawDeliveries } from '../delivery/withdrawal.js'
 import { readdressed } from '../documents/audience.js'
 import { objectIri } from '../iris.js'
 import { blockTarget, targetsCovering } from '../relations/blocks.js'
@@ -23,18 +25,23 @@ export const block: ActivityRules = {
 
   /**
    * The Block goes to nobody (ActivityPub section 6.9). The follows are ended openly, though: a server that still took
-   * the blocked actor for a follower would hand it our posts from its shared inbox.
+   * the blocked actor for a follower would hand it our posts from its shared inbox. So what was queued for that inbox,
+   * and is still owed to it, goes after the Reject.
    */
   async fromClient(change, actor, activity) {
+    const { transaction, now } = change
     const target = blockTarget(objectId(activity))
     if (target === actor.iri) throw new Refusal('invalid', 'object: an actor cannot block itself')
-    for (const follow of await followsAround(change.transaction, actor.iri)) {
+    const isBlocked = (iri: string): boolean => iri !== actor.iri && targetsCovering(iri).includes(target)
+    const owed = await withdrawDeliveries(transaction, actor.iri, isBlocked, now)
+    for (const follow of await followsAround(transaction, actor.iri)) {
       const isOurs = follow.follower === actor.iri
-      if (!targetsCovering(isOurs ? follow.followed : follow.follower).includes(target)) continue
+      if (!isBlocked(isOurs ? follow.followed : follow.follower)) continue
       await change.publish(actor, { type: isOurs ? 'Undo' : 'Reject', object: followActivity(follow) })
     }
-    await insertBlock(change.transaction, actor.iri, target)
-    await unlistReactions(change.transaction, actor.iri, target)
+    await requeue(transaction, owed)
+    await insertBlock(transaction, actor.iri, target)
+    await unlistReactions(transaction, actor.iri, target)
     return readdressed(activity, {})
   },
 

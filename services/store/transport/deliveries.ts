@@ -26,13 +26,18 @@ export function messageOf({ sql }: Reader, seq: number): Promise<Message> {
   return sql.selectFrom('delivery_messages').selectAll().where('seq', '=', seq).executeTakeFirstOrThrow()
 }
 
-export function listDeliveries({ sql }: Reader): Promise<(Delivery & { activity: string })[]> {
+/** What waits or has failed, oldest first: all of it, or one sender's at one address. */
+export function listDeliveries(
+  { sql }: Reader,
+  only?: { sender: string; address: string },
+): Promise<(Delivery & { activity: string })[]> {
   return sql
     .selectFrom('deliveries')
     .innerJoin('delivery_messages', 'delivery_messages.seq', 'deliveries.message')
     .selectAll('deliveries')
     .select('activity')
     .where('state', '!=', 'done')
+    .where((row) => row.and(only ?? {}))
     .orderBy('deliveries.seq')
     .execute()
 }

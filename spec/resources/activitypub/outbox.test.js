@@ -7,6 +7,7 @@ import { corpusFiles, needsCorpus } from '../../support/corpus.js'
 import { serve } from '../../support/loopback.js'
 import { RemotePeer, signedFetch } from '../../support/remote-peer.js'
 import { startServer } from '../../support/server.js'
+import { until } from '../../support/until.js'
 
 const issuerKeys = await generateKeyPair('ES256')
 const keySet = JSON.stringify({ keys: [await exportJWK(issuerKeys.publicKey)] })
@@ -215,6 +216,42 @@ t.test('followers share a delivery, and blind recipients get their own', async (
   await star.follow(cy)
   t.ok(await cy.received(await star.send({ type: 'Note', to: star.following })))
 })
+
+t.test(
+  'a Block withdraws what is queued for the blocked, and what their neighbours get follows the Reject',
+  async (t) => {
+    const { deliveries } = server.services.federation
+    const endpoints = { sharedInbox: `${peer.url}inbox` }
+    const cases = [
+      ['alone', {}, false, 503, ['Reject', 'Delete']],
+      ['refused', {}, false, 422, ['Reject', 'Delete']],
+      ['domain', { endpoints }, true, 503, ['Reject', 'Reject', 'Delete']],
+      ['neighbours', { endpoints }, true, 503, ['Reject', 'for followers', 'Delete', 'for the neighbour']],
+    ]
+    for (const [name, extra, hasNeighbour, status, expected] of cases) {
+      const wary = await Client.create(server, name)
+      const pest = await follower(wary, `pest-${name}`, extra)
+      const neighbour = hasNeighbour ? await follower(wary, `neighbour-${name}`, extra) : pest
+      const regretted = await wary.note()
+      await settled(server)
+      const before = peer.delivered.length
+      peer.answer = () => status
+      await wary.note({ to: wary.followers, content: 'for followers' })
+      await wary.send({ type: 'Delete', object: regretted.id })
+      await wary.note({ to: pest.id, content: 'for the pest' })
+      await wary.note({ to: neighbour.id, content: 'for the neighbour' })
+      await (status === 503 ? until(async () => (await deliveries.list())[0].attempts > 0) : settled(server))
+      await wary.send({ type: 'Block', object: name === 'domain' ? peer.url : pest.id })
+      peer.answer = () => 202
+      await until(async () => (await deliveries.retry()) ?? (await deliveries.list()).length === 0)
+      t.same(
+        peer.delivered.slice(before).map(({ activity }) => activity.object.content ?? activity.type),
+        expected,
+        name,
+      )
+    }
+  },
+)
 
 t.test(
   'a profile is replaced by PUT, keeps extra triples and what the server owns, and goes to followers',
