@@ -1,4 +1,4 @@
-import { deleteItems } from '../../store/federation/collections.js'
+import { deleteItems, holdsItem } from '../../store/federation/collections.js'
 import {
   deleteDocuments,
   type StoredDocument,
@@ -13,10 +13,13 @@ import {
   selectChargedBytes,
   selectHeaviestHosts,
   selectOldestCharges,
+  selectSparedBytes,
 } from '../../store/federation/strangers.js'
-import type { Transaction } from '../../store/store.js'
-import type { Iris } from '../iris.js'
-import { hostOf, sameOrigin } from '../vocabulary/document.js'
+import type { Reader, Transaction } from '../../store/store.js'
+import { findLocalPost } from '../documents/posts.js'
+import { type Iris, objectPart } from '../iris.js'
+import { follows } from '../relations/follows.js'
+import { hostOf, idOf, sameOrigin } from '../vocabulary/document.js'
 import type { Admission } from './admission.js'
 
 /** About what a row takes with its index entries, beside the document in it. */
@@ -25,10 +28,13 @@ const ROW_BYTES = 512
 const STEPS = 1024
 const HOSTS_AT_ONCE = 1000
 const DROPPED_AT_ONCE = 200
+/** What is spared of one host's followers may be as much as the quota, and that of all hosts so many times as much. */
+const SPARED_HOSTS = 8
 
 /**
  * Bounds what is kept of strangers: the actors whom nobody here follows. Anyone can make up any number of them, and
  * they can follow us too. The host that takes most room loses its oldest activities, so a flood pushes out its own.
+ * Followers' likes, shares and replies are spared, within a bound of their own.
  */
 export class StrangerQuota {
   private uncheckedBytes = Infinity
@@ -70,34 +76,58 @@ export class StrangerQuota {
 
   /** Drops a batch of a host's activities, no more than free `wanted` bytes. Gives how many they freed. */
   private async dropOldest(transaction: Transaction, host: string, wanted: number): Promise<number> {
-    const dropped: Charge[] = []
+    const oldest: Charge[] = []
     let [bytes, last] = [0, 0]
     for (const charge of await selectOldestCharges(transaction, host, DROPPED_AT_ONCE)) {
       if (bytes >= wanted) break
-      dropped.push(charge)
+      oldest.push(charge)
       bytes += charge.bytes
       last = charge.seq
     }
-    const iris = await this.documentsOf(transaction, dropped)
-    await deleteItems(transaction, iris)
-    await deleteDocuments(transaction, iris)
-    await deleteCharges(transaction, { host, bytes }, last)
+    const held = await selectDocuments(transaction, oldest.flatMap(irisOf))
+    const already = await selectSparedBytes(transaction, host)
+    const room = Math.min(this.bytes - already.ofHost, SPARED_HOSTS * this.bytes - already.ofAll)
+    const dropped: string[] = []
+    let spared = 0
+    for (const charge of oldest) {
+      const documents = irisOf(charge).flatMap((iri) => held.get(iri) ?? [])
+      if (spared + charge.bytes <= room && (await this.hasFollowersReaction(transaction, documents)))
+        spared += charge.bytes
+      else dropped.push(...(await this.droppable(transaction, documents)))
+    }
+    await deleteItems(transaction, dropped)
+    await deleteDocuments(transaction, dropped)
+    await deleteCharges(transaction, { host, bytes, spared }, last)
     return bytes
   }
 
-  /** What these activities brought, but for that of actors who are followed by now. */
-  private async documentsOf(transaction: Transaction, charges: Charge[]): Promise<string[]> {
-    const named = charges.flatMap(({ activity, object }) => (object === null ? [activity] : [activity, object]))
+  /** Is one of these listed as a like, share or reply of a post whose author its owner follows? */
+  private async hasFollowersReaction(reader: Reader, documents: StoredDocument[]): Promise<boolean> {
+    for (const { iri, owner, type, object, document } of documents) {
+      const part = type === 'Like' ? 'likes' : type === 'Announce' ? 'shares' : 'replies'
+      const post = await findLocalPost(reader, this.iris, part === 'replies' ? idOf(document.inReplyTo) : object)
+      if (!post || !(await follows(reader, owner, post.owner))) continue
+      if (await holdsItem(reader, objectPart(post.iri, part), iri)) return true
+    }
+    return false
+  }
+
+  /** What an activity brought, with our Accept of it, but for that of actors who are followed by now. */
+  private async droppable(reader: Reader, documents: StoredDocument[]): Promise<string[]> {
     const iris: string[] = []
-    for (const { iri, owner, type, object } of (await selectDocuments(transaction, named)).values()) {
-      if (this.iris.isLocal(iri) || (await isFollowed(transaction, owner))) continue
+    for (const { iri, owner, type, object } of documents) {
+      if (this.iris.isLocal(iri) || (await isFollowed(reader, owner))) continue
       iris.push(iri)
       if (type !== 'Follow' || !object || !this.iris.isLocal(object)) continue
-      const accepts = await selectActivities(transaction, { owner: object, type: 'Accept', object: iri })
+      const accepts = await selectActivities(reader, { owner: object, type: 'Accept', object: iri })
       iris.push(...accepts.map((accept) => accept.iri))
     }
     return iris
   }
+}
+
+function irisOf({ activity, object }: Charge): string[] {
+  return object === null ? [activity] : [activity, object]
 }
 
 /** Each reader of a reply may cost a row. */

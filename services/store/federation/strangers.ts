@@ -12,18 +12,29 @@ const addToHost = precompiled((sql, change: HostTotal) =>
     .insertInto('stranger_hosts')
     .values(change)
     .onConflict((conflict) =>
-      conflict.column('host').doUpdateSet((row) => ({ bytes: row('stranger_hosts.bytes', '+', change.bytes) })),
+      conflict.column('host').doUpdateSet((row) => ({
+        bytes: row('stranger_hosts.bytes', '+', change.bytes),
+        spared: row('stranger_hosts.spared', '+', change.spared),
+      })),
     ),
 )
 
 export async function insertCharge(transaction: Transaction, charge: Charge): Promise<void> {
   await insertRow(transaction, charge)
-  await addToHost(transaction, { host: charge.host, bytes: charge.bytes })
+  await addToHost(transaction, { host: charge.host, bytes: charge.bytes, spared: 0 })
 }
 
 export async function selectChargedBytes({ sql }: Reader): Promise<number> {
   const query = sql.selectFrom('stranger_hosts').select(({ fn }) => fn.sum('bytes').as('total'))
   return Number((await query.executeTakeFirstOrThrow()).total)
+}
+
+export async function selectSparedBytes({ sql }: Reader, host: string): Promise<{ ofHost: number; ofAll: number }> {
+  const query = sql
+    .selectFrom('stranger_hosts')
+    .select(({ fn }) => [fn.sum('spared').filterWhere('host', '=', host).as('ofHost'), fn.sum('spared').as('ofAll')])
+  const { ofHost, ofAll } = await query.executeTakeFirstOrThrow()
+  return { ofHost: Number(ofHost), ofAll: Number(ofAll) }
 }
 
 export async function selectHeaviestHosts({ sql }: Reader, most: number): Promise<string[]> {
@@ -39,10 +50,17 @@ export function selectOldestCharges(
   return sql.selectFrom('stranger_activities').selectAll().where('host', '=', host).orderBy('seq').limit(most).execute()
 }
 
-/** Deletes a host's charges up to `seq`, which come to `bytes`. */
-export async function deleteCharges(transaction: Transaction, { host, bytes }: HostTotal, seq: number): Promise<void> {
+/** Deletes a host's charges up to `seq`, which come to `bytes`. Of those, `spared` are kept for good. */
+export async function deleteCharges(
+  transaction: Transaction,
+  { host, bytes, spared }: HostTotal,
+  seq: number,
+): Promise<void> {
   const { sql } = transaction
   await sql.deleteFrom('stranger_activities').where('host', '=', host).where('seq', '<=', seq).execute()
-  await addToHost(transaction, { host, bytes: -bytes })
-  await sql.deleteFrom('stranger_hosts').where('host', '=', host).where('bytes', '=', 0).execute()
+  await addToHost(transaction, { host, bytes: -bytes, spared })
+  await sql
+    .deleteFrom('stranger_hosts')
+    .where((row) => row.and({ host, bytes: 0, spared: 0 }))
+    .execute()
 }

@@ -37,5 +37,6 @@ export interface FederationTables {
   idempotency_keys: { actor: string; key: string; activity: string; created_at: number }
   /** The activities of those whom nobody here follows, each with the object that it brought and the room that they take. */
   stranger_activities: { seq: Generated<number>; host: string; activity: string; object: string | null; bytes: number }
-  stranger_hosts: { host: string; bytes: number }
+  /** `bytes` is the sum of a host's rows above. `spared` is the room of its followers' reactions that outlived theirs. */
+  stranger_hosts: { host: string; bytes: number; spared: number }
 }

@@ -66,7 +66,8 @@ t.test('whatever strangers send, the store stops growing', async (t) => {
   }
   const [{ bytes }] = await rows('stranger_hosts')
   t.ok(bytes <= QUOTA && bytes > 0.9 * QUOTA, 'no more is dropped than must be')
-  t.equal((await ann.request(ann.inbox)).json.totalItems, (await rows('stranger_activities')).length)
+  const listed = (await ann.request(ann.inbox)).json.totalItems
+  t.equal(listed, (await rows('stranger_activities')).length + 1, 'what is charged, and the Like of a follower')
   t.equal((await ann.request(post.id)).status, 200)
   t.equal(warnings[0].content.length, 1000, 'the log has only the start of a report')
 })
@@ -83,6 +84,36 @@ t.test("a flood pushes out its own host's oldest, and nothing of those who are f
   const kept = (activities) => Promise.all(activities.flatMap((one) => [holds(one), holds(one.object)]))
   t.same(await kept([beforeFollowing, followed, fromElsewhere, newest]), Array(8).fill(true))
   t.same(await kept([oldest]), [false, false])
+})
+
+t.test("a follower's likes, shares and replies outlast a flood, within a bound of their own", async (t) => {
+  const { ann, send, flood, holds, rows } = await setUp(t)
+  const post = await ann.note()
+  const react = async (actor) => [
+    await send(actor, 'Like', post.id),
+    await send(actor, 'Announce', post.id),
+    (await send(actor, 'Create', noteBy(actor, { inReplyTo: post.id }))).object,
+  ]
+  await send(friend, 'Follow', ann.id)
+  const reactions = await react(friend)
+  await send(friend, 'Update', { ...reactions[2], content: 'edited' })
+  const aside = await send(friend, 'Create', noteBy(friend))
+  await react(flooder)
+  await flood()
+  const lists = () => Promise.all([post.likes, post.shares, post.replies].map((iri) => ann.items(iri)))
+  t.same(
+    await lists(),
+    reactions.map(({ id }) => [id]),
+  )
+  t.notOk(await holds(aside), 'its other posts do not')
+
+  await send(flooder, 'Follow', ann.id)
+  const replies = () => ['Create', noteBy(flooder, { inReplyTo: post.id })]
+  await flood(replies, 40)
+  const { length } = await rows('documents')
+  await flood(replies, 10)
+  t.equal((await rows('documents')).length, length, 'a follower cannot fill the disk')
+  t.same(await Promise.all(reactions.map(holds)), [true, true, true], "nor push out another's")
 })
 
 t.test('a follow outlasts its Follow, and can still be undone', async (t) => {

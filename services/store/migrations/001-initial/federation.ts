@@ -78,7 +78,8 @@ export async function createFederationTables(transaction: Transaction): Promise<
     schema
       .createTable('stranger_hosts')
       .addColumn('host', 'text', (column) => column.notNull().primaryKey())
-      .addColumn('bytes', 'bigint', required),
+      .addColumn('bytes', 'bigint', required)
+      .addColumn('spared', 'bigint', required),
   ]
   for (const statement of statements) await statement.execute()
 }
