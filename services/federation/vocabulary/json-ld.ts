@@ -10,10 +10,10 @@ const MAX_CONTEXTS = 100
 /** Values times the length of the contexts: prefixes build on each other, so one value may spell out all of them. */
 const MAX_EXPANSION = 20_000_000
 
-/** The part of `jsonld` that we use. Its published types describe an older release. */
+/** The part of `jsonld` that we use. Its published types take only documents that are known to be valid. */
 interface Processor {
-  expand(input: unknown, options: object): Promise<GraphNode[]>
-  flatten(input: unknown, context: null, options: object): Promise<GraphNode[]>
+  expand(input: object, options: object): Promise<unknown>
+  flatten(input: object, context: undefined, options: object): Promise<unknown>
 }
 
 /** Rewrites expanded or aliased JSON-LD in our own terms. */
@@ -23,18 +23,18 @@ export async function convertJsonLd(
   hasGraph: boolean,
 ): Promise<AsObject> {
   checkEffort(json)
-  const processor = (await import('jsonld')).default as unknown as Processor
+  const processor: Processor = (await import('jsonld')).default
   const options = {
     base: provenance.base,
     expandContext: { '@context': CONTEXT },
     documentLoader: async (url: string) => ({ documentUrl: url, document: structuredClone(bundledContext(url)) }),
   }
   try {
-    let nodes = await processor.expand(json, options)
+    let nodes: GraphNode[] = objectsOf(await processor.expand(json, options))
     let root: unknown
     if (hasGraph) {
       if (nodes.length === 1 && nodes[0]) root = nodes[0]['@id'] ??= provenance.base
-      nodes = await processor.flatten(nodes, null, options)
+      nodes = objectsOf(await processor.flatten(nodes, undefined, options))
     }
     const document = treeOf(nodes, provenance, root)
     if (isObject(json)) keepNulls(json, document)
