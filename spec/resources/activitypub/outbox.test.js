@@ -235,7 +235,7 @@ t.test(
       const regretted = await wary.note()
       await settled(server)
       const before = peer.delivered.length
-      peer.answer = () => status
+      peer.answer = ({ activity }) => (activity.type === 'Reject' ? 202 : [status, { 'retry-after': '600' }])
       await wary.note({ to: wary.followers, content: 'for followers' })
       await wary.send({ type: 'Delete', object: regretted.id })
       await wary.note({ to: pest.id, content: 'for the pest' })
