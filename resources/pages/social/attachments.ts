@@ -37,6 +37,8 @@ export function attachmentsOf(post: AsObject, site: Site): Attachments {
     const url = addressOf(value)
     if (!url) continue
     const object = isObject(value) ? value : {}
+    // For Mobilizon, an event's own page is among its attachments too.
+    if (hasType(object, 'Link') && url === addressOf(post.url)) continue
     const alt = excerpt(textOf(object, 'name'), 1500)
     const name = alt ?? excerpt(fileName(url))
     const kind = site.loadable(url) && kindOf(object)

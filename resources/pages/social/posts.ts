@@ -39,7 +39,8 @@ export async function postCard(context: SocialContext, stored: StoredDocument, i
   const { iri, owner, document } = stored
   const isLocal = context.iris.isLocal(iri)
   const warning = warningOf(document)
-  const text = textOf(document, 'content') ?? (warning ? undefined : textOf(document, 'summary'))
+  const text =
+    textOf(document, 'content') ?? (warning || hasEventStatus(document) ? undefined : textOf(document, 'summary'))
   const longest = isAlone ? Infinity : LONGEST_IN_LIST
   const isPlain = /^text\/(plain|markdown)/.test(String(document.mediaType))
   const { images, videos, sounds, files } = attachmentsOf(document, context.site)
@@ -98,6 +99,11 @@ export function countedReactions(count: number, part: ObjectPart): string {
 function warningOf(document: AsObject): string | undefined {
   const summary = excerpt(htmlToText((textOf(document, 'summary') ?? '').slice(0, LONGEST_IN_LIST)), 500)
   return document.sensitive === true || hasType(document, 'Note', 'Question') ? summary : undefined
+}
+
+/** Calendars publish events with one (FEP-8a8e). Their summary only tells Mastodon what a card shows already. */
+function hasEventStatus(document: AsObject): boolean {
+  return hasType(document, 'Event') && document.eventStatus !== undefined
 }
 
 async function reactionsTo({ collections }: SocialContext, { iri, owner }: StoredDocument): Promise<Values[]> {

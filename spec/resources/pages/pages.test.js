@@ -9,11 +9,12 @@ import { answerOf, Client } from '../../support/actors.js'
 import { feed, icalendar, query } from '../../support/calendars.js'
 import { temporaryFolder } from '../../support/folder.js'
 import { freePort } from '../../support/loopback.js'
+import { Club } from '../../support/publishing.js'
 import { serverSettings, startServer } from '../../support/server.js'
 import { SECRET, startTown } from '../../support/town.js'
 
 const BROWSER = 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8'
-const { server, clock, town, chess, posts, calendarUrl, source, peer, reply } = await startTown(t)
+const { server, clock, town, chess, posts, calendarUrl, source, sources, peer, reply } = await startTown(t)
 const events = `${server.url}events`
 
 const open = (url, headers) => answerOf(fetch(url, { headers: { accept: BROWSER, ...headers } }))
@@ -46,7 +47,7 @@ t.test('every IRI has a page for a browser, and stays ActivityPub for others', a
     [photos.likes, /1 like C Chess Club/],
     [photos.shares, /No shares yet/],
     [posts.event.id, /Spring rapid open Saturday 20 March 2027 10:00–16:00 \(Europe\/London\) Corn Exchange/],
-    [posts.files.id, /Warm-up in four parts programme.pdf/],
+    [posts.files.id, /Warm-up in four parts Download programme.pdf/],
     [like.id, /Chess Club liked .* Eighteen of us/],
     [`${server.url}public`, /Public posts .* shared .* Eighteen of us .* Does your club/],
     [`${server.url}actor`, /Calendars .* What’s on in Millbrook .* Accounts .* Latest posts/],
@@ -202,6 +203,24 @@ t.test('an event stands on the right day, with the right times', async (t) => {
   t.match(await shown(`${past}?month=2031-01`), /No events in January 2031. Repeating events are shown/)
 })
 
+t.test(
+  'an event that a calendar published tells each fact once, and a video can be had where it cannot be played',
+  async (t) => {
+    const fair = 'UID:1|SUMMARY:Fair|DTSTART:20270320T100000Z|LOCATION:Green|STATUS:TENTATIVE|URL:https://fair.example/'
+    sources.set('fair', icalendar([fair]))
+    const club = await Club.create(server, 'club')
+    await club.save([source('fair')])
+    const [{ object }] = await club.news()
+    t.match(
+      await shown(object.id),
+      /Fair Tentative Saturday 20 March 2027 10:00 \(Europe\/London\) Green Go to its own page Posted 9 March 2027 To reply/,
+    )
+    const url = `${server.url}media/chess/final.avi`
+    const { id } = await chess.note({ attachment: { type: 'Video', mediaType: 'video/vnd.avi', url } })
+    t.match((await open(id)).text, `<a href="${url}" download="">`)
+  },
+)
+
 t.test('a long agenda is paged by whole days, and a full day in the grid leads to it', async (t) => {
   const series = (hour) => `UID:${hour}|SUMMARY:At ${hour}|DTSTART:20270401T${hour}0000Z|RRULE:FREQ=DAILY;COUNT=20`
   const start = await host('busy', icalendar([10, 11, 12, 13, 14, 15].map(series)))
@@ -222,8 +241,8 @@ t.test('the builder reads a list as people paste it', async (t) => {
     [`${choir}, ${library}; @${handle}`, [choir, library, `@${handle}`]],
     [`${handle}\n${source('our club/choir')}`, [`@${handle}`, source('our club/choir')]],
   ]
-  for (const [sources, expected] of cases) {
-    const { text } = await open(`${events}?${new URLSearchParams({ sources })}`)
+  for (const [pasted, expected] of cases) {
+    const { text } = await open(`${events}?${new URLSearchParams({ sources: pasted })}`)
     t.same(all(text, /<\/p>\s*<p class="quiet">(.*?)<\/p>/g), expected)
     t.notMatch(text, 'Failed')
   }
