@@ -6,8 +6,6 @@ import { type Attributes, type Namespaces, namesIn, textOf, type XmlElement, typ
 export interface Tolerance {
   /** Elements that have no content and need no end tag, such as HTML's `br`. */
   voidElements?: ReadonlySet<string>
-  /** An end tag, or the end of the text, closes the elements that were left open inside it. */
-  closeOpen?: boolean
   /** An `&` or `<` that starts no markup is text. */
   bareSigns?: boolean
 }
@@ -33,7 +31,7 @@ export class Parser {
   parse(): XmlNode[] {
     while (!this.scanner.ended) this.next()
     const unclosed = this.open.at(-1)
-    if (unclosed && !this.tolerance.closeOpen) {
+    if (unclosed) {
       throw refusalAt(unclosed.at, 'malformed', `<${unclosed.name}> is never closed; add </${unclosed.name}>`)
     }
     return this.top
@@ -120,14 +118,12 @@ export class Parser {
     scanner.skipSpace()
     if (!scanner.take('>')) throw scanner.expected(`> to end </${name}>`)
     if (this.tolerance.voidElements?.has(name)) return
-    const innermost = this.open.at(-1)
+    const innermost = this.open.pop()
     if (!innermost) throw scanner.fault(`</${name}> closes nothing`, start)
-    const index = this.open.findLastIndex((element) => element.name === name)
-    if (index < 0 || (innermost.name !== name && !this.tolerance.closeOpen)) {
+    if (innermost.name !== name) {
       const since = `line ${innermost.at.line}, column ${innermost.at.column}`
       throw scanner.fault(`found </${name}>, but <${innermost.name}> is open since ${since}`, start)
     }
-    this.open.length = index
   }
 }
 

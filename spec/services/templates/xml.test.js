@@ -64,10 +64,8 @@ t.test('options let HTML be read', async (t) => {
   const cases = [
     [HTML, '<p>a<br>b<br/>c<br></br></p>', '<p>a<br/>b<br/>c<br/></p>'],
     [HTML, '<p title="&euro;">caf&eacute;&#x21;</p>', '<p title="€">café!</p>'],
-    [{ closeOpen: true }, '<p><b>a</p><i>b', '<p><b>a</b></p><i>b</i>'],
   ]
   for (const [options, source, expected] of cases) t.equal(printXml(parseXml(source, { file, ...options })), expected)
-  t.throws(() => parseXml('<p></b></p>', { file, closeOpen: true }), /column 4: found <\/b>/)
 })
 
 t.test('names resolve to the nearest declared namespace', async (t) => {
@@ -115,9 +113,9 @@ t.test('any text is printed as XML that another parser and ours read back', asyn
 t.test('mangled XML is parsed or refused with a position, and nothing else', async (t) => {
   const pieces = ['<a', '<b:c', '>', '/>', '</a>', ' d="', '"', "'", '&', '&lt;', '&#', ';', '<!--', '-->', '<![CDATA[']
   const unit = fc.constantFrom(...pieces, ']]>', '<?', '?>', '<!DOCTYPE ', '[', ']', '\n', 'x', '1', '<', '=')
-  const property = fc.property(fc.string({ unit, maxLength: 20 }), fc.boolean(), (source, closeOpen) => {
+  const property = fc.property(fc.string({ unit, maxLength: 20 }), (source) => {
     try {
-      return typeof printXml(parseTemplate(source, { file, closeOpen })) === 'string'
+      return typeof printXml(parseTemplate(source, { file })) === 'string'
     } catch (error) {
       return error instanceof Refusal && /^a\.xml, line \d+, column \d+: /.test(error.message)
     }
