@@ -42,39 +42,38 @@ export function addCalendarCommands(program: Command): void {
     .command('delete <actor> <name>')
     .description('delete a calendar')
     .action((actor: string, name: string, _options: object, command: Command) =>
-      withServices(command, async ({ federation, events }) => {
-        const { splitFileName } = await import('../../services/events/calendars/names.js')
-        await events.saved.delete((await federation.actors.named(actor)).name, splitFileName(name).name)
+      withServices(command, async (services) => {
+        const calendar = await calendarNamed(services, actor, name)
+        await services.events.saved.delete(calendar.owner, calendar.name)
       }),
     )
 }
 
-async function sync(
-  { federation, events }: Services,
+/** The name may be typed with an extension, as it stands in an address. */
+async function calendarNamed(
+  { federation }: Services,
   actor: string,
-  file: string,
-  options: SyncOptions,
-): Promise<void> {
+  typed: string,
+): Promise<{ owner: string; name: string }> {
   const { splitFileName } = await import('../../services/events/calendars/names.js')
+  return { owner: (await federation.actors.named(actor)).name, name: splitFileName(typed).name }
+}
+
+async function sync(services: Services, actor: string, name: string, options: SyncOptions): Promise<void> {
   const { printable } = await import('../../services/events/writers/wording.js')
-  const calendar = { owner: (await federation.actors.named(actor)).name, name: splitFileName(file).name }
-  const { publisher } = events
+  const calendar = await calendarNamed(services, actor, name)
+  const { publisher } = services.events
   const { activities, warnings } = await (options.dryRun ? publisher.preview(calendar) : publisher.sync(calendar))
   for (const warning of warnings) console.error(printable(warning))
   printList(activities, {}, 'Nothing to send')
 }
 
-async function save(
-  { config, federation, events }: Services,
-  actor: string,
-  name: string,
-  file: string,
-): Promise<void> {
-  const { splitFileName } = await import('../../services/events/calendars/names.js')
+async function save(services: Services, actor: string, name: string, file: string): Promise<void> {
+  const { config, events } = services
   const { readLocalFile } = await import('../../services/events/sources/local-file.js')
-  const owner = await federation.actors.named(actor)
+  const calendar = await calendarNamed(services, actor, name)
   const document = await readLocalFile(pathToFileURL(file), config)
-  const address = events.saved.address(await events.saved.save(owner.name, splitFileName(name).name, document))
+  const address = events.saved.address(await events.saved.save(calendar.owner, calendar.name, document))
   console.log(`Page       ${address}`)
   console.log(`Subscribe  ${address.replace(/^https?:/, 'webcal:')}.ics`)
   console.log(`iCalendar  ${address}.ics`)
