@@ -1,9 +1,7 @@
-import type { ApplicationOptions, ResourceRequest } from '../lib/index.js'
+import type { ResourceRequest, ResponseSummary } from '../lib/index.js'
 import type { Logger } from '../services/logging/logger.js'
 import { Repeats } from '../services/logging/repeats.js'
 import type { Core } from './wiring/core.js'
-
-type Answered = Parameters<NonNullable<ApplicationOptions['onResponse']>>[1]
 
 /** Any stranger can bring these about, with an unknown method or a broken source. */
 const NOT_OURS = new Set([501, 502])
@@ -20,7 +18,7 @@ export class RequestLog {
     this.repeats = new Repeats(clock)
   }
 
-  answered({ method, path }: ResourceRequest, { status, milliseconds, detail }: Answered): void {
+  answered({ method, path }: ResourceRequest, { status, milliseconds, detail }: ResponseSummary): void {
     if (this.logsEach) this.logger.debug({ method, path, status, ms: Math.round(milliseconds) }, 'Answered a request')
     // `failed` tells of a 500, with its cause.
     if (status <= 500) return

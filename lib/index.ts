@@ -16,5 +16,6 @@ export {
   type ResourceInit,
 } from './resource.js'
 export type { Seekable } from './response/content.js'
-export { file } from './response/file.js'
+export { type FileSource, file } from './response/file.js'
+export type { ResponseSummary } from './settings.js'
 export { type WeakTag, weak } from './syntax/entity-tag.js'

@@ -19,14 +19,14 @@ export function respond(exchange: Exchange): Eventually<Reply> {
   const started = performance.now()
   return andThen(replyTo(exchange), (reply) => {
     trace?.finish(reply)
-    const answered = {
+    const summary = {
       status: reply.status,
       detail: exchange.error?.detail,
       route: route.pattern,
       milliseconds: performance.now() - started,
     }
     attempt(
-      () => route.settings.onResponse?.(exchange.request, answered),
+      () => route.settings.onResponse?.(exchange.request, summary),
       (error) => exchange.report(error),
     )
     return reply

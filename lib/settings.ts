@@ -3,7 +3,8 @@ import type { ResourceRequest } from './request/request.js'
 /** Runs `run` when no other holder of `key` is running, and gives its result. */
 export type Lock = <T>(key: string, run: () => Promise<T>) => Promise<T>
 
-export interface Answered {
+/** What `onResponse` is told. */
+export interface ResponseSummary {
   status: number
   /** What the client was told of an error. */
   detail: string | undefined
@@ -16,7 +17,7 @@ export interface Settings {
   /** Receives the exception behind each 500, and a stream's that cut a response. The default logs it. */
   onError: (error: unknown, request: ResourceRequest) => void
   /** Told of each answer when its status is settled, for access logs and metrics. */
-  onResponse?: (request: ResourceRequest, answer: Answered) => void
+  onResponse?: (request: ResourceRequest, response: ResponseSummary) => void
   /** Makes writes take turns. The default holds within this application; give one that several servers share. */
   lock: Lock
   /** Milliseconds that a client may stop sending its content (408) or taking ours. The default is 30,000. */
