@@ -30,11 +30,17 @@ export async function runServer(
   const listeners: Server[] = []
   let scraped: Server | undefined
   let closed: Promise<void> | undefined
-  const close = async (): Promise<void> => {
-    await drain(scraped ? [...listeners, scraped] : listeners, services)
+  const open = (): Server[] => (scraped ? [...listeners, scraped] : listeners)
+  const stop = async (): Promise<void> => {
+    await drain(open(), services)
     await Promise.all(services.workers.map((worker) => worker.stop()))
     await services.close()
     log.close()
+  }
+  const close: Server['close'] = async (options) => {
+    closed ??= stop()
+    // The caller's signal may cut them before the grace is over.
+    await Promise.all([closed, ...open().map((listener) => listener.close(options))])
   }
 
   try {
@@ -57,7 +63,7 @@ export async function runServer(
     addresses: listeners.map(({ url }) => url),
     metrics: scraped && `${scraped.url}metrics`,
     services,
-    close: () => (closed ??= close()),
+    close,
   }
 }
 
@@ -71,15 +77,12 @@ function observers(log: RequestLog, metrics: Metrics | undefined): Observers {
   }
 }
 
-/** Takes no more requests, and waits for the running ones, but not for ever. */
-function drain(listeners: Server[], { clock, logger }: Services): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    const cancel = clock.after(GRACE, () => {
-      logger.warn(`Stopping without the requests that still run after ${GRACE / 1000} s`)
-      resolve(undefined)
-    })
-    Promise.all(listeners.map((listener) => listener.close()))
-      .finally(cancel)
-      .then(resolve, reject)
+/** Takes no more requests, and cuts those that outlast the grace. */
+async function drain(listeners: Server[], { clock, logger }: Services): Promise<void> {
+  const grace = new AbortController()
+  const cancel = clock.after(GRACE, () => {
+    logger.warn(`Stopping without the requests that still run after ${GRACE / 1000} s`)
+    grace.abort()
   })
+  await Promise.all(listeners.map((listener) => listener.close({ signal: grace.signal }))).finally(cancel)
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
 import type { ServerOptions as TlsOptions } from 'node:https'
-import { type AddressInfo, isIPv6, type Socket } from 'node:net'
+import { type AddressInfo, isIPv6, type Server as NetServer, type Socket } from 'node:net'
 
 export interface ListenOptions {
   /** By default, any free port. */
@@ -15,13 +15,18 @@ export interface ListenOptions {
 export interface Server {
   /** Where it listens. It ends in a slash. */
   readonly url: string
-  /** Takes no more requests, and resolves when the running ones have finished. */
-  close(): Promise<void>
+  /**
+   * Takes no more requests, and resolves when the running ones have finished. An endless stream never does, so give
+   * a `signal` such as `AbortSignal.timeout(5000)`: when it aborts, the connections that are left are cut.
+   */
+  close(options?: { signal?: AbortSignal }): Promise<void>
 }
 
 type Serve = (request: IncomingMessage, response: ServerResponse, awaitsContinue: boolean) => void
 
-const TIMEOUTS = {
+const NODE_OPTIONS = {
+  /** Else Node drops all but the first line of If-Unmodified-Since, Authorization and other fields that are no lists. */
+  joinDuplicateHeaders: true,
   headersTimeout: 30_000,
   /** Node's five minutes would cut a large upload on a slow line. One that stalls is caught much sooner. */
   requestTimeout: 3_600_000,
@@ -30,10 +35,12 @@ const TIMEOUTS = {
   connectionsCheckingInterval: 5000,
 }
 
+const NO_TUNNEL = 'HTTP/1.1 501 Not Implemented\r\nContent-Length: 0\r\nConnection: close\r\n\r\n'
+
 export async function listen({ port = 0, host = '127.0.0.1', tls }: ListenOptions, serve: Serve): Promise<Server> {
   const server = tls
-    ? (await import('node:https')).createServer({ ...TIMEOUTS, handshakeTimeout: 10_000, ...tls })
-    : createServer(TIMEOUTS)
+    ? (await import('node:https')).createServer({ ...NODE_OPTIONS, handshakeTimeout: 10_000, ...tls })
+    : createServer(NODE_OPTIONS)
   /** Each open connection, with its latest response. */
   const connections = new Map<Socket, ServerResponse | undefined>()
   let closed: Promise<void> | undefined
@@ -47,24 +54,42 @@ export async function listen({ port = 0, host = '127.0.0.1', tls }: ListenOption
   server.on('request', receive(false))
   // With this listener, Node leaves 100 Continue to us, and we send it only when the body is read.
   server.on('checkContinue', receive(true))
+  // Node keeps CONNECT from the other listeners, and with none would hang up without an answer.
+  server.on('connect', (_request, socket) => socket.on('error', () => {}).end(NO_TUNNEL, () => socket.destroy()))
   server.on(tls ? 'secureConnection' : 'connection', (socket: Socket) => {
     if (closed) return void socket.destroy()
     connections.set(socket, undefined)
     socket.once('close', () => connections.delete(socket))
   })
 
-  const close = async (): Promise<void> => {
+  const drain = async (): Promise<void> => {
     // `server.close()` would also cut a reply that is ended but not yet sent, so the connections are ours to close.
     server.closeIdleConnections = () => {}
     server.close()
     for (const [socket, response] of connections) closeAfter(socket, response)
     await once(server, 'close')
   }
+  const cut = cutterOf(server)
+  const close: Server['close'] = ({ signal } = {}) => {
+    closed ??= drain()
+    if (signal?.aborted) cut()
+    signal?.addEventListener('abort', cut)
+    return closed.finally(() => signal?.removeEventListener('abort', cut))
+  }
 
   await once(server.listen(port, host || undefined), 'listening')
   // A server that listens on a port has an address of this kind.
   const address = server.address() as AddressInfo
-  return { url: `${tls ? 'https' : 'http'}://${reachable(host)}:${address.port}/`, close: () => (closed ??= close()) }
+  return { url: `${tls ? 'https' : 'http'}://${reachable(host)}:${address.port}/`, close }
+}
+
+/** Gives what cuts all of a server's connections. `closeAllConnections` would miss those in a TLS handshake. */
+function cutterOf(server: NetServer): () => void {
+  const sockets = new Set<Socket>()
+  server.on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))))
+  return () => {
+    for (const socket of sockets) socket.destroy()
+  }
 }
 
 function closeAfter(socket: Socket, response: ServerResponse | undefined): void {

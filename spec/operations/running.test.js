@@ -72,6 +72,26 @@ t.test(
   },
 )
 
+t.test('a program that closes the server with a request stuck ends by itself', async (t) => {
+  const program = `
+    import { Application, Resource } from ${built('lib/index')}
+    import { runServer } from ${built('bin/server')}
+    import { resolveConfig } from ${built('services/config/config')}
+    import { TestClock } from ${JSON.stringify(new URL('../support/clock.js', import.meta.url).href)}
+    class Stuck extends Resource {
+      resourceExists() {
+        server.close().then(() => console.log('closed'))
+        clock.advance(20_000)
+        return new Promise(() => {})
+      }
+    }
+    const [clock, routes] = [new TestClock(), new Application().route('/stuck', Stuck)]
+    const server = await runServer(resolveConfig(${JSON.stringify(await serverSettings())}), { clock, routes })
+    await fetch(server.url + 'stuck').catch(() => console.log('cut'))`
+  const { code, stdout } = await launch(process.execPath, ['--input-type=module', '-e', program]).exited
+  t.same([code, stdout.trim().split('\n').sort()], [0, ['closed', 'cut']])
+})
+
 t.test('health, metrics and the log through an outage of the database', async (t) => {
   const relay = await startRelay(t, await newDatabase())
   const { server, ann, peer } = await followedServer(t, { database_url: relay.url })
