@@ -8,7 +8,7 @@ import { andThen } from './eventually.js'
 import { Exchange } from './graph/exchange.js'
 import { HttpError } from './http-error.js'
 import type { Incoming } from './request/incoming.js'
-import { pathOf } from './request/target.js'
+import { checkTarget, pathOf } from './request/target.js'
 import type { AnyResource } from './resource.js'
 import { respond } from './respond.js'
 import { inspect } from './routing/inspect.js'
@@ -65,9 +65,17 @@ export class Application {
     return this
   }
 
+  /** Is this pattern taken, here or in a mounted application? The names of its parameters do not count. */
+  hasRoute(pattern: string): boolean {
+    return this.#router.has(pattern)
+  }
+
   /** Serves another application's routes, present and future, below a prefix. The options that it was given stay in force. */
   mount(prefix: string, other: Application): this {
     if (!prefix.startsWith('/')) throw new TypeError(`The prefix ${prefix} is malformed: write /${prefix}`)
+    if (!(other instanceof Application)) {
+      throw new TypeError('Only an Application can be mounted: give new Application().route(pattern, Class)')
+    }
     if (this.#isWithin(other)) throw new TypeError('An application cannot be mounted inside itself')
     const mount = { parent: this, prefix: prefix.replace(/\/$/, '') }
     for (const declaration of other.#declarations) this.#addBelow(mount.prefix, declaration)
@@ -136,6 +144,7 @@ export class Application {
     const trace = this.#log && this.#traced.has(route) ? this.#log.begin(incoming, route?.Class.name) : undefined
     let reason: unknown
     try {
+      checkTarget(incoming)
       if (match?.params) return new Exchange(incoming, match.value, match.params, trace)
       if (match) reason = new HttpError(400, 'The path holds a % that starts no valid UTF-8 escape: write it as %25')
     } catch (error) {

@@ -25,6 +25,16 @@ t.test('the exports', async (t) => {
     words('Application HttpError Resource accepted bearerJwt created file ok represent seeOther weak'),
   )
   t.same(Object.keys(server), ['startServer'])
+  t.same(
+    Object.getOwnPropertyNames(engine.Application.prototype).concat(Object.keys(new engine.Application())).sort(),
+    words('constructor route hasRoute mount listen listener fetch'),
+  )
+  const declared = readFileSync(manifest.exports['.'].types, 'utf8').match(/\b[A-Z]\w+/g)
+  t.same(
+    declared.filter((name) => !(name in engine)).sort(),
+    words(`Acceptors ActionResult ApplicationOptions Body Cors Eventually FileSource ListenOptions Method Outcome Providers
+      ResourceInit ResourceRequest ResponseSummary Seekable Server WeakTag`),
+  )
 })
 
 t.test('the callbacks, each of which the reference has', async (t) => {

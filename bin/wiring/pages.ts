@@ -18,10 +18,6 @@ export function routePages(app: Application, site: Site): void {
   app
     .route('/_site/style.css', SiteAsset, { site, asset: site.style })
     .route('/_site/icon.svg', SiteAsset, { site, asset: site.icon })
-  try {
-    app.route('/*path', Nowhere, { site })
-  } catch (error) {
-    // A clash means that the routes given to `startServer` take every other path themselves.
-    if (!(error instanceof TypeError)) throw error
-  }
+  // The routes given to `startServer` may take every other path themselves.
+  if (!app.hasRoute('/*path')) app.route('/*path', Nowhere, { site })
 }

@@ -2,7 +2,7 @@ import { overridesOf } from '../graph/overrides.js'
 import type { Incoming } from '../request/incoming.js'
 import { ResourceRequest } from '../request/request.js'
 import { type AnyResource, Resource } from '../resource.js'
-import { parsePattern } from './pattern.js'
+import { parameterNames, parsePattern } from './pattern.js'
 import { instantiate, type ResourceClass } from './route.js'
 
 const BLANK: Incoming = {
@@ -30,7 +30,7 @@ export function inspect(pattern: string, Class: ResourceClass, context: unknown)
  * If its constructor needs a real request, the fields are checked at the first one.
  */
 function specimen(pattern: string, Class: ResourceClass, context: unknown): AnyResource {
-  const names = parsePattern(pattern).flatMap((segment) => (segment.kind === 'literal' ? [] : [segment.name]))
+  const names = parameterNames(parsePattern(pattern))
   try {
     const resource = instantiate(Class, {
       request: new ResourceRequest(BLANK, { maxBodyBytes: () => 0, stallTimeout: 1, bodyFailed: () => {} }),

@@ -27,6 +27,15 @@ export function parsePattern(pattern: string): Segment[] {
   })
 }
 
+export function parameterNames(segments: readonly Segment[]): string[] {
+  return segments.flatMap((segment) => (segment.kind === 'literal' ? [] : [segment.name]))
+}
+
+/** The same for patterns that match the same paths: those that differ only in their parameters' names. */
+export function shapeOf(segments: readonly Segment[]): string {
+  return JSON.stringify(segments.map((segment) => ({ ...segment, name: undefined })))
+}
+
 /** Percent-decodes, or gives `undefined` for what is not UTF-8 escaped as RFC 3986 says. */
 export function percentDecode(text: string): string | undefined {
   try {

@@ -1,4 +1,4 @@
-import { parsePattern, percentDecode } from './pattern.js'
+import { parameterNames, parsePattern, percentDecode, shapeOf } from './pattern.js'
 
 export interface Match<T> {
   readonly value: T
@@ -7,7 +7,6 @@ export interface Match<T> {
 }
 
 interface Leaf<T> {
-  pattern: string
   names: string[]
   value: T
 }
@@ -65,23 +64,30 @@ export class Router<T> {
   private readonly root = new Branch<T>()
   /** Patterns with no parameter are found by one look-up. */
   private readonly fixed = new Map<string, T>()
+  /** The patterns, by their shape. */
+  private readonly patterns = new Map<string, string>()
+
+  has(pattern: string): boolean {
+    return this.patterns.has(shapeOf(parsePattern(pattern)))
+  }
 
   add(pattern: string, value: T): void {
     const segments = parsePattern(pattern)
-    const names = segments.flatMap((segment) => (segment.kind === 'literal' ? [] : [segment.name]))
+    const taken = this.patterns.get(shapeOf(segments))
+    if (taken) {
+      throw new TypeError(
+        `The route ${pattern} clashes with ${taken}: change one, or serve both from one class with allowedMethods()`,
+      )
+    }
+    this.patterns.set(shapeOf(segments), pattern)
+
+    const names = parameterNames(segments)
     let branch = this.root
     for (const segment of segments) {
       if (segment.kind === 'literal') branch = branch.literal(segment.text)
       if (segment.kind === 'parameter') branch = branch.parameter(segment.suffix)
     }
-    const slot = segments.at(-1)?.kind === 'rest' ? 'rest' : 'leaf'
-    const taken = branch[slot]
-    if (taken) {
-      throw new TypeError(
-        `The route ${pattern} clashes with ${taken.pattern}: change one, or serve both from one class with allowedMethods()`,
-      )
-    }
-    branch[slot] = { pattern, names, value }
+    branch[segments.at(-1)?.kind === 'rest' ? 'rest' : 'leaf'] = { names, value }
     if (names.length === 0) this.fixed.set(pattern, value)
   }
 

@@ -149,6 +149,12 @@ t.test('mounting', async (t) => {
   for (const path of ['/o/in/1', '/o/1']) t.equal((await send({ path })).status, 500, 'a constructor that throws')
   t.same(reported, ['inner', 'outer'], 'each application keeps the options it was given')
   t.throws(() => inner.mount('/loop', middle), /inside itself/)
+  t.throws(() => inner.mount('/class', Where), /Only an Application/)
+  const asked = ['/in/late/:other', '/:m', '/in/late/1', '/in/late/:id.ics', '/*m']
+  t.same(
+    asked.map((pattern) => middle.hasRoute(pattern)),
+    [true, true, false, false, false],
+  )
 })
 
 t.test("a programmer's mistake fails at once, and says what to write", async (t) => {
