@@ -32,10 +32,13 @@ const chooseLanguage = remembered((field, offers) =>
   new Negotiator({ headers: { 'accept-language': field } }).language(offers),
 )
 
-/** Browsers list gzip before br and mean nothing by it, so our order breaks ties. The types lack that option. */
+/**
+ * Browsers list gzip before br and mean nothing by it, so our order breaks ties; the types lack that option.
+ * `x-gzip` is gzip (RFC 9110 §8.4.1.3).
+ */
 const chooseCoding = remembered((field, offers) => {
   const negotiator: { encoding(offers: string[], options: { preferred: string[] }): string | undefined } =
-    new Negotiator({ headers: { 'accept-encoding': field } })
+    new Negotiator({ headers: { 'accept-encoding': field.replace(/\bx-gzip/gi, 'gzip') } })
   const best = negotiator.encoding([...offers, 'identity'], { preferred: offers })
   return best === 'identity' ? undefined : best
 })

@@ -13,7 +13,7 @@ import type { Trace } from '../trace/trace.js'
 import { DEFAULTS } from './defaults.js'
 import type { Plan } from './plan.js'
 
-const STANDARD_METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'QUERY'])
+const STANDARD_METHODS = new Set(DEFAULTS.knownMethods)
 
 /** One request on its way through the graph: the resource's answers so far, and what has been decided from them. */
 export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {

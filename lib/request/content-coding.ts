@@ -9,13 +9,16 @@ const DECODERS = new Map<string, () => Transform>([
   ['deflate', createInflate],
 ])
 
-function isIdentity(field: string | undefined): boolean {
-  return !field || field.toLowerCase() === 'identity'
+/** The field in lower case, without the empty elements that any list may have (RFC 9110 §5.6.1.2), nor `identity`. */
+function codingIn(field: string): string {
+  const codings = field.split(',').map((coding) => coding.trim().toLowerCase())
+  return codings.filter((coding) => coding !== '' && coding !== 'identity').join()
 }
 
 /** One coding is taken, and no stack of them: that is of use only to multiply a small body. */
 export function isDecodable(field: string | undefined): boolean {
-  return isIdentity(field) || DECODERS.has(String(field).toLowerCase())
+  const coding = field && codingIn(field)
+  return !coding || DECODERS.has(coding)
 }
 
 export function unknownCoding(field: string | undefined): HttpError {
@@ -26,8 +29,9 @@ export function unknownCoding(field: string | undefined): HttpError {
 
 /** Undoes the Content-Encoding. */
 export async function* decoded(chunks: AsyncIterable<Uint8Array>, field: string): AsyncGenerator<Uint8Array> {
-  if (isIdentity(field)) return yield* chunks
-  const decoder = DECODERS.get(field.toLowerCase())?.()
+  const coding = codingIn(field)
+  if (!coding) return yield* chunks
+  const decoder = DECODERS.get(coding)?.()
   if (!decoder) throw unknownCoding(field)
   const fed = feed(chunks, decoder)
   fed.catch((error: Error) => decoder.destroy(error))
@@ -35,7 +39,7 @@ export async function* decoded(chunks: AsyncIterable<Uint8Array>, field: string)
     yield* decoder
     await fed
   } catch (error) {
-    throw error instanceof HttpError ? error : new HttpError(400, `The content is not valid ${field}`)
+    throw error instanceof HttpError ? error : new HttpError(400, `The content is not valid ${coding}`)
   }
 }
 

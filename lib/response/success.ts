@@ -12,7 +12,11 @@ export function successReply(exchange: Exchange, status: number): Eventually<Rep
   const fields = exchange.fields ?? {}
 
   if (status === 304) {
-    describeCaching(fields, exchange, exchange.cachedTag ?? selectedTag(exchange))
+    // Asked by date, we cannot tell whether the client's copy is a compressed one, and the wrong tag would spoil it.
+    const tag = exchange.cachedTag ?? (exchange.coding ? undefined : selectedTag(exchange))
+    // RFC 9110 §15.4.5: where there is a tag, the date is of no use to a cache.
+    describeValidators(fields, tag, tag ? undefined : exchange.answers.lastModified)
+    describeCaching(fields, exchange, true)
     return emptyReply(status, fields)
   }
   if (!content || !exchange.represents) {
@@ -28,7 +32,12 @@ export function successReply(exchange: Exchange, status: number): Eventually<Rep
   if (content.isSeekable && request.isSafe && status !== 300) fields['accept-ranges'] = 'bytes'
   // RFC 9110 §8.7: this says that the content is the resource's new state, and no report on the action.
   if (!request.isSafe) fields['content-location'] = formatLocation(request.target.replace(/^\/+/, '/'))
-  describeCaching(fields, exchange, selectedTag(exchange, coding), isCompressible)
+  const tag = selectedTag(exchange, coding)
+  const modified = exchange.answers.lastModified
+  // RFC 9110 §9.3.4: only the acceptor knows whether it stored a PUT's content unchanged.
+  if (request.method !== 'PUT') describeValidators(fields, tag, modified)
+  // A 304 cannot know the size, so wherever one may follow, small content says the same as large.
+  describeCaching(fields, exchange, isCompressible || Boolean(tag || modified))
   return contentReply(exchange, status, fields, content, coding)
 }
 
@@ -36,26 +45,24 @@ function movedTo(exchange: Exchange, status: number): string | undefined {
   return status < 300 ? undefined : exchange.answers.movedPermanently || exchange.answers.movedTemporarily
 }
 
-/** The fields that a 304 shares with its 200 (RFC 9110 §15.4.5). */
-function describeCaching(fields: Fields, exchange: Exchange, tag: string | undefined, isCompressible = true): void {
-  const modified = exchange.answers.lastModified
-  const cacheControl = exchange.answers.cacheControl
-  const expires = exchange.answers.expires
-  const variances = exchange.answers.variances
+function describeValidators(fields: Fields, tag: string | undefined, modified: Date | undefined): void {
+  if (tag) fields.etag = tag
+  if (!modified) return
+  const seconds = toSeconds(modified)
+  const now = Date.now() / 1000
+  fields['last-modified'] = formatHttpDate(Math.min(seconds, now))
+  // RFC 9110 §8.8.2.1: it may not be later than Date. Node's own is renewed by a timer, and lags in a busy process.
+  if (now - seconds < 60) fields.date = formatHttpDate(now)
+}
 
-  // RFC 9110 §9.3.4: only the acceptor knows whether it stored a PUT's content unchanged.
-  if (exchange.request.method !== 'PUT') {
-    if (tag) fields.etag = tag
-    if (modified) fields['last-modified'] = formatHttpDate(Math.min(toSeconds(modified), Date.now() / 1000))
-  }
+/** The fields that a 304 shares with its 200 (RFC 9110 §15.4.5). */
+function describeCaching(fields: Fields, exchange: Exchange, mayBeCompressed: boolean): void {
+  const { cacheControl, expires, languagesProvided, encodingsProvided, variances } = exchange.answers
   if (cacheControl) fields['cache-control'] = cacheControl
   if (expires) fields.expires = formatHttpDate(toSeconds(expires))
 
   if (exchange.offered.length > 1) addVary(fields, 'Accept')
-  if ((exchange.answers.languagesProvided?.length ?? 0) > 1) addVary(fields, 'Accept-Language')
-  // A 304 cannot know the size, so wherever one may follow, small content says the same as large.
-  if ((isCompressible || tag || modified) && exchange.answers.encodingsProvided?.length) {
-    addVary(fields, 'Accept-Encoding')
-  }
+  if ((languagesProvided?.length ?? 0) > 1) addVary(fields, 'Accept-Language')
+  if (mayBeCompressed && encodingsProvided?.length) addVary(fields, 'Accept-Encoding')
   if (variances?.length) addVary(fields, variances.join(', '))
 }

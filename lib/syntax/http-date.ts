@@ -1,6 +1,6 @@
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec']
 const MONTH = `(?<month>${MONTHS.join('|')})`
-const TIME = '(?<time>\\d\\d:\\d\\d:\\d\\d)'
+const TIME = '(?<minute>\\d\\d:\\d\\d):(?<second>[0-5]\\d|60)'
 
 /** RFC 9110 §5.6.7. `Date.parse` would read the last in the host's zone, and find a date in almost any text. */
 const FORMS = [
@@ -14,10 +14,11 @@ export function parseHttpDate(field: string | undefined): number | undefined {
   if (field === undefined) return undefined
   const parts = FORMS.map((form) => form.exec(field)?.groups).find(Boolean)
   if (!parts) return undefined
-  const { day = '', month = '', year = '', time } = parts
+  const { day = '', month = '', year = '', minute, second } = parts
   const monthNumber = String(MONTHS.indexOf(month) + 1).padStart(2, '0')
-  const instant = Date.parse(`${fullYear(year)}-${monthNumber}-${day.replace(' ', '0')}T${time}Z`)
-  return Number.isNaN(instant) ? undefined : instant / 1000
+  const instant = new Date(`${fullYear(year)}-${monthNumber}-${day.replace(' ', '0')}T${minute}Z`)
+  // `Date` takes 31 February and 24:00 for a later day, and refuses a leap second.
+  return instant.getUTCDate() === Number(day) ? instant.getTime() / 1000 + Number(second) : undefined
 }
 
 /** A two-digit year is the latest that is no more than 50 years ahead. */

@@ -204,6 +204,47 @@ t.test('close() lets a running request finish, and waits for no idle connection'
   await t.rejects(sendTo(server.url, {}), { code: 'ECONNREFUSED' })
 })
 
+t.test("close() cuts what never ends when its signal aborts, and the requests' own signals tell of it", async (t) => {
+  const signals = []
+  const provide = ({ signal, path }) =>
+    signals.push(signal) && (path === '/' ? new Promise(() => {}) : new PassThrough())
+  const server = await listening(t, { provide, type: 'text/event-stream' })
+  const calls = ['/', '/events'].map((path) => dial(server.url, `GET ${path} HTTP/1.1`))
+  await until(() => signals.length === 2)
+  const waiting = server.close()
+  await server.close({ signal: AbortSignal.abort() })
+  await Promise.all([waiting, ...calls.map(({ closed }) => closed)])
+  t.ok(await until(() => signals.every(({ aborted }) => aborted)))
+})
+
+t.test('Last-Modified is not later than Date, though the process be busy across a second', async (t) => {
+  class Fresh extends Resource {
+    contentTypesProvided = () => ({ 'text/plain': () => '' })
+    lastModified() {
+      if (this.request.query.has('busy'))
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1010 - (Date.now() % 1000))
+      return new Date()
+    }
+  }
+  const { url, close } = await new Application().route('/', Fresh).listen()
+  t.teardown(close)
+  await sendTo(url, { path: '/none' })
+  const { headers } = await sendTo(url, { path: '/?busy' })
+  t.ok(Date.parse(headers.get('last-modified')) <= Date.parse(headers.get('date')))
+})
+
+t.test('what asks for another protocol gets an answer in this one', async (t) => {
+  const { url } = await listening(t, echo)
+  const tunnel = dial(url, `CONNECT ${new URL(url).host} HTTP/1.1`)
+  await tunnel.closed
+  t.match(tunnel.received, /^HTTP\/1.1 501/)
+  const headers = { connection: 'Upgrade', upgrade: 'h2c' }
+  t.equal((await sendTo(url, { method: 'PUT', headers, body: 'new' })).text, '"new"')
+  const old = dial(url, 'PUT / HTTP/1.0', 'Expect: 100-continue', 'Content-Length: 2')
+  old.socket.write('ab')
+  t.match(await old.hears(/"ab"/), /^HTTP\/1.1 200/, 'HTTP/1.0 gets no 100')
+})
+
 t.test('the target and the host are read as a URL parser reads them', async (t) => {
   const { url } = await listening(t, { provide: ({ url, path }) => `${url} ${path}` })
   const ask = (path, host = 'a.example') => sendTo(url, { path, headers: { host } })
@@ -211,6 +252,14 @@ t.test('the target and the host are read as a URL parser reads them', async (t) 
   t.equal((await ask('/a/%2e%2E/b')).text, 'http://a.example/b /b')
   t.equal((await ask('http://c.example/x')).text, 'http://c.example/x /x')
   t.equal((await ask('/', 'a b')).status, 400)
+  t.equal((await ask('HTTP://[::1]:80?y')).text, 'http://[::1]/?y /')
+  for (const [target, status] of [
+    ['http:///x', 400],
+    ['http://ann:secret@c.example/x', 400],
+    ['https://c.example/x', 421],
+  ]) {
+    t.equal((await ask(target)).status, status, target)
+  }
   t.equal((await sendTo(url, { method: 'OPTIONS', path: '*' })).status, 204)
 })
 
@@ -220,11 +269,14 @@ t.test('listen() serves TLS, and fails for a port in use', async (t) => {
     'req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=x -addext subjectAltName=IP:127.0.0.1'
   execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' })
   const tls = { key: readFileSync(key), cert: readFileSync(cert) }
-  const { url } = await listening(t, { provide: ({ url }) => url.href }, {}, { tls })
+  const { url, close } = await listening(t, { provide: ({ url }) => url.href }, {}, { tls })
+  const silent = dial(url)
   t.match(url, /^https:\/\/127.0.0.1:\d+\/$/)
   const [response] = await once(get(url, { ca: tls.cert }), 'response')
   t.equal(await text(response), url)
   await t.rejects(new Application().listen({ port: Number(new URL(url).port) }), { code: 'EADDRINUSE' })
+  await close({ signal: AbortSignal.abort() })
+  await t.resolves(silent.closed, 'a connection in its handshake is cut too')
 })
 
 t.test('as a listener for node:http and under Express', async (t) => {

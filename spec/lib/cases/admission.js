@@ -33,6 +33,7 @@ export default [
   ['a forbidden request', { forbidden: true }, remove(), 403],
   ['OPTIONS lists what each method accepts', { contentTypesAccepted: (method) => ({ [`x/${method.toLowerCase()}`]() {}, 'image/*'() {} }), options: { DAV: '1' } }, { method: 'OPTIONS' }, 204,
     { allow: 'GET, HEAD, PUT, PATCH, POST, DELETE, QUERY, OPTIONS', 'accept-post': 'x/post, image/*', 'accept-patch': 'x/patch, image/*', 'accept-query': 'x/query, image/*', dav: '1', etag: null }],
+  ['OPTIONS ignores preconditions', {}, { method: 'OPTIONS', headers: { 'if-match': '"x"' } }, 204],
 
   ['a preflight is answered before authorisation', { cors: { origins: '*', maxAge: 60 }, isAuthorized: false }, preflight({ 'access-control-request-headers': 'authorization' }), 204,
     { 'access-control-allow-origin': '*', 'access-control-allow-methods': /PUT/, 'access-control-allow-headers': 'authorization', 'access-control-max-age': '60' }],

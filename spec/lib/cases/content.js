@@ -59,6 +59,10 @@ export default [
   ['PUT with Content-Range', {}, put({ 'content-range': 'bytes 0-2/12' }), 400],
   ['an unknown Content-Encoding', {}, put({ 'content-encoding': 'lzma' }), 415, { 'accept-encoding': /gzip/ }],
   ['gzip is undone', {}, put({ 'content-encoding': 'gzip' }, gzipSync('packed')), 204, { written: ['packed'] }],
+  ['empty elements of Content-Encoding are ignored', {}, put({ 'content-encoding': ', GZip ,' }, gzipSync('packed')), 204, { written: ['packed'] }],
+  ['a stack of codings', {}, put({ 'content-encoding': 'gzip, gzip' }, gzipSync(gzipSync('x'))), 415],
+  ['only a coding is refused with Accept-Encoding', {}, typed('image/png'), 415, { 'accept-encoding': null }],
+  ['Content-Range means nothing to POST', {}, post({ 'content-range': 'bytes 0-2/12' }), 204, { written: ['new'] }],
   ['broken gzip', {}, put({ 'content-encoding': 'gzip' }, gzipSync('packed').subarray(0, 15)), 400, { json: { detail: /not valid gzip/ } }],
   ['the limit counts decompressed bytes', { maxBodyBytes: 100 }, put({ 'content-encoding': 'br' }, brotliCompressSync(LARGE)), 413],
 

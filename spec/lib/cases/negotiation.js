@@ -50,6 +50,7 @@ export default [
 
   ['br is preferred', large, coded('gzip, deflate, br'), 200, { 'content-encoding': 'br', text: LARGE, etag: '"a~br"', vary: 'Accept-Encoding' }],
   ['but not to a higher q', large, coded('gzip, br;q=0.5'), 200, { 'content-encoding': 'gzip', text: LARGE }],
+  ['x-gzip is gzip', large, coded('x-gzip'), 200, { 'content-encoding': 'gzip', text: LARGE }],
   ['no Accept-Encoding, no coding', large, get(), 200, { 'content-encoding': null, vary: 'Accept-Encoding' }],
   ['1 KiB is not compressed', provides('text/plain', () => 'x'.repeat(1024)), coded('gzip'), 200, { 'content-encoding': null, etag: '"a"' }],
   ['nor is an image', provides('image/png', () => Buffer.from(LARGE)), coded('gzip'), 200, { 'content-encoding': null, vary: null }],
