@@ -17,3 +17,9 @@ export const isPublicAddress: AddressPolicy = (address) => {
 }
 
 export const anyAddress: AddressPolicy = () => true
+
+/**
+ * Node gives up each of a host's addresses but the last after 250 ms, less than a round trip to the far side of the
+ * world. A host there with both kinds of address could never be reached without IPv6 (nodejs/node#54359).
+ */
+export const PATIENT_CONNECTING = { autoSelectFamilyAttemptTimeout: 1500 }

@@ -1,3 +1,4 @@
+import { errorCode } from '../error-code.js'
 import { Refusal } from '../refusal.js'
 
 /** Only `network` and `timeout` may go away by themselves. */
@@ -15,4 +16,30 @@ export class FetchFailure extends Refusal {
   get isTemporary(): boolean {
     return this.fault === 'network' || this.fault === 'timeout'
   }
+}
+
+const CUT = /^(ECONNRESET|EPIPE|UND_ERR_SOCKET)$/
+
+/** By the code of Node, OpenSSL or undici. */
+const CAUSES: [RegExp, string][] = [
+  [/^ENOTFOUND/, 'The host name is not known'],
+  [/^EAI_/, 'The host name could not be looked up'],
+  [/^ECONNREFUSED/, 'The host refused the connection'],
+  [/^(ENETUNREACH|EHOSTUNREACH|ETIMEDOUT)/, 'The host cannot be reached'],
+  [CUT, 'The host cut the connection'],
+  [/^CERT_HAS_EXPIRED/, "The host's certificate has expired"],
+  [/^ERR_TLS_CERT_ALTNAME/, "The host's certificate is for another name"],
+  [/SELF_SIGNED|^UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)/, "The host's certificate does not lead to a known authority"],
+  [/^(EPROTO$|ERR_SSL_)/, 'No TLS connection could be agreed with the host'],
+]
+
+export function isCutConnection(error: unknown): boolean {
+  return CUT.test(errorCode(error) ?? '')
+}
+
+/** Node's own messages hold the host's name or address, so only the code is passed on. */
+export function networkFailure(error: unknown): FetchFailure {
+  const code = errorCode(error) ?? (error instanceof Error ? error.name : 'unknown')
+  const [, cause = 'The request failed'] = CAUSES.find(([codes]) => codes.test(code)) ?? []
+  return new FetchFailure('network', `${cause} (${code})`)
 }

@@ -1,7 +1,7 @@
 import { lookup } from 'node:dns'
 import { isIP, type LookupFunction } from 'node:net'
 import { Agent, buildConnector } from 'undici'
-import type { AddressPolicy } from './addresses.js'
+import { type AddressPolicy, PATIENT_CONNECTING } from './addresses.js'
 import { FetchFailure } from './fetch-failure.js'
 
 /**
@@ -18,9 +18,14 @@ export function guardedAgent(allows: AddressPolicy, timeout: number): Agent {
       return options.all ? done(null, allowed) : done(null, first.address, first.family)
     })
   }
-  const connect = buildConnector({ lookup: checkedLookup, timeout })
-  // Node makes no look-up for a literal address.
+  const connect = buildConnector({ lookup: checkedLookup, timeout, ...PATIENT_CONNECTING })
   return new Agent({
+    // The request has one deadline, which may be later than undici's five minutes.
+    headersTimeout: 0,
+    bodyTimeout: 0,
+    // Cookies and a Content-Security-Policy can pass Node's 16 KiB.
+    maxHeaderSize: 128 * 1024,
+    // Node makes no look-up for a literal address.
     connect: (options, done) =>
       isIP(options.hostname) && !allows(options.hostname) ? done(refusal(), null) : connect(options, done),
   })

@@ -1,8 +1,8 @@
 import { unescape as percentDecode } from 'node:querystring'
-import type { Agent } from 'undici'
+import type { Agent, Dispatcher } from 'undici'
 import { Refusal } from '../refusal.js'
 import type { AddressPolicy } from './addresses.js'
-import { FetchFailure } from './fetch-failure.js'
+import { FetchFailure, isCutConnection, networkFailure } from './fetch-failure.js'
 import { readBody, type SizeLimit } from './response-body.js'
 
 const MAX_REDIRECTS = 5
@@ -82,56 +82,54 @@ export class HttpClient {
   }
 
   private async follow(agent: Agent, request: OutgoingRequest, signal: AbortSignal): Promise<FetchedResponse> {
-    let url = webUrl(request.url)
+    const first = webUrl(request.url)
+    let url = first
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-      const response = await this.send(agent, request, url, signal)
+      const fields = {
+        'user-agent': this.options.userAgent,
+        'accept-encoding': 'gzip, br',
+        // A Location that is a whole URL leaves out the credentials, though its origin still wants them.
+        ...(url.origin === first.origin && credentials(first)),
+        ...credentials(url),
+        ...(await request.headers?.(url)),
+      }
+      const response = await send(agent, request, url, fields, signal)
       if (!(response instanceof URL)) return response
       url = response
     }
     throw new FetchFailure('redirects', `More than ${MAX_REDIRECTS} redirects`)
   }
+}
 
-  /** Gives the answer, or the address that it redirects to. */
-  private async send(
-    agent: Agent,
-    request: OutgoingRequest,
-    url: URL,
-    signal: AbortSignal,
-  ): Promise<FetchedResponse | URL> {
-    const fields = await request.headers?.(url)
-    try {
-      const { statusCode, headers, body } = await agent.request({
-        origin: url.origin,
-        path: url.pathname + url.search,
-        method: request.method ?? 'GET',
-        headers: {
-          'user-agent': this.options.userAgent,
-          'accept-encoding': 'gzip, br',
-          ...credentials(url),
-          ...fields,
-        },
-        body: request.body,
-        signal,
-      })
-      const [location] = [headers.location].flat()
-      if (location && request.method !== 'POST' && REDIRECTS.has(statusCode)) {
-        await body.dump()
-        return webUrl(escapeBytes(location), url)
-      }
-      const header = (name: string): string | undefined => {
-        const value = headers[name]
-        return Array.isArray(value) ? value.join(', ') : value
-      }
-      return {
-        status: statusCode,
-        url,
-        header,
-        body: await readBody(body, header('content-encoding') ?? '', request.limit),
-      }
-    } catch (error) {
-      signal.throwIfAborted()
-      throw error instanceof Refusal ? error : networkFailure(error)
+/** Gives the answer, or the address that it redirects to. */
+async function send(
+  agent: Agent,
+  { method = 'GET', body, limit }: OutgoingRequest,
+  url: URL,
+  headers: Fields,
+  signal: AbortSignal,
+): Promise<FetchedResponse | URL> {
+  const ask = (): Promise<Dispatcher.ResponseData> =>
+    agent.request({ origin: url.origin, path: url.pathname + url.search, method, headers, body, signal })
+  try {
+    // The host may close a kept connection just as it is taken, and undici repeats nothing (RFC 9112 §9.3.1).
+    const answer = await ask().catch((error) =>
+      method === 'GET' && isCutConnection(error) ? ask() : Promise.reject(error),
+    )
+    const [location] = [answer.headers.location].flat()
+    if (location && method === 'GET' && REDIRECTS.has(answer.statusCode)) {
+      await answer.body.dump()
+      return webUrl(escapeBytes(location), url)
     }
+    const header = (name: string): string | undefined => {
+      const value = answer.headers[name]
+      return Array.isArray(value) ? value.join(', ') : value
+    }
+    const content = await readBody(answer.body, header('content-encoding') ?? '', limit)
+    return { status: answer.statusCode, url, header, body: content }
+  } catch (error) {
+    signal.throwIfAborted()
+    throw error instanceof Refusal ? error : networkFailure(error)
   }
 }
 
@@ -150,19 +148,4 @@ function escapeBytes(field: string): string {
 function credentials({ username, password }: URL): Fields {
   if (!username && !password) return {}
   return { authorization: `Basic ${Buffer.from(percentDecode(`${username}:${password}`)).toString('base64')}` }
-}
-
-const CAUSES = new Map([
-  ['ENOTFOUND', 'The host name is not known'],
-  ['EAI_AGAIN', 'The host name could not be looked up'],
-  ['ECONNREFUSED', 'The host refused the connection'],
-  ['ECONNRESET', 'The host cut the connection'],
-  ['UND_ERR_SOCKET', 'The host cut the connection'],
-  ['CERT_HAS_EXPIRED', "The host's certificate has expired"],
-])
-
-/** Node's own messages hold the host's name or address, so only the code is passed on. */
-export function networkFailure(error: unknown): FetchFailure {
-  const code = error instanceof Error ? ('code' in error ? String(error.code) : error.name) : 'unknown'
-  return new FetchFailure('network', `${CAUSES.get(code) ?? 'The request failed'} (${code})`)
 }

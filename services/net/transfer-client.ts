@@ -1,8 +1,9 @@
 import { type IncomingMessage, request as plainRequest } from 'node:http'
 import { request as tlsRequest } from 'node:https'
 import { pipeline, type Readable } from 'node:stream'
-import { FetchFailure } from './fetch-failure.js'
-import { type Fields, networkFailure } from './http-client.js'
+import { PATIENT_CONNECTING } from './addresses.js'
+import { FetchFailure, isCutConnection, networkFailure } from './fetch-failure.js'
+import type { Fields } from './http-client.js'
 
 const MAX_TEXT_BYTES = 64 * 1024
 
@@ -33,15 +34,16 @@ export class TransferClient {
   send(transfer: Transfer): Promise<TransferResponse> {
     const { method, url, headers, body } = transfer
     const timeout = this.silentSeconds * 1000
-    const request = (url.protocol === 'https:' ? tlsRequest : plainRequest)(url, { method, headers, timeout })
+    const options = { method, headers, timeout, ...PATIENT_CONNECTING }
+    const request = (url.protocol === 'https:' ? tlsRequest : plainRequest)(url, options)
     return new Promise((resolve, reject) => {
       let answer: IncomingMessage | undefined
       let isOver = false
-      const fail = (error: NodeJS.ErrnoException): void => {
+      const fail = (error: Error): void => {
         if (answer || isOver) return
         isOver = true
         // The host may have closed a kept connection just as it was taken. Each of the methods may be repeated.
-        if (request.reusedSocket && error.code === 'ECONNRESET') resolve(this.send(transfer))
+        if (request.reusedSocket && isCutConnection(error)) resolve(this.send(transfer))
         else reject(error instanceof FetchFailure ? error : networkFailure(error))
       }
       request.on('error', fail)

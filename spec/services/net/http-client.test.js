@@ -91,9 +91,38 @@ t.test('credentials in the address are sent to its host alone', async (t) => {
   t.equal(String((await get(url.replace('//', '//a:b@'))).body), '')
 })
 
+t.test('credentials outlast a redirect to a whole URL of the same origin', async (t) => {
+  const url = await serve(t, (request, response) => {
+    if (request.url === '/') response.writeHead(301, { location: `${url}moved` })
+    response.end(request.headers.authorization)
+  })
+  const answer = await client(t)(url.replace('//', '//a:b@'))
+  t.same([answer.url.href, String(answer.body)], [`${url}moved`, `Basic ${btoa('a:b')}`])
+})
+
+t.test('a GET whose connection is cut before the answer is sent once more, and a POST is not', async (t) => {
+  let cuts
+  const url = await serve(t, ({ socket }, response) => (cuts-- > 0 ? socket.destroy() : response.end()))
+  const get = client(t)
+  cuts = 1
+  t.equal((await get(url)).status, 200)
+  cuts = 2
+  await t.rejects(get(url), { fault: 'network', message: /cut the connection/ })
+  cuts = 1
+  await t.rejects(get(url, { method: 'POST' }), { fault: 'network', message: /cut the connection/ })
+})
+
+t.test("an answer's header may be larger than Node's default", async (t) => {
+  const policy = 'x'.repeat(40_000)
+  const url = await serve(t, (_, response) => response.setHeader('content-security-policy', policy).end())
+  t.equal((await client(t)(url)).header('content-security-policy'), policy)
+})
+
 t.test('a failure names its cause, and not the address', async (t) => {
   const get = client(t)
   const error = await get(`http://127.0.0.1:${await freePort()}/secret`).catch((error) => error)
   t.equal(error.message, 'The host refused the connection (ECONNREFUSED)')
+  const plain = await serve(t, () => t.fail('reached'))
+  await t.rejects(get(plain.replace('http', 'https')), { message: /^No TLS connection could be agreed/ })
   await t.rejects(get('file:///notes.txt'), { fault: 'url' })
 })
