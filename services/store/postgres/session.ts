@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto'
-import pg, { type Pool, type PoolClient, type QueryResult } from 'pg'
+import pg, { type ClientConfig, type Pool, type PoolClient, type QueryResult } from 'pg'
 import { VALUE_PARSERS } from './dialect.js'
 import { connectionRefusal, queryRefusal } from './failures.js'
+import { withLibpqModes } from './tls-modes.js'
 
 /** Milliseconds after which a database that says nothing counts as away. */
 const TO_CONNECT = 10_000
@@ -10,9 +11,18 @@ const TO_ANSWER = 30_000
 /** After a failover, the old primary may still answer, read-only. */
 const ENDS_THE_SESSION = /^(08|25006|25P03|57P)/
 
+/** The pool forgets a client that gives up logging in, as for want of a password, but leaves its socket open. */
+class ClosingClient extends pg.Client {
+  constructor(config?: ClientConfig) {
+    super(config)
+    this.connection.on('error', () => this.connection.stream.destroy())
+  }
+}
+
 export function createPool(url: string, max: number): Pool {
   const pool = new pg.Pool({
-    connectionString: url,
+    Client: ClosingClient,
+    connectionString: withLibpqModes(url),
     fallback_application_name: 'turnout',
     max,
     types: VALUE_PARSERS,

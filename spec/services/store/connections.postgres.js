@@ -1,6 +1,15 @@
+import { execFileSync } from 'node:child_process'
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { connect, createServer } from 'node:net'
+import { join } from 'node:path'
+import { pipeline } from 'node:stream'
+import { TLSSocket } from 'node:tls'
 import { inspect } from 'node:util'
 import t from 'tap'
 import { openStore } from '#services/store/open-store'
+import { createPool, Session } from '#services/store/postgres/session'
+import { temporaryFolder } from '../../support/folder.js'
 import { freePort } from '../../support/loopback.js'
 import { administer, newDatabase } from '../../support/postgres.js'
 import { until } from '../../support/until.js'
@@ -96,10 +105,51 @@ t.test('an address that does not work is refused in one line, without its passwo
     [`postgres://turnout:hunter2@${closed}/turnout`, /cannot be reached \(ECONNREFUSED\)$/],
     [`postgres://turnout:hunter2#x@${closed}/turnout`, /percent-encode/],
     [`postgres://turnout:${password}@${host}/hunter2`, /does not exist: create it$/],
-    [`${url}?sslmode=verify-full`, /does not support SSL/],
+    [`${url}?sslmode=verify-full`, /offers no TLS/],
+    [`${url}?sslmode=verify-ca`, /add sslrootcert/],
+    [`${url}?sslrootcert=hunter2.pem`, /sslrootcert.* cannot be read \(ENOENT\)$/],
     [await newDatabase("template template0 encoding 'LATIN1'"), /is in LATIN1: create one in UTF8$/],
   ]) {
     const error = await t.rejects(open(address), { name: 'Refusal', message })
     t.notMatch(inspect(error, { depth: 9, showHidden: true }), new RegExp(`hunter2|${password}`))
   }
+})
+
+t.test('a pool whose connections are all in use is busy, not out of reach', async (t) => {
+  const pool = createPool(url, 1)
+  const session = await Session.open(pool)
+  pool.options.connectionTimeoutMillis = 1
+  await t.rejects(Session.open(pool), { kind: 'unavailable', message: /is too busy: all .* connections/ })
+  session.release()
+  await pool.end()
+})
+
+t.test('sslmode and sslrootcert mean what they do to psql', async (t) => {
+  const [key, cert] = ['key', 'cert'].map((name) => join(temporaryFolder(), name))
+  const request = 'req -x509 -nodes -newkey ed25519 -subj /CN=x -addext subjectAltName=IP:127.0.0.1'
+  execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' })
+  const tls = { isServer: true, key: readFileSync(key), cert: readFileSync(cert) }
+  // The cluster is shared and has no TLS, so this says yes to the request for it, and passes the rest on.
+  const front = createServer((socket) =>
+    socket.once('data', () => {
+      socket.write('S')
+      const secure = new TLSSocket(socket, tls)
+      pipeline(secure, connect(new URL(url).port, '127.0.0.1'), secure, () => {})
+    }),
+  )
+  await once(front.listen(0, '127.0.0.1'), 'listening')
+  for (const [host, parameters, message] of [
+    ['127.0.0.1', 'sslmode=require'],
+    ['127.0.0.1', `sslmode=verify-full&sslrootcert=${cert}`],
+    ['localhost', `sslmode=verify-ca&sslrootcert=${cert}`],
+    ['localhost', `sslmode=verify-full&sslrootcert=${cert}`, /certificate for another host/],
+    ['127.0.0.1', 'sslmode=verify-full', /unknown authority: set sslrootcert/],
+    ['127.0.0.1', `sslmode=require&sslcert=${key}&sslkey=${cert}`, /must be a certificate and its unencrypted key/],
+    ['127.0.0.1', 'sslrootcert=system&sslmode=require', /unknown authority/],
+  ]) {
+    const address = Object.assign(new URL(url), { host: `${host}:${front.address().port}`, search: parameters })
+    const opened = open(address.href).then((store) => store.close())
+    await (message ? t.rejects(opened, { message }, parameters) : t.resolves(opened, parameters))
+  }
+  await t.resolves(once(front.close(), 'close'), 'no failure leaves its socket open')
 })
