@@ -22,6 +22,16 @@ const USUAL_NAMES = new Map<string, FileFormat>([
   ['video/x-m4v', { type: 'video/mp4', extension: 'm4v' }],
 ])
 
+/** What players and viewers open, but `file-type` misses or misnames, by how it starts. */
+const QUIRKS: { start: RegExp; takenFor?: string; format: FileFormat }[] = [
+  // Taggers leave padding that the tag's length does not count.
+  { start: /^ID3/, format: { type: 'audio/mpeg', extension: 'mp3' } },
+  // A script printed a blank line first.
+  { start: /^\s+%PDF-\d/, format: { type: 'application/pdf', extension: 'pdf' } },
+  // `avif` may be any of the file's brands, not only the first.
+  { start: /^.{4}ftyp(.{4})+avif/s, takenFor: 'image/heif', format: { type: 'image/avif', extension: 'avif' } },
+]
+
 /** The first bytes of these containers do not tell whether there is a picture, so the sender is believed. */
 const SOUND_ONLY = new Map([
   ['audio/mp4', 'video/mp4'],
@@ -41,11 +51,17 @@ export async function formatOf(path: string, declaredType = ''): Promise<FileFor
 }
 
 async function binaryFormat(path: string, head: Buffer): Promise<FileFormat | undefined> {
-  const { fileTypeFromFile } = await import('file-type')
   // Some signatures are short: a text that starts with "BMW" is no bitmap, nor one with UTF-16's mark an MP3.
   const isText = head.indexOf('fffe', 'hex') === 0 || head.every((byte) => byte > 8 && (byte < 14 || byte > 31))
+  const found = await bySignature(path, head.toString('latin1', 0, 64))
+  return isText && !found?.type.startsWith('application/') ? undefined : found
+}
+
+async function bySignature(path: string, opening: string): Promise<FileFormat | undefined> {
+  const { fileTypeFromFile } = await import('file-type')
   const found = await fileTypeFromFile(path)
-  if (!found || (isText && !found.mime.startsWith('application/'))) return undefined
+  const quirk = QUIRKS.find(({ start, takenFor }) => takenFor === found?.mime && start.test(opening))
+  if (quirk || !found) return quirk?.format
   return USUAL_NAMES.get(found.mime) ?? { type: found.mime.toLowerCase(), extension: found.ext }
 }
 

@@ -4,6 +4,7 @@ import sharp, { type Metadata, type Sharp, type SharpOptions } from 'sharp'
 import { Refusal } from '../../refusal.js'
 
 const PREVIEW_PIXELS = 640
+const END_OF_JPEG = Buffer.from([0xff, 0xd9])
 
 export interface ImageFile {
   path: string
@@ -20,8 +21,17 @@ export interface Picture {
 }
 
 export async function describe({ path, type, maxPixels }: ImageFile): Promise<Picture> {
-  // Given a path, the SVG renderer would draw in the files next to it.
-  const image = load(type === 'image/svg+xml' ? await readFile(path) : path)
+  try {
+    // Given a path, the SVG renderer would draw in the files next to it.
+    return await pictureOf(load(type === 'image/svg+xml' ? await readFile(path) : path), maxPixels)
+  } catch (error) {
+    if (error instanceof Refusal || type !== 'image/jpeg') throw error
+    // Some cameras leave out the end marker. If pixels are missing too, the decoder warns that it came too soon.
+    return pictureOf(load(Buffer.concat([await readFile(path), END_OF_JPEG]), { failOn: 'warning' }), maxPixels)
+  }
+}
+
+async function pictureOf(image: Sharp, maxPixels: number): Promise<Picture> {
   const { width, height } = (await measure(image, maxPixels)).autoOrient
   const preview = await image
     .autoOrient()

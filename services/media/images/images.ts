@@ -23,7 +23,8 @@ export class Images {
     const isSvg = type === 'image/svg+xml'
     if (!ALWAYS_DECODED.includes(type) && !OFTEN_DECODED.includes(type)) return undefined
     if (isSvg && size > MAX_DRAWN_SVG_BYTES) return undefined
-    const file = { path, type, maxPixels: this.maxPixels }
+    // An SVG is drawn at the size of its preview, whatever size it claims.
+    const file = { path, type, maxPixels: isSvg ? Number.POSITIVE_INFINITY : this.maxPixels }
     // However small an SVG is, its filters can take hours.
     const here = isSvg || size > MAX_ORDINARY_BYTES ? undefined : await import('./decoding.js')
     try {

@@ -61,11 +61,12 @@ export function blobsOf({ blob, preview_blob }: UploadBlobs): string[] {
  */
 export async function saveUpload(transaction: Transaction, upload: Upload): Promise<void> {
   const { sql } = transaction
-  const { hash, blob, preview_blob, preview_size } = upload
+  const { hash, blob, preview_blob, preview_size, width, height, blurhash } = upload
   await deleteUploads(transaction, upload.actor, upload.name)
   const twin = await sql.selectFrom('uploads').selectAll().where('hash', '=', hash).limit(1).executeTakeFirst()
   if (twin) {
-    await sql.updateTable('uploads').set({ blob, preview_blob, preview_size }).where('hash', '=', hash).execute()
+    const shared = { blob, preview_blob, preview_size, width, height, blurhash }
+    await sql.updateTable('uploads').set(shared).where('hash', '=', hash).execute()
     await condemnBlobs(transaction, blobsOf(twin))
   }
   await sql.insertInto('uploads').values(upload).execute()

@@ -54,21 +54,30 @@ t.test('the type comes from the bytes, and the bytes come back unchanged', async
   const { put, get } = await library(t)
   const prologue = '\ufeff<?xml version="1.0"?>\r\n<!-- <html> -->\n<!DOCTYPE svg [ <!ENTITY a "<b>"> ]>\n'
   const mp4 = Buffer.from('\0\0\0\x14ftypisom\0\0\0\0isom\0\0\0\x08mdat')
+  const avif = await picture().avif({ effort: 0 }).toBuffer()
+  const paddedMp3 = Buffer.from(`49443303000000000010${'00'.repeat(99)}fffb9000${'00'.repeat(413)}`, 'hex')
+  const poster = Buffer.from('<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 21000 29700"/>')
   const noPosition = { IFD3: { GPSVersionID: '2 3 0 0' } }
   for (const [bytes, type, mediaType, width, declared = 'image/jpeg'] of [
     [await picture().withExif(noPosition).jpeg().toBuffer(), 'Image', 'image/jpeg', 80],
+    [(await picture().jpeg().toBuffer()).subarray(0, -2), 'Image', 'image/jpeg', 80],
+    [(await picture().jpeg({ progressive: true }).toBuffer()).subarray(0, -2), 'Image', 'image/jpeg', 80],
     [await picture().png().toBuffer(), 'Image', 'image/png', 80],
     [await picture().toColourspace('b-w').png().toBuffer(), 'Image', 'image/png', 80],
     [await picture().toColourspace('cmyk').jpeg().toBuffer(), 'Image', 'image/jpeg', 80],
     [await picture().gif().toBuffer(), 'Image', 'image/gif', 80],
     [await picture().webp().toBuffer(), 'Image', 'image/webp', 80],
-    [await picture().avif({ effort: 0 }).toBuffer(), 'Image', 'image/avif', 80],
+    [avif, 'Image', 'image/avif', 80],
+    [Buffer.from(avif).fill('mif1', 8, 12), 'Image', 'image/avif', 80],
     [await picture().tiff().toBuffer(), 'Image', 'image/tiff', 80],
     [svg(), 'Image', 'image/svg+xml', 80],
     [svg(prologue), 'Image', 'image/svg+xml', 80],
+    [poster, 'Image', 'image/svg+xml', 21000],
     [bmp(), 'Image', 'image/bmp'],
     [pdf(), 'Document', 'application/pdf'],
+    [Buffer.from(`\r\n${pdf()}`), 'Document', 'application/pdf'],
     [wav(), 'Audio', 'audio/wav'],
+    [paddedMp3, 'Audio', 'audio/mpeg'],
     [mp4, 'Video', 'video/mp4'],
     [mp4, 'Audio', 'audio/mp4', undefined, 'audio/mp4'],
     [mp4, 'Audio', 'audio/mp4', undefined, 'audio/x-m4a'],
@@ -185,6 +194,7 @@ t.test('a refused upload gets its own answer, leaves no file, and leaves the old
     [heic(), {}, { message: /64 × 128.*limits.image_pixels/ }],
     [Buffer.alloc(0), {}, { kind: 'unsupported', message: /empty/ }],
     [Buffer.from('<html><svg></svg></html>'), { type: 'image/svg+xml' }, { kind: 'unsupported' }],
+    [Buffer.from('ID3 for sale\n'), {}, { kind: 'unsupported' }],
     [Buffer.from('BMW for sale\n'), {}, { kind: 'unsupported', message: /no format that is known/ }],
     [Buffer.from('\ufeffnotes', 'utf16le'), {}, { kind: 'unsupported' }],
     [Buffer.from('\x1f\x8b\x08\0\0\0\0\0\0\x03\x03\0', 'latin1'), {}, { kind: 'unsupported', message: /gzip/ }],
