@@ -51,7 +51,9 @@ export const settingsSchema = group({
   metrics: group({ host: text.default('localhost'), port }).optional(),
   storage_root: text.default('turnout-data'),
   database_url: text.regex(/^postgres(ql)?:\/\//, 'an address that starts with postgres://').optional(),
-  media_path: z.tuple([mediaRoute, text], 'a pair of a path and a folder, such as ("media", "media")').optional(),
+  media_path: z
+    .tuple([mediaRoute, text], 'a pair of a path and a folder, such as ("media", "turnout-data/media")')
+    .optional(),
   s3: group({
     endpoint: webUrl,
     region: text.default('us-east-1'),

@@ -27,7 +27,10 @@ export interface BlobStore {
 /** The key holds nothing, though the store is there. */
 export class MissingBlob extends Refusal {
   constructor(place: string) {
-    super('unavailable', `The file's bytes are not in ${place}: it was replaced just now, or must be uploaded again`)
+    super(
+      'unavailable',
+      `The file's bytes are not in ${place}: they were replaced just now, stored under another configuration, or lost`,
+    )
   }
 }
 
