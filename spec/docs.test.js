@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import t from 'tap'
+import t from './support/tap.js'
 
 const pages = ['.', 'docs'].flatMap((folder) =>
   readdirSync(folder)

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join, normalize, sep } from 'node:path'
-import t from 'tap'
+import t from './support/tap.js'
 
 /** What each layer may import. Biome's noImportCycles holds the rest of the rule. */
 const LAYERS = {

@@ -1,7 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import t from 'tap'
 import { createProgram } from '#bin/cli'
 import { PUBLIC } from '#services/federation/vocabulary/document'
 import { answerOf, Client, settled } from '../support/actors.js'
@@ -9,6 +8,7 @@ import { configFile, launch, startProgram, turnout } from '../support/command.js
 import { temporaryFolder } from '../support/folder.js'
 import { RemotePeer, signedFetch } from '../support/remote-peer.js'
 import { startServer } from '../support/server.js'
+import t from '../support/tap.js'
 import { until } from '../support/until.js'
 
 const server = await startServer(t)

@@ -1,11 +1,11 @@
 import { readdirSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import t from 'tap'
 import { Client } from '../support/actors.js'
 import { configFile, launch, startCommand, turnout } from '../support/command.js'
 import { temporaryFolder } from '../support/folder.js'
 import { pdf, picture, wav } from '../support/media-files.js'
 import { startServer } from '../support/server.js'
+import t from '../support/tap.js'
 import { until } from '../support/until.js'
 
 const TURNOUT = resolve('dist/bin/turnout.js')

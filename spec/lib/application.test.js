@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { gunzipSync } from 'node:zlib'
 import { exportJWK, generateKeyPair, SignJWT } from 'jose'
-import t from 'tap'
 import { Application, bearerJwt, Resource } from 'turnout'
 import { CALLBACKS } from '#lib/graph/defaults'
 import { prune } from '#lib/graph/prune'
 import { ADAPTERS, overFetch } from '../support/adapters.js'
 import { serve } from '../support/loopback.js'
+import t from '../support/tap.js'
 
 class Where extends Resource {
   contentTypesProvided() {

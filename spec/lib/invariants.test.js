@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict'
 import { Readable } from 'node:stream'
 import fc from 'fast-check'
-import t from 'tap'
 import { Application, accepted, created, ok, Resource, represent, seeOther, weak } from 'turnout'
 import { ADAPTERS } from '../support/adapters.js'
+import t from '../support/tap.js'
 
 const SEED = 9110
 const DATE = 'Wed, 04 Mar 2020 05:06:07 GMT'

@@ -1,11 +1,11 @@
 import { EventEmitter, once } from 'node:events'
 import { readFileSync } from 'node:fs'
-import t from 'tap'
 import { GRAPH } from '#lib/graph/graph'
 import { edgesOf } from '#lib/graph/node'
 import { Application, HttpError, Resource } from '#lib/index'
 import { diagram } from '#lib/trace/diagram/diagram'
 import { layOut } from '#lib/trace/diagram/layout'
+import t from '../support/tap.js'
 
 const LOCAL = { remoteAddress: '127.0.0.1' }
 

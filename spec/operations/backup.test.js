@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto'
 import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import t from 'tap'
 import { createBlobs } from '#bin/wiring/media'
 import { writeArchive } from '#services/backup/archive-writer'
 import { backUp } from '#services/backup/back-up'
@@ -18,6 +17,7 @@ import { picture, wav } from '../support/media-files.js'
 import { administer } from '../support/postgres.js'
 import { startServer } from '../support/server.js'
 import { DATABASE, databaseSettings, sqliteSettings } from '../support/store.js'
+import t from '../support/tap.js'
 import { allItems, followedServer } from '../support/traffic.js'
 
 const { server, ann } = await followedServer(t, await databaseSettings())

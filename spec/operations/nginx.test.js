@@ -1,7 +1,6 @@
 import { execFileSync } from 'node:child_process'
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import t from 'tap'
 import { Agent, setGlobalDispatcher } from 'undici'
 import { answerOf, Client } from '../support/actors.js'
 import { configFile, launch, startCommand } from '../support/command.js'
@@ -9,6 +8,7 @@ import { temporaryFolder } from '../support/folder.js'
 import { freePort } from '../support/loopback.js'
 import { wav } from '../support/media-files.js'
 import { startServer } from '../support/server.js'
+import t from '../support/tap.js'
 import { until } from '../support/until.js'
 
 t.setTimeout(180_000)

@@ -1,12 +1,12 @@
 import { execFileSync, spawnSync } from 'node:child_process'
 import { sql } from 'kysely'
-import t from 'tap'
 import { answerOf } from '../support/actors.js'
 import { configFile, startCommand } from '../support/command.js'
 import { wav } from '../support/media-files.js'
 import { administer, newDatabase } from '../support/postgres.js'
 import { startRelay } from '../support/relay.js'
 import { DATABASE } from '../support/store.js'
+import t from '../support/tap.js'
 import { allItems, createsAt, followedServer, noteFrom, sendToInbox } from '../support/traffic.js'
 import { until } from '../support/until.js'
 

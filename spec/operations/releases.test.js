@@ -3,7 +3,6 @@ import { createPublicKey } from 'node:crypto'
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import Sqlite from 'better-sqlite3'
-import t from 'tap'
 import { createApplication } from '#bin/wiring/application'
 import { createBlobs } from '#bin/wiring/media'
 import { openServices } from '#bin/wiring/services'
@@ -12,6 +11,7 @@ import { resolveConfig } from '#services/config/config'
 import { selectKey } from '#services/store/federation/actors'
 import { answerTo } from '../support/recorded-answers.js'
 import { DATABASE, databaseSettings } from '../support/store.js'
+import t from '../support/tap.js'
 
 const RELEASES = new URL('../fixtures/releases/', import.meta.url)
 

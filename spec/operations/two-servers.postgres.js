@@ -1,5 +1,4 @@
 import { request } from 'node:http'
-import t from 'tap'
 import { settled } from '../support/actors.js'
 import { configFile, startCommand } from '../support/command.js'
 import { freePort } from '../support/loopback.js'
@@ -7,6 +6,7 @@ import { wav } from '../support/media-files.js'
 import { administer } from '../support/postgres.js'
 import { startServer } from '../support/server.js'
 import { postgresSettings } from '../support/store.js'
+import t from '../support/tap.js'
 import { allItems, createsAt, followedServer } from '../support/traffic.js'
 import { until } from '../support/until.js'
 

@@ -42,9 +42,12 @@ export async function assertAccessible(t, page, name = new URL(page.url()).pathn
   // Unlike a script element, this is not subject to the page's Content-Security-Policy.
   await page.evaluate(axe.source)
   await page.setViewportSize({ width: 360, height: 740 })
-  for (const colorScheme of ['light', 'dark']) {
+  // Only the colours differ in the dark.
+  const rules = { light: undefined, dark: ['color-contrast', 'link-in-text-block'] }
+  for (const [colorScheme, runOnly] of Object.entries(rules)) {
     await page.emulateMedia({ colorScheme })
-    const { violations } = await page.evaluate(() => globalThis.axe.run({ resultTypes: ['violations'] }))
+    const options = { resultTypes: ['violations'], runOnly }
+    const { violations } = await page.evaluate((options) => globalThis.axe.run(options), options)
     const serious = violations
       .filter(({ impact }) => impact === 'serious' || impact === 'critical')
       .flatMap(({ id, nodes }) => nodes.map(({ target, failureSummary }) => `${id} at ${target}: ${failureSummary}`))

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url'
 
 const CLUSTER = fileURLToPath(new URL('postgres-cluster.js', import.meta.url))
 let cluster
+const databases = []
 
 /** The address of the run's cluster. A test file that is run alone starts one, which ends with its process. */
 export function clusterUrl() {
@@ -33,9 +34,15 @@ export async function administer(statement, url) {
   return (await client.query(statement).finally(() => client.end())).rows
 }
 
-/** The address of a new, empty database. Its name starts with TEST_DATABASE_PREFIX, by which a run drops it. */
+/** The address of a new, empty database. */
 export async function newDatabase(options = '') {
-  const name = `${process.env.TEST_DATABASE_PREFIX ?? 'test_'}${randomBytes(8).toString('hex')}`
+  const name = `test_${randomBytes(8).toString('hex')}`
   await administer(`create database ${name} strategy file_copy ${options}`)
+  databases.push(name)
   return new URL(name, await clusterUrl()).href
+}
+
+/** Drops those that this process made, since each takes megabytes. */
+export async function dropDatabases() {
+  for (const name of databases.splice(0)) await administer(`drop database if exists ${name} with (force)`)
 }

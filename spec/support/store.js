@@ -2,7 +2,7 @@ import { openStore } from '#services/store/open-store'
 import { temporaryFolder } from './folder.js'
 import { newDatabase } from './postgres.js'
 
-/** `sqlite` or `postgres`. spec/operations/postgres.test.js runs the files that use a store again, on the second. */
+/** `sqlite` or `postgres`. spec/run.js runs the files that use a store again, on the second. */
 export const DATABASE = process.env.TEST_DATABASE ?? 'sqlite'
 
 /** The settings that name a new, empty database. */

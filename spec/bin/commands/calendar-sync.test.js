@@ -1,13 +1,13 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import t from 'tap'
 import { icalendar, query } from '../../support/calendars.js'
 import { configFile, launch, turnout } from '../../support/command.js'
 import { serveFiles } from '../../support/feed-server.js'
 import { temporaryFolder } from '../../support/folder.js'
 import { Club, DAY, stamp } from '../../support/publishing.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 import { until } from '../../support/until.js'
 
 t.setTimeout(120_000)

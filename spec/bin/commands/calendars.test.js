@@ -1,12 +1,12 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import t from 'tap'
 import { feed, query, titles } from '../../support/calendars.js'
 import { configFile, launch, turnout } from '../../support/command.js'
 import { corpusFiles, corpusPath, needsCorpus } from '../../support/corpus.js'
 import { serveFiles } from '../../support/feed-server.js'
 import { temporaryFolder } from '../../support/folder.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 
 const TOWN = resolve('docs/examples/town')
 const origin = await serveFiles(t, { 'club.rss': feed([{ title: 'Chess', startDate: '2027-03-02T19:00:00Z' }]) })

@@ -1,7 +1,7 @@
-import t from 'tap'
 import { answerOf, Client, settled } from '../../support/actors.js'
 import { freePort } from '../../support/loopback.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 
 const port = await freePort()
 const underPath = { root_iri: `http://127.0.0.1:${port}/social/`, http: { host: '127.0.0.1', port } }

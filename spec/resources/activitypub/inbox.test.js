@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { relative } from 'node:path'
 import { gzipSync } from 'node:zlib'
-import t from 'tap'
 import { Inbox } from '#services/federation/inbox/inbox'
 import { cavage } from '#services/federation/signatures/cavage'
 import { ACTIVITY_STREAMS, idOf, PUBLIC } from '#services/federation/vocabulary/document'
@@ -12,6 +11,7 @@ import { ACTIVITY_JSON, answerOf, Client, settled } from '../../support/actors.j
 import { corpusFiles, corpusPath, needsCorpus } from '../../support/corpus.js'
 import { RemotePeer, signedFetch } from '../../support/remote-peer.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 
 const server = await startServer(t)
 const shared = `${server.url}inbox`

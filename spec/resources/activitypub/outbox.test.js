@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs'
 import { exportJWK, generateKeyPair, SignJWT } from 'jose'
-import t from 'tap'
 import { ACTIVITY_STREAMS, PUBLIC } from '#services/federation/vocabulary/document'
 import { ACTIVITY_JSON, answerOf, Client, settled } from '../../support/actors.js'
 import { corpusFiles, needsCorpus } from '../../support/corpus.js'
@@ -8,6 +7,7 @@ import { serve } from '../../support/loopback.js'
 import { RemotePeer, signedFetch } from '../../support/remote-peer.js'
 import { startServer } from '../../support/server.js'
 import { until } from '../../support/until.js'
+import t from '../../support/tap.js'
 
 const issuerKeys = await generateKeyPair('ES256')
 const keySet = JSON.stringify({ keys: [await exportJWK(issuerKeys.publicKey)] })

@@ -1,8 +1,8 @@
-import t from 'tap'
 import { PUBLIC } from '#services/federation/vocabulary/document'
 import { answerOf, Client, settled } from '../../support/actors.js'
 import { RemotePeer, signedFetch } from '../../support/remote-peer.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 
 const server = await startServer(t, { allow_multiple_announcements: true })
 const peer = await RemotePeer.start(t)

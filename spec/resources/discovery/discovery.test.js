@@ -1,7 +1,7 @@
-import t from 'tap'
 import { answerOf, Client } from '../../support/actors.js'
 import { freePort } from '../../support/loopback.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 
 const port = await freePort()
 const host = `127.0.0.1:${port}`

@@ -1,8 +1,8 @@
-import t from 'tap'
 import { feed, icalendar, query, titles } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'
 import { ask, serveFiles } from '../../support/feed-server.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 import { until } from '../../support/until.js'
 
 const clock = new TestClock('2027-03-01T12:00:00Z')

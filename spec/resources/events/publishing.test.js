@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs'
-import t from 'tap'
 import { vocab } from '../../peers/fedify.js'
 import { Client, settled } from '../../support/actors.js'
 import { feed, icalendar, query, titles } from '../../support/calendars.js'
@@ -9,6 +8,7 @@ import { FedifyPeer } from '../../support/fedify.js'
 import { ask, serveFiles } from '../../support/feed-server.js'
 import { Club, DAY, stamp } from '../../support/publishing.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 
 t.setTimeout(120_000)
 const MINUTE = 60_000

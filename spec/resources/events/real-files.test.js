@@ -1,9 +1,9 @@
-import t from 'tap'
 import { Client } from '../../support/actors.js'
 import { icalendar, query, titles } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'
 import { serveFiles } from '../../support/feed-server.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 
 const { url: origin, files } = await serveFiles(t)
 const server = await startServer(t, { events: { time_zone: 'Europe/Berlin' } }, { clock: new TestClock('2027-02-01') })

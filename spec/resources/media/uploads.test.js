@@ -2,12 +2,12 @@ import { readdirSync, writeFileSync } from 'node:fs'
 import { request } from 'node:http'
 import { join } from 'node:path'
 import sharp from 'sharp'
-import t from 'tap'
 import { Client } from '../../support/actors.js'
 import { launch } from '../../support/command.js'
 import { temporaryFolder } from '../../support/folder.js'
 import { pdf, picture, svg, wav } from '../../support/media-files.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 import { until } from '../../support/until.js'
 
 const LIMIT = 3 * 2 ** 20

@@ -1,4 +1,3 @@
-import t from 'tap'
 import { Proxies } from '#resources/operations/proxies'
 import { RateLimit } from '#resources/operations/rate-limit'
 import { answerOf, Client } from '../../support/actors.js'
@@ -6,6 +5,7 @@ import { feed } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'
 import { serveFiles } from '../../support/feed-server.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 
 const request = (remoteAddress, fields = {}) => ({ remoteAddress, header: (name) => fields[name] })
 const XFF = 'x-forwarded-for'

@@ -1,5 +1,5 @@
-import t from 'tap'
 import { Room } from '#services/events/room'
+import t from '../../support/tap.js'
 import { until } from '../../support/until.js'
 
 const MiB = 2 ** 20

@@ -1,4 +1,3 @@
-import t from 'tap'
 import { AllowList } from '#services/events/sources/allow-list'
 import { sourceKey } from '#services/events/sources/copy'
 import { StoredCopies } from '#services/events/sources/stored-copies'
@@ -6,6 +5,7 @@ import { feed, query, titles } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'
 import { ask, serveFiles } from '../../support/feed-server.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 import { until } from '../../support/until.js'
 
 const MINUTE = 60_000

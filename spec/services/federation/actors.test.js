@@ -1,10 +1,10 @@
 import { createPublicKey, generateKeyPairSync } from 'node:crypto'
-import t from 'tap'
 import { systemClock } from '#services/clock'
 import { Actors } from '#services/federation/actors/actors'
 import { Tokens } from '#services/federation/actors/tokens'
 import { Iris } from '#services/federation/iris'
 import { testStore } from '../../support/store.js'
+import t from '../../support/tap.js'
 
 const root = 'https://turnout.example/club/'
 const store = await testStore(t, root)

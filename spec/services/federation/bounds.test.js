@@ -1,4 +1,3 @@
-import t from 'tap'
 import { Dispatch } from '#services/federation/delivery/dispatch'
 import { Inbox } from '#services/federation/inbox/inbox'
 import { StrangerQuota } from '#services/federation/inbox/stranger-quota'
@@ -9,6 +8,7 @@ import { Client } from '../../support/actors.js'
 import { TestClock } from '../../support/clock.js'
 import { RemotePeer } from '../../support/remote-peer.js'
 import { startServer } from '../../support/server.js'
+import t from '../../support/tap.js'
 
 const QUOTA = 60_000
 const DAY = 86_400_000

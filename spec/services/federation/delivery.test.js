@@ -1,8 +1,8 @@
-import t from 'tap'
 import { delayAfter, retryAfter } from '#services/federation/delivery/retries'
 import { cavage } from '#services/federation/signatures/cavage'
 import { TestClock } from '../../support/clock.js'
 import { keyPair, RemotePeer } from '../../support/remote-peer.js'
+import t from '../../support/tap.js'
 import { ROOT, testTransport } from '../../support/transport.js'
 import { until } from '../../support/until.js'
 

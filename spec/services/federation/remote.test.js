@@ -1,12 +1,12 @@
 import { createHash, createPublicKey, generateKeyPairSync, sign } from 'node:crypto'
 import { toBase58 } from '@exodus/bytes/base58.js'
-import t from 'tap'
 import { parseHandle } from '#services/federation/remote/handle'
 import { cavage } from '#services/federation/signatures/cavage'
 import { rfc9421 } from '#services/federation/signatures/rfc9421'
 import { StoreFailure } from '#services/store/store-failure'
 import { pruneStrangers } from '#services/store/transport/remote-actors'
 import { keyPair, RemotePeer } from '../../support/remote-peer.js'
+import t from '../../support/tap.js'
 import { ROOT, testTransport } from '../../support/transport.js'
 
 const HOUR = 3_600_000

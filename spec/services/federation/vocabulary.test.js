@@ -3,7 +3,6 @@ import { basename } from 'node:path'
 import fc from 'fast-check'
 import jsonld from 'jsonld'
 import { Parser } from 'n3'
-import t from 'tap'
 import {
   ACTIVITY_STREAMS,
   idsOf,
@@ -17,6 +16,7 @@ import { bundledContext } from '#services/federation/vocabulary/terms'
 import { toTurtle } from '#services/federation/vocabulary/turtle'
 import { Refusal } from '#services/refusal'
 import { corpusFiles, needsCorpus } from '../../support/corpus.js'
+import t from '../../support/tap.js'
 
 const [JSON_TYPE, TURTLE, RDF_XML] = ['application/activity+json', 'text/turtle', 'application/rdf+xml']
 const AS = `${ACTIVITY_STREAMS}#`

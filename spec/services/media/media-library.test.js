@@ -5,7 +5,6 @@ import { crc32, deflateSync } from 'node:zlib'
 import S3rver from '@20minutes/s3rver'
 import { decode } from 'blurhash'
 import sharp from 'sharp'
-import t from 'tap'
 import { wireMedia } from '#bin/wiring/media'
 import { resolveConfig } from '#services/config/config'
 import { createLogger } from '#services/logging/logger'
@@ -25,6 +24,7 @@ import {
   withPngChunk,
 } from '../../support/media-files.js'
 import { testStore } from '../../support/store.js'
+import t from '../../support/tap.js'
 import { until } from '../../support/until.js'
 
 const HOUR = 3600_000

@@ -1,5 +1,5 @@
-import t from 'tap'
 import { isPublicAddress } from '#services/net/addresses'
+import t from '../../support/tap.js'
 
 const PUBLIC = ['1.1.1.1', '172.32.0.1', '2606:4700::1111', '::ffff:1.1.1.1', '64:ff9b::101:101']
 const NOT_PUBLIC = `0.0.0.0 127.0.0.1 127.9.9.9 10.0.0.1 172.16.0.1 192.168.1.1 169.254.169.254 100.64.0.1 192.0.0.1

@@ -1,10 +1,10 @@
 import { once } from 'node:events'
 import { createServer } from 'node:net'
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib'
-import t from 'tap'
 import { anyAddress, isPublicAddress } from '#services/net/addresses'
 import { HttpClient } from '#services/net/http-client'
 import { freePort, serve } from '../../support/loopback.js'
+import t from '../../support/tap.js'
 
 const limit = { bytes: 1000, name: 'limits.feed_bytes' }
 

@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers'
-import t from 'tap'
 import { TransferClient } from '#services/net/transfer-client'
 import { serve } from '../../support/loopback.js'
+import t from '../../support/tap.js'
 import { until } from '../../support/until.js'
 
 const LARGE = Buffer.alloc(4 * 2 ** 20, 'turnout')

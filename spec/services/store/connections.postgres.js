@@ -6,12 +6,12 @@ import { join } from 'node:path'
 import { pipeline } from 'node:stream'
 import { TLSSocket } from 'node:tls'
 import { inspect } from 'node:util'
-import t from 'tap'
 import { openStore } from '#services/store/open-store'
 import { createPool, Session } from '#services/store/postgres/session'
 import { temporaryFolder } from '../../support/folder.js'
 import { freePort } from '../../support/loopback.js'
 import { administer, newDatabase } from '../../support/postgres.js'
+import t from '../../support/tap.js'
 import { until } from '../../support/until.js'
 
 const open = (database_url) => openStore({ database_url, root_iri: 'https://turnout.example/' })

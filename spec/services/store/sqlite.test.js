@@ -2,9 +2,9 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSyn
 import { join } from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import Sqlite from 'better-sqlite3'
-import t from 'tap'
 import { openStore } from '#services/store/open-store'
 import { temporaryFolder } from '../../support/folder.js'
+import t from '../../support/tap.js'
 
 const open = (storage_root) => openStore({ storage_root, root_iri: 'https://turnout.example/' })
 const modeOf = (...path) => (statSync(join(...path)).mode & 0o777).toString(8)

@@ -1,7 +1,7 @@
-import t from 'tap'
 import { readFacts } from '#services/store/facts'
 import { openStore } from '#services/store/open-store'
 import { databaseSettings, testStore } from '../../support/store.js'
+import t from '../../support/tap.js'
 
 const put = ({ sql }, name, value = '') => sql.insertInto('facts').values({ name, value }).execute()
 const get = async ({ sql }, name) =>

@@ -1,11 +1,11 @@
 import fc from 'fast-check'
 import { SaxesParser } from 'saxes'
-import t from 'tap'
 import { Refusal } from '#services/refusal'
 import { parseDocument, parseXml } from '#services/templates/parse'
 import { print } from '#services/templates/print'
 import { HTML, parseTemplate } from '#services/templates/template'
 import { attribute, childElements, element, namespaceOf, textOf } from '#services/templates/tree'
+import t from '../../support/tap.js'
 
 const printXml = (nodes) => print(nodes, 'xml')
 const printHtml = (nodes) => print(nodes, 'html')

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { SaxesParser } from 'saxes'
-import t from 'tap'
 import { loadSanitiser, safeLink, textToHtml } from '#services/text/sanitise'
+import t from '../../support/tap.js'
 
 const sanitise = await loadSanitiser()
 const REL = 'rel="nofollow noopener noreferrer"'

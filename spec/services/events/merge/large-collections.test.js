@@ -1,9 +1,9 @@
 import fc from 'fast-check'
-import t from 'tap'
 import { ordered } from '#services/events/merge/order'
 import { TextSet } from '#services/events/merge/text-set'
 import { END_OF_TIME, UTC } from '#services/events/time/zone'
 import { Pacer } from '#services/pacer'
+import t from '../../../support/tap.js'
 
 const SEED = 20270301
 const YEAR_100 = Date.parse('0100-01-01T00:00:00Z')

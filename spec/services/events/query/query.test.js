@@ -1,4 +1,3 @@
-import t from 'tap'
 import { resolveConfig } from '#services/config/config'
 import { calendarIn } from '#services/events/document'
 import { parseQuery } from '#services/events/query/parse-query'
@@ -9,6 +8,7 @@ import { Refusal } from '#services/refusal'
 import { StoreFailure } from '#services/store/store-failure'
 import { feed, icalendar, item, query, titles } from '../../../support/calendars.js'
 import { TestClock } from '../../../support/clock.js'
+import t from '../../../support/tap.js'
 
 const NOW = '2027-03-10T12:00:00Z'
 const HOUR = 3_600_000

@@ -1,8 +1,8 @@
 import fc from 'fast-check'
-import t from 'tap'
 import { readActivityPub } from '#services/events/readers/activitypub'
 import { Refusal } from '#services/refusal'
 import { decodeText } from '#services/text/decode'
+import t from '../../../support/tap.js'
 import { ics, read, rss, titlesOf, vevent, YEARS } from './reading.js'
 
 const TITLE = 'Café “€5”'

@@ -1,8 +1,8 @@
-import t from 'tap'
 import { readActivityPub } from '#services/events/readers/activitypub'
 import { readItem } from '#services/events/readers/feed/rss'
 import { UTC } from '#services/events/time/zone'
 import { htmlToText } from '#services/text/html-to-text'
+import t from '../../../support/tap.js'
 import { read, rss, shown, titlesOf, YEARS } from './reading.js'
 
 const at = Date.parse

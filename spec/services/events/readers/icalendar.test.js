@@ -1,4 +1,4 @@
-import t from 'tap'
+import t from '../../../support/tap.js'
 import { ics, read, shown, startsOf, titlesOf, vevent } from './reading.js'
 
 const vtimezone = (tzid, year = 1601) =>

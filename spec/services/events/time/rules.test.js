@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import { RRuleTemporal } from 'rrule-temporal'
-import t from 'tap'
 import { expandRule } from '#services/events/time/expand-rule'
 import { parseRule } from '#services/events/time/recurrence-rule'
+import t from '../../../support/tap.js'
 
 const stamp = (wall) => new Date(wall).toISOString().replace(/[-:]|\.000/g, '')
 const expand = (text, start, from, to) => [...expandRule(parseRule(text), start, { from, to }, { steps: 0 })].flat()

@@ -1,8 +1,8 @@
-import t from 'tap'
 import { findZone, requireZone } from '#services/events/time/named-zones'
 import { parseDate } from '#services/events/time/parse-date'
 import { WINDOWS_ZONES } from '#services/events/time/windows-zones'
 import { HOUR, toInstant, toWall } from '#services/events/time/zone'
+import t from '../../../support/tap.js'
 
 const paris = requireZone('Europe/Paris')
 const iso = (time) => new Date(time).toISOString().replace('.000', '')

@@ -1,7 +1,7 @@
 import { SaxesParser } from 'saxes'
-import t from 'tap'
 import { FORMATS } from '#services/events/writers/formats'
 import { writeEach } from '#services/events/writers/output'
+import t from '../../../support/tap.js'
 import { at, event, FAIR, result, TALK, written } from './results.js'
 
 const SOURCES = [

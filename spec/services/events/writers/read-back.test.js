@@ -1,10 +1,10 @@
 import { deepStrictEqual, ok } from 'node:assert'
 import fc from 'fast-check'
-import t from 'tap'
 import { readCalendar } from '#services/events/readers/read-calendar'
 import { FORMATS } from '#services/events/writers/formats'
 import ICAL from '../../../peers/ical.js'
 import RssParser from '../../../peers/rss-parser.js'
+import t from '../../../support/tap.js'
 import { at, event, result } from './results.js'
 
 const DAY = 86_400_000

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs'
-import t from 'tap'
 import { ITEM_TAGS } from '#services/events/writers/item-tags'
 import { writeXmlTemplate } from '#services/events/writers/xml-template'
 import { parseDocument } from '#services/templates/parse'
 import { asTemplate } from '#services/templates/template'
 import { childElements } from '#services/templates/tree'
+import t from '../../../support/tap.js'
 import { event, FAIR, result, TALK, written } from './results.js'
 
 const render = (body, events, fields) => written('xml', result(events, fields), `<template>${body}</template>`)

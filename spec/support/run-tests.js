@@ -1,8 +1,8 @@
 import { launch } from './command.js'
 
-/** Runs a tap file in a process of its own, as one assertion of `t` that shows its skips and failures. Gives its counts. */
-export async function runTestFile(t, file, env) {
-  const { child, exited } = launch(process.execPath, [file], { env: { TAP_TIMEOUT: '600', ...env } })
+/** Runs a tap program in a process of its own, as one assertion of `t` that shows its skips and failures. Gives its counts. */
+export async function runTests(t, args, env) {
+  const { child, exited } = launch(process.execPath, args, { env: { TAP_TIMEOUT: '600', ...env } })
   t.teardown(() => child.kill('SIGKILL'))
   const { code, stdout, stderr } = await exited
 

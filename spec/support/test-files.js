@@ -1,0 +1,35 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+
+/** These are slow, and make no kind of query that the others do not. */
+const SQLITE_ONLY = /\b(kills|uploads|event-query|limits|nginx|running|rate-limit)\.test\.js$/
+const STORE_FOLDERS = /^spec.(services|resources|operations)\b/
+
+/** Every file of tests. Those named *.postgres.js mean nothing on SQLite. */
+export function testFiles() {
+  return readdirSync('spec', { withFileTypes: true })
+    .filter(({ name }) => name !== 'peers')
+    .flatMap((entry) => {
+      const path = join('spec', entry.name)
+      return entry.isDirectory() ? readdirSync(path, { recursive: true }).map((file) => join(path, file)) : [path]
+    })
+    .filter((file) => /\.(test|postgres)\.js$/.test(file))
+    .sort()
+}
+
+export const runsOnSqlite = (file) => file.endsWith('.test.js')
+
+export const runsOnPostgres = (file) =>
+  !runsOnSqlite(file) || (STORE_FOLDERS.test(file) && !SQLITE_ONLY.test(file) && opensStore(file))
+
+export const sharesProcess = (file) => /^import t from '.*\/support\/tap\.js'$/m.test(readFileSync(file, 'utf8'))
+
+/** Whether a file, or one that it imports, asks spec/support/ for a store of the kind that TEST_DATABASE names. */
+function opensStore(file) {
+  const imports = readFileSync(file, 'utf8').matchAll(/^import \{([^}]*)\} from '(\..*)'$/gm)
+  return [...imports].some(([, names, path]) => {
+    const imported = join(dirname(file), path)
+    if (imported === join('spec', 'support', 'store.js')) return /\b(databaseSettings|testStore)\b/.test(names)
+    return imported.startsWith('spec') && opensStore(imported)
+  })
+}
