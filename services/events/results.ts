@@ -84,10 +84,11 @@ export class Results {
     if (kept && this.clock.now() < kept.freshUntil) return kept
 
     const sources = allSources(question.query).flatMap(({ from }) => (from instanceof URL ? sourceKey(from) : []))
-    return this.room.holding([key, ...sources], () => {
+    const run = (): Promise<Answer> => {
       this.room.claim(key, BYTES.entry * (1 + sources.length) + question.size)
       return this.renew(question)
-    })
+    }
+    return this.room.holding([key, ...sources], run, { isSaved: !question.isOwnCopy })
   }
 
   render(question: Question, view: View, showsUrls: boolean): Promise<Rendering> {

@@ -9,6 +9,8 @@ const HEAP_PER_SOURCE_BYTE = 12
 const HEAP_PER_EVENT = 1600
 /** A query's XML is kept as a tree, which takes so many times what a source of its size does. */
 const QUERY_WEIGHT = 16
+/** The rest is kept for saved calendars, whose subscribers must not depend on what strangers ask. */
+const UNSAVED_SHARE = 3 / 4
 
 type Key = string | symbol
 
@@ -25,8 +27,8 @@ class NoRoom extends StoreFailure {}
 export class Room {
   /** The most events that one merge may go through. */
   readonly events: number
-  private readonly bytes: number
-  private readonly held = new Map<Key, { holders: number; bytes: number }>()
+  private readonly bytes: { all: number; unsaved: number }
+  private readonly held = new Map<Key, { holders: number; bytes: number; isSaved: boolean }>()
   private taken = 0
   private outputs: WeakRef<ArrayBufferLike>[] = []
   private freeTurns: number
@@ -38,15 +40,17 @@ export class Room {
     private readonly heap: number = getHeapStatistics().heap_size_limit,
   ) {
     const largest = Math.max(limits.feed_bytes, QUERY_WEIGHT * limits.document_bytes)
-    this.bytes = Math.max(heap / HEAP_PER_SOURCE_BYTE, largest + 8 * MiB)
+    const all = Math.max(heap / HEAP_PER_SOURCE_BYTE, largest + 8 * MiB)
+    this.bytes = { all, unsaved: Math.max(all * UNSAVED_SHARE, largest + 4 * MiB) }
     this.events = Math.max(Math.floor(heap / HEAP_PER_EVENT), limits.events)
     this.freeTurns = Math.max(1, Math.floor(heap / HEAP_PER_JOB))
   }
 
   /** What is claimed under these keys counts until `work` ends, and only once however many hold it. */
-  async holding<T>(keys: Key[], work: () => Promise<T>): Promise<T> {
+  async holding<T>(keys: Key[], work: () => Promise<T>, { isSaved = false } = {}): Promise<T> {
     const shares = keys.map((key) => {
-      const share = this.held.get(key) ?? { holders: 0, bytes: 0 }
+      const share = this.held.get(key) ?? { holders: 0, bytes: 0, isSaved }
+      share.isSaved ||= isSaved
       share.holders++
       this.held.set(key, share)
       return { key, share }
@@ -75,8 +79,9 @@ export class Room {
   claim(key: Key, bytes: number): void {
     const share = this.held.get(key)
     const more = Math.max(0, bytes - (share?.bytes ?? 0))
-    if (!share || this.taken + more > this.bytes) {
-      const limit = `${Math.floor(this.bytes / MiB)} MiB that running queries share`
+    const most = share?.isSaved ? this.bytes.all : this.bytes.unsaved
+    if (!share || (more > 0 && this.taken + more > most)) {
+      const limit = `${Math.floor(most / MiB)} MiB that running queries share`
       throw new NoRoom(
         'unavailable',
         `The query and its sources do not fit in the ${limit}: try again, or ask for less`,

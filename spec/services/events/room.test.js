@@ -10,11 +10,21 @@ t.test('a source counts once, until the last query that holds it ends', async (t
   await shared.holding(['a', 'b'], async () => {
     await shared.holding(['a'], async () => shared.claim('a', 30 * MiB))
     shared.claim('a', 30 * MiB)
-    shared.claim('b', 10 * MiB)
-    t.throws(() => shared.claim('b', 10 * MiB + 1), { kind: 'unavailable', message: /the 40 MiB/ })
+    shared.claim('b', 6 * MiB)
+    t.throws(() => shared.claim('b', 6 * MiB + 1), { kind: 'unavailable', message: /the 36 MiB/ })
   })
   t.throws(() => shared.claim('a', 1), { kind: 'unavailable' }, 'no one wants it any more')
-  await t.resolves(shared.holding(['c'], async () => shared.claim('c', 40 * MiB)))
+  await t.resolves(shared.holding(['c'], async () => shared.claim('c', 36 * MiB)))
+})
+
+t.test('a saved calendar has room while strangers take all that they may', async (t) => {
+  const shared = room()
+  const saved = (bytes) => shared.holding(['saved'], async () => shared.claim('saved', bytes), { isSaved: true })
+  await shared.holding(['stranger'], async () => {
+    shared.claim('stranger', 36 * MiB)
+    await t.resolves(saved(4 * MiB))
+    await t.rejects(saved(4 * MiB + 1), { message: /the 40 MiB/ })
+  })
 })
 
 t.test('jobs take turns, one that finishes a query first, and a failure passes the turn on', async (t) => {
