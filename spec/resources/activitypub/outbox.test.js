@@ -6,8 +6,8 @@ import { corpusFiles, needsCorpus } from '../../support/corpus.js'
 import { serve } from '../../support/loopback.js'
 import { RemotePeer, signedFetch } from '../../support/remote-peer.js'
 import { startServer } from '../../support/server.js'
-import { until } from '../../support/until.js'
 import t from '../../support/tap.js'
+import { until } from '../../support/until.js'
 
 const issuerKeys = await generateKeyPair('ES256')
 const keySet = JSON.stringify({ keys: [await exportJWK(issuerKeys.publicKey)] })
