@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises'
 import type { Application, ListenOptions, Server } from '../lib/index.js'
 import type { Config } from '../services/config/config.js'
+import { errorCode } from '../services/error-code.js'
 import { fileRefusal } from '../services/file-refusal.js'
 import { Refusal } from '../services/refusal.js'
 
@@ -10,7 +11,7 @@ export async function listen(app: Application, key: string, options: ListenOptio
     return await app.listen(options)
   } catch (cause) {
     const { port, host } = options
-    const code = cause instanceof Error && 'code' in cause ? String(cause.code) : ''
+    const code = errorCode(cause) ?? ''
     const variable = `TURNOUT_${key.toUpperCase()}__PORT`
     const advice = [
       [/EADDRINUSE/, `Port ${port} is in use: stop what listens there, or set ${key}.port (${variable}) to another`],

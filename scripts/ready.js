@@ -38,7 +38,8 @@ function install(folder) {
   const installed = new Set(packages(join(folder, 'node_modules/.package-lock.json')))
   const needed = packages(join(folder, 'package-lock.json'), ({ optional, devOptional }) => !optional && !devOptional)
   if (needed.every((name) => installed.has(name))) return
-  console.error(`Installing the dependencies of ${join(folder, 'package.json')}`)
+  const wait = folder === '.' ? '. That takes minutes where SQLite has to be compiled' : ''
+  console.error(`Installing the dependencies of ${join(folder, 'package.json')}${wait}`)
   run('npm ci --include=dev', folder)
 }
 

@@ -26,7 +26,10 @@ export async function withAttachments<T>(
 ): Promise<T> {
   if (files.length === 0) return use([])
   if (!library)
-    throw new Refusal('forbidden', 'Uploads are off: add media_path: ("media", "media") to the configuration')
+    throw new Refusal(
+      'forbidden',
+      'Uploads are off: add media_path: ("media", "turnout-data/media") to the configuration',
+    )
   const attachments: Attachment[] = []
   try {
     for (const file of files) {

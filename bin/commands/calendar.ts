@@ -71,12 +71,16 @@ async function sync(services: Services, actor: string, name: string, options: Sy
 async function save(services: Services, actor: string, name: string, file: string): Promise<void> {
   const { config, events } = services
   const { readLocalFile } = await import('../../services/events/sources/local-file.js')
+  const { barredSources } = await import('../../services/events/sources/barred-sources.js')
   const calendar = await calendarNamed(services, actor, name)
   const document = await readLocalFile(pathToFileURL(file), config)
-  const address = events.saved.address(await events.saved.save(calendar.owner, calendar.name, document))
+  const saved = await events.saved.save(calendar.owner, calendar.name, document)
+  const address = events.saved.address(saved)
   console.log(`Page       ${address}`)
   console.log(`Subscribe  ${address.replace(/^https?:/, 'webcal:')}.ics`)
   console.log(`iCalendar  ${address}.ics`)
   console.log(`RSS        ${address}.rss`)
   console.log(`JSON       ${address}.json`)
+  const { query } = await events.saved.definition(saved)
+  for (const warning of barredSources(query, config)) console.error(`turnout: warning: ${warning}`)
 }

@@ -12,8 +12,8 @@ export function successReply(exchange: Exchange, status: number): Eventually<Rep
   const fields = exchange.fields ?? {}
 
   if (status === 304) {
-    // Asked by date, we cannot tell whether the client's copy is a compressed one, and the wrong tag would spoil it.
-    const tag = exchange.cachedTag ?? (exchange.coding ? undefined : selectedTag(exchange))
+    // Only the provider could tell whether a 200 would be compressed. But a cache that holds such a copy names its tag.
+    const tag = exchange.cachedTag ?? selectedTag(exchange)
     // RFC 9110 §15.4.5: where there is a tag, the date is of no use to a cache.
     describeValidators(fields, tag, tag ? undefined : exchange.answers.lastModified)
     describeCaching(fields, exchange, true)

@@ -62,7 +62,7 @@ export class Questions {
     const { hash, size } = definition
     // With `max`, another window would give other events than the calendar itself shows.
     const wanted = outer && definition.query.filter.max === undefined ? wantedDates(outer) : []
-    const query = { name: calendar.name, ...definition.query, wanted }
+    const query = { name: calendar.name, page: this.sources.saved.address(calendar), ...definition.query, wanted }
     const { owner, name } = calendar
     const read = async (address: URL): Promise<Reading> => {
       const reading = await this.read(address, query, visited, calendar)

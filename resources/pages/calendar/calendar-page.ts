@@ -62,7 +62,7 @@ async function calendarPage(result: Result, query: Query, setting: CalendarSetti
   const calendar = {
     title,
     description,
-    site: shownLink(result.channel.link),
+    site: result.channel.link === saved?.url ? undefined : shownLink(result.channel.link),
     owner: saved ? [{ person: saved.owner }] : [],
     url: address && viewAddress(address, { ...dates(viewpoint), tz }),
     agendaUrl: link({ from: month === monthFrom(today) ? undefined : (month ?? from) }),

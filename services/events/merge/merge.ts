@@ -115,7 +115,7 @@ export class Merge {
     const { target } = this.query
     const ownTtl = target && !(target.from instanceof URL) ? first.ttl : undefined
     const title = first.title ?? (target && others[0]?.title) ?? this.query.name ?? 'Events'
-    return { ...first, title, ttl: ownTtl ?? this.settings.events.ttl }
+    return { ...first, title, link: first.link ?? this.query.page, ttl: ownTtl ?? this.settings.events.ttl }
   }
 
   private tooManyEvents(): Refusal {

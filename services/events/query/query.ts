@@ -6,6 +6,8 @@ import type { Format } from './formats.js'
 export interface Query {
   /** What it is saved as, which is the result's title where no source has one. */
   name?: string
+  /** Its page, which is the result's link where no source has one. */
+  page?: string
   format?: Format
   sources: readonly Source[]
   target?: Source

@@ -44,7 +44,7 @@ t.test('a local query reaches files and private addresses, and goes on past one 
   const { code, stdout, stderr } = await turnout(['query', saved(text, 'q.xml', folder)], { cwd: folder })
   t.equal(code, 0)
   t.same(stdout.match(/^SUMMARY:\w+/gm), ['SUMMARY:Local', 'SUMMARY:Chess'])
-  t.equal(stderr, 'turnout: warning: Source 3: lost.ics cannot be read: there is no such file\n')
+  t.equal(stderr, 'turnout: warning: Source 3: lost.ics cannot be read: there is no such file or folder\n')
 })
 
 t.test('a mistake is one line', async (t) => {
@@ -76,8 +76,19 @@ t.test('a running server sees calendars saved and deleted, and `query` reads its
     `${address.replace('http:', 'webcal:')}.ics`,
   )
   t.match(await (await fetch(`${address}.ics`)).text(), 'SUMMARY:Repair café')
+  t.match(await (await fetch(`${address}.rss`)).text(), `<link>${address}</link>`, 'the page stands in for a link')
   t.same(JSON.parse((await run('list', 'town', '--json')).stdout), [{ name: 'hall', url: address }])
   t.match(await run('save', 'town', 'all', join(TOWN, 'query.xml')), { code: 1, stderr: /line 4.*local files/ })
+  const sources = [`${origin.url}club.rss`, `${address}.ics`, 'https://club.example/', 'webcal://other.example/']
+  const strict = configFile({
+    ...server.settings,
+    allow_private_addresses: false,
+    events: { allow: [origin.url, 'https://club.example/'] },
+  })
+  t.match(await turnout(['calendar', 'save', 'town', 'barred', saved(query(sources)), '-c', strict]), {
+    code: 0,
+    stderr: /^.*Source 1 will not be read.*allow_private_addresses.*\n.*Source 4 will not be read: events.allow.*\n$/,
+  })
   t.equal((await run('delete', 'town', 'hall')).code, 0)
   t.equal((await fetch(address)).status, 404)
 

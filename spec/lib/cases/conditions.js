@@ -34,7 +34,7 @@ export default [
   ['and then Date is sent with it', { lastModified: () => new Date() }, get(), 200, { date: /GMT$/ }],
   ['a 304 with no tag has the date', { generateEtag: undefined }, get({ 'if-modified-since': CURRENT }), 304, { 'last-modified': CURRENT }],
   ['a 304 by date has the tag', {}, get({ 'if-modified-since': CURRENT }), 304, { etag: '"a"' }],
-  ['but not for what may be a compressed copy', {}, get({ 'if-modified-since': CURRENT, 'accept-encoding': 'gzip' }), 304, { etag: null, 'last-modified': CURRENT }],
+  ['also where a coding is accepted', {}, get({ 'if-modified-since': CURRENT, 'accept-encoding': 'gzip' }), 304, { etag: '"a"' }],
   ['If-Modified-Since as an IMF date', {}, get({ 'if-modified-since': CURRENT }), 304],
   ['If-Modified-Since as an RFC 850 date', {}, get({ 'if-modified-since': 'Wednesday, 04-Mar-20 05:06:07 GMT' }), 304],
   ['an RFC 850 date of the last century', {}, get({ 'if-modified-since': 'Sunday, 06-Nov-99 08:49:37 GMT' }), 200],
