@@ -9,6 +9,7 @@ import { runTests } from './support/run-tests.js'
 import { runsOnPostgres, runsOnSqlite, sharesProcess, testFiles } from './support/test-files.js'
 
 const CORES = Math.min(availableParallelism(), 6)
+const SLOW = /operations|browser/
 
 const wanted = process.argv.slice(2)
 const files = testFiles().filter((file) => wanted.length === 0 || wanted.some((part) => file.includes(part)))
@@ -21,7 +22,10 @@ function processesFor(files, database) {
     name: hand.map((file) => basename(file).split('.')[0]).join(', '),
     args: ['spec/support/together.js', ...hand],
   })
-  const alone = files.filter((file) => !shared.includes(file)).map((file) => ({ name: file, args: [file] }))
+  const alone = files
+    .filter((file) => !shared.includes(file))
+    .sort((a, b) => SLOW.test(b) - SLOW.test(a))
+    .map((file) => ({ name: file, args: [file] }))
   return [...hands.filter((hand) => hand.length > 0).map(together), ...alone].map((one) => ({ ...one, database }))
 }
 
