@@ -33,7 +33,7 @@ class Album {
 }
 
 class Photo extends Resource<{ name: string }, Album> {
-  private photo?: StoredPhoto
+  private photo: StoredPhoto | undefined
 
   override allowedMethods() {
     return ['GET', 'PUT']

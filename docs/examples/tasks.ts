@@ -37,7 +37,7 @@ class TaskList extends Resource<object, Tasks> {
 }
 
 class OneTask extends Resource<{ id: string }, Tasks> {
-  private task?: Task
+  private task: Task | undefined
 
   override allowedMethods() {
     return ['GET', 'PUT', 'PATCH', 'DELETE']
