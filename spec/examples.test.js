@@ -27,6 +27,24 @@ t.test("the README's resource", async (t) => {
   t.equal((await fetch(url, { headers: { 'if-none-match': '"world"' } })).status, 304)
 })
 
+t.test("the tutorial's programs", async (t) => {
+  const tutorial = readFileSync('docs/resources.md', 'utf8')
+  for (const file of ['notes.js', 'extended-server.js'])
+    t.ok(tutorial.includes(readFileSync(`docs/examples/${file}`, 'utf8')), file)
+  const url = `${await start(t, 'notes.js')}1`
+  const put = (body, headers) => ({ method: 'PUT', body, headers: { 'content-type': 'application/json', ...headers } })
+  for (const [status, request] of [
+    [201, put('{"text":"Book the hall"}')],
+    [200, {}],
+    [412, put('{"text":"Late"}', { 'if-match': '"old"' })],
+    [422, put('{}')],
+    [204, { method: 'DELETE' }],
+    [404, {}],
+  ]) {
+    t.equal((await fetch(url, request)).status, status)
+  }
+})
+
 t.test('the JSON API', async (t) => {
   const list = await start(t, 'out/tasks.js')
   const send = (method, url, value, headers) =>

@@ -13,8 +13,8 @@ const MIXED = 'mixed'
 /** Some code page that nothing names, read as windows-1252. */
 const UNDECLARED = 'undeclared'
 const UTF8_RUN = /((?:[^\x80-\xff]|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+)/
-/** No word of a Western language has so many accents in a row. */
-const OTHER_SCRIPT = /[\xa1-\xff]{4}/
+/** What no Western text has: four accents in a row, a byte that windows-1252 lacks, or the look of Shift_JIS kana. */
+const OTHER_SCRIPT = /[\xa1-\xff]{4}|[\x81-\x9d]|(?:[ƒ‚].){3}/
 const DECLARATION = /^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)/i
 
 /** Decodes a file as people save them. The result has no byte-order mark. */

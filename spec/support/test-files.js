@@ -1,8 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 
-/** These are slow, and make no kind of query that the others do not. */
-const SQLITE_ONLY = /\b(kills|uploads|event-query|limits|nginx|running|rate-limit)\.test\.js$/
+/** These try the process, and not its store. */
+const SQLITE_ONLY = /\b(kills|limits|nginx|running)\.test\.js$/
+/** These send no statement that the others do not, so they run on PostgreSQL only with THOROUGH=1, as in .ci/run. */
+const REPEATING = /\b(between-servers|discovery|event-query|pages|real-files|remote|sources|visibility)\.test\.js$/
 const STORE_FOLDERS = /^spec.(services|resources|operations)\b/
 
 /** Every file of tests. Those named *.postgres.js mean nothing on SQLite. */
@@ -19,8 +21,10 @@ export function testFiles() {
 
 export const runsOnSqlite = (file) => file.endsWith('.test.js')
 
-export const runsOnPostgres = (file) =>
-  !runsOnSqlite(file) || (STORE_FOLDERS.test(file) && !SQLITE_ONLY.test(file) && opensStore(file))
+export function runsOnPostgres(file) {
+  if (SQLITE_ONLY.test(file) || (REPEATING.test(file) && process.env.THOROUGH !== '1')) return false
+  return !runsOnSqlite(file) || (STORE_FOLDERS.test(file) && opensStore(file))
+}
 
 export const sharesProcess = (file) => /^import t from '.*\/support\/tap\.js'$/m.test(readFileSync(file, 'utf8'))
 

@@ -108,6 +108,9 @@ t.test('a code page that nothing names gets a warning only if it cannot be a Wes
   t.match((await read(russian)).warnings, [/names no charset.*Save it as UTF-8/])
   const named = await read(russian, { charset: 'windows-1251' })
   t.same([titlesOf(named), named.warnings], [['Встреча'], []])
+  const warned = async (title) => (await read(latin(ics(vevent(`SUMMARY:${title}`))))).warnings.length
+  t.equal(await warned('\x83\x43\x83\x78\x83\x93\x83\x67'), 1, 'イベント in Shift_JIS')
+  t.equal(await warned('\x84F\xeate\x93 \x96 5 \x80\x85'), 0, '„Fête“ – 5 €…')
 })
 
 t.test('a long read gives the event loop turns', async (t) => {
