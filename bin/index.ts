@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 import type { Application, Server } from '../lib/index.js'
 import { resolveConfig, type Settings } from '../services/config/config.js'
 import { readConfig } from './configuration.js'

@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export type { ListenOptions, Server } from './adapters/listen.js'
 export { Application, type ApplicationOptions } from './application.js'
 export { bearerJwt } from './bearer-jwt.js'

@@ -10,7 +10,7 @@ const start = async (t, file, env) =>
   (await startProgram(t, [`docs/examples/${file}`], { env: { PORT: '0', ...env } })).url
 
 t.test('the examples compile under strict, and the types refuse a wrong route or context', async (t) => {
-  const strict = '--noEmit --strict --skipLibCheck --module nodenext --target es2023 --types node'.split(' ')
+  const strict = '--noEmit --strict --skipLibCheck --module nodenext --target es2023'.split(' ')
   for (const { code, stdout } of await Promise.all([
     tsc('-p', 'docs/examples'),
     tsc(...strict, 'spec/lib/types/routes.ts'),

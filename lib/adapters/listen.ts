@@ -4,8 +4,8 @@ import type { ServerOptions as TlsOptions } from 'node:https'
 import { type AddressInfo, isIPv6, type Server as NetServer, type Socket } from 'node:net'
 
 export interface ListenOptions {
-  /** By default, any free port. */
-  port?: number
+  /** By default, any free port. Digits will do, as `process.env.PORT` has them. */
+  port?: number | string
   /** By default, 127.0.0.1. The empty string is every interface. */
   host?: string
   /** Serves HTTPS with these options of `node:https`, such as `cert` and `key`. */
@@ -77,7 +77,7 @@ export async function listen({ port = 0, host = '127.0.0.1', tls }: ListenOption
     return closed.finally(() => signal?.removeEventListener('abort', cut))
   }
 
-  await once(server.listen(port, host || undefined), 'listening')
+  await once(server.listen({ port, host: host || undefined }), 'listening')
   // A server that listens on a port has an address of this kind.
   const address = server.address() as AddressInfo
   return { url: `${tls ? 'https' : 'http'}://${reachable(host)}:${address.port}/`, close }

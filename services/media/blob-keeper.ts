@@ -96,6 +96,10 @@ export class BlobKeeper {
   }
 
   private attempt(work: () => Promise<void>): Promise<void> {
-    return work().catch((error) => this.parts.logger.warn({ err: error }, 'Could not remove unused media yet'))
+    return work().catch((error: unknown) => {
+      // A refusal has a cause that the operator can mend, and its stack would only bury that.
+      const facts = error instanceof Refusal ? { detail: error.message } : { err: error }
+      this.parts.logger.warn(facts, 'Could not remove unused media yet')
+    })
   }
 }

@@ -9,6 +9,8 @@ const SPARE = { copies: 1000, bytes: 256 * 2 ** 20 }
 
 /** The last good copy of each source, for when it fails after a restart. */
 export class StoredCopies {
+  private lastWrite = Promise.resolve()
+
   constructor(
     private readonly store: Store,
     private readonly clock: Clock,
@@ -28,8 +30,14 @@ export class StoredCopies {
     return { format, body, hash, url, charset: label, etag: tag, lastModified: date }
   }
 
+  /** Copies take turns, since a commit that several large ones shared would hold up every request. */
+  keep(key: string, copy: Copy): Promise<void> {
+    this.lastWrite = this.lastWrite.then(() => this.write(key, copy))
+    return this.lastWrite
+  }
+
   /** A copy that cannot be kept, as on a full disk, can still be served. */
-  async keep(key: string, { charset, etag, lastModified, ...copy }: Copy): Promise<void> {
+  private async write(key: string, { charset, etag, lastModified, ...copy }: Copy): Promise<void> {
     const labels = { charset: charset ?? null, etag: etag ?? null, last_modified: lastModified ?? null }
     const size = copy.body.length + copy.url.length
     try {

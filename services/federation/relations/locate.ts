@@ -23,7 +23,10 @@ export async function locateActor(lookups: Lookups, reference: string): Promise<
   } catch (error) {
     if (!isPeerFault(error)) throw error
     if (error.kind !== 'unavailable')
-      throw new Refusal('invalid', `Cannot find the actor ${reference}: ${error.message}`)
+      throw new Refusal(
+        'invalid',
+        `Cannot find the actor ${reference}: ${error.message.replace(`Cannot fetch ${reference}: `, '')}`,
+      )
     if (parseHandle(reference)) throw error
     return reference
   }

@@ -76,6 +76,7 @@ export class Mistaken extends Resource<{ id: string }> {
   }
 }
 
+await app.listen({ port: process.env.PORT ?? 8080 })
 await startServer({ config: { http: { port: 8080 } }, routes: app })
 // @ts-expect-error: there is no such key
 await startServer({ config: { prot: 8080 } })

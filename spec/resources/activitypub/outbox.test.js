@@ -107,7 +107,7 @@ t.test('a refusal has its status, names its cause and changes nothing', async (t
     [403, /target must be/, { type: 'Add', object: own, target: ann.followers }],
     [403, /does not belong/, { type: 'Add', object: others, target: ann.featured }],
     [422, /itself/, { type: 'Follow', object: ann.id }],
-    [422, /Cannot find the actor/, { type: 'Follow', object: `${peer.url}users/nobody` }],
+    [422, /Cannot find the actor \S+: its server answered 404/, { type: 'Follow', object: `${peer.url}users/nobody` }],
     [404, /no such follower/, { type: 'Accept', object: { type: 'Follow', actor: cy.id } }],
     [422, /2 values/, { type: 'Like', object: [own, others] }],
   ]
