@@ -97,7 +97,7 @@ t.test('a request that cannot be run is told why', async (t) => {
 t.test('an endless source meets its limit, while other requests are answered', async (t) => {
   let flood
   origin.files.endless = (_, response) => {
-    const pour = () => response.destroyed || response.write('X-PADDING:x\r\n'.repeat(5000), pour)
+    const pour = (error) => error || response.destroyed || response.write('X-PADDING:x\r\n'.repeat(5000), pour)
     flood = pour
   }
   origin.files.silent = (_, response) => response.write('BEGIN:VCALENDAR\r\n')
