@@ -5,6 +5,7 @@ import { feed } from '../support/calendars.js'
 import { serve } from '../support/loopback.js'
 import { pdf, picture } from '../support/media-files.js'
 import { startServer } from '../support/server.js'
+import { onlyThorough } from '../support/thorough.js'
 import { startTown, upload } from '../support/town.js'
 
 const MARKUP = `"'><img src=x onerror=alert(1)><script>alert(2)</script><page-title/>`
@@ -24,7 +25,7 @@ t.test('the pages, in a browser', needsBrowser, async (t) => {
   const follow = (name) => go('link', name)
   const texts = (selector) => scriptless.locator(selector).allInnerTexts()
 
-  await t.test('each is accessible, fits a phone, and loads all that it names', async (t) => {
+  await t.test('each is accessible, fits a phone, and loads all that it names', onlyThorough, async (t) => {
     const empty = await startServer(t)
     const addresses = [
       server.url,

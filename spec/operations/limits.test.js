@@ -7,6 +7,7 @@ import { serveFiles } from '../support/feed-server.js'
 import { picture, wav } from '../support/media-files.js'
 import { RemotePeer } from '../support/remote-peer.js'
 import { startServer } from '../support/server.js'
+import { onlyThorough } from '../support/thorough.js'
 import { until } from '../support/until.js'
 
 const MiB = 2 ** 20
@@ -135,7 +136,7 @@ t.test('an outgoing request', async (t) => {
   t.match(json.sources, [{ state: 'ok' }, { state: 'failed', error: 'within 10 s (limits.fetch_seconds)' }])
 })
 
-t.test('many strangers at once, each with many large sources', { timeout: 120_000 }, async (t) => {
+t.test('many strangers at once, each with many large sources', { ...onlyThorough, timeout: 120_000 }, async (t) => {
   const bytes = gzipSync(calendarOf(32 * MiB))
   const large = (_, response) => response.setHeader('content-encoding', 'gzip').end(bytes)
   const answers = await Promise.all(many(5, () => merge(...many(40, () => large))))
@@ -144,7 +145,7 @@ t.test('many strangers at once, each with many large sources', { timeout: 120_00
   t.notMatch(server.output.stderr, '"err"')
 })
 
-t.test('many strangers at once, each with the largest query', async (t) => {
+t.test('many strangers at once, each with the largest query', onlyThorough, async (t) => {
   const held = []
   const source = served((_, response) => held.push(response))
   const body = query([source], `<template>${'<b/>'.repeat(260_000)}</template>`)

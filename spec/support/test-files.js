@@ -1,10 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { isThorough } from './thorough.js'
 
 /** These try the process, and not its store. */
 const SQLITE_ONLY = /\b(kills|limits|nginx|running)\.test\.js$/
 /** These send no statement that the others do not, so they run on PostgreSQL only with THOROUGH=1, as in .ci/run. */
-const REPEATING = /\b(between-servers|discovery|event-query|pages|real-files|remote|sources|visibility)\.test\.js$/
+const REPEATING =
+  /\b(between-servers|discovery|event-query|media-library|pages|real-files|remote|sources|visibility)\.test\.js$/
 const STORE_FOLDERS = /^spec.(services|resources|operations)\b/
 
 /** Every file of tests. Those named *.postgres.js mean nothing on SQLite. */
@@ -22,7 +24,7 @@ export function testFiles() {
 export const runsOnSqlite = (file) => file.endsWith('.test.js')
 
 export function runsOnPostgres(file) {
-  if (SQLITE_ONLY.test(file) || (REPEATING.test(file) && process.env.THOROUGH !== '1')) return false
+  if (SQLITE_ONLY.test(file) || (REPEATING.test(file) && !isThorough)) return false
   return !runsOnSqlite(file) || (STORE_FOLDERS.test(file) && opensStore(file))
 }
 
