@@ -4,7 +4,7 @@
 import { availableParallelism } from 'node:os'
 import { basename } from 'node:path'
 import t from 'tap'
-import { clusterUrl } from './support/postgres.js'
+import { clusterUrl, needsPostgres } from './support/postgres.js'
 import { runTests } from './support/run-tests.js'
 import { runsOnPostgres, runsOnSqlite, sharesProcess, testFiles } from './support/test-files.js'
 
@@ -35,12 +35,18 @@ if (files.length === 0) t.fail(`No test file's path holds ${wanted.join(' or ')}
 if (wanted.length === 0 && !runsOnPostgres(files.find((file) => basename(file) === 'store.test.js')))
   t.fail('The files that open a store were not found')
 
+const totals = { pass: 0, fail: 0, skip: 0 }
+const onPostgres = files.filter(runsOnPostgres)
+if (needsPostgres.skip && onPostgres.length > 0) {
+  t.skip(`${onPostgres.length} files on PostgreSQL`, needsPostgres)
+  totals.skip += onPostgres.length
+}
+
 // The longest start first, so that the end finds no core idle.
 const processes = [
-  ...processesFor(files.filter(runsOnPostgres), 'postgres'),
+  ...processesFor(needsPostgres.skip ? [] : onPostgres, 'postgres'),
   ...processesFor(files.filter(runsOnSqlite), 'sqlite'),
 ]
-const totals = { pass: 0, fail: 0, skip: 0 }
 for (const { name, args, database } of processes) {
   t.test(database === 'postgres' ? `on PostgreSQL: ${name}` : name, { timeout: 0 }, async (t) => {
     const cluster = database === 'postgres' && { TEST_CLUSTER: await clusterUrl() }

@@ -14,7 +14,7 @@ import { ask, serveFiles } from '../support/feed-server.js'
 import { temporaryFolder } from '../support/folder.js'
 import { freePort } from '../support/loopback.js'
 import { wav } from '../support/media-files.js'
-import { newDatabase } from '../support/postgres.js'
+import { needsPostgres, newDatabase } from '../support/postgres.js'
 import { startRelay } from '../support/relay.js'
 import { keyPair } from '../support/remote-peer.js'
 import { serverSettings, startServer } from '../support/server.js'
@@ -92,7 +92,7 @@ t.test('a program that closes the server with a request stuck ends by itself', a
   t.same([code, stdout.trim().split('\n').sort()], [0, ['closed', 'cut']])
 })
 
-t.test('health, metrics and the log through an outage of the database', async (t) => {
+t.test('health, metrics and the log through an outage of the database', needsPostgres, async (t) => {
   const relay = await startRelay(t, await newDatabase())
   const { server, ann, peer } = await followedServer(t, { database_url: relay.url })
   t.equal(server.metrics, undefined, 'metrics are off by default')

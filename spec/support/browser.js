@@ -1,7 +1,5 @@
-import { accessSync, constants } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { installed } from './programs.js'
 
-const NAMES = ['chromium', 'chromium-browser']
 const MISSING = 'no browser: put chromium on PATH, or its path in CHROMIUM'
 const LOOPBACK = ['localhost', '127.0.0.1', '[::1]']
 const QUIET = [
@@ -16,9 +14,7 @@ const QUIET = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1, EXCLUDE ::1',
 ]
 
-const folders = (process.env.PATH ?? '').split(delimiter)
-const executablePath =
-  process.env.CHROMIUM || NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(isExecutable)
+const executablePath = process.env.CHROMIUM || installed('chromium') || installed('chromium-browser')
 
 /** Options for a tap test that opens a browser. With REQUIRE_BROWSER=1 it is never skipped, so it fails without one. */
 export const needsBrowser = { skip: !executablePath && process.env.REQUIRE_BROWSER !== '1' && MISSING }
@@ -76,13 +72,4 @@ async function watchedPage(context) {
     return dialog.dismiss()
   })
   return Object.assign(page, { problems })
-}
-
-function isExecutable(path) {
-  try {
-    accessSync(path, constants.X_OK)
-    return true
-  } catch {
-    return false
-  }
 }

@@ -1,8 +1,23 @@
 import { spawn } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
+import { existsSync, readdirSync, realpathSync } from 'node:fs'
+import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { installed } from './programs.js'
 
 const CLUSTER = fileURLToPath(new URL('postgres-cluster.js', import.meta.url))
+const MISSING = 'no PostgreSQL: install version 15 or later, and put its initdb on PATH'
+// Debian and Ubuntu keep the server's programs off PATH, in a folder for each version.
+const DEBIAN = '/usr/lib/postgresql'
+const versions = existsSync(DEBIAN) ? readdirSync(DEBIAN).sort((a, b) => b - a) : []
+const initdb = installed(
+  'initdb',
+  versions.map((version) => `${DEBIAN}/${version}/bin`),
+)
+
+/** Options for a tap test that needs PostgreSQL. With REQUIRE_POSTGRES=1 it is never skipped, so it fails without one. */
+export const needsPostgres = { skip: !initdb && process.env.REQUIRE_POSTGRES !== '1' && MISSING }
+
 let cluster
 const databases = []
 
@@ -13,8 +28,12 @@ export function clusterUrl() {
 }
 
 function startCluster() {
+  if (!initdb) throw new Error(MISSING)
   // Detached, so that Ctrl-C leaves it the time to clear up.
-  const child = spawn(process.execPath, [CLUSTER], { detached: true, env: { ...process.env, NODE_OPTIONS: '' } })
+  const child = spawn(process.execPath, [CLUSTER, dirname(realpathSync(initdb))], {
+    detached: true,
+    env: { ...process.env, NODE_OPTIONS: '' },
+  })
   return new Promise((resolve, reject) => {
     let errors = ''
     child.stderr.on('data', (text) => (errors += text))
