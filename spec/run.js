@@ -42,6 +42,11 @@ if (needsPostgres.skip && onPostgres.length > 0) {
   totals.skip += onPostgres.length
 }
 
+function countFailure(error) {
+  totals.fail++
+  throw error
+}
+
 // The longest start first, so that the end finds no core idle.
 const processes = [
   ...processesFor(needsPostgres.skip ? [] : onPostgres, 'postgres'),
@@ -49,7 +54,7 @@ const processes = [
 ]
 for (const { name, args, database } of processes) {
   t.test(database === 'postgres' ? `on PostgreSQL: ${name}` : name, { timeout: 0 }, async (t) => {
-    const cluster = database === 'postgres' && { TEST_CLUSTER: await clusterUrl() }
+    const cluster = database === 'postgres' && { TEST_CLUSTER: await clusterUrl().catch(countFailure) }
     const counts = await runTests(t, args, { TEST_DATABASE: database, ...cluster })
     for (const name in totals) totals[name] += counts[name]
   })
