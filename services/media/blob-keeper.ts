@@ -18,6 +18,8 @@ const ABANDONED_AFTER = 6 * 3600_000
 const SWEEP_EVERY = 10 * 60_000
 const BATCH = 100
 
+type Level = keyof Logger
+
 export interface BlobKeeperParts {
   store: Store
   blobs: BlobStore
@@ -46,6 +48,7 @@ export class BlobKeeper {
     const { store, blobs, clock } = this.parts
     const keys = { hash: file.hash, blob: freshKey(file), preview_blob: preview ? freshKey(preview) : null }
     await store.write((transaction) => reserveBlobs(transaction, blobsOf(keys), clock.now() + ABANDONED_AFTER))
+    let level: Level = 'warn'
     try {
       await blobs.put(keys.blob, file)
       if (preview && keys.preview_blob) await blobs.put(keys.preview_blob, preview)
@@ -55,23 +58,25 @@ export class BlobKeeper {
         throw new Refusal('unavailable', 'Storing the upload took too long: send it again')
       })
     } catch (error) {
+      // What stopped the upload is reported by the caller, and is likely to stop the clearing up too. A sweep will warn.
+      level = 'debug'
       // A commit that seemed to fail may have happened, so the database decides whether the bytes are needed.
-      await this.attempt(() => store.write((transaction) => releaseBlobs(transaction, keys)))
+      await this.attempt(() => store.write((transaction) => releaseBlobs(transaction, keys)), level)
       throw error
     } finally {
-      await this.removeCondemned()
+      await this.removeCondemned(level)
     }
   }
 
   /** Removes the bytes that no name refers to any more. What fails now is left for the next sweep. */
-  removeCondemned(): Promise<void> {
+  removeCondemned(level: Level = 'warn'): Promise<void> {
     const { store, blobs } = this.parts
     return this.inTurn(async () => {
       for (let keys = await condemnedBlobs(store, BATCH); keys.length > 0; keys = await condemnedBlobs(store, BATCH)) {
         for (const key of keys) await blobs.delete(key)
         await store.write((transaction) => forgetBlobs(transaction, keys))
       }
-    })
+    }, level)
   }
 
   /** Clears away what killed processes left, now and from time to time. */
@@ -90,16 +95,16 @@ export class BlobKeeper {
     await this.removing
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
-    this.removing = this.removing.then(() => this.attempt(work))
+  private inTurn(work: () => Promise<void>, level: Level = 'warn'): Promise<void> {
+    this.removing = this.removing.then(() => this.attempt(work, level))
     return this.removing
   }
 
-  private attempt(work: () => Promise<void>): Promise<void> {
+  private attempt(work: () => Promise<void>, level: Level): Promise<void> {
     return work().catch((error: unknown) => {
       // A refusal has a cause that the operator can mend, and its stack would only bury that.
       const facts = error instanceof Refusal ? { detail: error.message } : { err: error }
-      this.parts.logger.warn(facts, 'Could not remove unused media yet')
+      this.parts.logger[level](facts, 'Could not remove unused media yet')
     })
   }
 }

@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs'
 import { setTimeout as pause } from 'node:timers/promises'
 import { AwsV4Signer } from 'aws4fetch'
 import type { Config } from '../config/config.js'
+import { FetchFailure } from '../net/fetch-failure.js'
 import type { Fields } from '../net/http-client.js'
 import type { Transfer, TransferClient, TransferResponse } from '../net/transfer-client.js'
 import { Refusal } from '../refusal.js'
@@ -15,7 +16,8 @@ const PAUSES = [100, 400]
 
 /** By S3's error code. */
 const REMEDIES = new Map([
-  ['AccessDenied', 'let the key put, get and delete its objects'],
+  // Garage says this for an unknown key or a wrong secret, too.
+  ['AccessDenied', 'check s3.access_key_id and s3.secret_access_key, and let the key put, get and delete its objects'],
   ['AuthorizationHeaderMalformed', "set s3.region to the bucket's region"],
   ['InvalidAccessKeyId', 'check s3.access_key_id'],
   ['NoSuchBucket', 'create it, or check s3.bucket'],
@@ -38,7 +40,14 @@ export class S3Store implements BlobStore {
   async put(key: string, { path, size, hash }: LocalFile): Promise<void> {
     // S3 checks the bytes against the signed hash, so it never keeps a damaged copy.
     const fields = { 'content-length': String(size), 'x-amz-content-sha256': hash }
-    await (await this.send('PUT', key, fields, [200], () => createReadStream(path))).text()
+    try {
+      await (await this.send('PUT', key, fields, [200], () => createReadStream(path))).text()
+    } catch (error) {
+      // MinIO welcomes a body for a bucket that it lacks, and then cuts it off. A request without one gets the reason.
+      const cause = error instanceof Refusal && error.cause
+      if (cause instanceof FetchFailure && cause.fault === 'network') await this.delete(key)
+      throw error
+    }
   }
 
   async read(key: string, span?: Span): Promise<AsyncIterable<Uint8Array>> {
@@ -48,8 +57,12 @@ export class S3Store implements BlobStore {
   }
 
   async delete(key: string): Promise<void> {
-    // Google's storage answers 404 where Amazon's answers 204.
-    await (await this.send('DELETE', key, {}, [200, 204, 404])).text()
+    try {
+      await (await this.send('DELETE', key, {}, [200, 204])).text()
+    } catch (error) {
+      // Google's storage answers NoSuchKey where Amazon's answers 204.
+      if (!(error instanceof MissingBlob)) throw error
+    }
   }
 
   private async send(
@@ -88,7 +101,12 @@ export class S3Store implements BlobStore {
 }
 
 function refusalOf(status: number, errorDocument: string): Refusal {
-  const code = /<Code>(\w+)<\/Code>/.exec(errorDocument)?.[1] ?? 'no reason given'
+  const code = /<Code>(\w+)<\/Code>/.exec(errorDocument)?.[1]
+  if (code === undefined) {
+    const remedy = status < 500 ? ': check that it names an S3 service, and its http or https' : ''
+    const kind = status === 507 ? 'no-space' : 'unavailable'
+    return new Refusal(kind, `s3.endpoint answered ${status}, and gave no reason${remedy}`)
+  }
   if (code === 'NoSuchKey') return new MissingBlob('the bucket that s3 names')
   const kind = status === 507 || /Quota|StorageFull/.test(code) ? 'no-space' : 'unavailable'
   const remedy = REMEDIES.get(code)

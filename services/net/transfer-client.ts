@@ -1,4 +1,4 @@
-import { type IncomingMessage, request as plainRequest } from 'node:http'
+import { type ClientRequest, type IncomingMessage, request as plainRequest } from 'node:http'
 import { request as tlsRequest } from 'node:https'
 import { pipeline, type Readable } from 'node:stream'
 import { PATIENT_CONNECTING } from './addresses.js'
@@ -6,6 +6,8 @@ import { FetchFailure, isCutConnection, networkFailure } from './fetch-failure.j
 import type { Fields } from './http-client.js'
 
 const MAX_TEXT_BYTES = 64 * 1024
+/** Milliseconds after which a host is taken to ignore `Expect`. */
+const CONTINUE_WAIT = 1000
 
 export interface Transfer {
   method: 'GET' | 'PUT' | 'DELETE'
@@ -31,7 +33,16 @@ export class TransferClient {
   constructor(private readonly silentSeconds: number) {}
 
   /** Gives the answer, whatever its status, or throws a `FetchFailure`. */
-  send(transfer: Transfer): Promise<TransferResponse> {
+  async send(transfer: Transfer): Promise<TransferResponse> {
+    if (!transfer.body) return this.exchange(transfer)
+    // A host that refuses a body on its way cuts the connection, and its reason is lost. So ask first: RFC 9110, 10.1.1.
+    const response = await this.exchange({ ...transfer, headers: { ...transfer.headers, expect: '100-continue' } })
+    if (response.status !== 417) return response
+    await response.text()
+    return this.exchange(transfer)
+  }
+
+  private exchange(transfer: Transfer): Promise<TransferResponse> {
     const { method, url, headers, body } = transfer
     const timeout = this.silentSeconds * 1000
     const options = { method, headers, timeout, ...PATIENT_CONNECTING }
@@ -43,7 +54,7 @@ export class TransferClient {
         if (answer || isOver) return
         isOver = true
         // The host may have closed a kept connection just as it was taken. Each of the methods may be repeated.
-        if (request.reusedSocket && isCutConnection(error)) resolve(this.send(transfer))
+        if (request.reusedSocket && isCutConnection(error)) resolve(this.exchange(transfer))
         else reject(error instanceof FetchFailure ? error : networkFailure(error))
       }
       request.on('error', fail)
@@ -59,12 +70,29 @@ export class TransferClient {
       })
       request.on('response', (response) => {
         answer = response
+        // With its body unsent, the connection is of no use to another request.
+        response.on('close', () => request.writableEnded || request.destroy())
         resolve({ status: response.statusCode ?? 0, body: response, text: () => shortText(response).catch(() => '') })
       })
-      if (body) pipeline(body(), request, (error) => error && fail(error))
-      else request.end()
+      if (!body) return void request.end()
+      const patience = headers.expect ? Math.min(CONTINUE_WAIT, timeout / 2) : 0
+      whenWelcome(request, patience, () => pipeline(body(), request, (error) => error && fail(error)))
     })
   }
+}
+
+/** Calls `sendBody` at a 100 Continue or after `patience` milliseconds, unless the request is answered or ends first. */
+function whenWelcome(request: ClientRequest, patience: number, sendBody: () => void): void {
+  const cancel = (): void => {
+    clearTimeout(timer)
+    request.off('continue', start)
+  }
+  const start = (): void => {
+    cancel()
+    sendBody()
+  }
+  const timer = setTimeout(start, patience)
+  request.on('continue', start).on('response', cancel).on('close', cancel)
 }
 
 async function shortText(body: Readable): Promise<string> {

@@ -31,10 +31,10 @@ const HOUR = 3600_000
 const [ann, bob] = [{ name: 'ann' }, { name: 'bob' }]
 
 async function library(t, settings = {}, shared = {}) {
-  const { folder = temporaryFolder(), clock = new TestClock() } = shared
+  const { folder = temporaryFolder(), clock = new TestClock(), logger = createLogger('none') } = shared
   const config = resolveConfig({ root_iri: 'https://turnout.example/', media_path: ['media', folder], ...settings })
   const store = shared.store ?? (await testStore(t))
-  const { library, workers } = wireMedia({ config, store, clock, logger: createLogger('none') })
+  const { library, workers } = wireMedia({ config, store, clock, logger })
   return {
     library,
     keeper: workers[0],
@@ -313,10 +313,13 @@ t.test('with s3, the bytes live in the bucket', async (t) => {
     [{ secret_access_key: 'other' }, /403 \(SignatureDoesNotMatch\): check s3.secret_access_key/],
     [{ bucket: 'other' }, /404 \(NoSuchBucket\)/],
     [{ endpoint: `http://127.0.0.1:${await freePort()}` }, /Cannot reach s3.endpoint.*ECONNREFUSED/],
+    [{ endpoint: await serve(t, (_, response) => response.writeHead(400).end('Use HTTPS')) }, /400.*http or https$/],
   ]) {
-    const broken = await library(t, { s3: { ...s3, ...change } })
+    const warnings = []
+    const logger = { debug() {}, warn: (facts) => warnings.push(facts) }
+    const broken = await library(t, { s3: { ...s3, ...change } }, { logger })
     await t.rejects(broken.put('a', wav()), { kind: 'unavailable', message })
-    t.same([await broken.get('a'), broken.files()], [undefined, []])
+    t.same([await broken.get('a'), broken.files(), warnings], [undefined, [], []], 'the cause is told once')
   }
 })
 
@@ -338,4 +341,16 @@ t.test('a bucket may fail now and then, and may answer for a whole object with 2
   await t.rejects((await media.find(ann, 'a')).original.read(1, 2), { message: /200/ }, 'but not for a part')
   faults.push(503, 503, 503)
   await t.rejects(get('a'), { kind: 'unavailable', message: /503 \(SlowDown\)/ })
+})
+
+t.test('a bucket that cuts an upload off is asked why', async (t) => {
+  let code
+  const endpoint = await serve(t, ({ method, socket }, response) =>
+    method === 'PUT' ? socket.destroy() : response.writeHead(404).end(`<Error><Code>${code}</Code></Error>`),
+  )
+  const { put } = await library(t, { s3: { endpoint, bucket: 'b', access_key_id: 'a', secret_access_key: 's' } })
+  code = 'NoSuchBucket'
+  await t.rejects(put('a', wav()), { kind: 'unavailable', message: /404 \(NoSuchBucket\): create it/ })
+  code = 'NoSuchKey'
+  await t.rejects(put('a', wav()), { kind: 'unavailable', message: /cut the connection/ })
 })
