@@ -6,7 +6,7 @@ import { type AddressInfo, isIPv6, type Server as NetServer, type Socket } from 
 export interface ListenOptions {
   /** By default, any free port. Digits will do, as `process.env.PORT` has them. */
   port?: number | string
-  /** By default, 127.0.0.1. The empty string is every interface. */
+  /** By default, 127.0.0.1. `localhost` is that and ::1, and the empty string is every interface. */
   host?: string
   /** Serves HTTPS with these options of `node:https`, such as `cert` and `key`. */
   tls?: TlsOptions
@@ -24,6 +24,8 @@ export interface Server {
 
 type Serve = (request: IncomingMessage, response: ServerResponse, awaitsContinue: boolean) => void
 
+type Bound = Pick<Server, 'close'> & { port: number }
+
 const NODE_OPTIONS = {
   /** Else Node drops all but the first line of If-Unmodified-Since, Authorization and other fields that are no lists. */
   joinDuplicateHeaders: true,
@@ -38,6 +40,26 @@ const NODE_OPTIONS = {
 const NO_TUNNEL = 'HTTP/1.1 501 Not Implemented\r\nContent-Length: 0\r\nConnection: close\r\n\r\n'
 
 export async function listen({ port = 0, host = '127.0.0.1', tls }: ListenOptions, serve: Serve): Promise<Server> {
+  const bound = await (host === 'localhost' ? bindLoopbacks({ port, tls }, serve) : bind({ port, host, tls }, serve))
+  return { url: `${tls ? 'https' : 'http'}://${reachable(host)}:${bound.port}/`, close: bound.close }
+}
+
+/** Node would take only the first address of `localhost`, but clients and proxies differ in which they try. */
+async function bindLoopbacks(options: ListenOptions, serve: Serve): Promise<Bound> {
+  const four = await bind({ ...options, host: '127.0.0.1' }, serve)
+  try {
+    const six = await bind({ ...options, host: '::1', port: four.port }, serve)
+    return { port: four.port, close: async (how) => void (await Promise.all([four.close(how), six.close(how)])) }
+  } catch (error) {
+    // A machine may have no IPv6. But another program on ::1 would get some of our clients.
+    if (!(error instanceof Error && 'code' in error && error.code === 'EADDRINUSE')) return four
+    await four.close()
+    if (Number(options.port) === 0) return bindLoopbacks(options, serve)
+    throw error
+  }
+}
+
+async function bind({ port, host, tls }: ListenOptions, serve: Serve): Promise<Bound> {
   const server = tls
     ? (await import('node:https')).createServer({ ...NODE_OPTIONS, handshakeTimeout: 10_000, ...tls })
     : createServer(NODE_OPTIONS)
@@ -80,7 +102,7 @@ export async function listen({ port = 0, host = '127.0.0.1', tls }: ListenOption
   await once(server.listen({ port, host: host || undefined }), 'listening')
   // A server that listens on a port has an address of this kind.
   const address = server.address() as AddressInfo
-  return { url: `${tls ? 'https' : 'http'}://${reachable(host)}:${address.port}/`, close }
+  return { port: address.port, close }
 }
 
 /** Gives what cuts all of a server's connections. `closeAllConnections` would miss those in a TLS handshake. */

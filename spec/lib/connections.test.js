@@ -3,6 +3,7 @@ import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { get } from 'node:https'
 import { connect } from 'node:net'
+import { networkInterfaces } from 'node:os'
 import { join } from 'node:path'
 import { PassThrough, Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
@@ -11,7 +12,7 @@ import { Application, ok, Resource } from 'turnout'
 import { express } from '../peers/express.js'
 import { sendTo } from '../support/adapters.js'
 import { temporaryFolder } from '../support/folder.js'
-import { serve } from '../support/loopback.js'
+import { freePort, serve } from '../support/loopback.js'
 import { until } from '../support/until.js'
 
 /** Its context has `accept`, `provide` and, if it likes, `type`. */
@@ -302,4 +303,22 @@ t.test('as a listener for node:http and under Express', async (t) => {
   t.equal((await sendTo(url, { path: '/api/other' })).text, 'express', 'an unmatched path calls next()')
   t.equal((await sendTo(url, { path: '/parsed/echo', ...json })).status, 500)
   t.match(reported, [/before express.json/])
+})
+
+const hasIPv6 = Object.values(networkInterfaces())
+  .flat()
+  .some(({ address }) => address === '::1')
+t.test('localhost is both loopback addresses', { skip: !hasIPv6 && 'it needs IPv6' }, async (t) => {
+  const context = { provide: (request) => request.remoteAddress }
+  const ask = async (host, port) => (await fetch(`http://${host}:${port}/a`)).text()
+  const server = await listening(t, context, {}, { host: 'localhost' })
+  const { hostname, port } = new URL(server.url)
+  t.same([hostname, await ask('127.0.0.1', port), await ask('[::1]', port)], ['localhost', '127.0.0.1', '::1'])
+  await server.close()
+  for (const host of ['127.0.0.1', '[::1]']) await t.rejects(ask(host, port), `close() closes ${host}`)
+
+  const taken = await freePort()
+  await listening(t, context, {}, { host: '::1', port: taken })
+  await t.rejects(listening(t, context, {}, { host: 'localhost', port: taken }), { code: 'EADDRINUSE' })
+  await t.resolves(listening(t, context, {}, { port: taken }), 'the refusal left 127.0.0.1 free')
 })
