@@ -170,6 +170,12 @@ t.test('pinning, unpinning and deleting', async (t) => {
   await ann.send({ type: 'Remove', object: second.id, target: ann.featured })
   await ann.send({ type: 'Delete', object: third.id })
   t.match((await ann.request(`${ann.featured}?page=first`)).json, { totalItems: 1, orderedItems: [first.id] })
+  await ann.send({ type: 'Add', object: (await ann.note({ to: ann.followers })).id, target: ann.featured })
+  t.same(
+    (await answerOf(fetch(ann.featured))).json.orderedItems,
+    [first.id],
+    'the collection itself names the public pins',
+  )
   t.match(await answerOf(fetch(third.id)), {
     status: 410,
     json: { id: third.id, type: 'Tombstone', formerType: 'Note' },
