@@ -38,4 +38,13 @@ export class Liked extends ActorCollection {
 
 export class Featured extends ActorCollection {
   protected readonly part = 'featured'
+
+  /** GoToSocial looks for pinned posts in the collection itself, and never follows `first`. */
+  protected override async document(): Promise<AsObject> {
+    const document = await super.document()
+    if (cursorOf(this.request)) return document
+    const host = this.actor.iri
+    const view = { iri: actorPart(host, this.part), host, reader: await this.reader() }
+    return { ...document, orderedItems: (await this.context.collections.page(view)).items }
+  }
 }

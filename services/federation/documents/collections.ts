@@ -41,12 +41,7 @@ export class Collections {
   /** The OrderedCollection, or with a cursor one of its pages. */
   async document(view: CollectionView, cursor: Cursor | undefined, listing: Listing): Promise<AsObject> {
     const totalItems = await this.size(view)
-    if (!cursor) {
-      // GoToSocial looks for pinned posts in the collection itself, and never follows `first`.
-      const isFeatured = view.host !== undefined && view.iri === actorPart(view.host, 'featured')
-      const pins = isFeatured ? { orderedItems: (await this.page(view)).items } : {}
-      return { ...collectionDocument(view.iri, totalItems), ...pins }
-    }
+    if (!cursor) return collectionDocument(view.iri, totalItems)
     const page = await this.page(view, cursor)
     const embedded = listing === 'documents' ? await this.embedded(view, page.items) : undefined
     return pageDocument(view.iri, totalItems, cursor, {
