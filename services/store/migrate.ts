@@ -1,10 +1,7 @@
 import { Refusal } from '../refusal.js'
 import { type Facts, readFacts, writeFacts } from './facts.js'
-import { initial } from './migrations/001-initial/index.js'
+import { MIGRATIONS } from './migrations/index.js'
 import type { Reader, Store, Transaction } from './store.js'
-
-/** A released migration is never edited: add the next one. */
-const MIGRATIONS: ((transaction: Transaction) => Promise<void>)[] = [initial]
 
 /** Brings the tables up to date. If they are, it only reads. */
 export async function migrate(store: Store, rootIri: string): Promise<void> {

@@ -1,0 +1,5 @@
+import type { Transaction } from '../store.js'
+import { initial } from './001-initial/index.js'
+
+/** A released migration is never edited: add the next one. */
+export const MIGRATIONS: ((transaction: Transaction) => Promise<void>)[] = [initial]
