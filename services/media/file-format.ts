@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs'
 import { buffer } from 'node:stream/consumers'
 import { Refusal } from '../refusal.js'
 import { decodeText } from '../text/decode.js'
+import { kindOfTracks } from './containers/tracks.js'
 
 export const ACCEPTED_RANGES = ['image/*', 'video/*', 'audio/*', 'application/pdf']
 
@@ -32,11 +33,15 @@ const QUIRKS: { start: RegExp; takenFor?: string; format: FileFormat }[] = [
   { start: /^.{4}ftyp(.{4})+avif/s, takenFor: 'image/heif', format: { type: 'image/avif', extension: 'avif' } },
 ]
 
-/** The first bytes of these containers do not tell whether there is a picture, so the sender is believed. */
-const SOUND_ONLY = new Map([
-  ['audio/mp4', 'video/mp4'],
-  ['audio/webm', 'video/webm'],
-])
+/** The first bytes of these containers do not tell whether there is a picture. Their tracks do. */
+const CONTAINERS = [
+  { video: 'video/mp4', audio: 'audio/mp4' },
+  { video: 'video/quicktime', audio: 'audio/mp4' },
+  { video: 'video/3gpp', audio: 'audio/3gpp' },
+  { video: 'video/3gpp2', audio: 'audio/3gpp2' },
+  { video: 'video/webm', audio: 'audio/webm' },
+  { video: 'video/matroska', audio: 'audio/matroska' },
+]
 
 /** Finds a file's format from its bytes, and refuses one that is not taken. */
 export async function formatOf(path: string, declaredType = ''): Promise<FileFormat> {
@@ -46,8 +51,11 @@ export async function formatOf(path: string, declaredType = ''): Promise<FileFor
     const what = head.length === 0 ? 'empty' : found ? `of the type ${found.type}` : 'in no format that is known here'
     throw new Refusal('unsupported', `The file is ${what}: upload an image, a video, a sound or a PDF`)
   }
+  const container = CONTAINERS.find(({ video, audio }) => found.type === video || found.type === audio)
+  if (!container) return found
   const declared = USUAL_NAMES.get(declaredType)?.type ?? declaredType
-  return SOUND_ONLY.get(declared) === found.type ? { ...found, type: declared } : found
+  const kind = (await kindOfTracks(path)) ?? (declared === container.audio ? 'audio' : undefined)
+  return kind ? { ...found, type: container[kind] } : found
 }
 
 async function binaryFormat(path: string, head: Buffer): Promise<FileFormat | undefined> {

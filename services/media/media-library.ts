@@ -149,7 +149,6 @@ export class MediaLibrary {
     write: SpoolWriter,
   ): Promise<{ file: LocalFile; format: FileFormat; picture?: Picture }> {
     const format = await formatOf(received.path, declaredType)
-    if (!format.type.startsWith('image/')) return { file: received, format }
     if (format.type.startsWith('image/hei')) {
       return this.prepare(await write([await this.images.heicToJpeg(received, format.type)]), undefined, write)
     }

@@ -117,3 +117,31 @@ export function tiledHeic(columns, rows) {
   ]
   return Buffer.concat([...head(Buffer.concat(head(0)).length + 8), box('mdat', grid, tile)])
 }
+
+const joined = (parts) => Buffer.concat(parts.map((part) => Buffer.from(part, 'latin1')))
+
+/** A box of an MP4 file. */
+export function box(type, ...parts) {
+  const bytes = joined(['\0\0\0\0', type, ...parts])
+  bytes.writeUInt32BE(bytes.length)
+  return bytes
+}
+
+/** The frame of an MP4 file: a track for each handler (`vide`, `soun`), and `more` in its `moov` box. */
+export function mp4({ brand = 'isom', handlers = ['vide'], more = [] } = {}) {
+  const tracks = handlers.map((handler) => box('trak', box('mdia', box('hdlr', Buffer.alloc(8), handler))))
+  return joined([box('ftyp', brand, '\0\0\0\0', brand), box('mdat', 'frames'), box('moov', ...tracks, ...more)])
+}
+
+/** An element of a Matroska file, of up to 16 KiB. */
+export function element(id, ...parts) {
+  const content = joined(parts)
+  return joined([Buffer.from(id + (0x4000 + content.length).toString(16), 'hex'), content])
+}
+
+/** The frame of a WebM file as a browser records it, with no length: a track for each type (1 is video, 2 sound). */
+export function webm({ docType = 'webm', types = [1], more = [] } = {}) {
+  const tracks = element('1654ae6b', ...types.map((type) => element('ae', element('83', [type]))))
+  const header = element('1a45dfa3', '\x42\x82', [0x80 + docType.length], docType)
+  return joined([header, Buffer.from('1853806701ffffffffffffff', 'hex'), tracks, ...more])
+}

@@ -1,9 +1,11 @@
-import { type Region, windowsOf } from './region.js'
+import type { Region } from '../containers/region.js'
 
-/** Exif is a TIFF structure, whichever format wraps it. Its first bytes also give its byte order. */
-const HEADERS = ['II*\0', 'MM\0*']
-/** A photo has a few: its own, and those of the pictures embedded in it. */
-const MAX_HEADERS = 256
+/**
+ * Exif is a TIFF structure, whichever format wraps it. Its first bytes also give its byte order.
+ * The last two start the raw files of Olympus and Panasonic.
+ */
+export const EXIF_HEADERS = ['II*\0', 'MM\0*', 'IIRO', 'IIU\0']
+const MAX_PAGES = 64
 const MAX_ENTRIES = 1024
 const ENTRY_BYTES = 12
 const GPS_POINTER = 0x8825
@@ -12,19 +14,9 @@ const COORDINATES = [2, 4, 20, 22]
 /** The size of one value, by TIFF type. */
 const VALUE_BYTES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8]
 
-/** Erases the GPS directory of each Exif block that has coordinates (CIPA DC-008 §4.6.3). Says whether any had. */
-export async function eraseExifPosition(region: Region): Promise<boolean> {
-  let erased = false
-  let tried = 0
-  for await (const { start, bytes } of windowsOf(region)) {
-    for (const header of HEADERS) {
-      for (let at = bytes.indexOf(header); at >= 0 && tried < MAX_HEADERS; at = bytes.indexOf(header, at + 1)) {
-        tried++
-        if (await new ExifBlock(region, start + at, header.startsWith('II')).erasePosition()) erased = true
-      }
-    }
-  }
-  return erased
+/** Erases each GPS directory that has coordinates (CIPA DC-008 §4.6.3) from the Exif block at `at`. */
+export async function eraseExif(region: Region, at: number): Promise<void> {
+  await new ExifBlock(region, at, (await region.read(at, 2)).includes('II')).erasePositions()
 }
 
 class ExifBlock {
@@ -34,9 +26,19 @@ class ExifBlock {
     private readonly isLittleEndian: boolean,
   ) {}
 
-  async erasePosition(): Promise<boolean> {
-    const mainAt = this.number(await this.region.read(this.base, 8), 4, 4)
-    const main = await this.directory(mainAt)
+  /** Each page of a TIFF has a main directory of its own. */
+  async erasePositions(): Promise<void> {
+    let link = 4
+    for (let page = 0; page < MAX_PAGES; page++) {
+      const mainAt = this.number(await this.region.read(this.base + link, 4), 0, 4)
+      const main = await this.directory(mainAt)
+      if (main.length === 0) return
+      const entriesLeft = main.length - Number(await this.erasePosition(mainAt, main))
+      link = mainAt + 2 + entriesLeft * ENTRY_BYTES
+    }
+  }
+
+  private async erasePosition(mainAt: number, main: Buffer[]): Promise<boolean> {
     const pointer = main.find((entry) => this.number(entry, 0, 2) === GPS_POINTER)
     if (!pointer) return false
     const gpsAt = this.number(pointer, 8, 4)

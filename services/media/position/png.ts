@@ -1,33 +1,36 @@
 import { crc32, inflateSync } from 'node:zlib'
-import { bufferRegion, type Region } from './region.js'
+import type { Eraser, Region } from '../containers/region.js'
+import { namesPosition } from './tag-names.js'
 
-const SIGNATURE_BYTES = 8
-const METADATA_CHUNKS = ['eXIf', 'iTXt', 'tEXt', 'zTXt']
+export const PNG_SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex')
+const TEXT_CHUNKS = ['iTXt', 'tEXt', 'zTXt']
+/** A capital starts the chunks of the picture itself, and `fdAT` is a frame of an animation. */
+const PICTURE_CHUNK = /^[A-Z]|^fdAT/
 const MAX_METADATA_BYTES = 8 * 2 ** 20
 /** By the case of its letters, a private chunk that every reader skips. */
 const BLANK_CHUNK = 'skIp'
 
-type Eraser = (region: Region) => Promise<boolean>
-
-/** Applies `erase` to each metadata chunk of a PNG, where it may be compressed, and has a checksum to keep right. */
-export async function erasePngPosition(file: Region, erase: Eraser): Promise<boolean> {
-  let erased = false
+/** Applies `erase` to each metadata chunk of the PNG at `start`. It may be compressed, and has a checksum to keep right. */
+export async function erasePngChunks(file: Region, start: number, erase: Eraser): Promise<void> {
   let length = 0
-  for (let at = SIGNATURE_BYTES; at + 12 <= file.size; at += 12 + length) {
+  for (let at = start + PNG_SIGNATURE.length; at + 12 <= file.size; at += 12 + length) {
     const head = await file.read(at, 8)
     const type = head.toString('latin1', 4)
     length = head.readUInt32BE()
-    if (type === 'IEND' || at + 12 + length > file.size) break
-    if (!METADATA_CHUNKS.includes(type) || length > MAX_METADATA_BYTES) continue
+    if (type === 'IEND' || !/^[a-z]{4}$/i.test(type) || at + 12 + length > file.size) break
+    if (PICTURE_CHUNK.test(type) || length > MAX_METADATA_BYTES) continue
 
     const data = await file.read(at + 8, length)
-    const content = type === 'eXIf' ? data : textOf(type, data)
-    if (!(await erase(bufferRegion(content)))) continue
-    // Text would change its length if it were packed again, so the whole chunk goes.
-    await file.write(at + 4, type === 'eXIf' ? sealed(type, data) : sealed(BLANK_CHUNK, data.fill(0)))
-    erased = true
+    if (!TEXT_CHUNKS.includes(type)) {
+      if (await file.eraseIn(data, erase)) await file.write(at + 4, sealed(type, data))
+    } else if (
+      namesPosition(data.toString('latin1', 0, data.indexOf(0))) ||
+      (await file.eraseIn(textOf(type, data), erase))
+    ) {
+      // Text would change its length if it were packed again, so the whole chunk goes.
+      await file.write(at + 4, sealed(BLANK_CHUNK, data.fill(0)))
+    }
   }
-  return erased
 }
 
 function sealed(type: string, data: Buffer): Buffer {
