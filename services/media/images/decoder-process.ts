@@ -4,8 +4,12 @@ import type * as decoding from './decoding.js'
 
 const MAX_SECONDS = 30
 
-type Task = keyof typeof decoding
-type Result<Name extends Task> = Awaited<ReturnType<(typeof decoding)[Name]>>
+type Task = keyof Results
+interface Results {
+  /** Nothing, if it would take too much memory. */
+  describe: decoding.Picture | undefined
+  heicToJpeg: Buffer
+}
 
 export interface Job {
   task: Task
@@ -22,8 +26,8 @@ export type Report<Value> = { result: Value } | { kind?: RefusalKind; message: s
 export class DecoderProcess {
   private last: Promise<unknown> = Promise.resolve()
 
-  async run<Name extends Task>(task: Name, file: decoding.ImageFile): Promise<Result<Name>> {
-    const running = this.last.then(() => reportOf<Result<Name>>({ task, file }))
+  async run<Name extends Task>(task: Name, file: decoding.ImageFile): Promise<Results[Name]> {
+    const running = this.last.then(() => reportOf<Results[Name]>({ task, file }))
     this.last = Promise.allSettled([running]).then(() => undefined)
     const report = await running
     if ('result' in report) return report.result

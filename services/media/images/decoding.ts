@@ -31,6 +31,17 @@ export async function describe({ path, type, maxPixels }: ImageFile): Promise<Pi
   }
 }
 
+/** The most memory that `describe` may need for an image's pixels, in bytes, from its header alone. */
+export async function decodingCost({ path, maxPixels }: ImageFile): Promise<number> {
+  const { format, width, height, channels, depth, isProgressive } = await measure(load(path), maxPixels)
+  const pixelBytes = channels * (depth === 'uchar' ? 1 : depth === 'ushort' ? 2 : 8)
+  // These two are read row by row, and a JPEG at an eighth of its size. Scaling holds many rows, several times over.
+  const rows = width * pixelBytes * Math.min(12 * height, format === 'jpeg' ? 500 : 2000)
+  if (!isProgressive && (format === 'jpeg' || format === 'png')) return rows
+  // The others are held whole: up to twice, as a JPEG's coefficients or a GIF's two frames are, or an AVIF seven times.
+  return rows + width * height * pixelBytes * (format === 'heif' ? 7 : 2)
+}
+
 async function pictureOf(image: Sharp, maxPixels: number): Promise<Picture> {
   const { width, height } = (await measure(image, maxPixels)).autoOrient
   const preview = await image

@@ -1,7 +1,7 @@
 import { Refusal } from '../../refusal.js'
 import type { LocalFile } from '../blob-store.js'
 import { DecoderProcess } from './decoder-process.js'
-import type { Picture } from './decoding.js'
+import type { ImageFile, Picture } from './decoding.js'
 
 export const PREVIEW_TYPE = 'image/webp'
 
@@ -9,16 +9,19 @@ export const PREVIEW_TYPE = 'image/webp'
 const ALWAYS_DECODED = ['image/jpeg', 'image/png', 'image/gif', 'image/webp']
 const OFTEN_DECODED = ['image/avif', 'image/tiff', 'image/svg+xml']
 const MAX_DRAWN_SVG_BYTES = 2 ** 20
-/** Up to here, starting a process would take longer than the decoding. */
+/** Up to this size of file, and this much memory for its pixels, starting a process takes longer than the decoding. */
 const MAX_ORDINARY_BYTES = 16 * 2 ** 20
+const MAX_ORDINARY_COST = 32 * 2 ** 20
 
 /** Decodes images, within the limit on their pixels. What may take long or much memory is kept out of the server. */
 export class Images {
   private readonly apart = new DecoderProcess()
+  /** The last two jobs in the server. Each job waits for the older one, so at most two run at once. */
+  private lastTwo: [Promise<unknown>, Promise<unknown>] = [Promise.resolve(), Promise.resolve()]
 
   constructor(private readonly maxPixels: number) {}
 
-  /** Gives nothing for an image in a format that cannot be decoded here. */
+  /** Gives nothing for an image that cannot be decoded here, for its format or for the memory that it needs. */
   async describe({ path, size }: LocalFile, type: string): Promise<Picture | undefined> {
     const isSvg = type === 'image/svg+xml'
     if (!ALWAYS_DECODED.includes(type) && !OFTEN_DECODED.includes(type)) return undefined
@@ -28,7 +31,7 @@ export class Images {
     // However small an SVG is, its filters can take hours.
     const here = isSvg || size > MAX_ORDINARY_BYTES ? undefined : await import('./decoding.js')
     try {
-      return await (here ? here.describe(file) : this.apart.run('describe', file))
+      return (here && (await this.describeIfCheap(here, file))) ?? (await this.apart.run('describe', file))
     } catch (error) {
       if (error instanceof Refusal || ALWAYS_DECODED.includes(type)) throw asRefusal(error, type)
       return undefined
@@ -41,6 +44,15 @@ export class Images {
     } catch (error) {
       throw asRefusal(error, type)
     }
+  }
+
+  private describeIfCheap(here: typeof import('./decoding.js'), file: ImageFile): Promise<Picture | undefined> {
+    const [older, newer] = this.lastTwo
+    const job = older.then(async () =>
+      (await here.decodingCost(file)) > MAX_ORDINARY_COST ? undefined : here.describe(file),
+    )
+    this.lastTwo = [newer, Promise.allSettled([job])]
+    return job
   }
 }
 

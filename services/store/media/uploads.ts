@@ -40,6 +40,10 @@ export async function countUploads({ sql }: Reader, actor: string): Promise<numb
   return Number(count)
 }
 
+export async function hasUploads({ sql }: Reader): Promise<boolean> {
+  return (await sql.selectFrom('uploads').select('seq').limit(1).executeTakeFirst()) !== undefined
+}
+
 /** The size of all of an actor's uploads, but for the one that is about to be replaced. */
 export async function bytesUsed({ sql }: Reader, actor: string, except: string): Promise<number> {
   const { total } = await sql
@@ -61,15 +65,23 @@ export function blobsOf({ blob, preview_blob }: UploadBlobs): string[] {
  */
 export async function saveUpload(transaction: Transaction, upload: Upload): Promise<void> {
   const { sql } = transaction
-  const { hash, blob, preview_blob, preview_size, width, height, blurhash } = upload
+  const { hash, blob } = upload
   await deleteUploads(transaction, upload.actor, upload.name)
   const twin = await sql.selectFrom('uploads').selectAll().where('hash', '=', hash).limit(1).executeTakeFirst()
+  // A preview that cannot be made again, for lack of memory, may be in posts already.
+  const { preview_blob, preview_size, width, height, blurhash } = twin && !upload.preview_blob ? twin : upload
+  const shared = { blob, preview_blob, preview_size, width, height, blurhash }
   if (twin) {
-    const shared = { blob, preview_blob, preview_size, width, height, blurhash }
     await sql.updateTable('uploads').set(shared).where('hash', '=', hash).execute()
-    await condemnBlobs(transaction, blobsOf(twin))
+    await condemnBlobs(
+      transaction,
+      blobsOf(twin).filter((key) => key !== preview_blob),
+    )
   }
-  await sql.insertInto('uploads').values(upload).execute()
+  await sql
+    .insertInto('uploads')
+    .values({ ...upload, ...shared })
+    .execute()
 }
 
 /** Deletes one of an actor's uploads, or without a name all of them. */
