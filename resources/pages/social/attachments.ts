@@ -12,6 +12,9 @@ import type { Site } from '../site.js'
 import { excerpt } from '../wording.js'
 
 const MOST_ATTACHMENTS = 24
+/** What all browsers show. Some of these names are not registered, but in use. */
+const BROWSER_IMAGE =
+  /^image\/(a?png|p?jpe?g|gif|webp|avif|svg\+xml|(x-ms-)?bmp|x-icon|vnd\.microsoft\.icon|\*)\s*(;|$)/i
 
 interface Attachments {
   images: Values[]
@@ -30,6 +33,14 @@ export function addressOf(property: unknown): string | undefined {
   return typeof first === 'string' ? shownLink(first) : undefined
 }
 
+/** The address of an image that a browser can show: its own, or else its preview's. */
+export function imageAddressOf(property: unknown): string | undefined {
+  const [first] = valuesOf(property)
+  if (!isObject(first)) return addressOf(first)
+  const mediaType = mediaTypeOf(first)
+  return mediaType === undefined || BROWSER_IMAGE.test(mediaType) ? addressOf(first) : imageAddressOf(first.icon)
+}
+
 export function attachmentsOf(post: AsObject, site: Site): Attachments {
   const found: Attachments = { images: [], videos: [], sounds: [], files: [] }
   const itself = hasType(post, 'Image', 'Video', 'Audio', 'Document') && post.url ? [post] : []
@@ -42,11 +53,12 @@ export function attachmentsOf(post: AsObject, site: Site): Attachments {
     const alt = excerpt(textOf(object, 'name'), 1500)
     const name = alt ?? excerpt(fileName(url))
     const kind = site.loadable(url) && kindOf(object)
-    const preview = site.loadable(addressOf(object.icon))
-    if (kind === 'image') {
+    const preview = site.loadable(imageAddressOf(object.icon))
+    const image = kind === 'image' && site.loadable(imageAddressOf(value))
+    if (image) {
       const [width, height] = [object.width, object.height].map((size) => (typeof size === 'number' ? size : undefined))
-      found.images.push({ image: { url, preview: preview ?? url, alt: name, width, height } })
-      found.cover ??= url
+      found.images.push({ image: { url, preview: preview ?? image, alt: name, width, height } })
+      found.cover ??= image
     } else if (kind === 'video') found.videos.push({ video: { url, preview, alt } })
     else if (kind === 'audio') found.sounds.push({ sound: { url, alt } })
     else found.files.push({ file: { url, name, host: !site.loadable(url) && new URL(url).host } })
@@ -55,9 +67,13 @@ export function attachmentsOf(post: AsObject, site: Site): Attachments {
 }
 
 function kindOf(object: AsObject): string | undefined {
+  return (mediaTypeOf(object)?.split('/')[0] ?? typesOf(object)[0])?.toLowerCase()
+}
+
+function mediaTypeOf(object: AsObject): string | undefined {
   const [link] = valuesOf(object.url)
   const mediaType = (isObject(link) ? link.mediaType : undefined) ?? object.mediaType
-  return (typeof mediaType === 'string' ? mediaType.split('/')[0] : typesOf(object)[0])?.toLowerCase()
+  return typeof mediaType === 'string' ? mediaType : undefined
 }
 
 function fileName(url: string): string {
