@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { type BlobStore, hashInKey, MissingBlob } from '../media/blob-store.js'
+import { type BlobStore, DeniedBlob, hashInKey, MissingBlob } from '../media/blob-store.js'
 import { Refusal } from '../refusal.js'
 import { blobsInUse, usersOfBlob } from '../store/copy/reading.js'
 import type { Reader, Store } from '../store/store.js'
@@ -11,6 +11,9 @@ export class MediaCopy {
   /** The uploads whose bytes were missing or damaged before the backup began. */
   readonly flawed = new Set<string>()
   private readonly done = new Set<string>()
+  private lastRead: string | undefined
+  /** A denial that is not yet known to mean a missing file. */
+  private denial: DeniedBlob | undefined
 
   constructor(
     private readonly parts: BackupParts,
@@ -29,7 +32,17 @@ export class MediaCopy {
       if (await this.copy(key, watch)) this.done.add(key)
       else isWhole = false
     }
+    await this.checkDenial()
     return isWhole ? inUse.size : undefined
+  }
+
+  /** A denied blob is missing only if the bucket still gives another. A wrong key must not make a backup without files. */
+  private async checkDenial(): Promise<void> {
+    const { denial, lastRead, parts } = this
+    if (!denial) return
+    if (!lastRead || !parts.media) throw denial
+    for await (const _ of bytesOf(parts.media.blobs, lastRead)) break
+    this.denial = undefined
   }
 
   /** Says whether the blob is settled: copied, or lost for good. */
@@ -47,13 +60,14 @@ export class MediaCopy {
       }
     } catch (error) {
       if (records > 0) throw error
-      // The database is asked first, since S3 answers 403 for a missing key to those who may not list the bucket.
       const users = await usersOfBlob(this.store, key)
       if (users.length === 0) return false
-      if (!(error instanceof MissingBlob)) throw error
+      if (error instanceof DeniedBlob) this.denial = error
+      else if (!(error instanceof MissingBlob)) throw error
       for (const user of users) this.flawed.add(user)
       return true
     }
+    this.lastRead = key
     if (hash.digest('hex') !== hashInKey(key))
       for (const user of await usersOfBlob(this.store, key)) this.flawed.add(user)
     return true

@@ -34,6 +34,13 @@ export class MissingBlob extends Refusal {
   }
 }
 
+/** The key may not be read, or it holds nothing: Amazon tells which only to those who may list the bucket. */
+export class DeniedBlob extends Refusal {
+  constructor(message: string) {
+    super('unavailable', `${message}. Amazon also answers so for a missing file, unless the key has s3:ListBucket`)
+  }
+}
+
 /** No key is used twice, so a slow removal on one server cannot hit the same bytes stored anew by another. */
 export function freshKey({ hash }: LocalFile): string {
   return `${hash.slice(0, 2)}/${hash}-${randomBytes(8).toString('hex')}`

@@ -6,7 +6,7 @@ import { FetchFailure } from '../net/fetch-failure.js'
 import type { Fields } from '../net/http-client.js'
 import type { Transfer, TransferClient, TransferResponse } from '../net/transfer-client.js'
 import { Refusal } from '../refusal.js'
-import { type BlobStore, type LocalFile, MissingBlob, type Span } from './blob-store.js'
+import { type BlobStore, DeniedBlob, type LocalFile, MissingBlob, type Span } from './blob-store.js'
 
 const HASH_OF_NOTHING = 'e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855'
 /** Amazon gives a small share of sound requests one of these answers, and asks that they be sent again. */
@@ -86,7 +86,7 @@ export class S3Store implements BlobStore {
       throw new Refusal('unavailable', `Cannot reach s3.endpoint: ${cause.message}`, { cause })
     })
     if (expected.includes(response.status)) return response
-    throw refusalOf(response.status, await response.text())
+    throw refusalOf(method, response.status, await response.text())
   }
 
   private async sendRepeatedly(transfer: Transfer): Promise<TransferResponse> {
@@ -100,7 +100,7 @@ export class S3Store implements BlobStore {
   }
 }
 
-function refusalOf(status: number, errorDocument: string): Refusal {
+function refusalOf(method: Transfer['method'], status: number, errorDocument: string): Refusal {
   const code = /<Code>(\w+)<\/Code>/.exec(errorDocument)?.[1]
   if (code === undefined) {
     const remedy = status < 500 ? ': check that it names an S3 service, and its http or https' : ''
@@ -110,5 +110,6 @@ function refusalOf(status: number, errorDocument: string): Refusal {
   if (code === 'NoSuchKey') return new MissingBlob('the bucket that s3 names')
   const kind = status === 507 || /Quota|StorageFull/.test(code) ? 'no-space' : 'unavailable'
   const remedy = REMEDIES.get(code)
-  return new Refusal(kind, `The bucket that s3 names answered ${status} (${code})${remedy ? `: ${remedy}` : ''}`)
+  const message = `The bucket that s3 names answered ${status} (${code})${remedy ? `: ${remedy}` : ''}`
+  return method === 'GET' && code === 'AccessDenied' ? new DeniedBlob(message) : new Refusal(kind, message)
 }
