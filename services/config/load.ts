@@ -49,7 +49,19 @@ export async function loadConfig({ file, env }: { file?: string; env: Environmen
     config.media_path = ['media', join(config.storage_root, 'media')]
   }
   if (config.s3 && !config.media_path) warnings.push(`${placeOf(['s3'])}: s3 is set, but uploads need media_path too`)
+  if (config.s3 && namesBucket(config.s3)) {
+    warnings.push(
+      `${placeOf(['s3', 'endpoint'])}: s3.endpoint seems to hold the bucket's name, so files are kept in a folder of that name inside the bucket. ` +
+        'To mend that, move them out of the folder, and take the name out of s3.endpoint',
+    )
+  }
   return { config, warnings, file: written && name }
+}
+
+/** Providers show a bucket's address as `HOST/BUCKET` or as `BUCKET.s3.HOST`. */
+function namesBucket({ endpoint, bucket }: NonNullable<Config['s3']>): boolean {
+  const { hostname, pathname } = new URL(endpoint)
+  return pathname.replace(/\/+$/, '').endsWith(`/${encodeURIComponent(bucket)}`) || hostname.startsWith(`${bucket}.s3`)
 }
 
 async function readSettings(file: string): Promise<ParsedSettings | undefined> {

@@ -167,6 +167,21 @@ t.test('the default file says what no file says, and overwrites nothing', async 
   t.equal(readFileSync('conf.json', 'utf8'), everything)
 })
 
+t.test("an s3.endpoint that holds the bucket's name is kept as it is, with a warning", async (t) => {
+  for (const [endpoint, warned] of [
+    ['https://s3.example/town', 1],
+    ['https://s3.example/storage/town/', 1],
+    ['https://town.s3.eu-west-1.example', 1],
+    ['https://s3.example/downtown', 0],
+    ['https://town.example', 0],
+  ]) {
+    const s3 = { endpoint, bucket: 'town', access_key_id: 'a', secret_access_key: 's' }
+    const { config, warnings } = await load(JSON.stringify({ media_path: ['media', 'media'], s3 }))
+    t.strictSame([config.s3.endpoint, resolveConfig({ s3 }).s3.endpoint, warnings.length], [endpoint, endpoint, warned])
+    if (warned) t.match(warnings[0], /^conf.json:1: s3.endpoint seems to hold the bucket's name/)
+  }
+})
+
 t.test("the manual's samples load without a warning", async (t) => {
   for (const page of ['configuration', 'uploads', 'moving-from-taps']) {
     const samples = [...readFileSync(join(home, 'docs', `${page}.md`), 'utf8').matchAll(/```js\n([^`]+)```/g)]

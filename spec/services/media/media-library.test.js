@@ -8,6 +8,7 @@ import sharp from 'sharp'
 import { wireMedia } from '#bin/wiring/media'
 import { resolveConfig } from '#services/config/config'
 import { createLogger } from '#services/logging/logger'
+import { findUpload, saveUpload } from '#services/store/media/uploads'
 import { TestClock } from '../../support/clock.js'
 import { temporaryFolder } from '../../support/folder.js'
 import { freePort, serve } from '../../support/loopback.js'
@@ -168,6 +169,33 @@ t.test("a media_path that is no folder is the server's fault, not the sender's",
   writeFileSync(folder, '')
   const { put } = await library(t, {}, { folder })
   await t.rejects(put('a', wav()), { kind: 'unavailable', message: /media_path folder: .* not a folder/ })
+})
+
+t.test('a server without media_path warns at its start if there are uploads', async (t) => {
+  const { put, store } = await library(t)
+  const warnings = []
+  const start = async () => {
+    const logger = { warn: (message) => warnings.push(message) }
+    for (const worker of wireMedia({ config: resolveConfig({}), store, logger }).workers) {
+      worker.start()
+      await worker.stop()
+    }
+  }
+  await start()
+  t.strictSame(warnings, [])
+  await put('a', wav())
+  await start()
+  t.match(warnings, { length: 1, 0: /There are uploads, but media_path is not set/ })
+})
+
+t.test('a preview stays when the same file is stored again without one', async (t) => {
+  const { put, get, store, files } = await library(t)
+  await put('a', await picture().png().toBuffer())
+  const [preview, { seq: _, ...first }] = [await get('a', 'preview'), await findUpload(store, 'ann', 'a')]
+  const again = { ...first, name: 'b', blob: 'other', preview_blob: null, preview_size: null }
+  await store.write((transaction) => saveUpload(transaction, again))
+  await put('c', wav())
+  t.strictSame([await get('a', 'preview'), await get('b', 'preview'), files().length], [preview, preview, 2])
 })
 
 t.test('a refused upload gets its own answer, leaves no file, and leaves the old version whole', async (t) => {
