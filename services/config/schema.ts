@@ -1,5 +1,6 @@
 import ipaddr from 'ipaddr.js'
 import { z } from 'zod'
+import { findZone } from '../events/time/named-zones.js'
 
 const MiB = 2 ** 20
 /** The first segments of the server's other routes. */
@@ -19,6 +20,11 @@ const rootIri = webUrl.refine(
   'an address with no user name, query or fragment',
 )
 
+const sourcePrefix = text.refine(
+  (prefix) => /^(https?|webcals?):$/.test(URL.parse(prefix)?.protocol ?? '') && URL.parse(prefix)?.host,
+  'an address that starts with https://, http:// or webcal://',
+)
+
 const mediaRoute = text
   .overwrite((path) => path.replace(/^\/+|\/+$/g, ''))
   .regex(/^[\w~-][\w.~-]*(\/[\w~-][\w.~-]*)*$/, 'a path of letters, digits and dashes, such as "media"')
@@ -28,15 +34,6 @@ const addressRange = text.refine(
   (range) => ipaddr.isValid(range) || ipaddr.isValidCIDR(range),
   'an IP address or a range, such as "127.0.0.1" or "10.0.0.0/8"',
 )
-
-function isTimeZone(timeZone: string): boolean {
-  try {
-    // Asking Intl loads its zone data, which most commands never need.
-    return timeZone === 'UTC' || Boolean(new Intl.DateTimeFormat('en', { timeZone }))
-  } catch {
-    return false
-  }
-}
 
 export const settingsSchema = group({
   root_iri: rootIri.optional(),
@@ -55,7 +52,8 @@ export const settingsSchema = group({
     .tuple([mediaRoute, text], 'a pair of a path and a folder, such as ("media", "turnout-data/media")')
     .optional(),
   s3: group({
-    endpoint: webUrl,
+    // The bucket and the key are added to its end.
+    endpoint: webUrl.refine((url) => !/[?#]/.test(url), 'an address with no query or fragment'),
     region: text.default('us-east-1'),
     bucket: text,
     access_key_id: text,
@@ -71,9 +69,9 @@ export const settingsSchema = group({
   rate_limit: z.union([count, z.literal(false)], 'a whole number above 0, or false').default(60),
   auth: group({ issuer: text, audience: text, jwks_uri: webUrl, actor_claim: text.default('sub') }).optional(),
   events: group({
-    time_zone: text.refine(isTimeZone, 'a time zone, such as "Europe/Paris"').default('UTC'),
+    time_zone: text.refine(findZone, 'a time zone, such as "Europe/Paris"').default('UTC'),
     ttl: z.number('a number of minutes, 0 or more').min(0).default(60),
-    allow: z.array(webUrl, 'a list of addresses, such as ["https://example.org/"]').optional(),
+    allow: z.array(sourcePrefix, 'a list of addresses, such as ["https://example.org/"]').optional(),
     public_queries: flag.default(true),
   }).prefault({}),
   templates_dir: text.optional(),

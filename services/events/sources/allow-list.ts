@@ -16,11 +16,7 @@ export class AllowList {
   private readonly prefixes: URL[] | undefined
 
   constructor(prefixes: readonly string[] | undefined) {
-    this.prefixes = prefixes?.flatMap((prefix) => {
-      const url = URL.parse(prefix)
-      if (url?.host) return webAddresses(url)
-      throw new Refusal('invalid', `events.allow holds ${prefix}, which is no URL; write it like https://club.example/`)
-    })
+    this.prefixes = prefixes?.flatMap((prefix) => webAddresses(new URL(prefix)))
   }
 
   /** Compares after parsing, so that neither `https://club.example.evil/` nor `/public/../private` passes. */

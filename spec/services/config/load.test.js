@@ -89,6 +89,11 @@ t.test('a mistake is reported with file, line and key', async (t) => {
     ['{ media_path: ("../m", "m") }', /media_path\[0\] must be a path of letters/],
     ['{ trusted_proxies: ["::1",\n"proxy"] }', /^conf.json:2: trusted_proxies\[1\] must be an IP address/],
     ['{ events: { time_zone: "Paris" } }', /events.time_zone must be a time zone/],
+    ['{ events: { time_zone: "EST" } }', /events.time_zone must be a time zone/],
+    ['{ events: { time_zone: "BST" } }', /events.time_zone must be a time zone/],
+    ['{ events: { time_zone: "+01:00" } }', /events.time_zone must be a time zone/],
+    ['{ events: { allow: ["club.example"] } }', /events.allow\[0\] must be an address/],
+    ['{ s3: { endpoint: "https://s3.example/?a" } }', /s3.endpoint must be an address with no query/],
     ['{ rate_limit: true }', /rate_limit must be a whole number above 0, or false/],
     ['{ limits: { upload_bytes: 0 } }', /limits.upload_bytes must be a whole number above 0$/],
     ['{ limits: { fetch_seconds: 9999999 } }', /limits.fetch_seconds must be at most 86400/],
@@ -109,6 +114,12 @@ t.test('a mistake is reported with file, line and key', async (t) => {
   ]) {
     await t.rejects(load(text), { name: 'Refusal', message }, text.slice(0, 50))
   }
+})
+
+t.test('a zone or a prefix that calendars can use is taken at the start', async (t) => {
+  const events = { time_zone: 'Romance Standard Time', allow: ['webcal://club.example/'] }
+  const { time_zone, allow } = (await load(JSON.stringify({ events }))).config.events
+  t.strictSame({ time_zone, allow }, events)
 })
 
 t.test('an unknown key gets a warning with the nearest known one', async (t) => {

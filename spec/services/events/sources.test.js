@@ -114,7 +114,6 @@ t.test('events.allow compares addresses after parsing', async (t) => {
     'https://hall.example/public/%2e%2e%2fprivate': false,
   }
   for (const [address, allowed] of Object.entries(cases)) t.equal(list.allows(new URL(address)), allowed, address)
-  t.throws(() => new AllowList(['club.example']), /events\.allow holds club\.example/)
 })
 
 t.test('events.allow binds sources, queries, redirects and ActivityPub pages', async (t) => {
