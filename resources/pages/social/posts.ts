@@ -68,19 +68,22 @@ export async function postCard(context: SocialContext, stored: StoredDocument, i
   return { post, person: await personAt(context, owner) }
 }
 
-/** What a link to the post shows. Neither its text nor its picture gets past a content warning. */
+/** What a link to the post shows. Neither its title, its text nor its picture gets past a content warning. */
 export async function previewOf(
   context: SocialContext,
   document: AsObject,
 ): Promise<{ title?: string; description?: string; image?: string }> {
   const warning = warningOf(document)
+  const title = excerpt(textOf(document, 'name'), 120)
+  // On a post with no title and no warning, `sensitive` marks only the pictures, as Mastodon has it.
+  if (warning || (title && document.sensitive === true)) return { description: warning }
   const event = await eventOf(context, document)
   const when = event && eventDetails(context, event).event
   const text = htmlToText((textOf(document, 'content') ?? '').slice(0, LONGEST_IN_LIST))
   return {
-    title: excerpt(textOf(document, 'name'), 120),
-    description: warning ?? excerpt([when?.date, when?.time, when?.place, text].filter(Boolean).join(' · ')),
-    image: warning || document.sensitive === true ? undefined : attachmentsOf(document, context.site).cover,
+    title,
+    description: excerpt([when?.date, when?.time, when?.place, text].filter(Boolean).join(' · ')),
+    image: document.sensitive === true ? undefined : attachmentsOf(document, context.site).cover,
   }
 }
 

@@ -29,17 +29,18 @@ export class FileZones {
     this.fallback = named ? this.#resolve(named.value, context.zone) : context.zone
   }
 
-  /** The zone of a property's TZID, if it has one. */
-  of(property: Property): Zone | undefined {
-    if (!this.#byParameters.has(property.parameters)) {
+  /** The zone of a property's TZID, if it has one. A warning does not quote that of a private event. */
+  of(property: Property, isPrivate = false): Zone | undefined {
+    const key = isPrivate ? `\n${property.parameters}` : property.parameters
+    if (!this.#byParameters.has(key)) {
       const name = parameterOf(property, 'TZID')
-      this.#byParameters.set(property.parameters, name ? this.#resolve(name, this.fallback) : undefined)
+      this.#byParameters.set(key, name ? this.#resolve(name, this.fallback, isPrivate) : undefined)
     }
-    return this.#byParameters.get(property.parameters)
+    return this.#byParameters.get(key)
   }
 
   /** A known name beats the file's own definition, which is often cut down or out of date. */
-  #resolve(written: string, fallback: Zone): Zone {
+  #resolve(written: string, fallback: Zone, isPrivate = false): Zone {
     const name = clean(written)
     const key = keyOf(written)
     const definition = this.#definitions.get(key)
@@ -52,7 +53,7 @@ export class FileZones {
     if (zone) this.#byName.set(key, zone)
     else
       this.context.note(
-        `The time zone ${quote(name)} is unknown, so its times are read in ${fallback.name ?? "the calendar's own"}.`,
+        `The time zone ${isPrivate ? 'of a private event' : quote(name)} is unknown, so its times are read in ${fallback.name ?? "the calendar's own"}.`,
       )
     return zone ?? fallback
   }

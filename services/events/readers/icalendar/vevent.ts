@@ -33,7 +33,7 @@ export interface Entry {
   changesLater: boolean
 }
 
-/** Warnings are public, and a private event's title is not. */
+/** Warnings are public, and a private event's title and values are not. */
 export function labelOf(event: Event): string {
   return event.private ? 'A private event' : quote(event.title)
 }
@@ -42,10 +42,12 @@ export function readEntry(vevent: Component, isPrivate: boolean, zones: FileZone
   const event = readTexts(vevent, context.baseUrl)
   if (isPrivate) event.private = true
   const timeIn = (property: Property, text: string): DateReading | undefined => {
-    const time = readTime(text, zones.of(property))
+    const time = readTime(text, zones.of(property, isPrivate))
     const report = PLACING.includes(property.name) ? context.warn : context.note
-    if (!time) report(unreadableDate(labelOf(event), text, '20270302T190500'))
-    return time
+    if (time) return time
+    if (isPrivate) report(`${labelOf(event)}: its ${property.name} is unreadable or ambiguous.`)
+    else report(unreadableDate(labelOf(event), text, '20270302T190500'))
+    return undefined
   }
   const time = (name: string): DateReading | undefined => {
     const property = vevent.first(name)
@@ -105,7 +107,7 @@ function readListedDates(
       const [, from = text, until = ''] = /^(.*T[^/]*)\/(.*)$/i.exec(text.slice(0, 100)) ?? []
       const added = timeIn(property, from)
       if (!added) continue
-      const end = until ? readTime(until, zones.of(property)) : undefined
+      const end = until ? readTime(until, zones.of(property, entry.event.private)) : undefined
       entry.added.push({
         start: added,
         length: lengthOf(until, entry.event.allDay) ?? lengthUntil(end, instantOf(added, entry.zone), entry),
@@ -159,7 +161,10 @@ function readRules(vevent: Component, event: Event, { warn, note }: EntryContext
     .entries()) {
     const rule = index < MAX_RULES && parseRule(value)
     if (rule) rules.push(rule)
-    else warn(`${labelOf(event)}: the rule ${quote(value)} cannot be read, so its repeats are missing.`)
+    else
+      warn(
+        `${labelOf(event)}: ${event.private ? 'its rule' : `the rule ${quote(value)}`} cannot be read, so its repeats are missing.`,
+      )
   }
   return rules
 }

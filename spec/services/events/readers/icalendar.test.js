@@ -212,7 +212,7 @@ t.test('a private series stays private in its overrides and its warnings', async
     events.map((event) => event.private),
     [true, true],
   )
-  t.match(warnings, [/^A private event: the date/, /^A private event: the date/])
+  t.strictSame(warnings, ['A private event: its DTEND is unreadable or ambiguous.'])
 })
 
 t.test('ids are unique, and a move keeps them', async (t) => {
