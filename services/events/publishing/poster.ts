@@ -1,14 +1,15 @@
-import { randomUUID } from 'node:crypto'
 import type { LocalActor } from '../../federation/actors/actors.js'
-import { actorPart, type Iris } from '../../federation/iris.js'
+import { activityIri, actorPart, type Iris, objectIri } from '../../federation/iris.js'
 import type { Draft, Outbox } from '../../federation/outbox/outbox.js'
-import { type AsObject, PUBLIC } from '../../federation/vocabulary/document.js'
+import { type AsObject, objectOf, PUBLIC } from '../../federation/vocabulary/document.js'
+import { fingerprint } from '../../fingerprint.js'
 import type { CalendarName } from '../../store/events/calendars.js'
 import { deletePublication, replacePublication } from '../../store/events/publications.js'
 import { selectActivities, selectDocument } from '../../store/federation/documents.js'
 import type { Reader, Transaction } from '../../store/store.js'
 import { eventObject, versionOf } from './event-object.js'
 import { type Step, traceOf } from './plan.js'
+import type { Sighting } from './survey.js'
 
 /** Carries out the steps of one calendar's sync, as its actor. */
 export class Poster {
@@ -39,11 +40,26 @@ export class Poster {
 
   /** Sends the draft, if there is one, and records the step in the same transaction. */
   async apply(transaction: Transaction, { type, sighting, earlier }: Step, draft: Draft | undefined): Promise<void> {
-    const sent = draft && (await this.outbox.apply(transaction, draft))
+    const named = draft && !earlier ? withId(draft, await this.unusedId(transaction, sighting)) : draft
+    const sent = named && (await this.outbox.apply(transaction, named))
     const iri = earlier?.iri ?? (type === 'Create' ? sent?.object : sent?.iri)
     if (iri === undefined) return
     if (!sighting) return deletePublication(transaction, this.calendar, iri)
     await replacePublication(transaction, this.calendar, { ...traceOf(sighting), iri, version: versionOf(sighting) })
+  }
+
+  /**
+   * It follows from the calendar and the event's UID, so a server that was restored from a backup sends the same post
+   * again, not a second one. Peers refuse an id that was deleted, so an event that comes back takes the next in line.
+   */
+  private async unusedId(reader: Reader, { event }: Sighting): Promise<string> {
+    const { iri } = this.actor
+    for (let turn = 0; ; turn++) {
+      const id = fingerprint(iri, this.calendar.name, event.id, turn)
+      const used =
+        (await selectDocument(reader, activityIri(iri, id))) ?? (await selectDocument(reader, objectIri(iri, id)))
+      if (!used) return id
+    }
   }
 
   private async activity({ type, sighting, earlier }: Step): Promise<AsObject> {
@@ -52,7 +68,14 @@ export class Poster {
     if (type === 'Announce') return { type, object: sighting.id, ...audience }
     const object = await eventObject(sighting, this.iris.public)
     if (earlier) return { type, object: { ...object, id: earlier.iri } }
-    // Mobilizon files an event under its `uuid`.
-    return { type, object: { ...object, uuid: randomUUID() }, ...audience }
+    return { type, object, ...audience }
   }
+}
+
+/** Mobilizon files an event under its `uuid`. This is one of version 8 (RFC 9562 §5.8). */
+function withId(draft: Draft, id: string): Draft {
+  const object = objectOf(draft.activity.object)
+  if (draft.activity.type !== 'Create') return { ...draft, id }
+  const uuid = id.replace(/^(.{8})(.{4}).(.{3}).(.{3})/, '$1-$2-8$3-8$4-')
+  return { ...draft, id, activity: { ...draft.activity, object: { ...object, uuid } } }
 }

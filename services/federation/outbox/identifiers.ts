@@ -7,9 +7,14 @@ const PER_MILLISECOND = 1_000_000_000
 export class Identifiers {
   private last = 0n
 
-  constructor(private readonly clock: Clock) {}
+  /** With `chosen`, it gives that instead: an activity and its object are in different folders, so they can share it. */
+  constructor(
+    private readonly clock: Clock,
+    private readonly chosen?: string,
+  ) {}
 
   next(): string {
+    if (this.chosen) return this.chosen
     const fresh = BigInt(this.clock.now()) * BigInt(PER_MILLISECOND) + BigInt(randomInt(PER_MILLISECOND))
     this.last = fresh > this.last ? fresh : this.last + 1n
     return String(this.last).padStart(22, '0')

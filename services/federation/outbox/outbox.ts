@@ -27,6 +27,8 @@ const KEY_LIFETIME = 7 * 24 * 3_600_000
 export interface Draft {
   actor: LocalActor
   activity: AsObject
+  /** The last part of the activity's IRI, and of the object's that it creates. The caller sees to it that it is unused. */
+  id?: string
 }
 
 export interface Published {
@@ -86,7 +88,8 @@ export class Outbox {
     const change = await this.begin(transaction)
     const actor = await change.actors.named(draft.actor.name, transaction)
     const type = checkedType(draft.activity)
-    const iri = activityIri(actor.iri, this.identifiers.next())
+    if (draft.id) change.identifiers = new Identifiers(this.options.clock, draft.id)
+    const iri = activityIri(actor.iri, change.identifiers.next())
     const { id: _clientsId, ...properties } = draft.activity
     const stamped = {
       id: iri,
