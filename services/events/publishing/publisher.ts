@@ -60,12 +60,12 @@ export class Publisher {
     return this.alone(calendar, () => this.syncUntilSettled(calendar))
   }
 
-  /** Syncs a calendar unless some process has done so after `time`. A sync that fails counts as done too. */
+  /** Syncs a calendar unless some process has done so between `time` and now. A sync that fails counts as done too. */
   syncUnlessSince(calendar: CalendarName, time: number): Promise<SyncReport | undefined> {
     const { store, clock } = this.parts
     return this.alone(calendar, async () => {
       const state = await selectSyncState(store, calendar)
-      if (!state || state.synced_at > time) return undefined
+      if (!state || (state.synced_at > time && state.synced_at <= clock.now())) return undefined
       const began = { revision: state.revision, synced_at: clock.now() }
       return this.syncUntilSettled(calendar).catch(async (error: unknown) => {
         await store.write((transaction) => markSynced(transaction, calendar, began))

@@ -1,5 +1,6 @@
 import type { Clock } from '../../clock.js'
 import type { Logger } from '../../logging/logger.js'
+import { Repeats } from '../../logging/repeats.js'
 import type { CalendarName } from '../../store/events/calendars.js'
 import { selectUnsynced } from '../../store/events/syncs.js'
 import type { Reader } from '../../store/store.js'
@@ -15,6 +16,7 @@ const AT_ONCE = 4
 export class Schedule {
   private readonly syncing = new Map<string, Promise<void>>()
   private readonly period: number
+  private readonly repeats: Repeats
   private looking = Promise.resolve()
   private cancelPoll: (() => void) | undefined
 
@@ -25,7 +27,8 @@ export class Schedule {
     private readonly logger: Logger,
     minutes: number,
   ) {
-    this.period = Math.max(minutes, 1) * MINUTE
+    this.period = Math.round(Math.max(minutes, 1) * MINUTE)
+    this.repeats = new Repeats(clock)
   }
 
   start(): void {
@@ -37,7 +40,7 @@ export class Schedule {
   wake(): void {
     this.looking = this.looking
       .then(() => this.look())
-      .catch((error: unknown) => this.logger.error({ err: error }, 'The calendars to sync could not be listed'))
+      .catch((error: unknown) => this.failed('The calendars to sync could not be listed', error))
   }
 
   async stop(): Promise<void> {
@@ -45,12 +48,15 @@ export class Schedule {
     this.cancelPoll = undefined
     await this.looking
     await Promise.all(this.syncing.values())
+    this.repeats.close()
   }
 
   private async look(): Promise<void> {
     if (!this.cancelPoll) return
-    const time = this.clock.now() - this.period
-    for (const calendar of await selectUnsynced(this.store, time, 2 * AT_ONCE)) {
+    const now = this.clock.now()
+    // A calendar that was just saved has the time 0, and is due however long the period is.
+    const time = Math.max(now - this.period, 0)
+    for (const calendar of await selectUnsynced(this.store, time, now, 2 * AT_ONCE)) {
       const key = `${calendar.owner}/${calendar.name}`
       if (this.syncing.has(key) || this.syncing.size >= AT_ONCE) continue
       const sync = this.sync(calendar, key, time).then((isRecorded) => {
@@ -71,8 +77,13 @@ export class Schedule {
       return true
     } catch (error) {
       if (isSourceFault(error)) logger.warn({ calendar: key }, `A calendar could not be synced. ${error.message}`)
-      else logger.error({ calendar: key, err: error }, 'A calendar could not be synced')
+      else this.failed('A calendar could not be synced', error, key)
       return isSourceFault(error)
     }
+  }
+
+  /** While the database is away, each poll fails. */
+  private failed(message: string, err: unknown, calendar?: string): void {
+    this.repeats.note(`${message} ${calendar}`, (times) => this.logger.error({ calendar, err, times }, message))
   }
 }

@@ -24,14 +24,14 @@ export function selectSyncState({ sql }: Reader, { owner, name }: CalendarName):
     .executeTakeFirst()
 }
 
-/** The calendars of living actors that have not been synced after `time`, longest waiting first. */
-export function selectUnsynced({ sql }: Reader, time: number, limit: number): Promise<CalendarName[]> {
+/** The calendars of living actors that have not been synced between `time` and `now`, longest waiting first. */
+export function selectUnsynced({ sql }: Reader, time: number, now: number, limit: number): Promise<CalendarName[]> {
   return sql
     .selectFrom('calendar_syncs')
     .innerJoin('actors', 'actors.handle', 'calendar_syncs.actor')
     .select(['actors.name as owner', 'calendar_syncs.name'])
     .where('actors.deleted_at', 'is', null)
-    .where('synced_at', '<=', time)
+    .where((row) => row('synced_at', '<=', time).or('synced_at', '>', now))
     .orderBy('synced_at')
     .limit(limit)
     .execute()
