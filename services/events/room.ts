@@ -14,6 +14,12 @@ const UNSAVED_SHARE = 3 / 4
 
 type Key = string | symbol
 
+/** What one query holds, and the bytes that it takes besides. */
+interface Holder {
+  keys: Set<Key>
+  besides: number
+}
+
 /** Says that something now takes so many bytes in all. It throws if there is no room for them. */
 export type Claim = (bytes: number) => void
 
@@ -28,7 +34,7 @@ export class Room {
   /** The most events that one merge may go through. */
   readonly events: number
   private readonly bytes: { all: number; unsaved: number }
-  private readonly held = new Map<Key, { holders: number; bytes: number; isSaved: boolean }>()
+  private readonly held = new Map<Key, { holders: Set<Holder>; bytes: number; isSaved: boolean }>()
   private taken = 0
   private outputs: WeakRef<ArrayBufferLike>[] = []
   private freeTurns: number
@@ -46,12 +52,16 @@ export class Room {
     this.freeTurns = Math.max(1, Math.floor(heap / HEAP_PER_JOB))
   }
 
-  /** What is claimed under these keys counts until `work` ends, and only once however many hold it. */
-  async holding<T>(keys: Key[], work: () => Promise<T>, { isSaved = false } = {}): Promise<T> {
-    const shares = keys.map((key) => {
-      const share = this.held.get(key) ?? { holders: 0, bytes: 0, isSaved }
+  /**
+   * What is claimed under these keys counts until `work` ends, and only once however many hold it.
+   * `queryBytes` are those of the same query that `holdingQuery` counts.
+   */
+  async holding<T>(keys: Key[], work: () => Promise<T>, { isSaved = false, queryBytes = 0 } = {}): Promise<T> {
+    const holder = { keys: new Set(keys), besides: QUERY_WEIGHT * queryBytes }
+    const shares = [...holder.keys].map((key) => {
+      const share = this.held.get(key) ?? { holders: new Set<Holder>(), bytes: 0, isSaved }
       share.isSaved ||= isSaved
-      share.holders++
+      share.holders.add(holder)
       this.held.set(key, share)
       return { key, share }
     })
@@ -59,7 +69,8 @@ export class Room {
       return await work()
     } finally {
       for (const { key, share } of shares) {
-        if (--share.holders > 0) continue
+        share.holders.delete(holder)
+        if (share.holders.size > 0) continue
         this.taken -= share.bytes
         this.held.delete(key)
       }
@@ -82,10 +93,15 @@ export class Room {
     const most = share?.isSaved ? this.bytes.all : this.bytes.unsaved
     if (!share || (more > 0 && this.taken + more > most)) {
       const limit = `${Math.floor(most / MiB)} MiB that running queries share`
-      throw new NoRoom(
-        'unavailable',
-        `The query and its sources do not fit in the ${limit}: try again, or ask for less`,
-      )
+      const problem = `The query and its sources do not fit in the ${limit}`
+      // All who wait for one download get its error.
+      if (share && [...share.holders].every((holder) => this.takenBy(holder) + more > most)) {
+        throw new NoRoom(
+          'invalid',
+          `${problem}, even alone: use fewer or smaller sources, or give the server more memory`,
+        )
+      }
+      throw new NoRoom('unavailable', `${problem}: try again, or ask for less`)
     }
     share.bytes += more
     this.taken += more
@@ -120,6 +136,10 @@ export class Room {
   /** Names a cache that can be emptied to make room for a job. */
   spare(empty: () => void): void {
     this.caches.push(empty)
+  }
+
+  private takenBy({ keys, besides }: Holder): number {
+    return [...keys].reduce((sum, key) => sum + (this.held.get(key)?.bytes ?? 0), besides)
   }
 
   /** Garbage counts too, which at worst empties the caches needlessly. */

@@ -140,7 +140,11 @@ t.test('many strangers at once, each with many large sources', { ...onlyThorough
   const bytes = gzipSync(calendarOf(32 * MiB))
   const large = (_, response) => response.setHeader('content-encoding', 'gzip').end(bytes)
   const answers = await Promise.all(many(5, () => merge(...many(40, () => large))))
-  for (const { status, text } of answers) t.match([status, text], [503, /\d+ MiB that running queries share/])
+  for (const { status, text } of answers) {
+    t.match(text, /\d+ MiB that running queries share/)
+    t.equal(status, text.includes('try again') ? 503 : 422)
+  }
+  t.equal((await merge(...many(40, () => large))).status, 422, 'one that cannot fit even alone')
   t.equal((await merge(tea)).status, 200, 'the room is given back')
   t.notMatch(server.output.stderr, '"err"')
 })

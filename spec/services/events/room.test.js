@@ -12,10 +12,26 @@ t.test('a source counts once, until the last query that holds it ends', async (t
     await shared.holding(['a'], async () => shared.claim('a', 30 * MiB))
     shared.claim('a', 30 * MiB)
     shared.claim('b', 6 * MiB)
-    t.throws(() => shared.claim('b', 6 * MiB + 1), { kind: 'unavailable', message: /the 36 MiB/ })
+    t.throws(() => shared.claim('b', 6 * MiB + 1), { message: /the 36 MiB/ })
   })
   t.throws(() => shared.claim('a', 1), { kind: 'unavailable' }, 'no one wants it any more')
   await t.resolves(shared.holding(['c'], async () => shared.claim('c', 36 * MiB)))
+})
+
+t.test('only a query that would fit alone is told to try again', async (t) => {
+  const shared = room()
+  const never = { kind: 'invalid', message: /even alone: use fewer or smaller sources/ }
+  const later = { kind: 'unavailable', message: /try again/ }
+  const claim = (keys, options) =>
+    shared.holding(keys, async () => keys.map((key) => shared.claim(key, 20 * MiB)), options)
+  await t.rejects(claim(['a', 'b']), never)
+  const withLongText = () => claim(['a'], { queryBytes: 2 * MiB })
+  await t.rejects(shared.holdingQuery(2 * MiB, withLongText), never)
+  await shared.holding(['other'], async () => {
+    shared.claim('other', 20 * MiB)
+    await t.rejects(claim(['a']), later)
+  })
+  await shared.holding(['b'], () => t.rejects(claim(['a', 'b']), later, 'a smaller query shares the download'))
 })
 
 t.test('a saved calendar has room while strangers take all that they may', async (t) => {
