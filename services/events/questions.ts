@@ -73,7 +73,8 @@ export class Questions {
 
   private reader(query: Query): Question['read'] {
     const visited: Visited = new Map()
-    return (address) => this.read(address, query, visited)
+    // Whoever wrote this query knows its addresses.
+    return async (address) => ({ ...(await this.read(address, query, visited)), secrets: undefined })
   }
 
   private async read(address: URL, query: Query, visited: Visited, reader?: SavedCalendar): Promise<Reading> {

@@ -4,7 +4,7 @@ import type { Channel, Event } from './event.js'
 export interface MergedEvent extends Event {
   /** Unique within the result, and the same each time that it is made. */
   id: string
-  /** The id that it would have if no other source used that too. */
+  /** The id that it would have if no other source used that too, and it held no secret. */
   ownId?: string
   /** The index of its source in `Result.sources`. */
   source: number

@@ -11,7 +11,7 @@ import type { Result } from './result.js'
 import { Room } from './room.js'
 import type { QuerySettings } from './settings.js'
 import { sourceKey } from './sources/copy.js'
-import { failedReading, type ReadSource } from './sources/reading.js'
+import { failedReading, isFresh, type ReadSource } from './sources/reading.js'
 
 /** Anyone may run a query, so what is kept is bounded. A result is charged for the sources whose text it shares. */
 const BYTES = { answers: 128 * 2 ** 20, renderings: 64 * 2 ** 20, entry: 16 * 1024, event: 256 }
@@ -37,6 +37,8 @@ export interface Answer {
   inputs: string
   /** Until then the same inputs give the same result. */
   holdsUntil: number
+  /** When it was merged, or a source last asked. It counts for nothing by a clock that has gone back before that. */
+  freshFrom: number
   /** Until then no source needs asking, and the result holds. */
   freshUntil: number
   size: number
@@ -79,16 +81,16 @@ export class Results {
   }
 
   async answer(question: Question): Promise<Answer> {
-    const { key } = question
+    const { key, isOwnCopy } = question
     const kept = this.answers.get(key)
-    if (kept && this.clock.now() < kept.freshUntil) return kept
+    if (kept && isFresh(kept, this.clock.now())) return kept
 
     const sources = allSources(question.query).flatMap(({ from }) => (from instanceof URL ? sourceKey(from) : []))
     const run = (): Promise<Answer> => {
       this.room.claim(key, BYTES.entry * (1 + sources.length) + question.size)
       return this.renew(question)
     }
-    return this.room.holding([key, ...sources], run, { isSaved: !question.isOwnCopy })
+    return this.room.holding([key, ...sources], run, { isSaved: !isOwnCopy, queryBytes: isOwnCopy ? question.size : 0 })
   }
 
   render(question: Question, view: View, showsUrls: boolean): Promise<Rendering> {
@@ -117,20 +119,27 @@ export class Results {
     const readings = await readInputs(question)
     const inputs = fingerprint(...readings.flatMap(({ version, error }) => [version, error]))
     const latest = this.answers.get(key)
-    const holds = latest?.inputs === inputs && this.clock.now() < latest.holdsUntil
+    const holds = latest?.inputs === inputs && isFresh({ ...latest, freshUntil: latest.holdsUntil }, this.clock.now())
     const merged = holds ? latest : await this.merging.share(key + inputs, () => this.merge(question, readings, inputs))
-    const answer = { ...merged, freshUntil: Math.min(merged.holdsUntil, ...readings.map((one) => one.freshUntil)) }
+    const freshFrom = Math.max(merged.freshFrom, ...readings.map((one) => one.freshFrom ?? 0))
+    const answer = {
+      ...merged,
+      freshFrom,
+      freshUntil: Math.min(merged.holdsUntil, ...readings.map((one) => one.freshUntil)),
+    }
     this.answers.set(key, answer)
     return answer
   }
 
   private async merge(question: Question, readings: Input[], inputs: string): Promise<Omit<Answer, 'freshUntil'>> {
-    const { result, holdsUntil } = await this.room.inTurn(() =>
-      new Merge(question.query, withinEvents(readings, this.room.events), this.clock.now(), this.settings).run(),
-    )
+    const { result, holdsUntil, freshFrom } = await this.room.inTurn(async () => {
+      const now = this.clock.now()
+      const merge = new Merge(question.query, withinEvents(readings, this.room.events), now, this.settings)
+      return { ...(await merge.run()), freshFrom: now }
+    })
     const texts = readings.reduce((sum, { size = 0 }) => sum + size, question.size)
     const size = BYTES.entry + texts + BYTES.event * result.events.length
-    return { result, holdsUntil, inputs, size, version: fingerprint(question.key, inputs, holdsUntil) }
+    return { result, holdsUntil, freshFrom, inputs, size, version: fingerprint(question.key, inputs, holdsUntil) }
   }
 }
 

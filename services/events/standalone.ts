@@ -48,7 +48,7 @@ export class Standalone {
   }
 
   private async read(address: URL): Promise<Reading> {
-    if (address.protocol !== 'file:') return this.remote.read(address)
+    if (address.protocol !== 'file:') return { ...(await this.remote.read(address)), secrets: undefined }
     const copy = await this.copier.copy(await readLocalFile(address, this.settings))
     return { calendar: await readCopy(copy, this.settings), freshUntil: ASK_AGAIN }
   }

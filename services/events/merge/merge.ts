@@ -13,6 +13,7 @@ import { KnownEvents } from './duplicates.js'
 import { Ids } from './ids.js'
 import { ordered } from './order.js'
 import { withoutPrivateEvents } from './privacy.js'
+import { SecretAddresses } from './secret-addresses.js'
 import { Sieve } from './sieve.js'
 
 /** A filter may sift more entries than a result may hold, but not without end. */
@@ -30,16 +31,22 @@ export class Merge {
   private readonly reports: SourceReport[] = []
   private readonly zone: Zone
   private readonly sieve: Sieve
+  private readonly inputs: readonly Input[]
+  private readonly secrets: SecretAddresses | undefined
   private entries = 0
 
   constructor(
     private readonly query: Query,
-    private readonly inputs: readonly Input[],
+    inputs: readonly Input[],
     private readonly now: number,
     private readonly settings: QuerySettings,
   ) {
     this.zone = requireZone(settings.events.time_zone)
     this.sieve = new Sieve(now, this.zone)
+    const addresses = inputs.flatMap(({ secrets = [] }) => secrets)
+    const secrets = addresses.length > 0 ? new SecretAddresses(addresses) : undefined
+    this.secrets = secrets
+    this.inputs = inputs.map((input) => (secrets && input.secrets ? withoutSecrets(input, secrets) : input))
   }
 
   /** `holdsUntil` is when the same inputs would first give another result. */
@@ -69,6 +76,7 @@ export class Merge {
     const { pacer, known, sieve } = this
     const { calendar, from, defaults } = input
     const { conditions } = this.query.filter
+    const secrets = input.secrets && this.secrets
     const shown = calendar && (input.includesPrivate ? calendar : withoutPrivateEvents(calendar))
     const listed = (await shown?.events(window)) ?? { events: [], warnings: [], complete: false }
     const { events } = listed
@@ -84,16 +92,19 @@ export class Merge {
       if (duplicates.has(event)) return
       // Named before filtering, so that an id does not change when another event drops out.
       const id = idOf(event)
-      const whole = defaults ? withDefaults(event, defaults) : event
+      const safe = secrets?.event(event) ?? event
+      const whole = defaults ? withDefaults(safe, defaults) : safe
       const passes = sieve.passes(whole, conditions)
       // Another source's copy may have what the filter asks for. But what a <not> hides must not come back.
       if (!isLast && (passes || sieve.hides(whole, conditions))) known.add(event)
       if (!passes) return
       // V8 is much slower to add a key after a spread. An event of a saved calendar brings a `source` of its own.
-      const merged: MergedEvent = { source: index, ...whole, id }
+      const merged: MergedEvent = { source: index, ...whole, id: secrets?.id(id, event) ?? id }
       merged.source = index
-      const ownId = this.ids.unmarked(id)
-      if (ownId || merged.ownId) merged.ownId = ownId
+      const own = this.ids.unmarked(id) ?? id
+      // A post is known by this id, which only an Announce shows.
+      const ownId = secrets && event.format === 'activitypub' ? secrets.id(own, event) : own
+      if (ownId !== merged.id || merged.ownId) merged.ownId = ownId
       this.passed.push(merged)
     })
   }
@@ -121,6 +132,22 @@ export class Merge {
   private tooManyEvents(): Refusal {
     const limit = `${this.settings.limits.events} events (limits.events)`
     return new Refusal('invalid', `The query gives more than ${limit}; narrow its dates, or use fewer sources`)
+  }
+}
+
+/** The events keep their secrets until they have their ids. */
+function withoutSecrets(input: Input, secrets: SecretAddresses): Input {
+  const { calendar, error } = input
+  return {
+    ...input,
+    error: error && secrets.message(error),
+    calendar: calendar && {
+      channel: secrets.channel(calendar.channel),
+      async events(window) {
+        const listed = await calendar.events(window)
+        return { ...listed, warnings: listed.warnings.map((warning) => secrets.message(warning)) }
+      },
+    },
   }
 }
 

@@ -23,7 +23,10 @@ export function withoutSourceUrls(result: Result): Result {
   return { ...result, sources: result.sources.map(({ url: _secret, ...report }) => report) }
 }
 
-/** Removes a calendar's mentions of its own address, such as a link to itself: the address may be a secret. */
+/**
+ * Removes a calendar's exact mentions of its own address. Subscribers' UIDs are made from what this leaves, so it must
+ * not change: `SecretAddresses` hides the other spellings, once the events have their ids.
+ */
 export function withoutOwnAddress(calendar: Calendar, { host, pathname, search }: URL): Calendar {
   if (!host || pathname + search === '/') return calendar
   const address = (host + pathname + search).replace(/[^\w]/g, '\\$&').replaceAll('\\&', '&(?:amp;)?')

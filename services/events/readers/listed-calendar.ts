@@ -13,7 +13,7 @@ export async function listedCalendar(
     warnings: warnings.list(),
     complete: warnings.complete,
   }
-  return { channel, events: async () => result }
+  return { channel, isPartial: warnings.isPartial, events: async () => result }
 }
 
 /** Keeps the first of entries that are one event. Those that share an id but not a start each get an id of their own. */

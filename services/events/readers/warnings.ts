@@ -10,6 +10,8 @@ export class Warnings {
   #unlisted = 0
   /** False once anything was reported that may have cost an event. */
   complete = true
+  /** The file stops before its end. */
+  isPartial = false
 
   /** Reports what may have cost an event, or its start. */
   readonly warn = (text: string): void => {
@@ -21,6 +23,13 @@ export class Warnings {
   readonly note = (text: string): void => {
     if (this.#texts.size < MAX_WARNINGS) this.#texts.add(text)
     else if (!this.#texts.has(text)) this.#unlisted++
+  }
+
+  /** Reports that the file stops before its end. With no whole entry, it is refused. */
+  cutShort(entries: number): void {
+    if (entries === 0) throw new Refusal('malformed', CUT_SHORT)
+    this.isPartial = true
+    this.warn(CUT_SHORT)
   }
 
   list(): string[] {
@@ -38,7 +47,7 @@ export function quote(text: string | undefined): string {
   return `"${start}${text.length > 60 ? '…' : ''}"`
 }
 
-export const CUT_SHORT = 'The file stops before its end, so entries may be missing. Save or publish it again.'
+const CUT_SHORT = 'The file stops before its end, so entries may be missing. Save or publish it again.'
 
 export function tooLong(entry: string): string {
   return `${entry} is too long, and was cut. The limit for one text is 1 MiB.`

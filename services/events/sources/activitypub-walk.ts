@@ -38,6 +38,8 @@ export function actorChannel(actor: AsObject): Channel {
 export class ActivityPubWalk {
   private readonly items: AsObject[] = []
   private readonly fetched = new Map<string, Promise<AsObject | undefined>>()
+  private readonly via = new Map<string, string | undefined>()
+  private readonly missed: string[] = []
   private readonly deadline: number
   private bytes = 0
   private unreadable = 0
@@ -61,7 +63,16 @@ export class ActivityPubWalk {
       ...(this.unreadable > 0 ? [`${this.unreadable} of the items that it lists could not be fetched.`] : []),
       ...(this.isCut ? ['It is too long to be read whole, so its older items are left out.'] : []),
     ]
-    return { channel: actorChannel(start), items: this.items, warnings }
+    const { items, missed } = this
+    const isLate = this.isCut && performance.now() > this.deadline
+    return {
+      channel: actorChannel(start),
+      items,
+      warnings,
+      via: Object.fromEntries([...this.via].sort()),
+      missed: missed.sort(),
+      isLate,
+    }
   }
 
   private async walk(collection: AsObject): Promise<void> {
@@ -99,9 +110,13 @@ export class ActivityPubWalk {
   }
 
   private async unwrap(item: unknown, depth: number): Promise<AsObject | undefined> {
-    const object = isObject(item) && item.type && !hasType(item, 'Link') ? item : await this.object(idOf(item))
+    const isEmbedded = isObject(item) && item.type && !hasType(item, 'Link')
+    const iri = isEmbedded ? undefined : idOf(item)
+    const object = isEmbedded ? item : await this.object(iri)
     const wraps = object && depth < MOST_WRAPPERS && hasType(object, 'Create', 'Update', 'Announce')
-    return wraps ? this.unwrap(valuesOf(object.object)[0], depth + 1) : object
+    const inner = wraps ? await this.unwrap(valuesOf(object.object)[0], depth + 1) : object
+    if (iri && inner && inner.id !== iri) this.via.set(iri, inner.id)
+    return inner
   }
 
   private async object(iri: string | undefined): Promise<AsObject | undefined> {
@@ -113,7 +128,10 @@ export class ActivityPubWalk {
     }
     const object = this.fediverse.fetch(iri, { fresh: true }).catch((error: unknown) => {
       if (!isSourceFault(error)) throw error
-      if (error.kind !== 'gone' && error.kind !== 'missing') this.unreadable++
+      if (error.kind === 'gone' || error.kind === 'missing') return undefined
+      this.unreadable++
+      // What we may no longer read is not served from an earlier copy either.
+      if (error.kind !== 'forbidden') this.missed.push(iri)
       return undefined
     })
     this.fetched.set(iri, object)

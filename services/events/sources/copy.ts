@@ -1,4 +1,5 @@
-import { fingerprint } from '../../fingerprint.js'
+import { type AsObject, idOf } from '../../federation/vocabulary/document.js'
+import { fingerprint, fingerprintBytes } from '../../fingerprint.js'
 import { calendarIn } from '../document.js'
 import type { Calendar } from '../event.js'
 import { readActivityPub } from '../readers/activitypub.js'
@@ -20,9 +21,15 @@ export interface Copy extends Validators {
 /** What was gathered from an ActivityPub actor or collection. */
 export interface Listing {
   channel: Calendar['channel']
-  items: unknown[]
+  items: AsObject[]
   /** Each says that items are missing. */
   warnings?: string[]
+  /** The id of the item that each fetched IRI led to. */
+  via?: Record<string, string | undefined>
+  /** The IRIs that could not be fetched this time. */
+  missed?: string[]
+  /** The time ran out before the last item. */
+  isLate?: boolean
 }
 
 /** What a source is known by, in memory and in the store. */
@@ -35,11 +42,28 @@ export async function readCopy({ format, body, charset, url }: Copy, settings: Q
   return calendarIn({ bytes: body, charset, base: new URL(url) }, settings)
 }
 
+/** Fills the gaps of a walk that broke off from the copy before it. One dead host must not hold back all other changes. */
+export async function withMissedItems(copy: Copy, earlier: Copy | undefined): Promise<Copy> {
+  if (earlier?.format !== 'activitypub') return copy
+  const listing: Listing = JSON.parse(copy.body.toString())
+  const before: Listing = JSON.parse(earlier.body.toString())
+  const missed = new Set(listing.missed?.map((iri) => before.via?.[iri] ?? iri))
+  const found = new Set(listing.items.map(idOf))
+  const kept = before.items.filter(({ id }) => id && !found.has(id) && (listing.isLate || missed.has(id)))
+  const keptIds = new Set(kept.map(idOf))
+  const via = Object.fromEntries(Object.entries(before.via ?? {}).filter(([, id]) => keptIds.has(id)))
+  const filled = { ...listing, items: [...listing.items, ...kept], via: { ...via, ...listing.via } }
+  const body = Buffer.from(JSON.stringify(filled))
+  return { ...copy, body, hash: await fingerprintBytes(body) }
+}
+
 /** The items are read only when their events are first needed. */
-export function readListing({ channel, items, warnings = [] }: Listing, settings: QuerySettings): Calendar {
+export function readListing(listing: Listing, settings: QuerySettings): Calendar {
+  const { channel, items, warnings = [], missed = [], isLate } = listing
   let calendar: Promise<Calendar> | undefined
   return {
     channel,
+    isPartial: isLate || missed.length > 0,
     async events(window) {
       calendar ??= readActivityPub(items, { channel, timeZone: settings.events.time_zone })
       const read = await (await calendar).events(window)

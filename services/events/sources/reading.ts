@@ -10,12 +10,23 @@ export interface Reading {
   version?: string
   /** The bytes that the calendar was read from. */
   size?: number
+  /** The addresses that lead to it, which a saved calendar must not show. */
+  secrets?: readonly URL[]
+  /** When it was asked for. A clock that shows an earlier time has gone back, and nothing is fresh by it. */
+  freshFrom?: number
   /** Until then, asking again would give the same. */
   freshUntil: number
 }
 
 /** The `freshUntil` of what any process may change at any time. */
 export const ASK_AGAIN = 0
+
+export function isFresh(
+  { freshFrom = 0, freshUntil }: Pick<Reading, 'freshFrom' | 'freshUntil'>,
+  now: number,
+): boolean {
+  return freshFrom <= now && now < freshUntil
+}
 
 export type ReadSource = (address: URL) => Promise<Reading>
 

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../../clock.js'
 import { FetchFailure } from '../../net/fetch-failure.js'
+import { Refusal } from '../../refusal.js'
 import type { Calendar } from '../event.js'
 import { InFlight } from '../in-flight.js'
 import type { Room } from '../room.js'
@@ -8,9 +9,9 @@ import type { QuerySettings } from '../settings.js'
 import { MINUTE, SECOND } from '../time/zone.js'
 import { NotAllowed } from './allow-list.js'
 import type { Copier } from './copier.js'
-import { type Copy, readCopy, sourceKey } from './copy.js'
+import { type Copy, readCopy, sourceKey, withMissedItems } from './copy.js'
 import type { Validators } from './downloader.js'
-import { failedReading, ignoreFailure, type Reading } from './reading.js'
+import { failedReading, ignoreFailure, isFresh, type Reading } from './reading.js'
 import type { StoredCopies } from './stored-copies.js'
 
 /** Counted in the bytes of the files. What does not fit is read from the store again. */
@@ -19,7 +20,7 @@ const ENTRY_BYTES = 16 * 1024
 /** A source that failed is left alone for a while: briefly where it fails fast and nothing else can be served. */
 const PAUSES = { long: MINUTE, short: 5 * SECOND }
 
-interface GoodCopy extends Validators {
+interface GoodCopy extends Validators, Pick<Copy, 'format' | 'url'> {
   calendar: Calendar
   hash: string
   size: number
@@ -52,7 +53,7 @@ export class RemoteSources {
     const key = sourceKey(address)
     const entry = this.entries.get(key)
     room?.claim(key, entry?.good?.size ?? 0)
-    if (entry && this.clock.now() < entry.reading.freshUntil) return entry.reading
+    if (entry && isFresh(entry.reading, this.clock.now())) return entry.reading
     return this.refreshing.share(key, async () => {
       const refreshed = await this.refresh(address, key, entry?.good, room)
       this.entries.set(key, refreshed)
@@ -72,16 +73,36 @@ export class RemoteSources {
     try {
       const known = storedHash || !this.stored ? last : undefined
       const copy = await this.copier.fetch(address, known, room && ((bytes) => room.claim(key, bytes)))
-      const good = copy ? await this.parse(key, copy, room, last) : last
-      if (copy && copy.hash !== storedHash) await this.stored?.keep(key, copy)
-      return this.entry(good, Infinity)
+      const good = copy ? await this.accept(key, copy, storedHash, room, last) : last
+      return this.entry(address, good, good?.calendar.isPartial ? PAUSES.long : Infinity)
     } catch (error) {
       const { error: cause } = failedReading(error)
       // What the operator no longer allows is not served from a copy either.
-      if (error instanceof NotAllowed) return this.entry(undefined, PAUSES.short, cause)
+      if (error instanceof NotAllowed) return this.entry(address, undefined, PAUSES.short, cause)
       const isSlow = error instanceof FetchFailure && error.fault === 'timeout'
-      return this.entry(last, last || isSlow ? PAUSES.long : PAUSES.short, cause)
+      return this.entry(address, last, last || isSlow ? PAUSES.long : PAUSES.short, cause)
     }
+  }
+
+  /** Reads and stores a new copy. A part of a source never takes the place of the whole. */
+  private async accept(
+    key: string,
+    fetched: Copy,
+    storedHash?: string,
+    room?: Room,
+    last?: GoodCopy,
+  ): Promise<GoodCopy> {
+    let copy = fetched
+    let good = await this.parse(key, copy, room, last)
+    if (last && good.calendar.isPartial) {
+      if (copy.format === 'activitypub') {
+        copy = await withMissedItems(copy, await this.stored?.find(key))
+        good = await this.parse(key, copy, room, last)
+      } else if (!last.calendar.isPartial) throw new Refusal('upstream', 'Its answer stops before its end')
+    }
+    const { etag, lastModified } = good
+    if (copy.hash !== storedHash) await this.stored?.keep(key, { ...copy, etag, lastModified })
+    return good
   }
 
   private async recall(key: string, room?: Room): Promise<GoodCopy | undefined> {
@@ -90,20 +111,41 @@ export class RemoteSources {
   }
 
   private async parse(key: string, copy: Copy, room?: Room, last?: GoodCopy): Promise<GoodCopy> {
-    const { hash, etag, lastModified, body } = copy
+    const { format, hash, etag, lastModified, body } = copy
     const read = (): Promise<Calendar> => {
       // Its queries may have been refused while it waited.
       room?.claim(key, body.length)
       return readCopy(copy, this.settings)
     }
     room?.claim(key, body.length)
-    const calendar = last?.hash === hash ? last.calendar : await (room?.inTurn(read) ?? read())
-    return { calendar, hash, etag, lastModified, size: body.length }
+    const { calendar, url } =
+      last?.hash === hash ? last : { calendar: await (room?.inTurn(read) ?? read()), url: copy.url }
+    // RFC 9111 §3.3: the validators stand for the whole, so a 304 would keep the part for good.
+    return { calendar, format, url, hash, size: body.length, ...(!calendar.isPartial && { etag, lastModified }) }
   }
 
-  private entry(good: GoodCopy | undefined, longest: number, error?: string): Entry {
+  private entry(address: URL, good: GoodCopy | undefined, longest: number, error?: string): Entry {
     const ttl = (good?.calendar.channel.ttl ?? this.settings.events.ttl) * MINUTE
-    const freshUntil = this.clock.now() + Math.min(ttl, longest)
-    return { good, reading: { calendar: good?.calendar, version: good?.hash, size: good?.size, error, freshUntil } }
+    const freshFrom = this.clock.now()
+    const freshUntil = freshFrom + Math.min(ttl, longest)
+    const secrets = secretsOf(address, good)
+    return {
+      good,
+      reading: {
+        calendar: good?.calendar,
+        version: good?.hash,
+        size: good?.size,
+        error,
+        secrets,
+        freshFrom,
+        freshUntil,
+      },
+    }
   }
+}
+
+/** A handle is public, and so is the path of an ActivityPub address, which its events' ids often start with. */
+function secretsOf(address: URL, good: GoodCopy | undefined): URL[] {
+  const addresses = [address, new URL(good?.url ?? address)].filter(({ host }) => host)
+  return good?.format === 'activitypub' ? addresses.map((url) => new URL(`/${url.search}`, url)) : addresses
 }

@@ -44,7 +44,7 @@ export class StoredCopies {
       await this.store.write(async (transaction) => {
         await transaction.lock('source copies')
         await replaceCopy(transaction, { ...copy, ...labels, source: key, size, stored_at: this.clock.now() })
-        await trimCopies(transaction, this.spare)
+        await trimCopies(transaction, this.spare, this.clock.now())
       })
     } catch (error) {
       this.logger.error({ err: error }, "A source's copy could not be stored")

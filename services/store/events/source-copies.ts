@@ -17,12 +17,17 @@ export async function replaceCopy({ sql }: Transaction, row: CopyRow): Promise<v
   await sql.insertInto('source_copies').values(row).execute()
 }
 
-/** Of the copies that no saved calendar needs, keeps the newest that fit the bounds. */
-export async function trimCopies({ sql }: Transaction, most: { copies: number; bytes: number }): Promise<void> {
+/** Of the copies that no saved calendar needs, keeps the newest that fit the bounds. One from the future counts as oldest. */
+export async function trimCopies(
+  { sql }: Transaction,
+  most: { copies: number; bytes: number },
+  now: number,
+): Promise<void> {
   const spare = await sql
     .selectFrom('source_copies')
     .select(['source', 'size'])
     .where('source', 'not in', sql.selectFrom('calendar_sources').select('source'))
+    .orderBy((row) => row('stored_at', '>', now))
     .orderBy('stored_at', 'desc')
     .execute()
   let bytes = 0

@@ -1,5 +1,4 @@
 import { Pacer } from '../../../pacer.js'
-import { Refusal } from '../../../refusal.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import { htmlToText } from '../../../text/html-to-text.js'
 import type { Calendar, Event } from '../../event.js'
@@ -14,7 +13,7 @@ import {
 } from '../entry.js'
 import { isObject, type JsonObject, listOf, stringOf } from '../json-values.js'
 import { listedCalendar } from '../listed-calendar.js'
-import { CUT_SHORT, notACalendar, Warnings } from '../warnings.js'
+import { notACalendar, Warnings } from '../warnings.js'
 import { JsonSplitter } from './json-splitter.js'
 
 /** Reads JSON Feed 1 and 1.1. */
@@ -38,10 +37,7 @@ export async function readJsonFeed(bytes: Uint8Array, encoding: string, place: P
     if (pacer.due) await pacer.rest()
   }
   const feed = parse(splitter.outline)
-  if (!splitter.complete) {
-    if (events.length === 0) throw new Refusal('malformed', CUT_SHORT)
-    warnings.warn(CUT_SHORT)
-  }
+  if (!splitter.complete) warnings.cutShort(events.length)
   if (!isObject(feed)) throw notACalendar('text that is not valid JSON')
   if (!/jsonfeed\.org/i.test(stringOf(feed.version) ?? ''))
     throw notACalendar('JSON without the "version" of a JSON Feed')

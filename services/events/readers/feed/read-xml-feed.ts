@@ -1,10 +1,9 @@
 import { Pacer } from '../../../pacer.js'
-import { Refusal } from '../../../refusal.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import type { Calendar, Event } from '../../event.js'
 import { checkEntryCount, type Place } from '../entry.js'
 import { listedCalendar } from '../listed-calendar.js'
-import { CUT_SHORT, notACalendar, quote, tooLong, Warnings } from '../warnings.js'
+import { notACalendar, quote, tooLong, Warnings } from '../warnings.js'
 import { readAtomEntry, readAtomFeed } from './atom.js'
 import type { FeedElement } from './element.js'
 import { readChannel, readItem } from './rss.js'
@@ -31,10 +30,7 @@ export async function readXmlFeed(bytes: Uint8Array, encoding: string, place: Pl
 
   const { root } = builder
   if (!root) throw notACalendar('text with no XML element')
-  if (!builder.complete) {
-    if (events.length === 0) throw new Refusal('malformed', CUT_SHORT)
-    warnings.warn(CUT_SHORT)
-  }
+  if (!builder.complete) warnings.cutShort(events.length)
   if (root.name === 'feed' || root.name === 'entry')
     return listedCalendar(readAtomFeed(root, context), events, warnings)
   const channel = [root, ...root.children]

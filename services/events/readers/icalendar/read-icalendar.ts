@@ -1,11 +1,10 @@
 import { Pacer } from '../../../pacer.js'
-import { Refusal } from '../../../refusal.js'
 import type { DecodeOptions } from '../../../text/decode.js'
 import type { Calendar, Channel, Event } from '../../event.js'
 import { append } from '../../groups.js'
 import { type EntryContext, type Place, resolveLink } from '../entry.js'
 import { withoutDuplicates } from '../listed-calendar.js'
-import { CUT_SHORT, Warnings } from '../warnings.js'
+import { Warnings } from '../warnings.js'
 import type { Component } from './component.js'
 import { Expansion, type Limits } from './expansion.js'
 import { FileZones } from './file-zones.js'
@@ -26,10 +25,7 @@ export async function readICalendar(bytes: Uint8Array, options: DecodeOptions & 
     { zone: options.zone, baseUrl: options.baseUrl, warn: warnings.warn, note: warnings.note },
     pacer,
   )
-  if (!complete) {
-    if (byUid.size === 0) throw new Refusal('malformed', CUT_SHORT)
-    warnings.warn(CUT_SHORT)
-  }
+  if (!complete) warnings.cutShort(byUid.size)
   const singles: Event[] = []
   const families: Family[] = []
   for (const entries of byUid.values()) {
@@ -98,6 +94,7 @@ function recurringCalendar(
 ): Calendar {
   return {
     channel,
+    isPartial: found.isPartial,
     async events(window) {
       const pacer = new Pacer()
       const warnings = new Warnings()
