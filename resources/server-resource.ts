@@ -1,4 +1,5 @@
 import { HttpError, type Providers, Resource } from '../lib/index.js'
+import { openFilesRefusal } from '../services/open-files.js'
 import { Refusal, type RefusalKind } from '../services/refusal.js'
 import { errorPage } from './pages/error-page.js'
 import { Site } from './pages/site.js'
@@ -26,6 +27,8 @@ export class ServerResource<Params = Record<never, never>, Context = undefined> 
   }
 
   override async errorTypesProvided(error: HttpError): Promise<Providers> {
+    // What one reader may not see is 404 or 410, and a shared cache would tell the next reader so too.
+    this.headers.set('cache-control', 'no-store')
     const { status, detail, extensions } = error
     const isOverLimit = status === 413 && 'limit' in extensions
     const told = isOverLimit ? new HttpError(status, `${detail} (${this.bodyLimitKey()})`, { extensions }) : error
@@ -40,7 +43,8 @@ export class ServerResource<Params = Record<never, never>, Context = undefined> 
   }
 
   override handleException(error: unknown): HttpError | undefined {
-    return error instanceof Refusal ? new HttpError(STATUSES[error.kind], error.message) : undefined
+    const refusal = openFilesRefusal(error)
+    return refusal instanceof Refusal ? new HttpError(STATUSES[refusal.kind], refusal.message) : undefined
   }
 }
 

@@ -1,5 +1,6 @@
 import { Application, type ApplicationOptions } from '../../lib/index.js'
 import { Health } from '../../resources/operations/health.js'
+import { StoreHealth } from '../../services/store/health.js'
 import { routeDiscovery } from './discovery.js'
 import { routeEvents } from './events.js'
 import { routeFederation } from './federation.js'
@@ -11,8 +12,8 @@ export type Observers = Pick<ApplicationOptions, 'onError' | 'onResponse'>
 
 /** The server's routes, and `extra` beside them, under the path of `root_iri`. */
 export function createApplication(services: Services, observers: Observers, extra?: Application): Application {
-  const { config, store } = services
-  const root = new Application().route('/health', Health, { store })
+  const { config, store, clock } = services
+  const root = new Application().route('/health', Health, new StoreHealth(store, clock))
   const site = wireSite(services)
   routeFederation(root, services, site)
   routeMedia(root, services, site)

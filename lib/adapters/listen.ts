@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
 import type { ServerOptions as TlsOptions } from 'node:https'
 import { type AddressInfo, isIPv6, type Server as NetServer, type Socket } from 'node:net'
+import { ConnectionLimit } from './connection-limit.js'
 
 export interface ListenOptions {
   /** By default, any free port. Digits will do, as `process.env.PORT` has them. */
@@ -10,6 +11,8 @@ export interface ListenOptions {
   host?: string
   /** Serves HTTPS with these options of `node:https`, such as `cert` and `key`. */
   tls?: TlsOptions
+  /** Past so many open connections, a new one's request gets 503. By default there is no limit. */
+  maxConnections?: number
 }
 
 export interface Server {
@@ -23,6 +26,8 @@ export interface Server {
 }
 
 type Serve = (request: IncomingMessage, response: ServerResponse, awaitsContinue: boolean) => void
+
+type Binding = ListenOptions & { limit: ConnectionLimit }
 
 type Bound = Pick<Server, 'close'> & { port: number }
 
@@ -39,13 +44,15 @@ const NODE_OPTIONS = {
 
 const NO_TUNNEL = 'HTTP/1.1 501 Not Implemented\r\nContent-Length: 0\r\nConnection: close\r\n\r\n'
 
-export async function listen({ port = 0, host = '127.0.0.1', tls }: ListenOptions, serve: Serve): Promise<Server> {
-  const bound = await (host === 'localhost' ? bindLoopbacks({ port, tls }, serve) : bind({ port, host, tls }, serve))
+export async function listen(options: ListenOptions, serve: Serve): Promise<Server> {
+  const { port = 0, host = '127.0.0.1', tls, maxConnections = Infinity } = options
+  const binding = { port, host, tls, limit: new ConnectionLimit(maxConnections) }
+  const bound = await (host === 'localhost' ? bindLoopbacks(binding, serve) : bind(binding, serve))
   return { url: `${tls ? 'https' : 'http'}://${reachable(host)}:${bound.port}/`, close: bound.close }
 }
 
 /** Node would take only the first address of `localhost`, but clients and proxies differ in which they try. */
-async function bindLoopbacks(options: ListenOptions, serve: Serve): Promise<Bound> {
+async function bindLoopbacks(options: Binding, serve: Serve): Promise<Bound> {
   const four = await bind({ ...options, host: '127.0.0.1' }, serve)
   try {
     const six = await bind({ ...options, host: '::1', port: four.port }, serve)
@@ -59,7 +66,7 @@ async function bindLoopbacks(options: ListenOptions, serve: Serve): Promise<Boun
   }
 }
 
-async function bind({ port, host, tls }: ListenOptions, serve: Serve): Promise<Bound> {
+async function bind({ port, host, tls, limit }: Binding, serve: Serve): Promise<Bound> {
   const server = tls
     ? (await import('node:https')).createServer({ ...NODE_OPTIONS, handshakeTimeout: 10_000, ...tls })
     : createServer(NODE_OPTIONS)
@@ -70,9 +77,12 @@ async function bind({ port, host, tls }: ListenOptions, serve: Serve): Promise<B
   const receive = (awaitsContinue: boolean) => (request: IncomingMessage, response: ServerResponse) => {
     // Its connection closes after the response before it, so it would never be answered.
     if (closed) return
+    const isRefused = limit.isExceeded && !connections.get(request.socket)
     connections.set(request.socket, response)
-    serve(request, response, awaitsContinue)
+    if (isRefused) limit.refuse(response)
+    else serve(request, response, awaitsContinue)
   }
+  server.on('connection', (socket: Socket) => limit.add(socket))
   server.on('request', receive(false))
   // With this listener, Node leaves 100 Continue to us, and we send it only when the body is read.
   server.on('checkContinue', receive(true))

@@ -1,15 +1,14 @@
 import type { Providers } from '../../lib/index.js'
-import { readFacts } from '../../services/store/facts.js'
-import type { Store } from '../../services/store/store.js'
+import type { StoreHealth } from '../../services/store/health.js'
 import { ServerResource } from '../server-resource.js'
 
 const JSON_TYPE = 'application/json'
 
-/** Tells a load balancer whether this server can reach its database. */
-export class Health extends ServerResource<Record<never, never>, { store: Store }> {
-  override async serviceAvailable(): Promise<boolean> {
+/** Tells a load balancer whether this server can read and write its database. */
+export class Health extends ServerResource<Record<never, never>, StoreHealth> {
+  override serviceAvailable(): Promise<boolean> {
     this.headers.set('cache-control', 'no-store')
-    return (await readFacts(this.context.store)) !== undefined
+    return this.context.check()
   }
 
   override contentTypesProvided(): Providers {

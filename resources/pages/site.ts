@@ -1,6 +1,7 @@
 import type { Config } from '../../services/config/config.js'
 import { fingerprint } from '../../services/fingerprint.js'
 import { Refusal } from '../../services/refusal.js'
+import { printableText } from '../../services/text/control-characters.js'
 import { fill, type Values } from './rendering/fill.js'
 import type { Templates } from './rendering/templates.js'
 
@@ -61,7 +62,8 @@ export class Site {
     const links = Object.entries(alternates).map(([type, url]) => ({ alternate: { type, url } }))
     const page = { title, description, url, image, alternates: links, embedded: isEmbedded }
     try {
-      return fill(trees.get('page.html') ?? [], trees.get(template) ?? [], { ...values, site, page }, trees)
+      const html = fill(trees.get('page.html') ?? [], trees.get(template) ?? [], { ...values, site, page }, trees)
+      return printableText(html)
     } catch (cause) {
       // It is the operator's to mend and not the visitor's, so it is logged, and the answer is 500.
       throw cause instanceof Refusal ? new Error(`A page cannot be written: ${cause.message}`) : cause

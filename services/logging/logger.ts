@@ -2,6 +2,7 @@ import { unescape as percentDecode } from 'node:querystring'
 import { isatty } from 'node:tty'
 import { destination, type Logger as Pino, pino, stdTimeFunctions } from 'pino'
 import type { Config } from '../config/config.js'
+import { escapeControls } from '../text/control-characters.js'
 import { readable } from './readable.js'
 import { Redaction } from './redaction.js'
 
@@ -24,6 +25,7 @@ export function createLogger(level: Config['log_level'], secrets: Pick<Config, '
   }
   // A log on a full disk must neither stop the server nor pile up in memory.
   const output = destination({ fd: STANDARD_ERROR, sync: true, maxLength: 2 ** 20 }).on('error', () => {})
+  const format = isatty(STANDARD_ERROR) ? readable : escapeControls
   return pino(
     {
       level: PINO_LEVELS[level],
@@ -35,7 +37,7 @@ export function createLogger(level: Config['log_level'], secrets: Pick<Config, '
       },
       serializers: { err: (error) => error, msg: (message) => redaction.text(String(message)) },
     },
-    isatty(STANDARD_ERROR) ? { write: (line) => void output.write(readable(line)) } : output,
+    { write: (line) => void output.write(format(line)) },
   )
 }
 

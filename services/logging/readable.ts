@@ -1,3 +1,5 @@
+import { printableLine } from '../text/control-characters.js'
+
 interface LoggedError {
   type: string
   message: string
@@ -22,8 +24,7 @@ export function readable(line: string): string {
     const text = `${error === err ? '' : 'Caused by '}${error.stack ?? `${error.type}: ${error.message}`}`
     lines.push(...text.split('\n').map((part) => `    ${part}`))
   }
-  // Strangers' text must not steer the terminal.
-  return lines.map((text) => `${text.replace(/\p{Cc}/gu, '\uFFFD')}\n`).join('')
+  return lines.map((text) => `${printableLine(text)}\n`).join('')
 }
 
 function quoted(value: unknown): string {

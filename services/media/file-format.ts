@@ -1,8 +1,11 @@
 import { createReadStream } from 'node:fs'
 import { buffer } from 'node:stream/consumers'
+import { lazyImport } from '../lazy-import.js'
 import { Refusal } from '../refusal.js'
 import { decodeText } from '../text/decode.js'
 import { kindOfTracks } from './containers/tracks.js'
+
+const loadFileType = lazyImport<typeof import('file-type')>('file-type', import.meta)
 
 export const ACCEPTED_RANGES = ['image/*', 'video/*', 'audio/*', 'application/pdf']
 
@@ -66,7 +69,7 @@ async function binaryFormat(path: string, head: Buffer): Promise<FileFormat | un
 }
 
 async function bySignature(path: string, opening: string): Promise<FileFormat | undefined> {
-  const { fileTypeFromFile } = await import('file-type')
+  const { fileTypeFromFile } = await loadFileType()
   const found = await fileTypeFromFile(path)
   const quirk = QUIRKS.find(({ start, takenFor }) => takenFor === found?.mime && start.test(opening))
   if (quirk || !found) return quirk?.format

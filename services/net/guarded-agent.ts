@@ -1,22 +1,25 @@
-import { lookup } from 'node:dns'
 import { isIP, type LookupFunction } from 'node:net'
 import { Agent, buildConnector } from 'undici'
 import { type AddressPolicy, PATIENT_CONNECTING } from './addresses.js'
 import { FetchFailure } from './fetch-failure.js'
+import { HostLookup } from './host-lookup.js'
 
 /**
  * Connects only to addresses that the policy allows. The check is part of the socket's own name look-up,
  * so a name cannot resolve to one address for the check and to another for the connection.
  */
 export function guardedAgent(allows: AddressPolicy, timeout: number): Agent {
+  const hosts = new HostLookup()
   const checkedLookup: LookupFunction = (hostname, options, done) => {
-    lookup(hostname, { ...options, all: true }, (error, found) => {
-      if (error) return done(error, [])
-      const allowed = found.filter(({ address }) => allows(address))
-      const [first] = allowed
-      if (!first) return done(refusal(), [])
-      return options.all ? done(null, allowed) : done(null, first.address, first.family)
-    })
+    hosts.addresses(hostname).then(
+      (found) => {
+        const allowed = found.filter(({ address }) => allows(address))
+        const [first] = allowed
+        if (!first) return done(refusal(), [])
+        return options.all ? done(null, allowed) : done(null, first.address, first.family)
+      },
+      (error) => done(error, []),
+    )
   }
   const connect = buildConnector({ lookup: checkedLookup, timeout, ...PATIENT_CONNECTING })
   return new Agent({

@@ -1,9 +1,13 @@
 import { unescape as percentDecode } from 'node:querystring'
 import type { Agent, Dispatcher } from 'undici'
+import { lazyImport } from '../lazy-import.js'
 import { Refusal } from '../refusal.js'
 import type { AddressPolicy } from './addresses.js'
 import { FetchFailure, isCutConnection, networkFailure } from './fetch-failure.js'
 import { readBody, type SizeLimit } from './response-body.js'
+
+/** undici is slow to load, so that waits for the first request. */
+const loadAgent = lazyImport<typeof import('./guarded-agent.js')>('./guarded-agent.js', import.meta)
 
 const MAX_REDIRECTS = 5
 const REDIRECTS = new Set([301, 302, 303, 307, 308])
@@ -39,7 +43,7 @@ export interface HttpClientOptions {
 
 /** The one way out to other servers. It bounds where a request may go, how long it takes and how much it brings. */
 export class HttpClient {
-  private agent: Promise<Agent> | undefined
+  private agent: Agent | undefined
   private isClosed = false
 
   constructor(private readonly options: HttpClientOptions) {}
@@ -70,14 +74,13 @@ export class HttpClient {
 
   async close(): Promise<void> {
     this.isClosed = true
-    await (await this.agent)?.destroy()
+    await this.agent?.destroy()
   }
 
-  /** undici is slow to load, so that waits for the first request. */
-  private loadedAgent(): Promise<Agent> {
+  private async loadedAgent(): Promise<Agent> {
+    const { guardedAgent } = await loadAgent()
     if (this.isClosed) throw new FetchFailure('network', 'The server is stopping')
-    const { allows, seconds } = this.options
-    this.agent ??= import('./guarded-agent.js').then(({ guardedAgent }) => guardedAgent(allows, seconds * 1000))
+    this.agent ??= guardedAgent(this.options.allows, this.options.seconds * 1000)
     return this.agent
   }
 

@@ -1,4 +1,5 @@
 import type { Attributes, IOptions } from 'sanitize-html'
+import { lazyImport } from '../lazy-import.js'
 import { escapeText, xmlCharacters } from '../templates/escape.js'
 import { htmlToText } from './html-to-text.js'
 
@@ -11,6 +12,8 @@ export interface SanitiseOptions {
 
 /** Turns untrusted HTML into HTML that runs nothing, and that is also well-formed XML. */
 export type Sanitise = (html: string, options?: SanitiseOptions) => string
+
+const loadLibrary = lazyImport<typeof import('sanitize-html')>('sanitize-html', import.meta)
 
 const LINK_SCHEMES = ['http', 'https', 'mailto', 'tel', 'webcal', 'geo', 'xmpp', 'gemini']
 
@@ -36,7 +39,7 @@ export function textToHtml(text: string): string {
 
 /** The library takes long to load, so it is loaded when first needed. */
 export async function loadSanitiser(): Promise<Sanitise> {
-  const { default: sanitizeHtml } = await import('sanitize-html')
+  const sanitizeHtml = await loadLibrary()
   return (html, options = {}) =>
     html.split('<', MAX_TAGS + 1).length > MAX_TAGS
       ? textToHtml(htmlToText(html, options.baseUrl))

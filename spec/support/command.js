@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url'
 import { temporaryFolder } from './folder.js'
 import { until } from './until.js'
 
-const TURNOUT = fileURLToPath(new URL('../../dist/bin/turnout.js', import.meta.url))
+export const TURNOUT = fileURLToPath(new URL('../../dist/bin/turnout.js', import.meta.url))
 
 /** A child is no subtest of the process that starts it. */
 const ENVIRONMENT = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^TAP/.test(name)))
@@ -27,8 +27,9 @@ export function turnout(args, { cwd = temporaryFolder(), ...options } = {}) {
 }
 
 /** Runs a Node program until the test ends, and waits until it has printed an address, which is its `url`. */
-export async function startProgram(t, args, options) {
-  const program = launch(process.execPath, args, options)
+export async function startProgram(t, args, { launcher = [], ...options } = {}) {
+  const [command, ...rest] = [...launcher, process.execPath, ...args]
+  const program = launch(command, rest, options)
   const stop = (signal = 'SIGTERM') => {
     program.child.kill(signal)
     return program.exited

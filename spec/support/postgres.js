@@ -27,7 +27,8 @@ export function clusterUrl() {
   return cluster
 }
 
-function startCluster() {
+/** The address of a new cluster, for a test that changes its settings. */
+export function startCluster() {
   if (!initdb) throw new Error(MISSING)
   // Detached, so that Ctrl-C leaves it the time to clear up.
   const child = spawn(process.execPath, [CLUSTER, dirname(realpathSync(initdb))], {

@@ -3,7 +3,7 @@ import { type AsObject, objectOf, textOf } from '../../../services/federation/vo
 import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
 import { COLOURS, clipped, excerpt } from '../wording.js'
-import { addressOf } from './attachments.js'
+import { imageAddressOf } from './attachments.js'
 import type { SocialContext } from './context.js'
 
 export type Person = {
@@ -21,7 +21,7 @@ export function localPerson(
   { iri, name, profile }: LocalActor,
 ): Person {
   // An upload's own `icon` is its preview, which is much the smaller file.
-  const avatar = site.loadable(addressOf(objectOf(profile.icon)?.icon ?? profile.icon))
+  const avatar = site.loadable(imageAddressOf(objectOf(profile.icon)?.icon ?? profile.icon))
   return person(iri, profile, name, `@${name}@${iris.host}`, avatar)
 }
 

@@ -6,7 +6,7 @@ import { shownLink } from '../links.js'
 import { htmlProse } from '../prose.js'
 import type { Values } from '../rendering/fill.js'
 import { excerpt, monthAndYear } from '../wording.js'
-import { addressOf } from './attachments.js'
+import { imageAddressOf } from './attachments.js'
 import type { SocialContext } from './context.js'
 import { localPerson } from './people.js'
 
@@ -32,7 +32,7 @@ export async function profileHead(context: SocialContext, actor: LocalActor, sho
   return {
     person: localPerson(context, actor),
     profile: {
-      header: context.site.loadable(addressOf(profile.image)),
+      header: context.site.loadable(imageAddressOf(profile.image)),
       summary: await htmlProse(textOf(profile, 'summary'), iri),
       automated: hasType(profile, 'Service', 'Application'),
       since: monthAndYear(Date.parse(String(profile.published)) || actor.createdAt),

@@ -1,7 +1,10 @@
+import { lazyImport } from '../../lazy-import.js'
 import { Refusal } from '../../refusal.js'
 import type { LocalFile } from '../blob-store.js'
 import { DecoderProcess } from './decoder-process.js'
 import type { ImageFile, Picture } from './decoding.js'
+
+const loadDecoding = lazyImport<typeof import('./decoding.js')>('./decoding.js', import.meta)
 
 export const PREVIEW_TYPE = 'image/webp'
 
@@ -29,7 +32,7 @@ export class Images {
     // An SVG is drawn at the size of its preview, whatever size it claims.
     const file = { path, type, maxPixels: isSvg ? Number.POSITIVE_INFINITY : this.maxPixels }
     // However small an SVG is, its filters can take hours.
-    const here = isSvg || size > MAX_ORDINARY_BYTES ? undefined : await import('./decoding.js')
+    const here = isSvg || size > MAX_ORDINARY_BYTES ? undefined : await loadDecoding()
     try {
       return (here && (await this.describeIfCheap(here, file))) ?? (await this.apart.run('describe', file))
     } catch (error) {

@@ -2,6 +2,7 @@ import pg from 'pg'
 import { errorCode } from '../../error-code.js'
 import { Refusal, type RefusalKind } from '../../refusal.js'
 import { StoreFailure } from '../store-failure.js'
+import { UNBOUND } from './channel-binding.js'
 
 const DATABASE = 'The database that database_url names'
 
@@ -36,6 +37,11 @@ const CAUSES: [RegExp, RefusalKind, string][] = [
     /SELF_SIGNED|^UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)|^CERT_SIGNATURE/,
     'unavailable',
     `${DATABASE} has a certificate from an unknown authority: set sslrootcert to that authority's PEM file`,
+  ],
+  [
+    new RegExp(UNBOUND),
+    'unavailable',
+    `${DATABASE} offers no channel binding, which needs an sslmode and a SCRAM password: set those, or remove channel_binding=require`,
   ],
   [/verify-ca requires/, 'invalid', 'database_url has sslmode=verify-ca: add sslrootcert, or use verify-full'],
   [/^ERR_OSSL/, 'invalid', 'sslcert and sslkey in database_url must be a certificate and its unencrypted key, in PEM'],

@@ -6,7 +6,7 @@ export class Queues {
   private readonly waiting = new Map<string, Set<() => void>>()
 
   /** Waits until `key` is free, or for `patience` milliseconds at most, and gives the function that frees it again. */
-  async enter(key: string, patience?: number): Promise<() => void> {
+  async enter(key: string, patience: number): Promise<() => void> {
     const line = this.waiting.get(key)
     if (line) await waitIn(line, patience)
     else this.waiting.set(key, new Set())
@@ -18,7 +18,7 @@ export class Queues {
   }
 }
 
-function waitIn(line: Set<() => void>, patience: number | undefined): Promise<void> {
+function waitIn(line: Set<() => void>, patience: number): Promise<void> {
   return new Promise((resolve, reject) => {
     const admit = (): void => {
       line.delete(admit)
@@ -29,7 +29,7 @@ function waitIn(line: Set<() => void>, patience: number | undefined): Promise<vo
       line.delete(admit)
       reject(tooBusy())
     }
-    const timer = patience === undefined ? undefined : setTimeout(giveUp, patience)
+    const timer = setTimeout(giveUp, patience)
     line.add(admit)
   })
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import pg, { type ClientConfig, type Pool, type PoolClient, type QueryResult } from 'pg'
+import { channelBindingOf, requireChannelBinding } from './channel-binding.js'
 import { VALUE_PARSERS } from './dialect.js'
 import { connectionRefusal, queryRefusal } from './failures.js'
 import { withLibpqModes } from './tls-modes.js'
@@ -8,13 +9,28 @@ import { withLibpqModes } from './tls-modes.js'
 const TO_CONNECT = 10_000
 const TO_ANSWER = 30_000
 
+/** Milliseconds for which a lock is waited for. */
+export const FOR_A_LOCK = 25_000
+
+/**
+ * Has the database end a statement before we give up on it, or its backend would go on after we had left. A shorter
+ * limit of the operator's stays. It is no start-up parameter, since PgBouncer refuses those.
+ */
+const LIMIT_STATEMENTS = `
+  select set_config(name, '${TO_ANSWER - 2000}', false) from pg_settings
+  where name = 'statement_timeout' and setting::integer not between 1 and ${TO_ANSWER - 2000}`
+
+const limitedClients = new WeakSet<PoolClient>()
+
 /** After a failover, the old primary may still answer, read-only. */
 const ENDS_THE_SESSION = /^(08|25006|25P03|57P)/
 
 /** The pool forgets a client that gives up logging in, as for want of a password, but leaves its socket open. */
 class ClosingClient extends pg.Client {
   constructor(config?: ClientConfig) {
-    super(config)
+    const binding = channelBindingOf(config?.connectionString ?? '')
+    super({ ...config, enableChannelBinding: binding === 'require' || binding === 'prefer' })
+    if (binding === 'require') requireChannelBinding(this.connection)
     this.connection.on('error', () => this.connection.stream.destroy())
   }
 }
@@ -35,6 +51,14 @@ export function createPool(url: string, max: number): Pool {
   return pool.on('error', () => {})
 }
 
+async function connect(pool: Pool): Promise<PoolClient> {
+  try {
+    return await pool.connect()
+  } catch (error) {
+    throw connectionRefusal(error)
+  }
+}
+
 /** An advisory lock's number, as SQL. */
 export function lockNumber(kind: string, key: string): string {
   return String(createHash('sha256').update(`turnout ${kind} ${key}`).digest().readBigUInt64BE() >> 1n)
@@ -50,11 +74,15 @@ export class Session {
   }
 
   static async open(pool: Pool, { mayTakeLong = false } = {}): Promise<Session> {
-    try {
-      return new Session(await pool.connect(), mayTakeLong ? undefined : TO_ANSWER)
-    } catch (error) {
-      throw connectionRefusal(error)
-    }
+    const client = await connect(pool)
+    const session = new Session(client, mayTakeLong ? undefined : TO_ANSWER)
+    if (limitedClients.has(client)) return session
+    await session.query(LIMIT_STATEMENTS).catch((error: unknown) => {
+      session.destroy()
+      throw error
+    })
+    limitedClients.add(client)
+    return session
   }
 
   private constructor(

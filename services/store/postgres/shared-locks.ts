@@ -3,8 +3,9 @@ import { randomUUID } from 'node:crypto'
 import { setTimeout as pause } from 'node:timers/promises'
 import type { Pool } from 'pg'
 import { StoreFailure } from '../store-failure.js'
+import { tooBusy } from './failures.js'
 import { Queues } from './queues.js'
-import { lockNumber, Session } from './session.js'
+import { FOR_A_LOCK, lockNumber, Session } from './session.js'
 
 const LONGEST_PAUSE = 200
 
@@ -35,10 +36,11 @@ export class SharedLocks {
   constructor(private readonly pool: Pool) {}
 
   async hold<T>(key: string, run: () => Promise<T>): Promise<T> {
+    const deadline = performance.now() + FOR_A_LOCK
     // A connection may take a lock that it holds already, so this process's own requests line up first.
-    const leave = await this.queues.enter(key)
+    const leave = await this.queues.enter(key, FOR_A_LOCK)
     try {
-      const held = { key, holder: await this.acquire(key), isOver: false }
+      const held = { key, holder: await this.acquire(key, deadline), isOver: false }
       try {
         return await this.held.run(held, run)
       } finally {
@@ -71,7 +73,7 @@ export class SharedLocks {
     this.held.disable()
   }
 
-  private async acquire(key: string): Promise<Holder> {
+  private async acquire(key: string, deadline: number): Promise<Holder> {
     for (let delay = 2; ; delay = Math.min(delay * 2, LONGEST_PAUSE)) {
       const holder = await this.liveHolder()
       const { rows } = await holder.session.query(
@@ -79,6 +81,7 @@ export class SharedLocks {
           then pg_try_advisory_lock(${lockNumber('request', key)}) end as taken`,
       )
       if (rows[0].taken) return holder
+      if (performance.now() > deadline) throw tooBusy()
       await pause(delay)
     }
   }

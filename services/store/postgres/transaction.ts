@@ -4,11 +4,12 @@ import type { Schema } from '../schema.js'
 import type { Transaction, WriteOptions } from '../store.js'
 import { postgresQueries } from './dialect.js'
 import type { Queues } from './queues.js'
-import { lockNumber, Session } from './session.js'
+import { FOR_A_LOCK, lockNumber, Session } from './session.js'
 
-/** Milliseconds that a transaction waits for a lock, and that a server that hangs may keep one. */
-const FOR_A_LOCK = 25_000
+/** Milliseconds for which a server that hangs may keep a lock. */
 const IDLE = 20_000
+/** Milliseconds for which a migration, restore or backup waits for a lock, which another such job may hold. */
+const FOR_A_LONG_LOCK = 600_000
 
 export interface TransactionOptions extends WriteOptions {
   isSnapshot?: boolean
@@ -88,7 +89,8 @@ export class PostgresTransaction implements Transaction {
     // Under `read committed`, a read after a lock sees what the lock's last holder wrote.
     await this.session.query(`
       begin isolation level ${isSnapshot ? 'repeatable read, read only' : 'read committed'};
-      set local lock_timeout = ${mayTakeLong ? 0 : FOR_A_LOCK};
+      set local lock_timeout = ${mayTakeLong ? FOR_A_LONG_LOCK : FOR_A_LOCK};
+      ${mayTakeLong ? 'set local statement_timeout = 0;' : ''}
       set local idle_in_transaction_session_timeout = ${mayTakeLong ? 0 : IDLE};
       ${firstLock === undefined ? 'select' : lockStatement(firstLock)}`)
     return this.session

@@ -1,14 +1,14 @@
 // Files that ffmpeg, ImageMagick and exiftool wrote, checked by the same programs once they are stored.
 import { execFile } from 'node:child_process'
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { temporaryFolder } from '../../support/folder.js'
+import { installed } from '../../support/programs.js'
 import t from '../../support/tap.js'
 import { uploader } from '../../support/uploads.js'
 
-const isInstalled = (tool) => process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, tool)))
-const missing = ['ffmpeg', 'ffprobe', 'exiftool', 'convert'].filter((tool) => !isInstalled(tool))
+const missing = ['ffmpeg', 'ffprobe', 'exiftool', 'convert', 'identify'].filter((tool) => !installed(tool))
 const needsTools = {
   skip: missing.length > 0 && process.env.REQUIRE_MEDIA_TOOLS !== '1' && `not installed: ${missing.join(', ')}`,
 }
