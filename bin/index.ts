@@ -14,6 +14,7 @@ export interface ServerOptions {
 /** Starts the bundled server. Its `url` is `root_iri`, and `close()` cuts what still runs after 20 seconds. */
 export async function startServer({ config, routes }: ServerOptions = {}): Promise<Server> {
   const resolved = typeof config === 'object' ? resolveConfig(config) : (await readConfig(config)).config
-  const { url, close } = await runServer(resolved, { routes })
+  const { url, close, notice, services } = await runServer(resolved, { routes })
+  if (notice) services.logger.info(notice)
   return { url, close }
 }

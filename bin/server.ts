@@ -3,6 +3,7 @@ import { Scrape } from '../resources/operations/scrape.js'
 import type { Clock } from '../services/clock.js'
 import type { Config } from '../services/config/config.js'
 import type { Metrics } from '../services/metrics.js'
+import { Refusal } from '../services/refusal.js'
 import { unimportedActorWarnings } from '../services/taps/unimported.js'
 import { httpsOptions, listen } from './listeners.js'
 import { RequestLog } from './request-log.js'
@@ -18,6 +19,8 @@ export interface RunningServer extends Server {
   readonly addresses: string[]
   /** Where Prometheus is served, if it is. */
   readonly metrics: string | undefined
+  /** Says that this start created the store, if it did. */
+  readonly notice: string | undefined
 }
 
 /** Opens the store, listens, and starts the background work. `close` undoes that in reverse. */
@@ -25,7 +28,11 @@ export async function runServer(
   config: Config,
   { routes, clock }: { routes?: Application; clock?: Clock } = {},
 ): Promise<RunningServer> {
-  const services = await openServices(config, clock)
+  let notice: string | undefined
+  const announce = (text: string): void => {
+    notice = text
+  }
+  const services = await openServices(config, clock, { isServer: true, announce })
   const log = new RequestLog(services)
   const listeners: Server[] = []
   let scraped: Server | undefined
@@ -55,6 +62,9 @@ export async function runServer(
     }
   } catch (error) {
     await close()
+    // The next start finds the store there, and would not mention it.
+    if (notice && error instanceof Refusal)
+      throw new Refusal(error.kind, `${error.message}. ${notice}`, { cause: error.cause })
     throw error
   }
   for (const worker of services.workers) worker.start()
@@ -62,6 +72,7 @@ export async function runServer(
     url: config.root_iri,
     addresses: listeners.map(({ url }) => url),
     metrics: scraped && `${scraped.url}metrics`,
+    notice,
     services,
     close,
   }

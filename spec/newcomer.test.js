@@ -70,7 +70,7 @@ t.test("a newcomer's path, with the very commands that the first start prints", 
       [['-c', 'none.json'], {}, /no configuration file none.json/],
       [['--init-conf'], { cwd: broken }, /conf.json.*exists/],
       [['serv'], {}, /no command "serv"/],
-      [['token', 'add', 'nobody', 'x'], {}, /no actor named nobody/],
+      [['token', 'add', 'nobody', 'x'], { cwd, env }, /no actor named nobody/],
     ]) {
       const { code, stdout, stderr } = await turnout(args, options)
       t.match({ code, stdout, stderr }, { code: 1, stdout: /^$/, stderr: /^turnout: .*\n$/ })

@@ -9,15 +9,19 @@ export function addActorImportCommand(actor: Command): void {
     .description("take over a TAPS actor's folder, which is only read")
     .argument('<dir>', "the actor's folder, such as taps-root/actors/NAME")
     .action((folder: string, _options, command: Command) =>
-      withServices(command, async ({ config, clock, federation: { iris, actors } }) => {
-        const { importActor } = await import('../../services/taps/import-actor.js')
-        const { actor, history } = await importActor({ config, clock, iris, actors }, folder)
-        const { objects, activities, followers, following, unread } = history
-        const counts = Object.entries({ objects, activities, followers, following })
-        console.log(`Imported ${actor.iri}, with its key ${actor.keyId}`)
-        console.log(counts.map(([name, { length }]) => `${name}: ${length}`).join(', '))
-        for (const { path, problem } of unread) console.log(`Not read: ${join(folder, path)}: ${problem}`)
-        console.error(`Tokens are not carried over: make one with \`turnout token add ${actor.name} NAME\``)
-      }),
+      withServices(
+        command,
+        async ({ config, clock, federation: { iris, actors } }) => {
+          const { importActor } = await import('../../services/taps/import-actor.js')
+          const { actor, history } = await importActor({ config, clock, iris, actors }, folder)
+          const { objects, activities, followers, following, unread } = history
+          const counts = Object.entries({ objects, activities, followers, following })
+          console.log(`Imported ${actor.iri}, with its key ${actor.keyId}`)
+          console.log(counts.map(([name, { length }]) => `${name}: ${length}`).join(', '))
+          for (const { path, problem } of unread) console.log(`Not read: ${join(folder, path)}: ${problem}`)
+          console.error(`Tokens are not carried over: make one with \`turnout token add ${actor.name} NAME\``)
+        },
+        { mayCreate: true },
+      ),
     )
 }

@@ -9,8 +9,10 @@ export function addActorCommands(program: Command): void {
   const group = program.command('actor').description('create, change and delete the accounts of this server')
   withProfileOptions(group.command('create <name>').description('create an actor and its key pair')).action(
     (name: string, options: ActorOptions, command: Command) =>
-      withServices(command, async (services) =>
-        (await import('./actor-profile.js')).createActor(services, name, options),
+      withServices(
+        command,
+        async (services) => (await import('./actor-profile.js')).createActor(services, name, options),
+        { mayCreate: true },
       ),
   )
   group

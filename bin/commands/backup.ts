@@ -1,10 +1,17 @@
 import type { Command } from 'commander'
 import type { BackupParts, Copied } from '../../services/backup/parts.js'
+import type { Restored } from '../../services/backup/restore.js'
 import { Refusal } from '../../services/refusal.js'
 import { configOf } from './context.js'
 import { Progress } from './progress.js'
 
 const NAMED_AT_MOST = 10
+
+const WHAT_COMES_BACK = `Whatever changed after the backup is undone, and other servers are not told:
+  Deleted posts, uploads, calendars and actors are back. Delete them again.
+  Revoked tokens work again. Check \`turnout token list ACTOR\`.
+  Followers who left, or were removed or blocked, are back, and newer blocks are gone. Block them again.
+  Newer posts, followers and tokens are gone.`
 
 export function addBackupCommands(program: Command): void {
   program
@@ -29,7 +36,18 @@ export function addBackupCommands(program: Command): void {
     .argument('<file>', 'what `turnout backup` wrote')
     .action(async (file: string, _options, command: Command) => {
       const { restore } = await import('../../services/backup/restore.js')
-      console.log(`Restored ${summary(await withParts(command, (parts) => restore(file, parts)))}`)
+      const { creationNotice } = await import('../../services/store/open-store.js')
+      const lines = await withParts(command, async (parts) => {
+        const restored = await restore(file, parts)
+        return [
+          `Restored ${summary(restored)}`,
+          restored.isNew && creationNotice(parts.config),
+          describeAge(restored),
+          WHAT_COMES_BACK,
+          restored.held > 0 && describeHeld(restored.held),
+        ]
+      })
+      console.log(lines.filter(Boolean).join('\n'))
     })
 }
 
@@ -64,4 +82,23 @@ async function withParts<T>(command: Command, work: (parts: BackupParts) => Prom
 
 function summary({ rows, files }: Copied): string {
   return `${rows} rows and ${files} media ${files === 1 ? 'file' : 'files'}`
+}
+
+function describeAge({ madeAt, lastActivity }: Restored): string {
+  if (madeAt !== undefined) return `The backup was made at ${withAge(madeAt)}.`
+  if (lastActivity === undefined) return 'The backup has no date, and its data gives none.'
+  return `The backup has no date. The last activity in it was at ${withAge(lastActivity)}.`
+}
+
+function withAge(time: number): string {
+  const minutes = Math.trunc((time - Date.now()) / 60_000)
+  const [unit, length] =
+    minutes <= -2880 ? (['day', 1440] as const) : minutes <= -120 ? (['hour', 60] as const) : (['minute', 1] as const)
+  const age = new Intl.RelativeTimeFormat('en', { numeric: 'auto' }).format(Math.trunc(minutes / length), unit)
+  return `${new Date(time).toISOString().slice(0, 16).replace('T', ' ')} UTC (${age})`
+}
+
+function describeHeld(count: number): string {
+  const waiting = count === 1 ? '1 delivery was waiting, and is' : `${count} deliveries were waiting, and are`
+  return `${waiting} now marked as failed: \`turnout queue\` lists what would go out, and \`turnout queue --retry\` sends it.`
 }

@@ -15,12 +15,19 @@ export async function configOf(command: Command): Promise<LoadedConfig> {
   return readConfig(configFileOf(command))
 }
 
-/** Opens the services for a command's work, and closes them after it. */
-export async function withServices(command: Command, work: (services: Services) => Promise<void>): Promise<void> {
+/**
+ * Opens the services for a command's work, and closes them after it. Unless `mayCreate` is set the store must exist,
+ * since a command that is run in the wrong folder would leave an empty one there.
+ */
+export async function withServices(
+  command: Command,
+  work: (services: Services) => Promise<void>,
+  { mayCreate = false }: { mayCreate?: boolean } = {},
+): Promise<void> {
   const { config } = await configOf(command)
   preload('./wiring/services.js')
   const { openServices } = await import('../wiring/services.js')
-  const services = await openServices(config)
+  const services = await openServices(config, undefined, { mustExist: !mayCreate, announce: console.error })
   try {
     await work(services)
   } finally {

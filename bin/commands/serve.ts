@@ -49,6 +49,7 @@ async function serve(command: Command): Promise<void> {
       `Turnout is serving ${server.url}${elsewhere.length ? ` (listening on ${elsewhere.join(' and ')})` : ''}`,
     )
     if (server.metrics) console.log(`Its metrics are at ${server.metrics}`)
+    if (server.notice) console.log(server.notice)
     if (greeting) console.log(greeting)
     await stopped
   } finally {

@@ -4,7 +4,7 @@ import type { Config } from '../../services/config/config.js'
 import { createLogger, type Logger } from '../../services/logging/logger.js'
 import { anyAddress, isPublicAddress } from '../../services/net/addresses.js'
 import { HttpClient } from '../../services/net/http-client.js'
-import { openStore } from '../../services/store/open-store.js'
+import { type OpenOptions, openStore } from '../../services/store/open-store.js'
 import type { Store } from '../../services/store/store.js'
 import { VERSION } from '../version.js'
 
@@ -24,8 +24,8 @@ export interface Worker {
   stop(): Promise<void>
 }
 
-export async function openCore(config: Config, clock: Clock = systemClock): Promise<Core> {
-  const store = await openStore(config)
+export async function openCore(config: Config, clock: Clock = systemClock, options?: OpenOptions): Promise<Core> {
+  const store = await openStore(config, options)
   const http = new HttpClient({
     allows: config.allow_private_addresses ? anyAddress : isPublicAddress,
     seconds: config.limits.fetch_seconds,

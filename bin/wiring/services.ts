@@ -1,5 +1,6 @@
 import type { Clock } from '../../services/clock.js'
 import type { Config } from '../../services/config/config.js'
+import type { OpenOptions } from '../../services/store/open-store.js'
 import { type Core, openCore, type Worker } from './core.js'
 import { type Events, wireEvents } from './events.js'
 import { type Federation, wireFederation } from './federation.js'
@@ -14,8 +15,8 @@ export interface Services extends Core {
   close(): Promise<void>
 }
 
-export async function openServices(config: Config, clock?: Clock): Promise<Services> {
-  const core = await openCore(config, clock)
+export async function openServices(config: Config, clock?: Clock, options?: OpenOptions): Promise<Services> {
+  const core = await openCore(config, clock, options)
   const federation = wireFederation(core)
   const media = wireMedia(core)
   const events = wireEvents(core, federation)

@@ -1,13 +1,12 @@
-import { existsSync } from 'node:fs'
 import { Refusal } from '../refusal.js'
 import { layoutOf, type Row } from '../store/copy/layout.js'
 import { bytesOnDisk, lastSeq, rowsOf } from '../store/copy/reading.js'
 import { type Facts, readFacts } from '../store/facts.js'
 import { checkFacts } from '../store/migrate.js'
-import { connect } from '../store/open-store.js'
-import { databaseFile } from '../store/sqlite/data-folder.js'
+import { connect, noStore } from '../store/open-store.js'
 import type { Reader, Store } from '../store/store.js'
 import { type AddRecord, writeArchive } from './archive-writer.js'
+import { protectEarlierBackup } from './earlier-backup.js'
 import { encodeRows } from './format.js'
 import { MediaCopy } from './media-copy.js'
 import type { BackupParts, Copied } from './parts.js'
@@ -22,12 +21,13 @@ export interface Backup extends Copied {
 /** Writes the data as it is at one moment, with the media that it refers to. It changes nothing, and blocks no writer. */
 export async function backUp(path: string, parts: BackupParts): Promise<Backup> {
   const { config } = parts
-  // An empty backup from the wrong directory must not replace a good one.
-  if (!config.database_url && !existsSync(databaseFile(config.storage_root))) throw nothingThere(parts)
-  const store = await connect(config)
+  const store = await connect(config, { mustExist: true })
   try {
-    await factsOf(store, parts)
-    return await writeArchive(path, (add) => copyAll(store, add, parts))
+    const facts = await factsOf(store, parts)
+    return await writeArchive(path, async (add) => {
+      await protectEarlierBackup(path, store, facts, config)
+      return copyAll(store, add, parts)
+    })
   } finally {
     await store.close()
   }
@@ -52,7 +52,7 @@ async function copyAll(store: Store, add: AddRecord, parts: BackupParts): Promis
 
 async function copyTables(reader: Reader, add: AddRecord, parts: BackupParts): Promise<number> {
   const { version, rootIri } = await factsOf(reader, parts)
-  await add('data', JSON.stringify({ version, root_iri: rootIri }))
+  await add('data', JSON.stringify({ version, root_iri: rootIri, made_at: new Date().toISOString() }))
   const tables = await layoutOf(version)
   const watch = parts.startStage('database', await bytesOnDisk(reader, tables))
   let count = 0
@@ -73,12 +73,7 @@ async function copyTables(reader: Reader, add: AddRecord, parts: BackupParts): P
 
 async function factsOf(reader: Reader, parts: BackupParts): Promise<Facts> {
   const facts = await readFacts(reader)
-  if (!facts) throw nothingThere(parts)
+  if (!facts) throw noStore(parts.config)
   checkFacts(facts, parts.config.root_iri)
   return facts
-}
-
-function nothingThere({ config }: BackupParts): Refusal {
-  const place = config.database_url ? 'the database that database_url names' : config.storage_root
-  return new Refusal('missing', `There is no data to back up in ${place}: name the server's configuration with -c`)
 }

@@ -6,7 +6,7 @@ import type { Row, Table } from '../store/copy/layout.js'
  * each of them `KIND LENGTH\n`, that many bytes, and `\n`:
  *
  *   file   a blob's key. Its content is in the `bytes` records that follow.
- *   data   JSON: `version` (the number of migrations) and `root_iri`
+ *   data   JSON: `version` (the number of migrations), `root_iri`, and `made_at` (ISO 8601), which 0.1.0 did not write
  *   table  JSON: `name`, `columns`, and `last_seq` (0 if none). Its rows are in the `rows` records that follow.
  *   rows   JSON: a list of rows, each a list of values. Bytes are in base64.
  *   end    the SHA-256, in hex, of all that comes before this record
@@ -19,7 +19,11 @@ export type Kind = 'file' | 'bytes' | 'data' | 'table' | 'rows' | 'end'
 
 /** A key becomes a path, and so may not lead out of the media folder. */
 export const blobKey = z.string().regex(/^[\w-]+(\/[\w-]+)*$/)
-export const dataRecord = z.object({ version: z.int().positive(), root_iri: z.string() })
+export const dataRecord = z.object({
+  version: z.int().positive(),
+  root_iri: z.string(),
+  made_at: z.iso.datetime().optional(),
+})
 export const tableRecord = z.object({ name: z.string(), columns: z.array(z.string()), last_seq: z.int().nonnegative() })
 export const rowsRecord = z.array(z.array(z.union([z.string(), z.number(), z.null()])))
 

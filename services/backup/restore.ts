@@ -1,15 +1,29 @@
 import { isDeepStrictEqual } from 'node:util'
+import { PATIENCE } from '../federation/delivery/retries.js'
 import { Refusal, refusalIn } from '../refusal.js'
-import { insertRows, setLastSeq, startAfresh } from '../store/copy/filling.js'
+import { failWaitingDeliveries, insertRows, setLastSeq, startAfresh } from '../store/copy/filling.js'
 import type { Table } from '../store/copy/layout.js'
-import { blobsInUse } from '../store/copy/reading.js'
-import type { Facts } from '../store/facts.js'
+import { blobsInUse, lastActivity } from '../store/copy/reading.js'
+import { type Facts, readFacts } from '../store/facts.js'
 import { checkFacts, migrateWithin } from '../store/migrate.js'
 import { connect } from '../store/open-store.js'
 import type { Transaction } from '../store/store.js'
 import { ArchiveReader, type ArchiveRecord } from './archive-reader.js'
 import { blobKey, dataRecord, decodeRows, rowsRecord, tableRecord } from './format.js'
 import type { BackupParts, Copied } from './parts.js'
+
+const HELD = 'Restored from a backup: it may have been sent or deleted since. `turnout queue --retry` sends it'
+
+export interface Restored extends Copied {
+  /** Whether there was no store before. */
+  isNew: boolean
+  /** When the backup was made, if it says so. */
+  madeAt: number | undefined
+  /** For a backup that does not say: the latest time in its data. */
+  lastActivity: number | undefined
+  /** How many deliveries were waiting, and now wait for `queue --retry`. */
+  held: number
+}
 
 /** A `file` or a `table` record, and the records of its content. */
 interface Section {
@@ -21,26 +35,29 @@ interface Section {
  * Fills an empty store from a backup, in one transaction, once the whole file has been checked. The rows go into the
  * tables of the release that wrote them, which are then migrated as any data is.
  */
-export async function restore(path: string, parts: BackupParts): Promise<Copied> {
+export async function restore(path: string, parts: BackupParts): Promise<Restored> {
   const archive = await ArchiveReader.open(path)
   try {
     const sections = await sectionsOf(archive)
     await archive.verify(parts.startStage('checking', archive.size))
     const ofKind = (kind: string): Section[] => sections.filter(({ head }) => head.kind === kind)
-    const facts = await factsIn(archive, ofKind('data'))
+    const { madeAt, ...facts } = await factsIn(archive, ofKind('data'))
     checkFacts(facts, parts.config.root_iri, path)
     const files = await byKey(archive, ofKind('file'))
     if (files.size > 0 && !parts.media) throw new Refusal('invalid', `${path} holds uploads: set media_path for them`)
 
     const store = await connect(parts.config)
-    const fill = async (transaction: Transaction): Promise<Copied> => {
-      const tables = await startAfresh(transaction, facts)
+    const fill = async (transaction: Transaction): Promise<Restored> => {
+      const isNew = !(await readFacts(transaction))
+      const tables = await startAfresh(store, transaction, facts)
       const rows = await fillTables(transaction, tables, archive, ofKind('table'), parts)
       await migrateWithin(transaction, facts.rootIri)
+      const held = await failWaitingDeliveries(transaction, HELD, Date.now() + PATIENCE)
+      const latest = madeAt === undefined ? await lastActivity(transaction, Date.now()) : undefined
       const inUse = await blobsInUse(transaction)
       const wanted = [...files].filter(([key]) => inUse.has(key))
       await putFiles(archive, wanted, parts)
-      return { rows, files: wanted.length }
+      return { rows, files: wanted.length, isNew, madeAt, lastActivity: latest, held }
     }
     return await store.write(fill, { mayTakeLong: true }).finally(() => store.close())
   } finally {
@@ -57,10 +74,10 @@ async function sectionsOf(archive: ArchiveReader): Promise<Section[]> {
   return sections
 }
 
-async function factsIn(archive: ArchiveReader, [data]: Section[]): Promise<Facts> {
+async function factsIn(archive: ArchiveReader, [data]: Section[]): Promise<Facts & Pick<Restored, 'madeAt'>> {
   if (!data) throw archive.damaged('it has no data record')
-  const { version, root_iri } = archive.parse(await archive.content(data.head), dataRecord)
-  return { version, rootIri: root_iri }
+  const { version, root_iri, made_at } = archive.parse(await archive.content(data.head), dataRecord)
+  return { version, rootIri: root_iri, madeAt: made_at === undefined ? undefined : Date.parse(made_at) }
 }
 
 async function byKey(archive: ArchiveReader, files: Section[]): Promise<Map<string, Section>> {

@@ -24,6 +24,8 @@ export interface Transaction extends Reader {
 export interface WriteOptions {
   /** Lifts the time limits by which a database or a server that hangs is given up: for migrating and restoring. */
   mayTakeLong?: boolean
+  /** The write deletes something. On a full disk SQLite runs it again, with the room that it keeps for that. */
+  freesSpace?: boolean
 }
 
 export interface Store extends Reader {

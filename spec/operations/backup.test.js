@@ -215,7 +215,7 @@ if (DATABASE === 'postgres') {
     const notes = configFile({})
     for (const [path, parts, message] of [
       [file, partsOf(server.settings, failing), /broken off/],
-      [file, partsOf(elsewhere(sqliteSettings())), /no data to back up/],
+      [file, partsOf(elsewhere(sqliteSettings())), /There is no store in/],
       [file, partsOf({ ...server.settings, media_path: undefined }), /media_path is not set/],
       [notes, partsOf(server.settings), /exists, and is not a backup/],
       [dirname(file), partsOf(server.settings), /is a folder/],

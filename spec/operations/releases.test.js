@@ -52,6 +52,7 @@ for (const file of readdirSync(RELEASES)) {
       // A later release may say more.
       for (const [url, answer] of Object.entries(answers)) t.hasStrict(await ask(url), answer, url)
       t.match(await (await app.fetch(new Request(`${root_iri}calendars/Ann/hall.ics`))).text(), 'SUMMARY:Fête')
+      if (source === 'backup') await services.federation.deliveries.retry()
       t.match(await services.federation.deliveries.list(), [{ activity: release.waiting, state: 'waiting' }])
       const ann = answers[`${root_iri}actors/Ann`].json
       const { private_key } = await selectKey(services.store, 'ann')

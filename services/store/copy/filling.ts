@@ -1,21 +1,20 @@
 import { sql } from 'kysely'
 import { Refusal } from '../../refusal.js'
-import { type Facts, readFacts } from '../facts.js'
-import { checkFacts, lockTables, migrateWithin } from '../migrate.js'
-import type { Transaction } from '../store.js'
+import type { Facts } from '../facts.js'
+import { migrateWithin } from '../migrate.js'
+import type { Store, Transaction } from '../store.js'
+import { IS_IN_LINE } from '../transport/tables.js'
 import { anyTables, layoutOf, type Row, type Table } from './layout.js'
+import { dropUnused } from './unused.js'
 
 /** SQLite's limit for one statement. PostgreSQL's is higher. */
 const PARAMETERS = 32_766
 
 /** Leaves the empty tables of the version that `facts` names, and gives them. A store that holds data is refused. */
-export async function startAfresh(transaction: Transaction, facts: Facts): Promise<Table[]> {
-  await lockTables(transaction)
-  const present = await readFacts(transaction)
-  if (present) {
-    // With no data in it, its root does not matter.
-    checkFacts(present, present.rootIri)
-    for (const table of (await layoutOf(present.version)).reverse()) await dropEmpty(transaction, table)
+export async function startAfresh(store: Store, transaction: Transaction, facts: Facts): Promise<Table[]> {
+  const obstacle = await dropUnused(store, transaction, facts.rootIri)
+  if (obstacle) {
+    throw new Refusal('conflict', `The store ${obstacle}: restore into a new storage_root, or an empty database`)
   }
   await migrateWithin(transaction, facts.rootIri, facts.version)
   const tables = await layoutOf(facts.version)
@@ -42,20 +41,12 @@ export async function setLastSeq(transaction: Transaction, { name }: Table, seq:
   await sql`insert into sqlite_sequence values (${name}, cast(${seq} as integer))`.execute(transaction.sql)
 }
 
-async function dropEmpty(transaction: Transaction, { name }: Table): Promise<void> {
-  const refuseData = async (): Promise<void> => {
-    const row = await anyTables(transaction).selectFrom(name).select(sql.lit(1).as('one')).limit(1).executeTakeFirst()
-    if (!row || name === 'facts') return
-    throw new Refusal(
-      'conflict',
-      `The store holds data already (${name}): restore into a new storage_root, or an empty database`,
-    )
-  }
-  await refuseData()
-  if (transaction.dialect === 'postgres') {
-    // A running server may write between the look and the drop.
-    await sql`lock table ${sql.id(name)}`.execute(transaction.sql)
-    await refuseData()
-  }
-  await transaction.sql.schema.dropTable(name).execute()
+/** Marks the deliveries that wait as failed, so that they are sent only on request. Gives how many there are. */
+export async function failWaitingDeliveries({ sql }: Transaction, error: string, expiresAt: number): Promise<number> {
+  const { numUpdatedRows } = await sql
+    .updateTable('deliveries')
+    .set({ state: 'failed', leased_by: null, error, expires_at: expiresAt })
+    .where(IS_IN_LINE)
+    .executeTakeFirstOrThrow()
+  return Number(numUpdatedRows)
 }

@@ -1,6 +1,7 @@
 import { sql } from 'kysely'
 import type { Reader } from '../store.js'
 import { anyTables, type Row, type Table } from './layout.js'
+import { INSTANCE_HANDLE } from './unused.js'
 
 /** All rows in the order of their keys, with few in memory at once. */
 export async function* rowsOf(reader: Reader, { name, columns, key }: Table): AsyncGenerator<Row> {
@@ -56,4 +57,38 @@ export async function usersOfBlob({ sql }: Reader, key: string): Promise<string[
     .where((row) => row('blob', '=', key).or('preview_blob', '=', key))
     .execute()
   return rows.map(({ actor, name }) => `${actor}/${name}`)
+}
+
+/** Whether a row of `actors` is someone's account, and is not deleted. */
+export function isAccount({ handle, deleted_at }: Row): boolean {
+  return handle !== INSTANCE_HANDLE && deleted_at === null
+}
+
+/** The latest time, up to `now`, at which the data shows that something happened. */
+export async function lastActivity(reader: Reader, now: number): Promise<number | undefined> {
+  const columns = [
+    ['actors', 'created_at'],
+    ['tokens', 'created_at'],
+    ['follows', 'created_at'],
+    ['documents', 'deleted_at'],
+    ['uploads', 'stored_at'],
+    ['calendar_syncs', 'synced_at'],
+    ['remote_actors', 'fetched_at'],
+  ] as const
+  const times: number[] = []
+  for (const [table, column] of columns) {
+    const latest = sql<{ time: number | null }>`
+      select max(${sql.id(column)}) as time from ${sql.id(table)} where ${sql.id(column)} <= ${now}`
+    times.push((await latest.execute(reader.sql)).rows[0]?.time ?? 0)
+  }
+  const activity = await reader.sql
+    .selectFrom('collection_items')
+    .innerJoin('documents', 'documents.iri', 'collection_items.item')
+    .select('document')
+    .where('collection', 'like', '%/outbox')
+    .orderBy('seq', 'desc')
+    .limit(1)
+    .executeTakeFirst()
+  const published = Date.parse(activity && JSON.parse(activity.document).published)
+  return Math.max(...times, published <= now ? published : 0) || undefined
 }

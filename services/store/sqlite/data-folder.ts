@@ -1,11 +1,19 @@
 import { accessSync, chmodSync, constants, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import { fileRefusal } from '../../file-refusal.js'
 
 const STICKY = 0o1000
 
-export function databaseFile(folder: string): string {
+function databaseFile(folder: string): string {
   return join(folder, 'turnout.db')
+}
+
+export function hasDatabase(folder: string): boolean {
+  try {
+    return statSync(databaseFile(folder), { throwIfNoEntry: false }) !== undefined
+  } catch (error) {
+    throw fileRefusal(error, `Cannot read the database in ${resolve(folder)} (storage_root)`)
+  }
 }
 
 /**
@@ -18,15 +26,20 @@ export function prepareDataFolder(folder: string): string {
     mkdirSync(folder, { recursive: true, mode: 0o700 })
     accessSync(folder, constants.W_OK)
     if (readdirSync(folder).every((name) => /^(turnout\.db.*|media)$/.test(name))) closeToOthers(folder)
-    // Closing any descriptor of the file would drop the locks that SQLite holds on it in this process.
-    if (!statSync(file, { throwIfNoEntry: false })) writeFileSync(file, '', { flag: 'a', mode: 0o600 })
-    accessSync(file, constants.R_OK | constants.W_OK)
+    prepareFile(file)
     // SQLite gives new journals the mode of the database.
     for (const suffix of ['', '-wal', '-shm']) closeToOthers(file + suffix)
     return file
   } catch (error) {
     throw fileRefusal(error, `Cannot keep the database in ${folder} (storage_root)`)
   }
+}
+
+/** Leaves a file that SQLite can write. Where it cannot, it would open the file for reading, and say nothing. */
+export function prepareFile(file: string): void {
+  // Closing any descriptor of the file would drop the locks that SQLite holds on it in this process.
+  if (!statSync(file, { throwIfNoEntry: false })) writeFileSync(file, '', { flag: 'a', mode: 0o600 })
+  accessSync(file, constants.R_OK | constants.W_OK)
 }
 
 function closeToOthers(path: string): void {

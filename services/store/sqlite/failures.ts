@@ -21,3 +21,9 @@ export function sqliteRefusal(error: unknown): unknown {
 export function isBusy(error: unknown): boolean {
   return error instanceof Sqlite.SqliteError && error.code.startsWith('SQLITE_BUSY')
 }
+
+/** SQLite reports a quota that is used up as a plain I/O error. */
+export function mayLackSpace(error: unknown): boolean {
+  const cause = error instanceof StoreFailure ? error.cause : undefined
+  return cause instanceof Sqlite.SqliteError && /FULL|IOERR/.test(cause.code)
+}

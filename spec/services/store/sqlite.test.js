@@ -34,10 +34,10 @@ t.test('while another process writes, the store opens and reads, and its writes 
 t.test('data from a newer release keeps every byte', async (t) => {
   const { folder, file } = await usedFolder()
   new Sqlite(file).exec("update facts set value = '99' where name = 'version'; pragma journal_mode = delete").close()
-  const before = readFileSync(file)
+  const [before, files] = [readFileSync(file), readdirSync(folder)]
   await t.rejects(open(folder), { name: 'Refusal', message: /format 99/ })
   t.ok(readFileSync(file).equals(before))
-  t.same(readdirSync(folder), ['turnout.db'])
+  t.strictSame(readdirSync(folder), files)
 })
 
 t.test('what cannot be the database is refused in one line, and left as it is', async (t) => {

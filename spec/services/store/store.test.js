@@ -115,7 +115,9 @@ t.test('a snapshot sees nothing of later writes, and does not hold them up', asy
 
 t.test('data made under another root is refused', async (t) => {
   const settings = await databaseSettings()
-  await (await openStore({ ...settings, root_iri: 'https://a.example/' })).close()
+  const store = await openStore({ ...settings, root_iri: 'https://a.example/' })
+  await store.write(({ sql }) => sql.insertInto('blocks').values({ actor: 'ann', target: 'b.example' }).execute())
+  await store.close()
   await t.rejects(openStore({ ...settings, root_iri: 'https://b.example/' }), /made under https:\/\/a.example\//)
 })
 
