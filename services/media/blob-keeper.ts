@@ -74,7 +74,7 @@ export class BlobKeeper {
     return this.inTurn(async () => {
       for (let keys = await condemnedBlobs(store, BATCH); keys.length > 0; keys = await condemnedBlobs(store, BATCH)) {
         for (const key of keys) await blobs.delete(key)
-        await store.write((transaction) => forgetBlobs(transaction, keys))
+        await store.write((transaction) => forgetBlobs(transaction, keys), { freesSpace: true })
       }
     }, level)
   }

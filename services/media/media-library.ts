@@ -135,7 +135,9 @@ export class MediaLibrary {
   }
 
   async remove(owner: Owner, name: string): Promise<void> {
-    await this.parts.store.write((transaction) => deleteUploads(transaction, owner.name, checkedName(name)))
+    await this.parts.store.write((transaction) => deleteUploads(transaction, owner.name, checkedName(name)), {
+      freesSpace: true,
+    })
     await this.parts.keeper.removeCondemned()
   }
 
