@@ -1,3 +1,4 @@
+import { openServices } from '#bin/wiring/services'
 import { feed, icalendar, query, titles } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'
 import { ask, serveFiles } from '../../support/feed-server.js'
@@ -120,9 +121,9 @@ t.test('If-Match keeps one edit from overwriting another', async (t) => {
 })
 
 t.test('a change by another process shows at once, also through other calendars', async (t) => {
-  const second = await startServer(t, { ...server.settings, http: { host: '127.0.0.1', port: 0 } }, { clock })
-  const host = (title) =>
-    second.services.events.saved.save('Town', 'inner', { bytes: Buffer.from(icalendar([event(title)])) })
+  const second = await openServices(server.services.config, clock)
+  t.teardown(() => second.close())
+  const host = (title) => second.events.saved.save('Town', 'inner', { bytes: Buffer.from(icalendar([event(title)])) })
   await put('middle', query([at('inner.ics').replace('http:', 'webcal:')]))
   await put('top', query([at('middle')]))
   for (const title of ['One', 'Two']) {
