@@ -9,6 +9,7 @@ import { addQueueCommands } from './commands/queue.js'
 import { addRelationsCommands } from './commands/relations.js'
 import { addServeCommands } from './commands/serve.js'
 import { addTokenCommands } from './commands/token.js'
+import { printNotice } from './output.js'
 import { VERSION } from './version.js'
 
 export function createProgram(): Command {
@@ -17,7 +18,7 @@ export function createProgram(): Command {
     .version(VERSION)
     .option('-c, --config <file>', 'the configuration file (default: conf.json, if there is one)')
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ outputError: (text, write) => write(oneLine(text.replace(/^error: /, ''))) })
+    .configureOutput({ outputError: (text) => printNotice(`turnout: ${text.replace(/^error: /, '')}`) })
   addServeCommands(program)
   addActorCommands(program)
   addTokenCommands(program)
@@ -40,11 +41,7 @@ export async function runCommand(args: readonly string[]): Promise<void> {
     await createProgram().parseAsync(args, { from: 'user' })
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
-    process.stderr.write(oneLine(error.message))
+    printNotice(`turnout: ${error.message}`)
     process.exitCode = 1
   }
-}
-
-function oneLine(message: string): string {
-  return `turnout: ${message.replace(/\p{Cc}+/gu, ' ').trim()}\n`
 }

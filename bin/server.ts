@@ -3,6 +3,7 @@ import { Scrape } from '../resources/operations/scrape.js'
 import type { Clock } from '../services/clock.js'
 import type { Config } from '../services/config/config.js'
 import type { Metrics } from '../services/metrics.js'
+import { openFileLimit } from '../services/open-files.js'
 import { Refusal } from '../services/refusal.js'
 import { unimportedActorWarnings } from '../services/taps/unimported.js'
 import { httpsOptions, listen } from './listeners.js'
@@ -55,8 +56,11 @@ export async function runServer(
       services.logger.warn(warning)
     const metrics = config.metrics && new (await import('../services/metrics.js')).Metrics(services.store)
     const app = createApplication(services, observers(log, metrics), routes)
-    if (config.https) listeners.push(await listen(app, 'https', await httpsOptions(config.https)))
-    if (config.http) listeners.push(await listen(app, 'http', config.http))
+    // The other half is for the database, uploads and outgoing requests.
+    const maxConnections = openFileLimit() / 2 / (config.http && config.https ? 2 : 1)
+    if (config.https)
+      listeners.push(await listen(app, 'https', { ...(await httpsOptions(config.https)), maxConnections }))
+    if (config.http) listeners.push(await listen(app, 'http', { ...config.http, maxConnections }))
     if (config.metrics && metrics) {
       scraped = await listen(new Application().route('/metrics', Scrape, metrics), 'metrics', config.metrics)
     }

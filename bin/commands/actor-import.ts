@@ -1,5 +1,6 @@
 import { join } from 'node:path'
 import type { Command } from 'commander'
+import { print, printNotice } from '../output.js'
 import { withServices } from './context.js'
 
 /** Adds `import` to the `actor` group. */
@@ -16,10 +17,10 @@ export function addActorImportCommand(actor: Command): void {
           const { actor, history } = await importActor({ config, clock, iris, actors }, folder)
           const { objects, activities, followers, following, unread } = history
           const counts = Object.entries({ objects, activities, followers, following })
-          console.log(`Imported ${actor.iri}, with its key ${actor.keyId}`)
-          console.log(counts.map(([name, { length }]) => `${name}: ${length}`).join(', '))
-          for (const { path, problem } of unread) console.log(`Not read: ${join(folder, path)}: ${problem}`)
-          console.error(`Tokens are not carried over: make one with \`turnout token add ${actor.name} NAME\``)
+          print(`Imported ${actor.iri}, with its key ${actor.keyId}`)
+          print(counts.map(([name, { length }]) => `${name}: ${length}`).join(', '))
+          for (const { path, problem } of unread) print(`Not read: ${join(folder, path)}: ${problem}`)
+          printNotice(`Tokens are not carried over: make one with \`turnout token add ${actor.name} NAME\``)
         },
         { mayCreate: true },
       ),

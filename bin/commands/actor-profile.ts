@@ -8,7 +8,9 @@ import { readDocument } from '../../services/federation/vocabulary/read-document
 import { toTurtle } from '../../services/federation/vocabulary/turtle.js'
 import { fileRefusal } from '../../services/file-refusal.js'
 import { Refusal, refusalIn } from '../../services/refusal.js'
+import { escapeControls } from '../../services/text/control-characters.js'
 import { decodeText } from '../../services/text/decode.js'
+import { print, printJson } from '../output.js'
 import type { Services } from '../wiring/services.js'
 import { withAttachments } from './attachments.js'
 
@@ -28,7 +30,7 @@ export async function createActor(services: Services, name: string, options: Act
   const actor = await withProperties(services, name, options, (profile) =>
     actors.create({ name, profile, inboxPolicy: options.inbox }),
   )
-  console.log(`Created ${actor.name}@${iris.host} at ${actor.iri}\n${describePolicy(actor.name, actor.inboxPolicy)}`)
+  print(`Created ${actor.name}@${iris.host} at ${actor.iri}\n${describePolicy(actor.name, actor.inboxPolicy)}`)
 }
 
 export async function showActor(
@@ -37,7 +39,8 @@ export async function showActor(
   { turtle }: { turtle?: boolean },
 ): Promise<void> {
   const profile = federation.profiles.document(await federation.actors.named(name))
-  console.log(turtle ? (await toTurtle(profile)).trimEnd() : JSON.stringify(withContext(profile), null, 2))
+  if (turtle) print(escapeControls((await toTurtle(profile)).trimEnd()))
+  else printJson(withContext(profile))
 }
 
 export async function editActor(services: Services, name: string, options: ActorOptions): Promise<void> {
@@ -50,8 +53,8 @@ export async function editActor(services: Services, name: string, options: Actor
     whole ? profiles.replace(actor, { ...whole, ...properties }) : profiles.edit(actor, properties),
   )
   if (options.inbox) await profiles.setInboxPolicy(actor, options.inbox)
-  console.log(`Updated ${actor.iri}`)
-  if (options.inbox) console.log(describePolicy(actor.name, options.inbox))
+  print(`Updated ${actor.iri}`)
+  if (options.inbox) print(describePolicy(actor.name, options.inbox))
 }
 
 function describePolicy(name: string, policy: InboxPolicy): string {

@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander'
 import { ACTOR_TYPES } from '../../services/federation/vocabulary/activity-types.js'
+import { print, printList } from '../output.js'
 import { addActorImportCommand } from './actor-import.js'
 import type { ActorOptions } from './actor-profile.js'
 import { withServices } from './context.js'
-import { printList } from './listing.js'
 
 export function addActorCommands(program: Command): void {
   const group = program.command('actor').description('create, change and delete the accounts of this server')
@@ -55,7 +55,7 @@ export function addActorCommands(program: Command): void {
       withServices(command, async ({ federation: { actors, profiles } }) => {
         const actor = await actors.named(name)
         await profiles.delete(actor)
-        console.log(`Deleted ${actor.iri}`)
+        print(`Deleted ${actor.iri}`)
       }),
     )
   addActorImportCommand(group)

@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import type { BackupParts, Copied } from '../../services/backup/parts.js'
 import type { Restored } from '../../services/backup/restore.js'
 import { Refusal } from '../../services/refusal.js'
+import { print } from '../output.js'
 import { configOf } from './context.js'
 import { Progress } from './progress.js'
 
@@ -22,7 +23,7 @@ export function addBackupCommands(program: Command): void {
       if (file === '-') throw new Refusal('invalid', 'A backup cannot go to standard output: name a file')
       const { backUp } = await import('../../services/backup/back-up.js')
       const { flawed, ...copied } = await withParts(command, (parts) => backUp(file, parts))
-      console.log(`Wrote ${file}: ${summary(copied)}`)
+      print(`Wrote ${file}: ${summary(copied)}`)
       if (flawed.length === 0) return
       const more = flawed.length > NAMED_AT_MOST ? ` and ${flawed.length - NAMED_AT_MOST} more` : ''
       throw new Refusal(
@@ -47,7 +48,7 @@ export function addBackupCommands(program: Command): void {
           restored.held > 0 && describeHeld(restored.held),
         ]
       })
-      console.log(lines.filter(Boolean).join('\n'))
+      print(lines.filter(Boolean).join('\n'))
     })
 }
 

@@ -1,8 +1,8 @@
 import { pathToFileURL } from 'node:url'
 import type { Command } from 'commander'
+import { print, printList, printNotice, printWarning } from '../output.js'
 import type { Services } from '../wiring/services.js'
 import { withServices } from './context.js'
-import { printList } from './listing.js'
 
 interface SyncOptions {
   dryRun?: boolean
@@ -60,11 +60,10 @@ async function calendarNamed(
 }
 
 async function sync(services: Services, actor: string, name: string, options: SyncOptions): Promise<void> {
-  const { printable } = await import('../../services/events/writers/wording.js')
   const calendar = await calendarNamed(services, actor, name)
   const { publisher } = services.events
   const { activities, warnings } = await (options.dryRun ? publisher.preview(calendar) : publisher.sync(calendar))
-  for (const warning of warnings) console.error(printable(warning))
+  for (const warning of warnings) printNotice(warning)
   printList(activities, {}, 'Nothing to send')
 }
 
@@ -76,11 +75,11 @@ async function save(services: Services, actor: string, name: string, file: strin
   const document = await readLocalFile(pathToFileURL(file), config)
   const saved = await events.saved.save(calendar.owner, calendar.name, document)
   const address = events.saved.address(saved)
-  console.log(`Page       ${address}`)
-  console.log(`Subscribe  ${address.replace(/^https?:/, 'webcal:')}.ics`)
-  console.log(`iCalendar  ${address}.ics`)
-  console.log(`RSS        ${address}.rss`)
-  console.log(`JSON       ${address}.json`)
+  print(`Page       ${address}`)
+  print(`Subscribe  ${address.replace(/^https?:/, 'webcal:')}.ics`)
+  print(`iCalendar  ${address}.ics`)
+  print(`RSS        ${address}.rss`)
+  print(`JSON       ${address}.json`)
   const { query } = await events.saved.definition(saved)
-  for (const warning of barredSources(query, config)) console.error(`turnout: warning: ${warning}`)
+  for (const warning of barredSources(query, config)) printWarning(warning)
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import type { LoadedConfig } from '../../services/config/load.js'
+import { printNotice } from '../output.js'
 import { preload } from '../preload.js'
 import type { Services } from '../wiring/services.js'
 
@@ -27,7 +28,7 @@ export async function withServices(
   const { config } = await configOf(command)
   preload('./wiring/services.js')
   const { openServices } = await import('../wiring/services.js')
-  const services = await openServices(config, undefined, { mustExist: !mayCreate, announce: console.error })
+  const services = await openServices(config, undefined, { mustExist: !mayCreate, announce: printNotice })
   try {
     await work(services)
   } finally {

@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander'
 import { countedChunks } from '../../services/counted-chunks.js'
 import type { TypedNote } from '../../services/federation/outbox/composer.js'
 import { Refusal } from '../../services/refusal.js'
+import { print, printNotice } from '../output.js'
 import type { Services } from '../wiring/services.js'
 import { withServices } from './context.js'
 
@@ -47,9 +48,8 @@ async function post(services: Services, name: string, typed: string, options: Po
   const { object } = await withAttachments(services, actor, files, (attachment) =>
     outbox.publish(actor, { ...note, attachment }),
   )
-  for (const handle of unknown)
-    console.error(`turnout: ${handle} cannot be found, so it stays text and is not notified`)
-  console.log(object)
+  for (const handle of unknown) printNotice(`turnout: ${handle} cannot be found, so it stays text and is not notified`)
+  print(object)
 }
 
 async function standardInput(limit: number): Promise<string> {

@@ -1,3 +1,5 @@
+import { printableLine } from '../../services/text/control-characters.js'
+
 const MiB = 2 ** 20
 const SHOWN_FROM = 8 * MiB
 const WIDTH = 24
@@ -33,7 +35,7 @@ export class Progress {
     if (Math.floor(share * 100) === this.percent) return
     this.percent = Math.floor(share * 100)
     const bar = '#'.repeat(share * WIDTH).padEnd(WIDTH, '-')
-    const line = `[${bar}] ${this.percent}% of ${Math.round(this.totalBytes / MiB)} MiB ${this.label}`
+    const line = `[${bar}] ${this.percent}% of ${Math.round(this.totalBytes / MiB)} MiB ${printableLine(this.label)}`
     // A line that wraps could not be drawn over.
     process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`)
   }

@@ -2,6 +2,8 @@ import { pathToFileURL } from 'node:url'
 import { type Command, Option } from 'commander'
 import type { Result } from '../../services/events/result.js'
 import type { FormatName } from '../../services/events/writers/formats.js'
+import { escapeControls, printableText } from '../../services/text/control-characters.js'
+import { printWarning } from '../output.js'
 import { preload } from '../preload.js'
 import { configOf } from './context.js'
 
@@ -45,21 +47,25 @@ async function runQuery(command: Command, place: string, asked: FormatName | und
     })
     const own = query.format === 'html' ? undefined : query.format
     const format = asked ?? (process.stdout.isTTY ? 'agenda' : (own ?? 'rss'))
-    process.stdout.write(await FORMATS[format].write(result, { template: query.template }))
-    if (format !== 'debug') await warn(result)
+    process.stdout.write(safeToShow(await FORMATS[format].write(result, { template: query.template }), format))
+    if (format !== 'debug') warn(result)
   } finally {
     await close()
   }
+}
+
+/** A file gets the bytes that a subscriber would. */
+function safeToShow(output: Buffer, format: FormatName): Buffer | string {
+  if (format === 'json') return escapeControls(output.toString())
+  return process.stdout.isTTY ? printableText(output.toString()) : output
 }
 
 function showProgress(read: number, total: number): void {
   process.stderr.write(`${CLEAR_LINE}Reading sources: ${read} of ${total}`)
 }
 
-async function warn({ sources }: Result): Promise<void> {
-  const { printable } = await import('../../services/events/writers/wording.js')
+function warn({ sources }: Result): void {
   for (const { title, error, warnings } of sources) {
-    for (const text of error ? [error, ...warnings] : warnings)
-      console.error(printable(`turnout: warning: ${title}: ${text}`))
+    for (const text of error ? [error, ...warnings] : warnings) printWarning(`${title}: ${text}`)
   }
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
+import { printList } from '../output.js'
 import { withServices } from './context.js'
-import { printList } from './listing.js'
 
 export function addQueueCommands(program: Command): void {
   program

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
+import { print, printList } from '../output.js'
 import { withServices } from './context.js'
-import { printList } from './listing.js'
 
 const HANDLE = 'name@host, or an IRI'
 const BLOCKABLE = 'name@host, an IRI, or a domain, which covers its subdomains'
@@ -27,7 +27,7 @@ export function addRelationsCommands(program: Command): void {
       .argument('<handle>', takes)
       .action((actor: string, handle: string, _options, command: Command) =>
         withServices(command, async ({ federation: { actors, relations } }) => {
-          console.log(`${done} ${await relations[verb](await actors.named(actor), handle)}`)
+          print(`${done} ${await relations[verb](await actors.named(actor), handle)}`)
         }),
       )
   }
@@ -41,8 +41,8 @@ export function addRelationsCommands(program: Command): void {
     .action((name: string, { accept = [], reject = [], json }: RequestsOptions, command: Command) =>
       withServices(command, async ({ federation: { actors, relations } }) => {
         const actor = await actors.named(name)
-        for (const handle of accept) console.log(`Accepted ${await relations.answer(actor, 'Accept', handle)}`)
-        for (const handle of reject) console.log(`Rejected ${await relations.answer(actor, 'Reject', handle)}`)
+        for (const handle of accept) print(`Accepted ${await relations.answer(actor, 'Accept', handle)}`)
+        for (const handle of reject) print(`Rejected ${await relations.answer(actor, 'Reject', handle)}`)
         if (accept.length + reject.length > 0) return
         printList(await relations.requests(actor), { json }, `Nobody waits for ${actor.name}'s approval`)
       }),

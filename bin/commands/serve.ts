@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { print } from '../output.js'
 import { preload } from '../preload.js'
 import { configFileOf, configOf } from './context.js'
 
@@ -26,7 +27,7 @@ async function initConf(command: Command): Promise<void> {
   const { writeDefaultConfig } = await import('../../services/config/default-file.js')
   const file = configFileOf(command) ?? DEFAULT_CONFIG_FILE
   await writeDefaultConfig(file)
-  console.log(`Wrote ${file}`)
+  print(`Wrote ${file}`)
 }
 
 async function serve(command: Command): Promise<void> {
@@ -45,12 +46,10 @@ async function serve(command: Command): Promise<void> {
     const { welcome } = await import('../welcome.js')
     const greeting = file ? undefined : await welcome(server.services)
     const elsewhere = server.addresses.filter((address) => address !== server.url)
-    console.log(
-      `Turnout is serving ${server.url}${elsewhere.length ? ` (listening on ${elsewhere.join(' and ')})` : ''}`,
-    )
-    if (server.metrics) console.log(`Its metrics are at ${server.metrics}`)
-    if (server.notice) console.log(server.notice)
-    if (greeting) console.log(greeting)
+    print(`Turnout is serving ${server.url}${elsewhere.length ? ` (listening on ${elsewhere.join(' and ')})` : ''}`)
+    if (server.metrics) print(`Its metrics are at ${server.metrics}`)
+    if (server.notice) print(server.notice)
+    if (greeting) print(greeting)
     await stopped
   } finally {
     exitAfter(GRACE + CLOSING, () => {

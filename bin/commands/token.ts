@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
+import { print, printList } from '../output.js'
 import { withServices } from './context.js'
-import { printList } from './listing.js'
 
 export function addTokenCommands(program: Command): void {
   const token = program.command('token').description("manage the bearer tokens of an actor's clients")
@@ -9,7 +9,7 @@ export function addTokenCommands(program: Command): void {
     .description('make a token and print it; it cannot be shown again')
     .action((actor: string, name: string, _options, command: Command) =>
       withServices(command, async ({ federation: { actors, tokens } }) => {
-        console.log(await tokens.add(await actors.named(actor), name))
+        print(await tokens.add(await actors.named(actor), name))
       }),
     )
   token
@@ -28,7 +28,7 @@ export function addTokenCommands(program: Command): void {
     .action((actor: string, name: string, _options, command: Command) =>
       withServices(command, async ({ federation: { actors, tokens } }) => {
         await tokens.revoke(await actors.named(actor), name)
-        console.log(`Revoked ${name}`)
+        print(`Revoked ${name}`)
       }),
     )
 }

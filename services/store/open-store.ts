@@ -10,7 +10,7 @@ export type DatabaseSettings = Pick<Config, 'storage_root' | 'database_url'>
 export interface ConnectOptions {
   /** Refuses where there is no store, and creates nothing. */
   mustExist?: boolean
-  /** Refuses a SQLite file that another server uses, and keeps other servers off it until the store is closed. */
+  /** Refuses a store on which a server's locks would not hold: another server's SQLite file, or a transaction pooler. */
   isServer?: boolean
 }
 
@@ -42,7 +42,7 @@ export async function openStore(
 /** The configured database as it is: it may have no tables, or those of another release. */
 export async function connect(settings: DatabaseSettings, options: ConnectOptions = {}): Promise<Store> {
   const store = settings.database_url
-    ? await (await import('./postgres/postgres-store.js')).PostgresStore.open(settings.database_url)
+    ? await (await import('./postgres/postgres-store.js')).PostgresStore.open(settings.database_url, options)
     : await connectSqlite(settings, options)
   try {
     if (options.mustExist && !(await readFacts(store))) throw noStore(settings)

@@ -3,7 +3,8 @@ import { dirname, join } from 'node:path'
 import { isThorough } from './thorough.js'
 
 /** These try the process, and not its store. */
-const SQLITE_ONLY = /\b(containers|control-characters|decoding-memory|erasing|full-disk|kills|limits|media-tools|nginx|open-files|running)\.test\.js$/
+const SQLITE_ONLY =
+  /\b(containers|control-characters|decoding-memory|erasing|full-disk|kills|limits|media-tools|nginx|open-files|running)\.test\.js$/
 /** These send no statement that the others do not, so they run on PostgreSQL only with THOROUGH=1, as in .ci/run. */
 const REPEATING =
   /\b(between-servers|discovery|event-query|media-library|pages|real-files|remote|sources|visibility)\.test\.js$/

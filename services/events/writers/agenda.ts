@@ -1,11 +1,12 @@
 import { Pacer } from '../../pacer.js'
+import { printableLine } from '../../text/control-characters.js'
 import { append } from '../groups.js'
 import type { MergedEvent, Result } from '../result.js'
 import { requireZone } from '../time/named-zones.js'
 import { DAY, startOfDay, toWall, type Zone } from '../time/zone.js'
 import { partsOf, rfc822, shortTime } from './dates.js'
 import { writeEach } from './output.js'
-import { markedTitle, printable } from './wording.js'
+import { markedTitle } from './wording.js'
 
 const TIME_WIDTH = '09:00-10:00  '.length
 const UNDATED = Number.MAX_VALUE
@@ -13,7 +14,7 @@ const UNDATED = Number.MAX_VALUE
 /** Text for a terminal: each day, and below it the events that start on it. */
 export async function writeAgenda({ channel, events, timeZone }: Result): Promise<Buffer> {
   const zone = requireZone(timeZone)
-  const head = `${printable(channel.title)} (times in ${printable(timeZone)})\n`
+  const head = `${printableLine(channel.title)} (times in ${printableLine(timeZone)})\n`
   const lines = linesOf(await byDay(events, zone), zone)
   return writeEach(head, lines, (line) => line, events.length === 0 ? '\nNo events.\n' : '')
 }
@@ -41,9 +42,9 @@ function* linesOf(days: Map<number, MergedEvent[]>, zone: Zone): Generator<strin
 
 function entry(event: MergedEvent, day: number, zone: Zone): string {
   const { time, until } = timesOf(event, day, zone)
-  let lines = `  ${time.padEnd(TIME_WIDTH)}${printable(markedTitle(event) ?? '(no title)')}\n`
+  let lines = `  ${time.padEnd(TIME_WIDTH)}${printableLine(markedTitle(event) ?? '(no title)')}\n`
   for (const detail of [until, event.location?.name ?? event.location?.href, event.eventLink ?? event.link]) {
-    if (detail) lines += `  ${' '.repeat(TIME_WIDTH)}${printable(detail)}\n`
+    if (detail) lines += `  ${' '.repeat(TIME_WIDTH)}${printableLine(detail)}\n`
   }
   return lines
 }

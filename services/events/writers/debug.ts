@@ -1,6 +1,6 @@
+import { printableLine } from '../../text/control-characters.js'
 import type { Result, SourceReport } from '../result.js'
 import { writeEach } from './output.js'
-import { printable } from './wording.js'
 
 export function writeDebug({ sources }: Result): Promise<Buffer> {
   return writeEach('', sources, report)
@@ -12,5 +12,5 @@ function report({ title, state, events, warnings, error }: SourceReport): string
     ...(error ? [`  error: ${error}`] : []),
     ...warnings.map((warning) => `  warning: ${warning}`),
   ]
-  return `${lines.map(printable).join('\n')}\n`
+  return `${lines.map(printableLine).join('\n')}\n`
 }

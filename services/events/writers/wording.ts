@@ -14,8 +14,3 @@ export function channelDescription({ channel, sources }: Result): string | undef
   const notice = `Events may be missing. Could not be read: ${failed.join(', ')}.`
   return channel.description ? `${channel.description}\n\n${notice}` : notice
 }
-
-/** One line that cannot steer a terminal: no control characters, and none that reorder the text around them. */
-export function printable(text: string): string {
-  return text.replace(/[\t-\r\u0085\u2028\u2029]+/g, ' ').replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd')
-}

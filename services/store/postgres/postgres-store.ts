@@ -6,6 +6,7 @@ import type { Schema } from '../schema.js'
 import type { Reader, Store, Transaction, WriteOptions } from '../store.js'
 import { postgresQueries } from './dialect.js'
 import { isCollision } from './failures.js'
+import { refuseTransactionPooler } from './pooler.js'
 import { Queues } from './queues.js'
 import { createPool, Session } from './session.js'
 import { SharedLocks } from './shared-locks.js'
@@ -23,9 +24,10 @@ export class PostgresStore implements Store {
   private readonly running = new Set<Promise<unknown>>()
   private closed: Promise<void> | undefined
 
-  static async open(url: string): Promise<Store> {
+  static async open(url: string, { isServer }: { isServer?: boolean } = {}): Promise<Store> {
     const store = new PostgresStore(url)
     try {
+      if (isServer) await refuseTransactionPooler(store.pools.reads)
       const { rows } = await sql<{ server_encoding: string }>`show server_encoding`.execute(store.sql)
       const encoding = rows[0]?.server_encoding
       if (encoding === 'UTF8') return store
