@@ -1,4 +1,4 @@
-import type { JSONWebKeySet, JWTPayload, JWTVerifyGetKey } from 'jose'
+import type { JSONWebKeySet, JWTPayload, JWTVerifyGetKey, JWTVerifyOptions } from 'jose'
 import { HttpError } from './http-error.js'
 import type { ResourceRequest } from './request/request.js'
 
@@ -13,7 +13,7 @@ export interface BearerJwtOptions {
 const CLOCK_TOLERANCE = 30
 
 /** jose's codes for a token that is at fault. Any other failure is in getting the keys. */
-const BAD_TOKEN = /^ERR_(?:JWT_|JWS_|JOSE_ALG_|JOSE_NOT_SUPPORTED|JWKS_NO_MATCHING_KEY|JWKS_MULTIPLE_MATCHING_KEYS)/
+const BAD_TOKEN = /^ERR_(?:JWT_|JWS_|JOSE_ALG_|JOSE_NOT_SUPPORTED|JWKS_NO_MATCHING_KEY)/
 
 /**
  * Makes a check for `isAuthorized`. It gives the claims of the request's bearer token, or `undefined` if there is
@@ -32,7 +32,7 @@ export function bearerJwt({
   return async (request) => {
     const token = /^Bearer +([\w-]+\.[\w-]+\.[\w-]+)$/i.exec(request.header('authorization') ?? '')?.[1]
     if (!token) return undefined
-    const { createLocalJWKSet, createRemoteJWKSet, errors, jwtVerify } = await import('jose')
+    const { createLocalJWKSet, createRemoteJWKSet, errors } = await import('jose')
     keys ??=
       typeof source === 'function'
         ? source
@@ -41,10 +41,25 @@ export function bearerJwt({
           : createLocalJWKSet(source)
     try {
       const checks = { issuer, audience, requiredClaims: ['exp'], clockTolerance: CLOCK_TOLERANCE }
-      return (await jwtVerify(token, keys, checks)).payload
+      return await verify(token, keys, checks)
     } catch (error) {
       if (error instanceof errors.JOSEError && BAD_TOKEN.test(error.code)) return undefined
       throw new HttpError(503, `The keys of ${issuer} cannot be had now, so the token cannot be checked`)
     }
+  }
+}
+
+/** A token need not name its key (RFC 7515 section 4.1.4). Where several could have signed it, each is tried. */
+async function verify(token: string, keys: JWTVerifyGetKey, checks: JWTVerifyOptions): Promise<JWTPayload | undefined> {
+  const { errors, jwtVerify } = await import('jose')
+  try {
+    return (await jwtVerify(token, keys, checks)).payload
+  } catch (error) {
+    if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error
+    for await (const key of error) {
+      const verified = await jwtVerify(token, key, checks).catch(() => undefined)
+      if (verified) return verified.payload
+    }
+    return undefined
   }
 }

@@ -271,5 +271,9 @@ t.test('bearerJwt', async (t) => {
     'a shared secret': await new SignJWT(good).setProtectedHeader({ alg: 'HS256' }).sign(Buffer.alloc(32)),
   }
   for (const [what, token] of Object.entries(refused)) t.equal(await check(keySet, token), undefined, what)
+  const both = { keys: [await exportJWK(theirs.publicKey), ...keySet.keys] }
+  t.strictSame((await check(both, await sign()))?.sub, 'club', 'with no kid, each key is tried')
+  for (const token of [refused.expired, await sign({}, await generateKeyPair('ES256'))])
+    t.equal(await check(both, token), undefined)
   await t.rejects(check(`${url}down`, await sign()), { status: 503 })
 })
