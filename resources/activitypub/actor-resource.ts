@@ -1,4 +1,4 @@
-import type { Cors } from '../../lib/index.js'
+import type { Cors, ResourceInit } from '../../lib/index.js'
 import type { Actors, LocalActor } from '../../services/federation/actors/actors.js'
 import { ServerResource } from '../server-resource.js'
 import type { Logins } from './logins.js'
@@ -17,6 +17,12 @@ export class ActorResource<
   protected login: LocalActor | undefined
   /** The actor that the path names, even if it was deleted. */
   protected named: LocalActor | undefined
+
+  /** Names ignore case. With one spelling in `params`, all of an actor's addresses have the same `lockKey`. */
+  constructor(init: ResourceInit<Params, Context>) {
+    super(init)
+    this.params.name = this.params.name.replace(/[A-Z]/g, (letter) => letter.toLowerCase())
+  }
 
   /** The actor that the path names, once the resource is known to exist. */
   protected get actor(): LocalActor {
@@ -41,7 +47,7 @@ export class ActorResource<
 
   override forbidden(): boolean | Promise<boolean> {
     if (this.request.method === 'OPTIONS' || !this.isOwnersOnly()) return false
-    return this.login?.name.toLowerCase() !== this.params.name.toLowerCase()
+    return this.login?.name.toLowerCase() !== this.params.name
   }
 
   override async resourceExists(): Promise<boolean> {
