@@ -24,9 +24,10 @@ export function addPostCommands(program: Command): void {
     .option('--summary <text>', 'a content warning')
     .option('--reply-to <iri>', 'the post that this answers; its author is mentioned')
     .addOption(
-      new Option('--visibility <level>', 'who may read it')
-        .choices(['public', 'unlisted', 'followers', 'direct'])
-        .default('public'),
+      new Option(
+        '--visibility <level>',
+        'who may read it (default: public, or for a reply that of its parent)',
+      ).choices(['public', 'unlisted', 'followers', 'direct']),
     )
     .action((actor: string, text: string, options: PostOptions, command: Command) =>
       withServices(command, (services) => post(services, actor, text, options)),

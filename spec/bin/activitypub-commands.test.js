@@ -72,6 +72,34 @@ t.test('a token works until it is revoked', async (t) => {
   t.equal((await client.request(ann.inbox)).status, 401)
 })
 
+t.test('a reply is no more public than its parent, unless it is asked to be', async (t) => {
+  const reply = async (parent, ...flags) => {
+    const { to, cc } = await get(await run('post', 'ann', 'Yes', '--reply-to', parent.id, ...flags))
+    return [to, cc]
+  }
+  const authors = [
+    [cy.id, cy.followers, (addressing) => cy.note(addressing)],
+    [
+      bob.id,
+      bob.document.followers,
+      (addressing, name) => peer.publish({ id: peer.url + name, type: 'Note', attributedTo: bob.id, ...addressing }),
+    ],
+  ]
+  for (const [author, followers, post] of authors) {
+    for (const [name, addressing, expected] of [
+      ['public', { to: PUBLIC }, [[PUBLIC], [ann.followers, author]]],
+      ['unlisted', { to: followers, cc: PUBLIC }, [[ann.followers], [PUBLIC, author]]],
+      ['followers', { to: followers, cc: ann.id }, [[ann.followers], [author]]],
+      ['direct', { to: ann.id }, [[author], undefined]],
+    ]) {
+      t.strictSame(await reply(await post(addressing, name)), expected, name)
+    }
+  }
+  const own = await ann.note({ to: cy.id, bcc: bob.id })
+  t.strictSame(await reply(own), [[cy.id], undefined])
+  t.strictSame(await reply(own, '--visibility', 'public'), [[PUBLIC], [ann.followers]])
+})
+
 t.test('a post makes links, tags and its audience from plain text', async (t) => {
   const text = `Hi @bob@${peer.host}, @cy & @nobody@${peer.host}!\r\n<b> me@mail.example #1 #Café\r\n\r\n(https://a.example/x_(y)?a=1&b#c).`
   const note = await get(await run('post', 'ann', text, '--summary', 'Q&A <b>'))
@@ -115,6 +143,7 @@ t.test('following, approving and blocking go by handle', async (t) => {
   await run('unfollow', 'ann', cy.id)
   t.same(await ann.items(ann.following), [])
   t.equal(await run('follow', 'ann', handle), `Asked to follow ${bob.id}`)
+  await settled(server)
   t.equal(await run('unfollow', 'ann', handle), `Unfollowed ${bob.id}`)
 
   const picky = await Client.create(server, 'picky', { profile: { manuallyApprovesFollowers: true } })
