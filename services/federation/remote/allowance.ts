@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../../clock.js'
+import { isRecent } from '../elapsed.js'
 
 const MINUTE = 60_000
 
@@ -24,6 +25,6 @@ export class Allowance {
   private current(key: string): { count: number; since: number } {
     const now = this.clock.now()
     const spent = this.spent.get(key)
-    return spent && now - spent.since < MINUTE ? spent : { count: 0, since: now }
+    return spent && isRecent(spent.since, MINUTE, now) ? spent : { count: 0, since: now }
   }
 }

@@ -12,6 +12,7 @@ import {
   saveRemoteActor,
   saveRemoteKey,
 } from '../../store/transport/remote-actors.js'
+import { isRecent } from '../elapsed.js'
 import { publicKeyOf } from '../signatures/public-key.js'
 import type { Signer, Signers } from '../signatures/signer.js'
 import { type AsObject, idOf } from '../vocabulary/document.js'
@@ -130,7 +131,7 @@ export class Peers {
   }
 
   isFresh(fetchedAt: number): boolean {
-    return this.clock.now() - fetchedAt < this.config.cache_delay * 1000
+    return isRecent(fetchedAt, this.config.cache_delay * 1000, this.clock.now())
   }
 
   private saveKey(transaction: Transaction, iri: string, owner: string, key: KeyObject): Promise<void> {

@@ -3,6 +3,7 @@ import type { Clock } from '../../clock.js'
 import type { Config } from '../../config/config.js'
 import { FetchFailure } from '../../net/fetch-failure.js'
 import type { FetchedResponse, Fields, HttpClient } from '../../net/http-client.js'
+import { isRecent } from '../elapsed.js'
 import { cavage } from '../signatures/cavage.js'
 import { rfc9421 } from '../signatures/rfc9421.js'
 import type { Scheme } from '../signatures/scheme.js'
@@ -11,12 +12,14 @@ import { ACTIVITY_STREAMS, hostOf } from '../vocabulary/document.js'
 
 const ACCEPT = `application/activity+json, application/ld+json; profile="${ACTIVITY_STREAMS}"`
 const SIGNATURE_REFUSALS = new Set([400, 401, 403])
+const CHOICE_LIFETIME = 10 * 60_000
 
 type Send = (scheme: Scheme) => Promise<FetchedResponse>
 
 /** Requests to other ActivityPub servers, signed in the way that each host takes. */
 export class SignedClient {
-  private readonly schemes = new LRUCache<string, Scheme>({ max: 10_000 })
+  /** When each host was found to need RFC 9421. */
+  private readonly needsRfc9421 = new LRUCache<string, number>({ max: 10_000 })
 
   constructor(
     private readonly http: Pick<HttpClient, 'request'>,
@@ -25,7 +28,7 @@ export class SignedClient {
   ) {}
 
   get(address: string, signer: Signer): Promise<FetchedResponse> {
-    return this.knock(address, (scheme) =>
+    return this.knock('GET', address, (scheme) =>
       this.request(address, async (url) => {
         if (this.isLocal(url.href)) throw new FetchFailure('url', 'The address is one of our own')
         return { accept: ACCEPT, ...(await scheme.sign({ method: 'GET', url }, signer, this.clock.now())) }
@@ -34,7 +37,7 @@ export class SignedClient {
   }
 
   post(inbox: string, body: Uint8Array, signer: Signer, signal: AbortSignal): Promise<FetchedResponse> {
-    return this.knock(inbox, (scheme) => {
+    return this.knock('POST', inbox, (scheme) => {
       const fields = async (url: URL): Promise<Fields> => ({
         // ActivityPub section 7 asks for JSON-LD with a profile, but Lemmy compares the field with this string.
         'content-type': 'application/activity+json',
@@ -61,17 +64,25 @@ export class SignedClient {
     return URL.parse(iri)?.href.startsWith(this.config.root_iri) ?? false
   }
 
-  /** Cavage goes first: most servers cannot verify RFC 9421, and Pixelfed answers it with 200 and then drops it. */
-  private async knock(address: string, send: Send): Promise<FetchedResponse> {
+  /**
+   * Cavage goes first: most servers cannot verify RFC 9421, and Pixelfed answers it with 200 and then drops it. So a 2xx
+   * does not prove that a signature was checked, and a POST changes scheme only once cavage has been refused twice.
+   */
+  private async knock(method: 'GET' | 'POST', address: string, send: Send): Promise<FetchedResponse> {
     const host = hostOf(address)
-    const usual = this.schemes.get(host) ?? cavage
-    const first = await send(usual)
+    const isChosen = isRecent(this.needsRfc9421.get(host) ?? -Infinity, CHOICE_LIFETIME, this.clock.now())
+    const [usual, other] = isChosen ? [rfc9421, cavage] : [cavage, rfc9421]
+    let first = await send(usual)
+    if (method === 'POST' && !isChosen && SIGNATURE_REFUSALS.has(first.status)) first = await send(usual)
     if (!SIGNATURE_REFUSALS.has(first.status)) return first
-    const other = usual === cavage ? rfc9421 : cavage
     const second = await send(other)
     // A server that does not know a scheme may fail on it in any way, which says nothing about the request.
     if (SIGNATURE_REFUSALS.has(second.status) || second.status >= 500) return first
-    if (second.status < 300) this.schemes.set(host, other)
+    // A public document is given to anyone, and a 403 is as likely a firewall's.
+    if (method === 'POST' && second.status < 300) {
+      if (isChosen) this.needsRfc9421.delete(host)
+      else if (first.status !== 403) this.needsRfc9421.set(host, this.clock.now())
+    }
     return second
   }
 

@@ -14,6 +14,13 @@ export async function selectIdempotencyKey({ sql }: Reader, actor: string, key: 
   return (await query.executeTakeFirst())?.activity
 }
 
+/** Deletes the two oldest that were made before a time. That outpaces new keys, and a wrong clock cannot take all. */
 export async function deleteIdempotencyKeys({ sql }: Transaction, createdBefore: number): Promise<void> {
-  await sql.deleteFrom('idempotency_keys').where('created_at', '<', createdBefore).execute()
+  const expired = sql.selectFrom('idempotency_keys').select(['actor', 'key']).where('created_at', '<', createdBefore)
+  for (const oldest of await expired.orderBy('created_at').limit(2).execute()) {
+    await sql
+      .deleteFrom('idempotency_keys')
+      .where((row) => row.and(oldest))
+      .execute()
+  }
 }

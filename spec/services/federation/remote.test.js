@@ -341,7 +341,7 @@ t.test('a fetch believes only ActivityPub from its origin', async (t) => {
   await t.rejects(strict.peers.fetch(id), { message: /needs https/ })
 })
 
-t.test('a host that refuses cavage gets RFC 9421 from then on', async (t) => {
+t.test('a GET that is refused with cavage is tried with RFC 9421, and teaches nothing', async (t) => {
   const { peers, peer, clock } = await setUp(t)
   const id = `${peer.url}a`
   peer.documents.set('/a', (request, response) =>
@@ -354,9 +354,9 @@ t.test('a host that refuses cavage gets RFC 9421 from then on', async (t) => {
   await peers.fetch(id, { fresh: true })
   t.same(
     peer.requests.map(({ headers }) => 'signature-input' in headers),
-    [false, true, true],
+    [false, true, false, true],
   )
-  t.ok(rfc9421.read(peer.requests[2], new URL(peer.url), clock.now()).isBy(keyPair().publicKey))
+  t.ok(rfc9421.read(peer.requests[1], new URL(peer.url), clock.now()).isBy(keyPair().publicKey))
 })
 
 t.test('a handle is resolved however it is written', async (t) => {
