@@ -55,6 +55,7 @@ export function wireFederation(core: Core): Federation {
     clock,
     logger,
     allowsRepeatedAnnounce: config.allow_multiple_announcements,
+    documentBytes: config.limits.document_bytes,
   })
   const issuer = wireIssuer(config)
   const documents = new Documents(store)
@@ -73,7 +74,7 @@ export function wireFederation(core: Core): Federation {
     remoteReader: new RemoteReader(lookups),
     relations: new Relations(lookups, outbox),
     composer: new Composer(lookups),
-    workers: issuer ? [worker, issuer] : [worker],
+    workers: [worker, outbox.finisher, ...(issuer ? [issuer] : [])],
   }
 }
 

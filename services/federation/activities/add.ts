@@ -9,6 +9,7 @@ export const add: ActivityRules = {
   ...featuredRules((transaction, featured, post) =>
     insertItem(transaction, featured, post.iri, scopesOf(post, post.owner)),
   ),
+  supersedes: ['Remove'],
 
   async undo({ transaction }, { owner, object }) {
     if (object) await deleteItem(transaction, object, [actorPart(owner, 'featured')])

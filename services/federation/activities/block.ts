@@ -2,15 +2,18 @@ import { Refusal } from '../../refusal.js'
 import { deleteBlock, insertBlock } from '../../store/federation/blocks.js'
 import { deleteItem, selectItemsOwnedBy } from '../../store/federation/collections.js'
 import { selectOwners } from '../../store/federation/documents.js'
-import type { Transaction } from '../../store/store.js'
+import { type Pair, selectFollow } from '../../store/federation/follows.js'
+import type { Reader, Transaction } from '../../store/store.js'
 import { requeue } from '../../store/transport/withdrawal.js'
+import type { LocalActor } from '../actors/actors.js'
 import { withdrawDeliveries } from '../delivery/withdrawal.js'
 import { readdressed } from '../documents/audience.js'
 import { objectIri } from '../iris.js'
+import { doOrDefer } from '../outbox/unfinished.js'
 import { blockTarget, targetsCovering } from '../relations/blocks.js'
 import { endFollow, followActivity, followsAround } from '../relations/follows.js'
 import { locateBlocked } from '../relations/locate.js'
-import type { ActivityRules } from './rules.js'
+import type { ActivityRules, Change, Step } from './rules.js'
 import { objectId } from './subjects.js'
 
 export const block: ActivityRules = {
@@ -32,18 +35,14 @@ export const block: ActivityRules = {
     const { transaction, now } = change
     const target = blockTarget(objectId(activity))
     if (target === actor.iri) throw new Refusal('invalid', 'object: an actor cannot block itself')
-    const isBlocked = (iri: string): boolean => iri !== actor.iri && targetsCovering(iri).includes(target)
-    const owed = await withdrawDeliveries(transaction, actor.iri, isBlocked, now)
-    for (const follow of await followsAround(transaction, actor.iri)) {
-      const isOurs = follow.follower === actor.iri
-      if (!isBlocked(isOurs ? follow.followed : follow.follower)) continue
-      await change.publish(actor, { type: isOurs ? 'Undo' : 'Reject', object: followActivity(follow) })
-    }
-    await requeue(transaction, owed)
+    const owed = await withdrawDeliveries(transaction, actor.iri, (iri) => covers(target, actor, iri), now)
     await insertBlock(transaction, actor.iri, target)
-    await unlistReactions(transaction, actor.iri, target)
+    await doOrDefer(change, String(activity.id), await stepsOfBlock(transaction, actor, target))
+    await requeue(transaction, owed)
     return readdressed(activity, {})
   },
+
+  remainingSteps: (reader, actor, { object = '' }) => stepsOfBlock(reader, actor, blockTarget(object)),
 
   async fromServer({ transaction }, { stored: { owner, object } }) {
     if (!object) return
@@ -56,13 +55,44 @@ export const block: ActivityRules = {
   },
 }
 
-/** Takes the likes, shares and replies of whoever is blocked off the actor's posts. */
-async function unlistReactions(transaction: Transaction, actor: string, target: string): Promise<void> {
+function covers(target: string, actor: LocalActor, iri: string): boolean {
+  return iri !== actor.iri && targetsCovering(iri).includes(target)
+}
+
+/** One step for each follow to end, and one for each actor whose reactions are to go. One actor needs at most three. */
+async function stepsOfBlock(reader: Reader, actor: LocalActor, target: string): Promise<Step[]> {
+  const isBlocked = (iri: string): boolean => covers(target, actor, iri)
+  const follows = (await followsAround(reader, actor.iri)).filter(({ follower, followed }) =>
+    [follower, followed].some(isBlocked),
+  )
+  const owners = target.includes('/') ? [target] : (await selectOwners(reader)).filter(isBlocked)
+  return [
+    ...follows.map(
+      (pair): Step =>
+        (change) =>
+          endOpenly(change, actor, pair),
+    ),
+    ...owners.map(
+      (owner): Step =>
+        (change) =>
+          unlistReactions(change.transaction, actor.iri, owner),
+    ),
+  ]
+}
+
+async function endOpenly(change: Change, actor: LocalActor, pair: Pair): Promise<void> {
+  const follow = await selectFollow(change.transaction, pair)
+  if (!follow) return
+  await change.publish(actor, {
+    type: follow.follower === actor.iri ? 'Undo' : 'Reject',
+    object: followActivity(follow),
+  })
+}
+
+/** Takes the likes, shares and replies of a blocked actor off the actor's posts. */
+async function unlistReactions(transaction: Transaction, actor: string, blocked: string): Promise<void> {
   const posts = objectIri(actor, '')
-  for (const owner of target.includes('/') ? [target] : await selectOwners(transaction)) {
-    if (owner === actor || !targetsCovering(owner).includes(target)) continue
-    for (const { collection, item } of await selectItemsOwnedBy(transaction, owner)) {
-      if (collection.startsWith(posts)) await deleteItem(transaction, item, [collection])
-    }
+  for (const { collection, item } of await selectItemsOwnedBy(transaction, blocked)) {
+    if (collection.startsWith(posts)) await deleteItem(transaction, item, [collection])
   }
 }

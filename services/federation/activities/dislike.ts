@@ -6,6 +6,7 @@ import { findAuthor, objectId } from './subjects.js'
 export const dislike: ActivityRules = {
   requires: ['object'],
   isIdempotent: true,
+  supersedes: ['Like'],
   concerns: like.concerns,
 
   async prepare(lookups, actor, activity) {

@@ -10,6 +10,7 @@ import { authorOf, fetchedFor, findAuthor, localAuthor, objectId, reachedPost } 
 export const like: ActivityRules = {
   requires: ['object'],
   isIdempotent: true,
+  supersedes: ['Dislike'],
   concerns: (change, { stored }) => localAuthor(change, stored.object),
 
   /** A post that we do not hold goes on to `fromClient` as a stub, which says whether its server shows it to all. */

@@ -30,6 +30,9 @@ export interface Change {
   publish(actor: LocalActor, activity: AsObject): Promise<unknown>
 }
 
+/** A small part of an activity's effects. */
+export type Step = (change: Change) => Promise<void>
+
 /** An activity on its way in, from another server or from a local actor. */
 export interface Arrival {
   stored: StoredDocument
@@ -50,6 +53,11 @@ export interface ActivityRules {
   prepare?(lookups: Lookups, actor: LocalActor, activity: AsObject): Promise<AsObject>
   /** From a client: makes the change, and gives the activity as it is to be kept and addressed. */
   fromClient?(change: Change, actor: LocalActor, activity: AsObject): Promise<AsObject>
+
+  /** From a client: the types of its earlier activities about the same object that are no longer to be delivered. */
+  supersedes?: string[]
+  /** From a client, after the transaction, if that left it unfinished: the steps that remain. Each may run twice. */
+  remainingSteps?(reader: Reader, actor: LocalActor, activity: StoredDocument): Promise<Step[]>
 
   /**
    * From a server, before the transaction: checks and fetches, and gives the object to keep, if any.

@@ -8,6 +8,7 @@ import {
 } from '../../store/federation/documents.js'
 import { selectFollows } from '../../store/federation/follows.js'
 import type { Reader } from '../../store/store.js'
+import { cancelDeliveries } from '../delivery/cancellation.js'
 import { namedReaders } from '../documents/audience.js'
 import { actorPart, objectPart } from '../iris.js'
 import { assertOrigin, forestall, NEVER_SEEN, notOwner, ownDocument } from '../ownership/owners.js'
@@ -38,6 +39,7 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
     for (const undone of rules.isIdempotent ? await selectActivities(transaction, activity) : [activity]) {
       await updateDocument(transaction, { ...undone, deletedAt: now })
       await deleteItem(transaction, undone.iri, lists)
+      if (iris.isLocal(owner)) await cancelDeliveries(transaction, { activity: undone.iri })
     }
   }
 

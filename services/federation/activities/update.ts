@@ -1,6 +1,7 @@
 import { Refusal } from '../../refusal.js'
 import { deleteItem, insertItem } from '../../store/federation/collections.js'
-import { type StoredDocument, updateDocument } from '../../store/federation/documents.js'
+import { type StoredDocument, selectActivities, updateDocument } from '../../store/federation/documents.js'
+import { replaceMessage } from '../../store/transport/cancellation.js'
 import { patchProfile } from '../actors/profile-document.js'
 import { namedReaders, originalAddressing, scopesOf, union, withoutBlindRecipients } from '../documents/audience.js'
 import { findLocalPost } from '../documents/posts.js'
@@ -8,7 +9,7 @@ import { actorPart, objectPart } from '../iris.js'
 import { claim, ownDocument } from '../ownership/owners.js'
 import { authoredObject, editedByMember } from '../ownership/remote-posts.js'
 import { isActivity } from '../vocabulary/activity-types.js'
-import { type AsObject, idOf, idsOf, objectOf } from '../vocabulary/document.js'
+import { type AsObject, idOf, idsOf, objectOf, withContext } from '../vocabulary/document.js'
 import { inWireForm } from '../vocabulary/wire-form.js'
 import type { ActivityRules, Change } from './rules.js'
 import { earlierReaders, hasReceivedPost, toAudienceOf } from './subjects.js'
@@ -16,10 +17,13 @@ import { earlierReaders, hasReceivedPost, toAudienceOf } from './subjects.js'
 const SERVER_OWNED = ['id', 'attributedTo', 'published', 'updated', 'likes', 'shares', 'replies']
 /** Other servers have filed the post by these, and would not file it anew. */
 const FIXED = ['type', 'inReplyTo', 'to', 'cc', 'audience']
+/** As for signatures. */
+const CLOCK_TOLERANCE = 3_600_000
 
 export const update: ActivityRules = {
   requires: ['object'],
   isCorrection: true,
+  supersedes: ['Update'],
   isWelcome: hasReceivedPost,
   concerns: earlierReaders,
 
@@ -31,7 +35,17 @@ export const update: ActivityRules = {
     if (isActivity(post.document)) throw new Refusal('invalid', 'object is an activity, and those cannot be updated')
     // Receivers order versions by this time, so two must never share one.
     const updated = new Date(Math.max(change.now, (versionOf(post.document) ?? 0) + 1)).toISOString()
-    await updateDocument(change.transaction, { ...post, document: { ...patched(post, patch), updated } })
+    const { transaction } = change
+    const document = { ...patched(post, patch), updated }
+    await updateDocument(transaction, { ...post, document })
+    // A Create that was given up may be tried again after this Update, and must not bring the old text.
+    for (const create of await selectActivities(transaction, { owner: actor.iri, type: 'Create', object: post.iri })) {
+      await replaceMessage(
+        transaction,
+        create.iri,
+        JSON.stringify(withContext({ ...create.document, object: document })),
+      )
+    }
     return toAudienceOf(post, activity)
   },
 
@@ -48,12 +62,13 @@ export const update: ActivityRules = {
     if (!object) return
     if (object.iri === stored.owner) {
       const known = await peers.known(object.iri, transaction)
-      if (!known || !isOlder(object.document, known.document)) await peers.remember(transaction, object.document)
+      if (!known || !isOlder(object.document, known.document, change.now))
+        await peers.remember(transaction, object.document)
       return
     }
     const earlier = await claim(transaction, object)
     if (!earlier || earlier.deletedAt !== undefined || isActivity(earlier.document)) return
-    if (isOlder(object.document, earlier.document)) return
+    if (isOlder(object.document, earlier.document, change.now)) return
     const readers = object.readers.length > 0 ? union(object.readers, namedReaders(earlier.readers)) : earlier.readers
     await updateDocument(transaction, { ...object, readers })
     if (String(readers) !== String(earlier.readers)) await relistReply(change, { ...earlier, readers })
@@ -87,8 +102,11 @@ function versionOf({ updated, published }: AsObject): number | undefined {
   return typeof time === 'string' ? Date.parse(time) : undefined
 }
 
-function isOlder(incoming: AsObject, stored: AsObject): boolean {
-  return (versionOf(incoming) ?? Infinity) < (versionOf(stored) ?? -Infinity)
+/** A version from the future was dated by a wrong clock, and would keep out every edit until then. */
+function isOlder(incoming: AsObject, stored: AsObject, now: number): boolean {
+  const [version, held] = [versionOf(incoming) ?? Infinity, versionOf(stored) ?? -Infinity]
+  const latest = now + CLOCK_TOLERANCE
+  return version < held && (held <= latest || version > latest)
 }
 
 /** A reply whose audience changed is shown to the new one. */

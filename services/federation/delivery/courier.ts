@@ -5,6 +5,7 @@ import { FetchFailure } from '../../net/fetch-failure.js'
 import { Refusal } from '../../refusal.js'
 import type { Reader } from '../../store/store.js'
 import { StoreFailure } from '../../store/store-failure.js'
+import { isCancelled } from '../../store/transport/cancellation.js'
 import { messageOf } from '../../store/transport/deliveries.js'
 import type { Delivery } from '../../store/transport/tables.js'
 import type { Peers } from '../remote/peers.js'
@@ -24,7 +25,7 @@ interface Parcel {
 
 /** Makes one attempt at one delivery. */
 export class Courier {
-  /** A message never changes, and goes to many inboxes in a row. */
+  /** A message goes to many inboxes in a row. After a failure it is read again, since its post may have been edited. */
   private readonly parcels = new LRUCache<number, Promise<Parcel>>({
     max: 16,
     memoMethod: (message) => this.pack(message),
@@ -42,6 +43,7 @@ export class Courier {
   /** Never rejects. */
   async attempt(delivery: Delivery, signal: AbortSignal): Promise<Outcome> {
     try {
+      if (await isCancelled(this.store, delivery)) return { kind: 'done' }
       return await (delivery.kind === 'inbox' ? this.post(delivery, signal) : this.findInbox(delivery.address))
     } catch (error) {
       this.parcels.delete(delivery.message)
@@ -54,8 +56,9 @@ export class Courier {
     }
   }
 
-  private async post({ message, address }: Delivery, signal: AbortSignal): Promise<Outcome> {
-    const { body, signer } = await this.parcels.memo(message)
+  private async post({ message, address, error }: Delivery, signal: AbortSignal): Promise<Outcome> {
+    const { body, signer } = await this.parcels.memo(message, { forceRefresh: error !== null })
+    if (body.length === 0) return { kind: 'done' }
     if (!signer) throw new Refusal('gone', 'The sender has no key')
     const response = await this.client.post(address, body, signer, signal)
     if (response.status >= 200 && response.status < 300) return { kind: 'done' }

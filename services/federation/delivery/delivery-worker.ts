@@ -3,12 +3,14 @@ import { setMaxListeners } from 'node:events'
 import type { Clock } from '../../clock.js'
 import type { Logger } from '../../logging/logger.js'
 import type { Store, Transaction } from '../../store/store.js'
-import { hastenWaiting, lockQueue, pruneDeliveries } from '../../store/transport/deliveries.js'
+import { hastenMisdated, hastenWaiting, lockQueue, pruneDeliveries } from '../../store/transport/deliveries.js'
 import { dueDeliveries, endLeases, hasWork, lease, renewLeases } from '../../store/transport/leases.js'
-import type { Delivery } from '../../store/transport/tables.js'
+import { type Delivery, ENDED } from '../../store/transport/tables.js'
+import { isRecent } from '../elapsed.js'
 import type { Courier } from './courier.js'
 import { HostSlots } from './host-slots.js'
 import { admit } from './lines.js'
+import { PATIENCE } from './retries.js'
 import { type Attempt, settle } from './settle.js'
 
 const POLL = 250
@@ -23,8 +25,14 @@ const TAKEN_PER_ROUND = 128
 /** While a host has deliveries at hand, so many outcomes are gathered for one commit. */
 const SETTLED_PER_ROUND = 64
 const PRUNING = 60_000
-/** How long past its last day a failed delivery is still listed. */
-const RETENTION = 5 * 24 * 3_600_000
+/** How long past its `expires_at` a failed delivery is still listed: a week from when it failed. */
+const RETENTION = 7 * 24 * 3_600_000 - PATIENCE
+/** By how much the clocks of servers that share a queue may differ. */
+const SKEW = 60_000
+/** A longer time between two rounds means that the clock has jumped. */
+const JUMP = 10 * 60_000
+/** For how long the clock must have run evenly before failures are deleted by it. */
+const STEADY = 3_600_000
 
 /**
  * Sends what is in the queue. Each round is one transaction, which records the attempts that have ended and leases
@@ -43,6 +51,10 @@ export class DeliveryWorker {
   private isFailing = false
   private renewedAt = 0
   private prunedAt = 0
+  private lastRoundAt = Infinity
+  private steadySince = 0
+  /** At a start, and once the clock is set back. What kept deliveries from going out may be what a restart has mended. */
+  private shouldHasten = false
 
   constructor(
     private readonly store: Store,
@@ -70,8 +82,6 @@ export class DeliveryWorker {
   }
 
   private async run(): Promise<void> {
-    // What kept the deliveries from going out may be what the restart has mended.
-    await this.write((transaction) => hastenWaiting(transaction, this.clock.now(), { overruleRetryAfter: false }))
     while (!this.stopping.signal.aborted) {
       this.isWanted = false
       await this.round()
@@ -84,6 +94,7 @@ export class DeliveryWorker {
   }
 
   private async round(): Promise<void> {
+    this.watchClock()
     if (!(await this.isNeeded())) return
     let [settled, taken]: [Attempt[], Delivery[]] = [[], []]
     const isCommitted = await this.write(async (transaction) => {
@@ -95,21 +106,33 @@ export class DeliveryWorker {
       taken = await this.take(transaction, new Set(settled.map(({ delivery }) => delivery)), now)
     })
     if (!isCommitted) return
+    this.shouldHasten = false
     for (const { delivery } of this.ended.splice(0, settled.length)) this.leased.delete(delivery.seq)
     for (const delivery of taken) void this.send(delivery)
     if (taken.length > 0) this.wake()
   }
 
+  private watchClock(): void {
+    const now = this.clock.now()
+    if (now < this.lastRoundAt) this.shouldHasten = true
+    if (!isRecent(this.lastRoundAt, JUMP, now)) this.steadySince = now
+    this.lastRoundAt = now
+  }
+
   /** An idle worker only reads. */
   private async isNeeded(): Promise<boolean> {
     const now = this.clock.now()
-    if (this.ended.length > 0 || this.isRenewalDue(now) || now - this.prunedAt >= PRUNING) return true
+    if (this.ended.length > 0 || this.isRenewalDue(now) || this.isPruningDue(now)) return true
     if (this.slots.running >= AT_ONCE) return false
     return hasWork(this.store, now, busyHosts(loadOf([...this.leased.values()]))).catch(() => true)
   }
 
   private isRenewalDue(now: number): boolean {
-    return this.leased.size > 0 && now - this.renewedAt >= RENEWAL
+    return this.leased.size > 0 && !isRecent(this.renewedAt, RENEWAL, now)
+  }
+
+  private isPruningDue(now: number): boolean {
+    return this.shouldHasten || !isRecent(this.prunedAt, PRUNING, now)
   }
 
   private async keepHouse(transaction: Transaction, now: number): Promise<void> {
@@ -117,8 +140,11 @@ export class DeliveryWorker {
       await renewLeases(transaction, this.id, [...this.leased.keys()], now + LEASE)
       this.renewedAt = now
     }
-    if (now - this.prunedAt >= PRUNING) {
-      await pruneDeliveries(transaction, now - RETENTION)
+    if (this.shouldHasten) await hastenWaiting(transaction, now, { overruleRetryAfter: false })
+    if (this.isPruningDue(now)) {
+      await hastenMisdated(transaction, now, { lease: LEASE + SKEW, delay: PATIENCE + SKEW })
+      const isSteady = this.lastRoundAt - this.steadySince >= STEADY
+      await pruneDeliveries(transaction, isSteady ? ENDED : ['done'], this.lastRoundAt - RETENTION)
       this.prunedAt = now
     }
   }

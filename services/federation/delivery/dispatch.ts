@@ -1,12 +1,13 @@
 import { type StoredDocument, selectDocument } from '../../store/federation/documents.js'
+import type { Reader } from '../../store/store.js'
 import type { Change } from '../activities/rules.js'
 import { namedReaders, reachesFollowers, readersOf, union, withoutBlindRecipients } from '../documents/audience.js'
 import { withCarriedObject } from '../documents/documents.js'
 import { Admission } from '../inbox/admission.js'
 import { actorPart } from '../iris.js'
-import { blocks } from '../relations/blocks.js'
+import { blocks, outsideBlockedDomains } from '../relations/blocks.js'
 import { followersOf } from '../relations/follows.js'
-import { sameOrigin } from '../vocabulary/document.js'
+import { hasType, idOf, objectOf, sameOrigin } from '../vocabulary/document.js'
 import type { DeliveryQueue } from './delivery-queue.js'
 import { forwardersOf } from './forwarders.js'
 
@@ -19,8 +20,9 @@ export class Dispatch {
     const { transaction, iris } = change
     const { owner, readers } = stored
     const named: string[] = []
-    for (const iri of namedReaders(readers)) if (!(await blocks(transaction, owner, iri))) named.push(iri)
-    const followers = reachesFollowers(readers) ? await followersOf(transaction, owner) : []
+    for (const iri of namedReaders(readers))
+      if (endsFollow(stored, iri) || !(await blocks(transaction, owner, iri))) named.push(iri)
+    const followers = reachesFollowers(readers) ? await unblockedFollowers(transaction, owner) : []
     const shown = readersOf(stored.document, actorPart(owner, 'followers'))
     // A shared inbox finds its recipients in the addressing, so those whom that leaves out need their own inbox.
     const open = union(
@@ -51,7 +53,7 @@ export class Dispatch {
     const { transaction, iris } = change
     const { stored } = admission
     for (const author of await forwardersOf(change, admission)) {
-      const followers = await followersOf(transaction, author)
+      const followers = await unblockedFollowers(transaction, author)
       // The sender's own server has it already.
       const to = followers.filter((iri) => !iris.isLocal(iri) && !sameOrigin(iri, stored.owner))
       const activity = withoutBlindRecipients(admission.activity)
@@ -60,4 +62,15 @@ export class Dispatch {
       await forwarded.listIn(await forwarded.recipientsAmong(followers))
     }
   }
+}
+
+async function unblockedFollowers(reader: Reader, actor: string): Promise<string[]> {
+  return outsideBlockedDomains(reader, actor, await followersOf(reader, actor))
+}
+
+/** This is the one thing that the blocked are told. */
+function endsFollow({ type, document }: StoredDocument, other: string): boolean {
+  const follow = objectOf(document.object)
+  if (!follow || !hasType(follow, 'Follow')) return false
+  return (type === 'Reject' && idOf(follow.actor) === other) || (type === 'Undo' && idOf(follow.object) === other)
 }

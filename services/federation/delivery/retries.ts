@@ -1,9 +1,13 @@
+import type { Delivery } from '../../store/transport/tables.js'
+
 const HOUR = 3_600_000
 const FIRST_DELAY = 2000
 const LONGEST_DELAY = 2 * HOUR
 
-/** How long a delivery is tried. */
+/** How long a delivery is tried, at least. */
 export const PATIENCE = 48 * HOUR
+/** The delays between so many attempts add up to `PATIENCE`. */
+const ATTEMPTS = 36
 
 /** Why an attempt failed, and what follows from that. */
 export interface Failure {
@@ -34,4 +38,9 @@ export function retryAfter(field: string | undefined, now: number): number | und
 /** Doubles with each failed attempt. The jitter keeps a host that comes back from getting everything at once. */
 export function delayAfter(attempts: number): number {
   return Math.round(Math.min(FIRST_DELAY * 2 ** (attempts - 1), LONGEST_DELAY) * (0.75 + Math.random() / 2))
+}
+
+/** It takes both: time passes while the server is off or its clock is wrong, and each restart makes an attempt. */
+export function isExhausted({ attempts, expires_at }: Pick<Delivery, 'attempts' | 'expires_at'>, now: number): boolean {
+  return attempts >= ATTEMPTS && (expires_at <= now || expires_at > now + PATIENCE)
 }

@@ -1,12 +1,13 @@
 import type { Logger } from '../../logging/logger.js'
 import type { Transaction } from '../../store/store.js'
-import { finishDeliveries, readdress, recordFailure } from '../../store/transport/deliveries.js'
+import { isCancelled } from '../../store/transport/cancellation.js'
+import { failExpiredBehind, finishDeliveries, readdress, recordFailure } from '../../store/transport/deliveries.js'
 import { doubtInbox } from '../../store/transport/remote-actors.js'
 import type { Delivery } from '../../store/transport/tables.js'
 import { hostOf } from '../vocabulary/document.js'
 import type { Outcome } from './courier.js'
 import { advance } from './lines.js'
-import { delayAfter, type Failure } from './retries.js'
+import { delayAfter, type Failure, isExhausted, PATIENCE } from './retries.js'
 
 export interface Attempt {
   delivery: Delivery
@@ -20,9 +21,16 @@ export async function settle(
   now: number,
   logger: Logger,
 ): Promise<void> {
-  const done = attempts.filter(({ outcome }) => outcome.kind === 'done').map(({ delivery }) => delivery.seq)
+  const done: number[] = []
+  const open: Attempt[] = []
+  for (const attempt of attempts) {
+    const { delivery, outcome } = attempt
+    const isOver = outcome.kind === 'done' || (outcome.kind === 'failure' && (await isCancelled(transaction, delivery)))
+    if (isOver) done.push(delivery.seq)
+    else open.push(attempt)
+  }
   if (done.length > 0) await finishDeliveries(transaction, done)
-  for (const { delivery, outcome } of attempts) {
+  for (const { delivery, outcome } of open) {
     if (outcome.kind === 'failure') await fail(transaction, delivery, outcome, now, logger)
     if (outcome.kind !== 'found') continue
     for (const [kind, inbox] of [
@@ -52,15 +60,21 @@ async function fail(
 ): Promise<void> {
   const { error, verdict, notBefore = 0 } = failure
   const attempts = delivery.attempts + 1
-  const isFinal = verdict === 'refused' || now >= delivery.expires_at
+  const isFinal = verdict === 'refused' || isExhausted({ ...delivery, attempts }, now)
   await recordFailure(transaction, delivery, {
     state: isFinal ? 'failed' : 'ready',
     attempts,
     strikes: delivery.strikes + (verdict === 'failed' ? 1 : 0),
     due_at: Math.max(now + delayAfter(attempts), notBefore),
     not_before: notBefore,
+    expires_at: isFinal ? now + PATIENCE : delivery.expires_at,
     error,
   })
+  // Or each that waits at a dead inbox would have two days of its own, one after another.
+  if (isFinal && verdict === 'down') {
+    const change = { error: `An earlier delivery was given up: ${error}`, expires_at: now + PATIENCE }
+    await failExpiredBehind(transaction, delivery.address, now, change)
+  }
   const mayHaveMoved = verdict !== 'refused' || failure.isAddressWrong
   if (isFinal && mayHaveMoved && delivery.kind === 'inbox') await doubtInbox(transaction, delivery.address)
   const facts = { to: withoutSecrets(delivery.address), attempts, error }

@@ -1,14 +1,12 @@
-import { selectDocument } from '../../store/federation/documents.js'
+import { type StoredDocument, selectDocument } from '../../store/federation/documents.js'
 import type { Reader, Transaction } from '../../store/store.js'
 import { listDeliveries, lockQueue } from '../../store/transport/deliveries.js'
 import type { Delivery } from '../../store/transport/tables.js'
 import { actorsBehind, deleteDeliveries, unsentAddresses } from '../../store/transport/withdrawal.js'
 import { FOLLOWERS, reachesFollowers } from '../documents/audience.js'
 import { followersOf } from '../relations/follows.js'
+import { RETRACTIONS } from './cancellation.js'
 import { advance } from './lines.js'
-
-/** These tell nothing new, and take back what the other side may hold. */
-const RETRACTIONS = ['Delete', 'Undo', 'Reject']
 
 /**
  * Takes out of the queue all that a sender has for the inboxes of blocked actors. Gives what must go all the same:
@@ -24,19 +22,20 @@ export async function withdrawDeliveries(
   const addresses = await blockedAddresses(transaction, sender, isBlocked)
   if (addresses.size === 0) return []
   const followers = new Set(await followersOf(transaction, sender))
+  const deliveries = (await listDeliveries(transaction, { sender })).filter(({ address }) => addresses.has(address))
+  const activities = new Map<string, StoredDocument | undefined>()
   const owed: Delivery[] = []
-  for (const [address, others] of addresses) {
-    const hasFollower = [...others].some((iri) => followers.has(iri))
-    const deliveries = await listDeliveries(transaction, { sender, address })
-    for (const delivery of deliveries) {
-      const stored = await selectDocument(transaction, delivery.activity)
-      // Another's activity is one that the sender forwards to its followers.
-      const readers = stored?.owner === sender ? stored.readers : [FOLLOWERS]
-      const isForOthers = (hasFollower && reachesFollowers(readers)) || readers.some((iri) => others.has(iri))
-      if (isForOthers || RETRACTIONS.includes(stored?.type ?? '')) owed.push(delivery)
-    }
-    await deleteDeliveries(transaction, deliveries)
+  for (const delivery of deliveries) {
+    const { activity, address } = delivery
+    if (!activities.has(activity)) activities.set(activity, await selectDocument(transaction, activity))
+    const stored = activities.get(activity)
+    // Another's activity is one that the sender forwards to its followers.
+    const readers = stored?.owner === sender ? stored.readers : [FOLLOWERS]
+    const isReader = (iri: string): boolean =>
+      readers.includes(iri) || (reachesFollowers(readers) && followers.has(iri))
+    if (addresses.get(address)?.some(isReader) || RETRACTIONS.includes(stored?.type ?? '')) owed.push(delivery)
   }
+  await deleteDeliveries(transaction, deliveries)
   await advance(transaction, [...addresses.keys()], now)
   return owed
 }
@@ -46,15 +45,15 @@ async function blockedAddresses(
   reader: Reader,
   sender: string,
   isBlocked: (iri: string) => boolean,
-): Promise<Map<string, Set<string>>> {
+): Promise<Map<string, string[]>> {
   const behind = new Map((await unsentAddresses(reader, sender)).map((address) => [address, new Set<string>()]))
   for await (const { iri, inbox, shared_inbox } of actorsBehind(reader, [...behind.keys()])) {
     for (const address of [inbox, shared_inbox ?? inbox]) behind.get(address)?.add(iri)
   }
-  const blocked = new Map<string, Set<string>>()
+  const blocked = new Map<string, string[]>()
   for (const [address, actors] of behind) {
     const others = [...actors].filter((iri) => !isBlocked(iri))
-    if (isBlocked(address) || others.length < actors.size) blocked.set(address, new Set(others))
+    if (isBlocked(address) || others.length < actors.size) blocked.set(address, others)
   }
   return blocked
 }

@@ -4,6 +4,9 @@ import { ADDRESSING, type AsObject, idsOf, isObject, isPublic } from '../vocabul
 export const EVERYONE = 'public'
 export const FOLLOWERS = 'followers'
 
+/** For one activity. Each named reader of a reply costs a row, and a stranger chooses how many there are. */
+export const MOST_READERS = 1000
+
 export interface Addressed {
   owner: string
   readers: string[]

@@ -6,8 +6,9 @@ import {
   updateDocument,
 } from '../../store/federation/documents.js'
 import type { Reader, Transaction } from '../../store/store.js'
+import { cancelDeliveries, carriesText, RETRACTIONS } from '../delivery/cancellation.js'
 import { actorPart, type Iris, objectPart } from '../iris.js'
-import { endFollow, followsAround } from '../relations/follows.js'
+import { endAllFollows } from '../relations/follows.js'
 import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, idOf, idsOf, isPublic, typesOf } from '../vocabulary/document.js'
 import { inWireForm } from '../vocabulary/wire-form.js'
@@ -65,17 +66,20 @@ export function tombstone(id: string, formerType: string | undefined, deletedAt:
   return { id, type: 'Tombstone', formerType, deleted: new Date(deletedAt).toISOString() }
 }
 
-/** Replaces an object with a Tombstone, which the same readers see, and takes it out of every collection. */
+/** Replaces an object with a Tombstone, which the same readers see, and takes it out of every collection and the queue. */
 export async function erasePost(transaction: Transaction, post: StoredDocument, now: number): Promise<void> {
   // The Delete of a reply is forwarded as the reply was, so the Tombstone keeps its place in the thread.
   const document = { ...tombstone(post.iri, post.type, now), inReplyTo: idOf(post.document.inReplyTo) }
   await updateDocument(transaction, { ...post, document, deletedAt: now })
   await deleteItem(transaction, post.iri)
+  await cancelDeliveries(transaction, { about: post.iri }, (type) => carriesText(type) || type === 'Add')
 }
 
 /** Forgets all that a deleted actor wrote and did, but for `farewell`, the Delete that says so. */
 export async function eraseActor(transaction: Transaction, actor: string, farewell: string): Promise<void> {
-  for (const follow of await followsAround(transaction, actor)) await endFollow(transaction, follow)
+  await cancelDeliveries(transaction, { sender: actor }, (type) => !RETRACTIONS.includes(type))
+  await cancelDeliveries(transaction, { author: actor }, carriesText)
+  await endAllFollows(transaction, actor)
   await deleteItemsOwnedBy(transaction, actor, farewell)
   await deleteDocumentsOwnedBy(transaction, actor, farewell)
 }

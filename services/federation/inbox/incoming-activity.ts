@@ -2,14 +2,11 @@ import { Refusal } from '../../refusal.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
 import { checkedType, rulesFor } from '../activities/index.js'
 import type { Lookups } from '../activities/rules.js'
-import { readersOf, union, withoutBlindRecipients } from '../documents/audience.js'
+import { MOST_READERS, readersOf, union, withoutBlindRecipients } from '../documents/audience.js'
 import { withoutForeignClaims } from '../ownership/foreign-claims.js'
 import type { RemoteActor } from '../remote/remote-actor.js'
 import { type AsObject, idOf } from '../vocabulary/document.js'
 import { contentKey } from './duplicates.js'
-
-/** Each named reader of a reply costs a row, and a stranger chooses how many there are. */
-const MOST_READERS = 1000
 
 /** A server's activity as we keep it, and the object that is kept apart from it. */
 export interface IncomingActivity {

@@ -10,6 +10,7 @@ import type { Reader, Store, Transaction } from '../../store/store.js'
 import { checkedType, rulesFor } from '../activities/index.js'
 import type { Change, Lookups } from '../activities/rules.js'
 import type { LocalActor } from '../actors/actors.js'
+import { cancelDeliveries, RETRACTIONS } from '../delivery/cancellation.js'
 import type { Dispatch } from '../delivery/dispatch.js'
 import { addressingOf, readdressed, readersOf, withoutBlindRecipients } from '../documents/audience.js'
 import { withCarriedObject } from '../documents/documents.js'
@@ -19,6 +20,8 @@ import { followedBy } from '../relations/follows.js'
 import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
 import { inWireForm } from '../vocabulary/wire-form.js'
+import { checkDeliverable } from './deliverable.js'
+import { Finisher } from './finisher.js'
 import { Identifiers } from './identifiers.js'
 
 const KEY_LIFETIME = 7 * 24 * 3_600_000
@@ -45,14 +48,17 @@ export interface OutboxOptions extends Lookups {
   clock: Clock
   logger: Logger
   allowsRepeatedAnnounce: boolean
+  documentBytes: number
 }
 
 /** Publishes what local actors do (ActivityPub section 6). */
 export class Outbox {
+  readonly finisher: Finisher
   private readonly identifiers: Identifiers
 
   constructor(private readonly options: OutboxOptions) {
     this.identifiers = new Identifiers(options.clock)
+    this.finisher = new Finisher(options, (transaction) => this.begin(transaction))
   }
 
   /** Publishes an activity, or a bare object in a Create. A key that was used before gives what it gave then. */
@@ -61,7 +67,7 @@ export class Outbox {
     const earlier = await publishedUnder(store, actor, idempotencyKey)
     if (earlier) return earlier
     const draft = await this.prepare(actor, document)
-    return store.write(async (transaction) => {
+    const result = await store.write(async (transaction) => {
       const { now } = await this.begin(transaction)
       const meanwhile = await publishedUnder(transaction, actor, idempotencyKey)
       if (meanwhile) return meanwhile
@@ -73,6 +79,8 @@ export class Outbox {
       }
       return published
     })
+    if (rulesFor(checkedType(draft.activity)).remainingSteps) await this.finisher.finish(result.iri)
+    return result
   }
 
   /** The first half of `publish`, which may fetch: call it outside any transaction. */
@@ -108,10 +116,20 @@ export class Outbox {
       readers: readersOf(activity, actorPart(actor.iri, 'followers')),
       document: inWireForm(withoutBlindRecipients(readdressed(activity, addressing))),
     }
+    const published = await asPublished(transaction, stored)
+    // What was posted can always be taken back.
+    if (stored.readers.length > 0 && !RETRACTIONS.includes(type))
+      checkDeliverable(published.activity, this.options.documentBytes)
+    const { supersedes } = rulesFor(type)
+    if (supersedes && stored.object !== undefined) {
+      await cancelDeliveries(transaction, { sender: actor.iri, about: stored.object }, (type) =>
+        supersedes.includes(type),
+      )
+    }
     await insertDocument(transaction, stored)
     await listActivity(transaction, change.iris, stored)
     await this.options.dispatch.send(change, stored)
-    return asPublished(transaction, stored)
+    return published
   }
 
   /** Starts a change to the federation's data. */

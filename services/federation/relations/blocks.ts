@@ -1,4 +1,4 @@
-import { hasBlock } from '../../store/federation/blocks.js'
+import { hasBlock, selectBlockedDomains } from '../../store/federation/blocks.js'
 import type { Reader } from '../../store/store.js'
 
 /** Bounds the query: a host name may have over a hundred labels. */
@@ -20,4 +20,16 @@ export function targetsCovering(iri: string): string[] {
 
 export async function blocks(reader: Reader, actor: string, other: string): Promise<boolean> {
   return actor !== other && hasBlock(reader, actor, targetsCovering(other))
+}
+
+/** Those of the IRIs that are in no domain that the actor blocks. Follows outlast such a block for a short while. */
+export async function outsideBlockedDomains(reader: Reader, actor: string, iris: string[]): Promise<string[]> {
+  const domains = new Set(iris.length > 0 ? await selectBlockedDomains(reader, actor) : [])
+  if (domains.size === 0) return iris
+  const verdicts = new Map<string, boolean>()
+  return iris.filter((iri) => {
+    const origin = iri.split('/', 3).join('/')
+    if (!verdicts.has(origin)) verdicts.set(origin, !targetsCovering(origin).some((target) => domains.has(target)))
+    return verdicts.get(origin)
+  })
 }

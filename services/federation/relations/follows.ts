@@ -1,6 +1,7 @@
-import { deleteItem, insertItem } from '../../store/federation/collections.js'
+import { deleteItem, emptyCollections, insertItem } from '../../store/federation/collections.js'
 import {
   deleteFollow,
+  deleteFollowsAround,
   type FollowRow,
   markAccepted,
   type Pair,
@@ -8,6 +9,7 @@ import {
   selectFollows,
 } from '../../store/federation/follows.js'
 import type { Reader, Transaction } from '../../store/store.js'
+import { batches } from '../../store/transport/batches.js'
 import { releaseRemoteActors } from '../../store/transport/remote-actors.js'
 import { EVERYONE } from '../documents/audience.js'
 import { actorPart, type Iris } from '../iris.js'
@@ -43,6 +45,20 @@ export async function endFollow(transaction: Transaction, pair: Pair): Promise<v
   await releaseRemoteActors(transaction, [follower, followed])
   await deleteItem(transaction, follower, [actorPart(followed, 'followers')])
   await deleteItem(transaction, followed, [actorPart(follower, 'following')])
+}
+
+/** Like `endFollow` for every follow around an actor, in a few statements. */
+export async function endAllFollows(transaction: Transaction, actor: string): Promise<void> {
+  await emptyCollections(transaction, [actorPart(actor, 'followers'), actorPart(actor, 'following')])
+  for (const pairs of batches(await deleteFollowsAround(transaction, actor))) {
+    const others = pairs.map(({ follower, followed }) => (follower === actor ? followed : follower))
+    await releaseRemoteActors(transaction, [actor, ...others])
+    await deleteItem(
+      transaction,
+      actor,
+      others.flatMap((other) => [actorPart(other, 'followers'), actorPart(other, 'following')]),
+    )
+  }
 }
 
 /** The Follow to embed in an answer or an Undo. Peers match it by its id, or by its pair of actors. */

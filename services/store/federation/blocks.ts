@@ -31,3 +31,11 @@ export async function selectBlockersAt({ sql }: Reader, origin: string): Promise
     .execute()
   return rows.map(({ actor }) => actor)
 }
+
+const domainsOf = precompiled((sql, [actor]: [string]) =>
+  sql.selectFrom('blocks').select('target').where('actor', '=', actor).where('target', 'not like', '%/%'),
+)
+
+export async function selectBlockedDomains(reader: Reader, actor: string): Promise<string[]> {
+  return (await domainsOf(reader, [actor])).rows.map(({ target }) => target)
+}

@@ -63,6 +63,11 @@ export async function deleteItems(transaction: Transaction, items: string[]): Pr
   await shrink(transaction, await query.returning(['collection', 'scope']).execute())
 }
 
+export async function emptyCollections({ sql }: Transaction, collections: string[]): Promise<void> {
+  await sql.deleteFrom('collection_items').where('collection', 'in', collections).execute()
+  await sql.deleteFrom('collection_sizes').where('collection', 'in', collections).execute()
+}
+
 /** Takes an actor's activities of one type about one thing out of a collection. */
 export async function deleteActivityItems(
   transaction: Transaction,

@@ -65,3 +65,12 @@ export async function countRequests({ sql }: Reader, followed: string): Promise<
   const waiting = sql.selectFrom('follows').where('followed', '=', followed).where('accepted', '=', 0)
   return Number((await waiting.select(({ fn }) => fn.countAll().as('count')).executeTakeFirstOrThrow()).count)
 }
+
+/** Deletes every follow with this actor at either end, and gives them. */
+export function deleteFollowsAround({ sql }: Transaction, actor: string): Promise<Pair[]> {
+  return sql
+    .deleteFrom('follows')
+    .where((row) => row.or({ follower: actor, followed: actor }))
+    .returning(['follower', 'followed'])
+    .execute()
+}

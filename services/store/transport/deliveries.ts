@@ -1,6 +1,6 @@
 import type { Reader, Transaction } from '../store.js'
 import { batches } from './batches.js'
-import { type Delivery, type Destination, ENDED, IS_IN_LINE, type Message } from './tables.js'
+import { type Delivery, type Destination, ENDED, IS_CANCELLED, IS_IN_LINE, type Message } from './tables.js'
 
 const UNTRIED = { state: 'new', due_at: 0, leased_by: null, attempts: 0, strikes: 0, not_before: 0 } as const
 
@@ -26,10 +26,10 @@ export function messageOf({ sql }: Reader, seq: number): Promise<Message> {
   return sql.selectFrom('delivery_messages').selectAll().where('seq', '=', seq).executeTakeFirstOrThrow()
 }
 
-/** What waits or has failed, oldest first: all of it, or one sender's at one address. */
+/** What waits or has failed, oldest first: all of it, or one sender's. */
 export function listDeliveries(
   { sql }: Reader,
-  only?: { sender: string; address: string },
+  only?: { sender: string },
 ): Promise<(Delivery & { activity: string })[]> {
   return sql
     .selectFrom('deliveries')
@@ -37,6 +37,7 @@ export function listDeliveries(
     .selectAll('deliveries')
     .select('activity')
     .where('state', '!=', 'done')
+    .where(({ not }) => not(IS_CANCELLED))
     .where((row) => row.and(only ?? {}))
     .orderBy('deliveries.seq')
     .execute()
@@ -59,13 +60,30 @@ export async function finishDeliveries({ sql }: Transaction, seqs: number[]): Pr
 export async function recordFailure(
   { sql }: Transaction,
   { seq, leased_by }: Delivery,
-  change: Pick<Delivery, 'state' | 'attempts' | 'strikes' | 'due_at' | 'not_before' | 'error'>,
+  change: Pick<Delivery, 'state' | 'attempts' | 'strikes' | 'due_at' | 'not_before' | 'expires_at' | 'error'>,
 ): Promise<void> {
   await sql
     .updateTable('deliveries')
     .set({ ...change, leased_by: null })
     .where('seq', '=', seq)
     .where('leased_by', '=', leased_by)
+    .execute()
+}
+
+/** Gives up what is held at an address and has expired. */
+export async function failExpiredBehind(
+  { sql }: Transaction,
+  address: string,
+  now: number,
+  change: Pick<Delivery, 'expires_at' | 'error'>,
+): Promise<void> {
+  await sql
+    .updateTable('deliveries')
+    .set({ ...change, state: 'failed' })
+    .where('address', '=', address)
+    .where(IS_IN_LINE)
+    .where('state', '=', 'held')
+    .where('expires_at', '<=', now)
     .execute()
 }
 
@@ -121,9 +139,28 @@ export async function hastenWaiting(
     .execute()
 }
 
-/** Deletes ended deliveries that expired before a time, and the messages that go nowhere any more. */
-export async function pruneDeliveries({ sql }: Transaction, expiredBefore: number): Promise<void> {
-  await sql.deleteFrom('deliveries').where('state', 'in', ENDED).where('expires_at', '<', expiredBefore).execute()
+/** Makes due now what is leased, or put off, for longer than any worker would: the clock was wrong when it was. */
+export async function hastenMisdated(
+  { sql }: Transaction,
+  now: number,
+  longest: { lease: number; delay: number },
+): Promise<void> {
+  await sql
+    .updateTable('deliveries')
+    .set({ due_at: now, not_before: 0 })
+    .where('state', '=', 'ready')
+    .where('due_at', '>', now + longest.lease)
+    .where((row) => row.or([row('leased_by', 'is not', null), row('due_at', '>', now + longest.delay)]))
+    .execute()
+}
+
+/** Deletes deliveries in these states that expired before a time, and the messages that go nowhere any more. */
+export async function pruneDeliveries(
+  { sql }: Transaction,
+  states: readonly (typeof ENDED)[number][],
+  expiredBefore: number,
+): Promise<void> {
+  await sql.deleteFrom('deliveries').where('state', 'in', states).where('expires_at', '<', expiredBefore).execute()
   await sql
     .deleteFrom('delivery_messages')
     .where(({ not, exists, selectFrom }) =>

@@ -23,6 +23,7 @@ export interface Message {
   /** The activity's id, and that of the object that it is about. */
   activity: string
   about: string
+  /** Empty once it is cancelled. */
   body: string
 }
 
@@ -46,6 +47,7 @@ interface DeliveryTable extends Destination {
   strikes: Generated<number>
   /** The time that the last Retry-After named. */
   not_before: Generated<number>
+  /** It is not given up for time before this. Once it has failed, it is listed until some days after this. */
   expires_at: number
   error: string | null
 }
@@ -53,6 +55,8 @@ interface DeliveryTable extends Destination {
 export const ENDED = ['done', 'failed'] as const
 /** In the very words of the index `deliveries_in_line`, which is otherwise not used. */
 export const IS_IN_LINE = sql<boolean>`state not in ('done', 'failed')`
+/** Unlike a comparison with '', this does not read the body. */
+export const IS_CANCELLED = sql<boolean>`(octet_length(body) = 0)`
 /** The `fetched_at` of an actor whose inbox has failed: it is fetched again before anything more is sent there. */
 export const IN_DOUBT = 0
 

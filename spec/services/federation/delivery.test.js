@@ -59,7 +59,7 @@ for (const areKnown of [true, false]) {
 }
 
 t.test('an actor is fetched again when its inbox has failed for good', async (t) => {
-  const { peer, know, send, worker, deliveries, clock } = await setUp(t)
+  const { peer, know, send, worker, deliveries, clock, store } = await setUp(t)
   const failures = (count) =>
     until(async () => (await deliveries.list()).filter(({ state }) => state === 'failed').length === count)
   const cases = { gone: [410, 'new'], missing: [404, 'new'], down: [503, 'new'], choosy: [422, 'old'] }
@@ -71,6 +71,7 @@ t.test('an actor is fetched again when its inbox has failed for good', async (t)
     })
   const to = await know(...actorsAt('old'))
   await send('first', to)
+  await store.write(({ sql }) => sql.updateTable('deliveries').set({ attempts: 35 }).execute())
   clock.advance(2 * DAY)
   await know(...actorsAt('old'))
   actorsAt('new')
@@ -171,7 +172,7 @@ t.test('an activity that fails three times holds back only those about its objec
   t.same(names(peer.requests), ['bad', 'bad', 'bad', 'other', 'bad', 'like', 'undo'])
 })
 
-t.test('delays grow from under five seconds, and a delivery is given up after two days', async (t) => {
+t.test('delays grow from under five seconds, and Retry-After is honoured', async (t) => {
   t.ok(delayAfter(1) < 4000 && delayAfter(5) > delayAfter(4) && delayAfter(2000) < DAY / 8)
   t.same(
     ['7', new Date(9000).toUTCString(), 'soon', '-1'].map((field) => retryAfter(field, 2e12)),
@@ -183,9 +184,6 @@ t.test('delays grow from under five seconds, and a delivery is given up after tw
   await send('1', await know(peer.actor('bob')))
   worker.start()
   t.equal(Date.parse((await attempted(1)).nextAttempt), clock.now() + 600_000, 'Retry-After is honoured')
-  clock.advance(2 * DAY)
-  worker.wake()
-  t.match(await attempted(2), { state: 'failed', nextAttempt: null, error: /429/ })
 })
 
 t.test('a host that never answers holds up no other', async (t) => {
@@ -260,4 +258,117 @@ t.test('a restart tries at once what waited, unless the peer asked for a pause',
   t.match(await deliveries.list(), [
     { to: /busy/, attempts: 1, nextAttempt: new Date(clock.now() + 600_000).toISOString() },
   ])
+})
+
+t.test('a dead inbox is tried for two days, and what waited behind is given up with the cause', async (t) => {
+  const { peer, know, send, worker, clock, attempted, deliveries } = await setUp(t)
+  const to = await know(peer.actor('bob'))
+  peer.answer = () => 503
+  await send('1', to)
+  await send('2', to)
+  const start = clock.now()
+  worker.start()
+  for (let times = 1; times < 60; times++) {
+    const { nextAttempt } = await attempted(times)
+    if (!nextAttempt) break
+    clock.advance(Date.parse(nextAttempt) - clock.now())
+    worker.wake()
+  }
+  t.strictSame(Math.floor((clock.now() - start) / DAY), 2)
+  t.strictSame(
+    (await deliveries.list()).map(({ state, error }) => [state, error]),
+    [
+      ['failed', 'The inbox answered 503'],
+      ['failed', 'An earlier delivery was given up: The inbox answered 503'],
+    ],
+  )
+})
+
+t.test('a month of downtime uses up no tries', async (t) => {
+  const { peer, know, send, worker, clock, attempted } = await setUp(t)
+  peer.answer = () => 503
+  await send('1', await know(peer.actor('bob')))
+  clock.advance(30 * DAY)
+  worker.start()
+  t.strictSame((await attempted(1)).state, 'waiting')
+})
+
+for (const [what, answer, back] of [
+  ['a retry, by an hour', 503, DAY / 24],
+  ['a Retry-After, by a week', [429, { 'retry-after': '5' }], 7 * DAY],
+]) {
+  t.test(`setting the clock back does not put off ${what}`, async (t) => {
+    const { peer, know, send, worker, clock, attempted, drained } = await setUp(t)
+    peer.answer = () => answer
+    await send('1', await know(peer.actor('bob')))
+    worker.start()
+    await attempted(1)
+    peer.answer = () => 202
+    clock.advance(-back)
+    worker.wake()
+    await drained()
+    t.strictSame(names(peer.delivered), ['1'])
+  })
+}
+
+t.test('a lease that a killed server dated in the future is taken over', async (t) => {
+  const { peer, know, send, worker, clock, store, drained } = await setUp(t)
+  await send('1', await know(peer.actor('bob')))
+  const lease = { state: 'ready', leased_by: 'killed', due_at: clock.now() + DAY / 24 }
+  await store.write(({ sql }) => sql.updateTable('deliveries').set(lease).execute())
+  worker.start()
+  await drained()
+  t.strictSame(names(peer.delivered), ['1'])
+})
+
+t.test('a failure is listed for a week from when it failed, and no jump of the clock removes it', async (t) => {
+  const { peer, know, send, worker, clock, attempted, deliveries } = await setUp(t)
+  const [gone, up] = await know(peer.actor('gone'), peer.actor('up'))
+  peer.answer = ({ target }) => (target.includes('gone') ? 410 : 202)
+  /** Moves the clock in steps. A delivery shows that the worker has seen each. */
+  const listedAfter = async (...steps) => {
+    for (const step of steps) {
+      clock.advance(step)
+      await send('probe', [up])
+      await until(async () => (await deliveries.list()).every(({ state }) => state === 'failed'))
+    }
+    return (await deliveries.list()).length
+  }
+  const anHour = Array(7).fill(9 * 60_000)
+  await send('1', [gone])
+  clock.advance(30 * DAY)
+  worker.start()
+  await attempted(1)
+  t.strictSame(await listedAfter(6 * DAY, ...anHour), 1)
+  t.strictSame(await listedAfter(7 * DAY, -7 * DAY), 1)
+  t.strictSame(await listedAfter(DAY, ...anHour), 0)
+})
+
+for (const refusal of [401, 403]) {
+  t.test(`a host that answers 200 before it verifies loses nothing by one ${refusal}`, async (t) => {
+    const { peer, know, send, worker, drained } = await setUp(t)
+    const to = await know(peer.actor('bob'))
+    peer.answer = () => (peer.requests.length === 1 ? refusal : 200)
+    await send('1', to)
+    await send('2', to)
+    worker.start()
+    await drained()
+    t.strictSame(names(peer.delivered.filter(({ headers }) => !headers['signature-input'])), ['1', '2'])
+  })
+}
+
+t.test('a host that refuses cavage twice with 401 gets RFC 9421 first, for ten minutes', async (t) => {
+  const { peer, know, send, worker, drained, clock } = await setUp(t)
+  const to = await know(peer.actor('bob'))
+  worker.start()
+  const knocks = async (refusal) => {
+    peer.answer = ({ headers }) => (headers['signature-input'] ? 202 : refusal)
+    await send('1', to)
+    await drained()
+    return peer.requests.splice(0).map(({ headers }) => (headers['signature-input'] ? 'rfc9421' : 'cavage'))
+  }
+  const all = ['cavage', 'cavage', 'rfc9421']
+  t.strictSame([await knocks(403), await knocks(401), await knocks(401)], [all, all, ['rfc9421']])
+  clock.advance(600_000)
+  t.strictSame(await knocks(401), all)
 })
