@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs'
-import { dirname, join, normalize, sep } from 'node:path'
+import { basename, dirname, join, normalize, sep } from 'node:path'
 import t from './support/tap.js'
 
 /** What each layer may import. Biome's noImportCycles holds the rest of the rule. */
@@ -29,6 +29,18 @@ function importsOf(layer) {
       return [...found].map(([, name]) => ({ file, name, path: name.startsWith('.') && join(dirname(file), name) }))
     })
 }
+
+t.test('a running server loads modules through lazyImport, which survives a lack of open files', async (t) => {
+  const direct = ['services', 'resources']
+    .flatMap(importsOf)
+    .filter(({ file, name }) => readFileSync(file, 'utf8').includes(`await import('${name}')`))
+  // These run at the start, or in the decoder's own process.
+  const exempt = ['issuer-keys.ts', 'decoding.ts', 'open-store.ts']
+  t.strictSame(
+    direct.filter(({ file }) => !exempt.includes(basename(file))),
+    [],
+  )
+})
 
 for (const [layer, allowed] of Object.entries(LAYERS)) {
   t.test(`${layer} imports only from ${allowed.join(', ')}`, async (t) => {

@@ -50,7 +50,7 @@ async function post(services: Services, name: string, typed: string, options: Po
     outbox.publish(actor, { ...note, attachment }),
   )
   for (const handle of unknown) printNotice(`turnout: ${handle} cannot be found, so it stays text and is not notified`)
-  print(object)
+  print(String(object))
 }
 
 async function standardInput(limit: number): Promise<string> {

@@ -15,7 +15,8 @@ export function wireIssuer({ auth, limits }: Config): (Issuer & Worker) | undefi
   return {
     claimsOf: bearerJwt({ issuer: auth.issuer, audience: auth.audience, jwks }),
     actorClaim: auth.actor_claim,
-    start() {},
+    // Loaded now, while files can surely be opened: Node remembers a failed import.
+    start: () => void import('jose'),
     stop: () => http.close(),
   }
 }

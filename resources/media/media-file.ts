@@ -21,7 +21,7 @@ export class MediaFile extends MediaResource<{ name: string; file: string }> {
 
   /** Every spelling of one file's address takes the same turn. */
   override lockKey(): string {
-    return `media ${this.params.name.toLowerCase()} ${JSON.stringify(this.params.file.normalize())}`
+    return `media ${this.params.name} ${JSON.stringify(this.params.file.normalize())}`
   }
 
   override async resourceExists(): Promise<boolean> {

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import { HttpError, type ResourceRequest } from '../../lib/index.js'
 import type { Clock } from '../../services/clock.js'
+import { isRecent } from '../../services/clock.js'
 import type { Config } from '../../services/config/config.js'
 import { type Address, Proxies } from './proxies.js'
 
@@ -27,7 +28,7 @@ export class RateLimit {
     const client = networkOf(this.proxies.clientOf(request))
     const now = this.clock.now()
     const running = this.minutes.get(client)
-    const minute = running && now < running.end ? running : { end: now + MINUTE, requests: 0 }
+    const minute = running && isRecent(running.end - MINUTE, MINUTE, now) ? running : { end: now + MINUTE, requests: 0 }
     this.minutes.set(client, minute, { size: 1 })
     if (++minute.requests <= most) return
     const seconds = Math.ceil((minute.end - now) / 1000)

@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process'
 import { appendFileSync } from 'node:fs'
 import { join } from 'node:path'
 import t from 'tap'
-import { Client } from '../support/actors.js'
+import { answerOf, Client } from '../support/actors.js'
 import { configFile, startCommand, turnout } from '../support/command.js'
 import { temporaryFolder } from '../support/folder.js'
 import { wav } from '../support/media-files.js'
@@ -55,6 +55,7 @@ if (process.argv[2] !== 'inside') {
   t.test('a stopped server can be backed up to another disk, and started', async (t) => {
     const { args, url, media, post, fill } = await onSmallDisk(t)
     const file = join(temporaryFolder(), 'backup')
+    const health = async () => (await answerOf(fetch(`${url}health`))).status
     fill()
     t.match(await turnout([...args, 'backup', file]), { code: 0, stdout: /31 media files/ })
     const copy = await serverSettings({ root_iri: url })
@@ -62,11 +63,11 @@ if (process.argv[2] !== 'inside') {
     for (const signal of ['SIGTERM', 'SIGKILL', 'SIGTERM']) {
       fill()
       const server = await startCommand(t, args)
-      t.strictSame([await media('GET', 'large.wav'), await post()], [200, 507])
+      t.strictSame([await media('GET', 'large.wav'), await post(), await health()], [200, 507, 503])
       await server.stop(signal)
     }
     fill()
     await startCommand(t, args)
-    t.strictSame([await media('DELETE', 'large.wav'), await post()], [204, 201])
+    t.strictSame([await media('DELETE', 'large.wav'), await post(), await health()], [204, 201, 200])
   })
 }

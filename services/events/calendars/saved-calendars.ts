@@ -75,7 +75,12 @@ export class SavedCalendars {
   }
 
   async delete(owner: string, name: string): Promise<void> {
-    if (await this.store.write((transaction) => deleteCalendars(transaction, owner.toLowerCase(), name))) return
+    if (
+      await this.store.write((transaction) => deleteCalendars(transaction, owner.toLowerCase(), name), {
+        freesSpace: true,
+      })
+    )
+      return
     throw noSuchCalendar(owner, name)
   }
 

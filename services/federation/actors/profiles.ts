@@ -5,7 +5,7 @@ import { deleteCalendars } from '../../store/events/calendars.js'
 import { updateActor } from '../../store/federation/actors.js'
 import { deleteTokensOf } from '../../store/federation/tokens.js'
 import { deleteUploads } from '../../store/media/uploads.js'
-import type { Store } from '../../store/store.js'
+import type { Store, Transaction } from '../../store/store.js'
 import { eraseActor } from '../documents/posts.js'
 import { actorPart, type Iris } from '../iris.js'
 import type { Outbox } from '../outbox/outbox.js'
@@ -67,7 +67,7 @@ export class Profiles {
 
   /** Tells everyone it is linked with, and erases all but its name and the key that signs that news. */
   delete(actor: LocalActor): Promise<void> {
-    return this.store.write(async (transaction) => {
+    const erase = async (transaction: Transaction): Promise<void> => {
       const { now } = await this.outbox.begin(transaction)
       const others = (await followsAround(transaction, actor.iri)).filter(
         (follow) => follow.follower === actor.iri || !follow.accepted,
@@ -81,6 +81,7 @@ export class Profiles {
       await deleteUploads(transaction, actor.name)
       const profile = JSON.stringify({ type: this.document(actor).type })
       await updateActor(transaction, actor.name, { profile, deleted_at: now })
-    })
+    }
+    return this.store.write(erase, { freesSpace: true })
   }
 }

@@ -29,7 +29,8 @@ export class Tokens {
   }
 
   async revoke(actor: LocalActor, name: string): Promise<void> {
-    if (await this.store.write((transaction) => deleteToken(transaction, actor.name, name))) return
+    if (await this.store.write((transaction) => deleteToken(transaction, actor.name, name), { freesSpace: true }))
+      return
     throw new Refusal('missing', `${actor.name} has no token named ${name}: see \`turnout token list ${actor.name}\``)
   }
 

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { Clock } from '../../clock.js'
-import { isRecent } from '../elapsed.js'
+import { isRecent } from '../../clock.js'
 
 const MINUTE = 60_000
 

@@ -1,5 +1,6 @@
 import { Refusal } from '../../refusal.js'
 import { type AsObject, CONTEXT, isObject, objectsOf } from './document.js'
+import { loadJsonLd } from './libraries.js'
 import type { Provenance } from './provenance.js'
 import { MAX_VALUES, unparsable } from './refusals.js'
 import { bundledContext } from './terms.js'
@@ -23,7 +24,7 @@ export async function convertJsonLd(
   hasGraph: boolean,
 ): Promise<AsObject> {
   checkEffort(json)
-  const processor: Processor = (await import('jsonld')).default
+  const processor: Processor = await loadJsonLd()
   const options = {
     base: provenance.base,
     expandContext: { '@context': CONTEXT },

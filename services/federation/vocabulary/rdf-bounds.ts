@@ -1,4 +1,5 @@
 import { Refusal } from '../../refusal.js'
+import { loadN3, loadSaxes } from './libraries.js'
 import { MAX_ABBREVIATED, MAX_VALUES, tooDeep } from './refusals.js'
 
 const MAX_XML_DEPTH = 256
@@ -26,7 +27,7 @@ class Tally {
 }
 
 export async function checkTurtle(text: string): Promise<void> {
-  const { Lexer } = await import('n3')
+  const { Lexer } = await loadN3()
   const tally = new Tally()
   let previous = ''
   for (const { type, value = '' } of new Lexer().tokenize(text)) {
@@ -39,7 +40,7 @@ export async function checkTurtle(text: string): Promise<void> {
 
 /** Also finds a document that is cut short, which the RDF parser takes for a whole one. */
 export async function checkXml(text: string): Promise<void> {
-  const { SaxesParser } = await import('saxes')
+  const { SaxesParser } = await loadSaxes()
   const parser = new SaxesParser()
   const tally = new Tally()
   let depth = 0

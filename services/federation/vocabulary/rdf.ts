@@ -1,12 +1,13 @@
 import type { Quad, Term } from '@rdfjs/types'
 import { Refusal } from '../../refusal.js'
+import { loadN3, loadRdfXml } from './libraries.js'
 import { checkTurtle, checkXml } from './rdf-bounds.js'
 import { unparsable } from './refusals.js'
 import { RDF, XSD } from './terms.js'
 import type { GraphNode } from './tree.js'
 
 export async function readTurtle(text: string, base: string): Promise<GraphNode[]> {
-  const { Parser } = await import('n3')
+  const { Parser } = await loadN3()
   try {
     await checkTurtle(text)
     return nodesOf(new Parser({ baseIRI: base, format: 'text/turtle' }).parse(text))
@@ -16,7 +17,7 @@ export async function readTurtle(text: string, base: string): Promise<GraphNode[
 }
 
 export async function readRdfXml(text: string, base: string): Promise<GraphNode[]> {
-  const { RdfXmlParser } = await import('rdfxml-streaming-parser')
+  const { RdfXmlParser } = await loadRdfXml()
   try {
     await checkXml(text)
     const quads: Quad[] = []

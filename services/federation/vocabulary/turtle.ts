@@ -1,6 +1,7 @@
 import type { BlankNode, NamedNode, Quad, Quad_Object, Quad_Subject } from '@rdfjs/types'
 import type { DataFactory } from 'n3'
 import { type AsObject, isObject, typesOf, valuesOf } from './document.js'
+import { loadN3 } from './libraries.js'
 import { expandPrefix, PREFIXES, RDF, TERMS, type Term, XSD } from './terms.js'
 
 const ABSOLUTE = /^[a-z][a-z\d+.-]*:/i
@@ -8,7 +9,7 @@ const LANGUAGE = /^[a-z]+(-[a-z\d]+)*$/i
 
 /** Writes a document as Turtle. One without an `id` is `<>`. As in JSON-LD, a key that names no IRI is left out. */
 export async function toTurtle(document: AsObject): Promise<string> {
-  const { DataFactory, Writer } = await import('n3')
+  const { DataFactory, Writer } = await loadN3()
   const quads = new Triples(DataFactory).of(document)
   const iris = quads.flatMap(({ predicate, object }) => [
     predicate.value,
