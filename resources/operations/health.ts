@@ -1,4 +1,5 @@
 import type { Providers } from '../../lib/index.js'
+import { HttpError } from '../../lib/index.js'
 import type { StoreHealth } from '../../services/store/health.js'
 import { ServerResource } from '../server-resource.js'
 
@@ -13,6 +14,12 @@ export class Health extends ServerResource<Record<never, never>, StoreHealth> {
 
   override contentTypesProvided(): Providers {
     return { [JSON_TYPE]: () => ({ status: 'ok' }) }
+  }
+
+  /** A full disk is 507 elsewhere, but probes know only 503. */
+  override handleException(error: unknown): HttpError | undefined {
+    const refusal = super.handleException(error)
+    return refusal && new HttpError(503, refusal.detail)
   }
 
   /** A probe's Accept must not take the server out of service. */
