@@ -3,7 +3,7 @@
 import { spawnSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, relative } from 'node:path'
 
 const SOURCES = ['lib', 'resources', 'services', 'bin']
 
@@ -43,15 +43,25 @@ function install(folder) {
   run('npm ci --include=dev', folder)
 }
 
-function build() {
-  const sources = SOURCES.flatMap((folder) =>
+function filesIn(folders, extension) {
+  return folders.filter(existsSync).flatMap((folder) =>
     readdirSync(folder, { recursive: true })
-      .filter((file) => file.endsWith('.ts'))
+      .filter((file) => file.endsWith(extension))
       .map((file) => join(folder, file)),
   )
+}
+
+function build() {
+  const sources = filesIn(SOURCES, '.ts')
   refresh('dist/.built', ['tsconfig.json', ...sources.sort()], () => {
     console.error('Building')
-    rmSync('dist', { recursive: true, force: true })
+    // The compiler rebuilds only what changed, but leaves the output of a file that was removed.
+    const built = filesIn(
+      SOURCES.map((folder) => join('dist', folder)),
+      '.js',
+    )
+    const hasLeftovers = built.some((file) => !existsSync(relative('dist', file).replace(/\.js$/, '.ts')))
+    if (hasLeftovers || built.length === 0) rmSync('dist', { recursive: true, force: true })
     run('npx tsc', '.')
   })
 }

@@ -27,11 +27,11 @@ t.test('every link in the manual leads somewhere', async (t) => {
       })
       .map(([link]) => `${page}: ${link}`),
   )
-  t.same(broken, [])
+  t.strictSame(broken, [])
 })
 
 t.test('the README lists every page', async (t) => {
-  t.same(
+  t.strictSame(
     pages.filter((page) => page !== 'README.md' && !prose('README.md').includes(`(${page})`)),
     [],
   )

@@ -15,7 +15,7 @@ t.test('the examples compile under strict, and the types refuse a wrong route or
     tsc('-p', 'docs/examples'),
     tsc(...strict, 'spec/lib/types/routes.ts'),
   ])) {
-    t.same({ code, stdout }, { code: 0, stdout: '' })
+    t.strictSame({ code, stdout }, { code: 0, stdout: '' })
   }
 })
 
@@ -23,7 +23,7 @@ t.test("the README's resource", async (t) => {
   t.match(readFileSync('README.md', 'utf8'), readFileSync('docs/examples/hello.js', 'utf8'))
   const url = await start(t, 'hello.js')
   t.equal(await (await fetch(url)).text(), 'Hello, world!\n')
-  t.same(await (await fetch(url, { headers: { accept: 'application/json' } })).json(), { hello: 'world' })
+  t.strictSame(await (await fetch(url, { headers: { accept: 'application/json' } })).json(), { hello: 'world' })
   t.equal((await fetch(url, { headers: { 'if-none-match': '"world"' } })).status, 304)
 })
 
@@ -61,7 +61,7 @@ t.test('the JSON API', async (t) => {
   t.match(await patched.json(), { title: 'Book the hall', done: true })
   t.equal((await send('PUT', url, { title: 'Stale' }, seen)).status, 412)
   t.equal((await send('PUT', `${list}/chairs`, { title: 'Count the chairs' })).status, 201)
-  t.same(
+  t.strictSame(
     (await (await fetch(`${list}?done=false`)).json()).map(({ id }) => id),
     ['chairs'],
   )
@@ -98,6 +98,6 @@ t.test('the photo resource answers thirteen statuses, and names none', async (t)
 t.test('a resource of your own in the bundled server', async (t) => {
   const env = { TURNOUT_HTTP__PORT: String(await freePort()) }
   const { url } = await startProgram(t, [resolve('docs/examples/extended-server.js')], { cwd: temporaryFolder(), env })
-  t.same(await (await fetch(url)).json(), { saturday: '10:00-16:00' })
+  t.strictSame(await (await fetch(url)).json(), { saturday: '10:00-16:00' })
   t.equal((await fetch(new URL('/.well-known/nodeinfo', url))).status, 200)
 })

@@ -18,19 +18,19 @@ const lines = (text) =>
     .sort()
 
 t.test('the exports', async (t) => {
-  t.same(Object.keys(manifest.exports), ['.', './server'])
-  t.same(Object.keys(manifest.bin).sort(), words('turnout taps taps_create_actor taps_add_token'))
-  t.same(
+  t.strictSame(Object.keys(manifest.exports), ['.', './server'])
+  t.strictSame(Object.keys(manifest.bin).sort(), words('turnout taps taps_create_actor taps_add_token'))
+  t.strictSame(
     Object.keys(engine),
     words('Application HttpError Resource accepted bearerJwt created file ok represent seeOther weak'),
   )
-  t.same(Object.keys(server), ['startServer'])
-  t.same(
+  t.strictSame(Object.keys(server), ['startServer'])
+  t.strictSame(
     Object.getOwnPropertyNames(engine.Application.prototype).concat(Object.keys(new engine.Application())).sort(),
     words('constructor route hasRoute mount listen listener fetch'),
   )
   const declared = readFileSync(manifest.exports['.'].types, 'utf8').match(/\b[A-Z]\w+/g)
-  t.same(
+  t.strictSame(
     declared.filter((name) => !(name in engine)).sort(),
     words(`Acceptors ActionResult ApplicationOptions Body Cors Eventually FileSource ListenOptions Method Outcome Providers
       ResourceInit ResourceRequest ResponseSummary Seekable Server WeakTag`),
@@ -38,7 +38,7 @@ t.test('the exports', async (t) => {
 })
 
 t.test('the callbacks, each of which the reference has', async (t) => {
-  t.same(
+  t.strictSame(
     CALLBACKS.toSorted(),
     words(`serviceAvailable knownMethods uriTooLong cors allowedMethods rateLimited malformedRequest isAuthorized challenge
       forbidden options contentTypesAccepted maxBodyBytes lockKey resourceExists movedPermanently movedTemporarily
@@ -47,7 +47,7 @@ t.test('the callbacks, each of which the reference has', async (t) => {
       cacheControl expires errorTypesProvided handleException finishRequest`),
   )
   const reference = readFileSync('docs/callbacks.md', 'utf8')
-  t.same(
+  t.strictSame(
     CALLBACKS.filter((name) => !reference.includes(`\`${name}`)),
     [],
   )
@@ -59,7 +59,7 @@ t.test('the commands and their flags, each of which the reference has', async (t
     ...command.commands.flatMap((inner) => listed(inner, [...path, inner.name()])),
   ]
   const found = listed(createProgram(), []).sort()
-  t.same(
+  t.strictSame(
     found,
     lines(`
       --version --config --init-conf
@@ -93,7 +93,7 @@ t.test('the commands and their flags, each of which the reference has', async (t
   `),
   )
   const reference = readFileSync('docs/commands.md', 'utf8')
-  t.same(
+  t.strictSame(
     found.flatMap(words).filter((word) => !reference.includes(word)),
     [],
   )
@@ -102,7 +102,7 @@ t.test('the commands and their flags, each of which the reference has', async (t
 t.test('the routes', async (t) => {
   const calls = t.capture(engine.Application.prototype, 'route', engine.Application.prototype.route)
   await startServer(t)
-  t.same(
+  t.strictSame(
     calls
       .args()
       .map(([pattern]) => pattern)
@@ -150,7 +150,7 @@ t.test('importing the engine loads no database, image or RDF code', async (t) =>
   const program = `(await import('node:module')).register(${JSON.stringify(source)}); await import('turnout')`
   const { stdout } = await launch(process.execPath, ['--input-type=module', '-e', program]).exited
   const packages = new Set(lines(stdout).filter((name) => !/^(\.|node:)/.test(name)))
-  t.same([...packages], ['content-type', 'negotiator', 'structured-headers', 'turnout'])
+  t.strictSame([...packages], ['content-type', 'negotiator', 'structured-headers', 'turnout'])
 })
 
 t.test('the source uses each dependency, and no package that is not one', async (t) => {
@@ -163,5 +163,5 @@ t.test('the source uses each dependency, and no package that is not one', async 
     .matchAll(/(?:^(?:import(?! type)|export|\}).* from |\b(?:import|require)\()'(?!node:|\.)((?:@[^/]+\/)?[^/']+)/gm)
   // The engine's declarations name Node's types.
   const used = new Set(['@types/node', ...[...imports].map(([, name]) => name)])
-  t.same([...used].sort(), Object.keys(manifest.dependencies).sort())
+  t.strictSame([...used].sort(), Object.keys(manifest.dependencies).sort())
 })

@@ -50,6 +50,6 @@ for (const [layer, allowed] of Object.entries(LAYERS)) {
       if (path) return !allowed.some((place) => within(path, place))
       return /^(#|turnout\b)/.test(name) || (name in KEPT && !within(file, KEPT[name]))
     })
-    t.same(strays, [])
+    t.strictSame(strays, [])
   })
 }

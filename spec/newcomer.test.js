@@ -30,7 +30,7 @@ t.test("a newcomer's path, with the very commands that the first start prints", 
 
   const attachment = JSON.parse(await run(upload))
   t.match(attachment, { type: 'Image', mediaType: 'image/jpeg', width: 40, height: 30 })
-  t.same(Buffer.from(await (await fetch(attachment.url)).arrayBuffer()), photo)
+  t.strictSame(Buffer.from(await (await fetch(attachment.url)).arrayBuffer()), photo)
 
   const posted = await run(post)
   t.match(posted, /^HTTP\/1.1 201/)

@@ -37,14 +37,14 @@ t.test('an actor is created, shown, edited and deleted', async (t) => {
   )
   const created = await get(id)
   t.match(created, { type: 'Group', name: 'A & B', summary: '<p>1 &lt; 2</p>' })
-  t.same(JSON.parse(await run('actor', 'show', 'club')), created)
+  t.strictSame(JSON.parse(await run('actor', 'show', 'club')), created)
 
   const file = join(temporaryFolder(), 'club.ttl')
   const turtle = (await run('actor', 'show', 'club', '--turtle')).replace('A & B', 'Café')
   writeFileSync(file, `\ufeff${turtle.replaceAll('\n', '\r\n')}`, 'utf16le')
   await run('actor', 'edit', 'club', '--file', file)
   const edited = await get(id)
-  t.same(edited, { ...created, name: 'Café', updated: edited.updated })
+  t.strictSame(edited, { ...created, name: 'Café', updated: edited.updated })
 
   await run('actor', 'edit', 'club', '--summary', '', '--manually-approves-followers', '--inbox', 'open')
   t.match(await get(id), { name: 'Café', summary: undefined, manuallyApprovesFollowers: true })
@@ -52,7 +52,7 @@ t.test('an actor is created, shown, edited and deleted', async (t) => {
   t.equal((await get(id)).manuallyApprovesFollowers, true)
   await run('actor', 'edit', 'club', '--no-manually-approves-followers')
   t.equal((await get(id)).manuallyApprovesFollowers, false)
-  t.same(JSON.parse(await run('actor', 'list', '--json'))[1], {
+  t.strictSame(JSON.parse(await run('actor', 'list', '--json'))[1], {
     name: 'Club',
     handle: `Club@${host}`,
     id,
@@ -109,11 +109,11 @@ t.test('a post makes links, tags and its audience from plain text', async (t) =>
     '<p>(<a href="https://a.example/x_(y)?a=1&amp;b#c">https://a.example/x_(y)?a=1&amp;b#c</a>).</p>',
   ]
   t.equal(note.content.replace(/ (class|rel)="[^"]*"/g, ''), paragraphs.join(''))
-  t.same(
+  t.strictSame(
     note.tag.map(({ type, name }) => `${type} ${name}`),
     [`Mention @bob@${peer.host}`, `Mention @cy@${host}`, 'Hashtag #Café'],
   )
-  t.same([note.to, note.cc, note.summary], [[PUBLIC], [ann.followers, bob.id, cy.id], 'Q&A &lt;b>'])
+  t.strictSame([note.to, note.cc, note.summary], [[PUBLIC], [ann.followers, bob.id, cy.id], 'Q&A &lt;b>'])
   t.match(warned.args().join(), /@nobody@.* stays text/)
   t.ok(
     await until(() => peer.delivered.find(({ activity }) => activity.object.id === note.id)),
@@ -130,7 +130,7 @@ t.test('a post makes links, tags and its audience from plain text', async (t) =>
     const { to, cc, inReplyTo, tag } = await get(
       await run('post', 'ann', 'Yes', '--reply-to', parent.id, '--visibility', visibility),
     )
-    t.same([to, cc, inReplyTo, tag[0].name], [...audience, parent.id, `@bob@${peer.host}`], visibility)
+    t.strictSame([to, cc, inReplyTo, tag[0].name], [...audience, parent.id, `@bob@${peer.host}`], visibility)
   }
   const piped = await turnout(['post', 'ann', '-', '-c', config], { input: Buffer.from('\ufeffcafé\r\n', 'utf16le') })
   t.equal((await get(piped.stdout.trim())).content, '<p>café</p>')
@@ -139,9 +139,9 @@ t.test('a post makes links, tags and its audience from plain text', async (t) =>
 t.test('following, approving and blocking go by handle', async (t) => {
   const handle = `bob@${peer.host}`
   await run('follow', 'ann', `@cy@${host}`)
-  t.same(await ann.items(ann.following), [cy.id])
+  t.strictSame(await ann.items(ann.following), [cy.id])
   await run('unfollow', 'ann', cy.id)
-  t.same(await ann.items(ann.following), [])
+  t.strictSame(await ann.items(ann.following), [])
   t.equal(await run('follow', 'ann', handle), `Asked to follow ${bob.id}`)
   await settled(server)
   t.equal(await run('unfollow', 'ann', handle), `Unfollowed ${bob.id}`)
@@ -161,7 +161,7 @@ t.test('following, approving and blocking go by handle', async (t) => {
   await cy.send({ type: 'Follow', object: picky.id })
   t.match(JSON.parse(await run('requests', 'picky', '--json')), [{ actor: bob.id, handle }, { actor: cy.id }])
   await run('requests', 'picky', '--accept', handle, '--reject', `cy@${host}`)
-  t.same([await picky.items(picky.followers), await run('requests', 'picky', '--json')], [[bob.id], '[]'])
+  t.strictSame([await picky.items(picky.followers), await run('requests', 'picky', '--json')], [[bob.id], '[]'])
   for (const target of [handle, bob.id, peer.host, '127.0.0.1']) {
     await run('block', 'picky', target)
     t.equal(await ask(), 403, target)
@@ -169,7 +169,7 @@ t.test('following, approving and blocking go by handle', async (t) => {
     t.equal(await ask(), 202)
   }
   await settled(server)
-  t.same(
+  t.strictSame(
     peer.delivered
       .filter(({ activity }) => activity.actor === ann.id)
       .slice(-2)
@@ -213,7 +213,7 @@ t.test('the page on bots works as it is written', async (t) => {
     cwd: root,
     env: { NODE: process.execPath, CONFIG: config },
   }).exited
-  t.same([code, stderr], [0, ''])
+  t.strictSame([code, stderr], [0, ''])
   const [, program] = /node (\S+)/.exec(samples.at(-1))
   const { url } = await startProgram(t, [program, `${server.url}actors/dice`], {
     cwd: root,

@@ -31,7 +31,7 @@ t.test('an actor is made with an icon, and given a banner', async (t) => {
   t.has(await run(['actor', 'edit', 'ANN', '--image', 'banner.jpg']), { code: 0 })
   const { icon, image } = await read(`${server.url}actors/ann`)
   t.has([icon, image], [{ type: 'Image', mediaType: 'image/png' }, { width: 150 }])
-  t.same([await bytesAt(icon.url), await bytesAt(image.url)], [FILES['mon été.png'], FILES['banner.jpg']])
+  t.strictSame([await bytesAt(icon.url), await bytesAt(image.url)], [FILES['mon été.png'], FILES['banner.jpg']])
 })
 
 t.test('a post carries its files in order, each with its alt text, and draws no bar into a pipe', async (t) => {
@@ -81,7 +81,7 @@ t.test("a deleted actor's files are gone", async (t) => {
   const ann = await federation.actors.named('ann')
   await federation.profiles.delete(ann)
   await t.rejects(media.library.add(ann, { read: () => [wav()] }), { kind: 'gone' })
-  t.same([(await fetch(icon.url)).status, storedFiles()], [410, 0])
+  t.strictSame([(await fetch(icon.url)).status, storedFiles()], [410, 0])
 })
 
 /** A data folder with one actor, for a server process to take over. */
@@ -108,7 +108,7 @@ t.test('a disk that takes no more is 507, leaves no file, and leaves the old ver
   await until(() => output.stdout)
   await put('a', wav())
   t.match(await put('a', FILES['long.wav']), { status: 507, json: { detail: /Cannot store the upload.*the disk/ } })
-  t.same([storedFiles(data), await bytesAt(address('a'))], [1, wav()])
+  t.strictSame([storedFiles(data), await bytesAt(address('a'))], [1, wav()])
   t.equal((await put('a', wav(2000))).status, 200)
 })
 

@@ -99,7 +99,7 @@ t.test('a TAPS installation is taken over: its file, its commands, its TLS, its 
     /^Not read: .*inbox.9: /,
     /^Not read: .*8\.ttl: .*line 3/,
   ])
-  t.same(snapshot(folder), before)
+  t.strictSame(snapshot(folder), before)
 
   t.has(await run('taps_create_actor', 'bea'), { code: 0 })
   const token = (await run('taps_add_token', 'ann', 'script')).stdout.trim()
@@ -155,7 +155,7 @@ t.test('an import, on a server whose file has no media_path', async (t) => {
     ]) {
       await t.rejects(take(write(temporaryFolder(), content)), { name: 'Refusal', message })
     }
-    t.same(await actors.list(), [])
+    t.strictSame(await actors.list(), [])
   })
 
   await t.test('keeps old IRIs and audiences, and what was deleted or undone stays so', async (t) => {
@@ -165,14 +165,14 @@ t.test('an import, on a server whose file has no media_path', async (t) => {
     const read = async (path) => (await fetch(ann + path)).json()
     t.has(await read('/objects/1'), { id: `${ann}/objects/1`, content: 'Première', published: '2024-05-01T10:00:00Z' })
     const statuses = ['/objects/2', '/objects/3', '/outbox/5'].map(async (path) => (await fetch(ann + path)).status)
-    t.same(await Promise.all(statuses), [404, 410, 200])
+    t.strictSame(await Promise.all(statuses), [404, 410, 200])
     const { orderedItems } = await read('/outbox?page=first')
-    t.same(
+    t.strictSame(
       orderedItems.map(({ id }) => id.at(-1)),
       [...'75431'],
     )
     t.notMatch(JSON.stringify(orderedItems), /Regretted|older copy/)
-    t.same((await read('/followers?page=first')).orderedItems, ['https://peer.example/bo'])
+    t.strictSame((await read('/followers?page=first')).orderedItems, ['https://peer.example/bo'])
     await t.rejects(take(renamed), { kind: 'conflict' })
   })
 

@@ -39,12 +39,13 @@ t.test('the debugger, in a browser', needsBrowser, async (t) => {
     await page.goto(`${server.url}_trace`)
     await page.getByRole('link', { name: '406' }).click()
     t.match(await page.locator('.verdict').innerText(), /needsType.*application\/xml.*text\/html, application\/json/s)
-    t.same(await page.locator('.edge.taken .code').allTextContents(), ['406'])
+    t.strictSame(await page.locator('.edge.taken .code').allTextContents(), ['406'])
     t.equal(await page.locator('.node.taken').count(), (await page.locator('tbody').count()) - 1)
 
     await page.getByRole('link', { name: 'needsType' }).click()
     const { y } = await page.locator('#needsType.last').boundingBox()
-    t.ok(y > 0 && y < page.viewportSize().height, 'the deciding node is in view')
+    t.ok(y > 0, 'the deciding node is in view')
+    t.ok(y < page.viewportSize().height, 'the deciding node is in view')
     await page.getByRole('link', { name: 'All requests' }).click()
     t.equal(await page.getByRole('listitem').count(), 2, 'looking adds no trace')
   })
@@ -57,7 +58,7 @@ t.test('the debugger, in a browser', needsBrowser, async (t) => {
     }
     t.ok((await page.locator('pre').innerText()).includes(MARKUP), 'in the exception')
     t.equal(await page.locator('dd, td').filter({ hasText: MARKUP }).count(), 4, 'in the field and the answers')
-    t.same(page.problems, [])
+    t.strictSame(page.problems, [])
   })
 
   await t.test('prints no node’s name over its callbacks', async (t) => {
@@ -67,6 +68,6 @@ t.test('the debugger, in a browser', needsBrowser, async (t) => {
         return name.x + name.width > asks.x ? [node.id] : []
       }),
     )
-    t.same(crowded, [])
+    t.strictSame(crowded, [])
   })
 })

@@ -56,23 +56,24 @@ t.test('the pages, in a browser', needsBrowser, async (t) => {
           ),
         ),
       )
-      t.ok(widths.length > 0 && widths.every(Boolean), `${address} shows its images`)
+      t.ok(widths.length > 0, `${address} shows its images`)
+      t.ok(widths.every(Boolean), `${address} shows its images`)
       await assertAccessible(t, page, address)
     }
-    t.same(page.problems, [])
+    t.strictSame(page.problems, [])
   })
 
   await t.test('a visitor gets from the home page to an event in another zone, without JavaScript', async (t) => {
     await scriptless.goto(server.url)
     await follow('What’s on in Millbrook')
-    t.same((await texts('.event .time')).slice(0, 3), ['19:00–21:30', '10:00–12:30', 'All day'])
+    t.strictSame((await texts('.event .time')).slice(0, 3), ['19:00–21:30', '10:00–12:30', 'All day'])
     await scriptless.getByText('Times in').click()
     await scriptless.getByLabel('Time zone').selectOption('America/New_York')
     await go('button', 'Show')
     await follow('Month')
     await follow('Next month')
     await follow('Previous month')
-    t.same(await texts('.month h2'), ['March 2027'])
+    t.strictSame(await texts('.month h2'), ['March 2027'])
     const bar = await scriptless.getByRole('link', { name: 'Book fair' }).boundingBox()
     const cell = await scriptless.getByRole('cell').first().boundingBox()
     t.equal(Math.round(bar.width / cell.width), 5, 'an event of five days is one bar across them')
@@ -103,15 +104,18 @@ t.test('the pages, in a browser', needsBrowser, async (t) => {
     await scriptless.getByLabel('Sources').fill(`${source('library')}\n${source('choir')}\n${source('gone')}\n`)
     await preview()
     await scriptless.getByText('The query as XML').click()
-    t.same(await texts('.event h4'), ['Repair café', 'Code club'], 'the keyword was kept')
+    t.strictSame(await texts('.event h4'), ['Repair café', 'Code club'], 'the keyword was kept')
     t.match(await texts('.source'), [/Town Library\s+2 events/, /Community Choir\s+0 events/, /Source 3\s+Failed/])
     const [link, xml] = await texts('.copy')
     const summaries = async (answer) => (await (await answer).text()).match(/(?<=^SUMMARY:).*/gm)
-    t.same(await summaries(fetch(link)), ['Repair café', 'Code club'])
-    t.same(await summaries(fetch(`${builder}?rtype=ical`, { method: 'POST', body: xml })), ['Repair café', 'Code club'])
+    t.strictSame(await summaries(fetch(link)), ['Repair café', 'Code club'])
+    t.strictSame(await summaries(fetch(`${builder}?rtype=ical`, { method: 'POST', body: xml })), [
+      'Repair café',
+      'Code club',
+    ])
     await follow('Open the calendar')
     await follow('Month')
-    t.same(await texts('.chip'), ['10:00 Repair café', '16:00 Code club'])
+    t.strictSame(await texts('.chip'), ['10:00 Repair café', '16:00 Code club'])
   })
 
   await t.test('another site can frame a calendar, and no other page', async (t) => {
@@ -178,7 +182,7 @@ t.test('the pages, in a browser', needsBrowser, async (t) => {
     t.equal(await unguarded.locator('h1').innerText(), MARKUP)
     t.equal(await unguarded.locator('.gallery img').getAttribute('alt'), MARKUP)
     t.match(await unguarded.locator('.file').allInnerTexts(), ['"><img src=x onerror=alert(5)>.pdf', 'tracker.example'])
-    t.same(unguarded.problems, [])
+    t.strictSame(unguarded.problems, [])
   })
 
   await t.test('a source that fails is shown from its last copy, with a notice', async (t) => {

@@ -23,16 +23,20 @@ for (const scheme of ['cavage', 'rfc9421']) {
 
     const bobsFollow = await bobSends('Follow', { object: annThere.id })
     t.equal((await fedify.next('Accept')).objectId.href, bobsFollow.id.href, 'bob follows ann')
-    t.same(await ann.items(ann.followers), [bob])
+    t.strictSame(await ann.items(ann.followers), [bob])
 
     t.equal(await server.services.federation.peers.locate(fedify.handle), bob, "WebFinger finds bob's IRI")
     const annsFollow = await ann.send({ type: 'Follow', object: bob })
     await bobSends('Accept', { object: await fedify.next('Follow') })
-    t.same(await ann.items(ann.following), [bob], 'ann follows bob')
+    t.strictSame(await ann.items(ann.following), [bob], 'ann follows bob')
 
     const note = await ann.note({ content: '<p>Grüße</p>', cc: ann.followers, tag: { type: 'Hashtag', name: '#hi' } })
     const noteThere = await (await fedify.next('Create')).getObject()
-    t.same([noteThere.id.href, noteThere.content, noteThere.toId.href], [note.id, note.content, PUBLIC], 'ann posts')
+    t.strictSame(
+      [noteThere.id.href, noteThere.content, noteThere.toId.href],
+      [note.id, note.content, PUBLIC],
+      'ann posts',
+    )
     t.type((await noteThere.getTags().next()).value, vocab.Hashtag)
 
     const secret = await ann.note({ to: ann.followers })
@@ -43,7 +47,7 @@ for (const scheme of ['cavage', 'rfc9421']) {
     const addressed = { to: everyone, cc: annThere.id }
     const reply = fedify.note('reply', { content: 'Hi', replyTarget: noteThere.id, ...addressed })
     const create = await bobSends('Create', { object: reply, ...addressed }, { preferSharedInbox: true })
-    t.same(await ann.items(`${note.id},replies`), [reply.id.href], 'bob replies, by the shared inbox')
+    t.strictSame(await ann.items(`${note.id},replies`), [reply.id.href], 'bob replies, by the shared inbox')
     t.equal((await server.services.federation.peers.fetch(reply.id.href)).content, 'Hi', 'Fedify takes our signed GET')
     await bobSends('Update', { object: reply.clone({ content: 'Hi again' }), ...addressed })
     t.equal((await shown(create)).object.content, 'Hi again', 'bob edits')
@@ -69,7 +73,7 @@ for (const scheme of ['cavage', 'rfc9421']) {
     t.equal((await (await fedify.next('Update')).getObject()).content, 'Edited', 'ann edits')
 
     await bobSends('Delete', { object: new vocab.Tombstone({ id: reply.id }), ...addressed })
-    t.same(await ann.items(`${note.id},replies`), [], 'bob deletes')
+    t.strictSame(await ann.items(`${note.id},replies`), [], 'bob deletes')
     await ann.send({ type: 'Delete', object: note.id })
     t.equal((await fedify.next('Delete')).objectId.href, note.id, 'ann deletes')
 
@@ -77,13 +81,13 @@ for (const scheme of ['cavage', 'rfc9421']) {
     t.equal((await server.services.federation.peers.known(bob)).document.name, 'Robert', 'bob changes his profile')
 
     await bobSends('Undo', { object: bobsFollow })
-    t.same(await ann.items(ann.followers), [], 'bob unfollows')
+    t.strictSame(await ann.items(ann.followers), [], 'bob unfollows')
     await ann.send({ type: 'Undo', object: annsFollow.id })
     t.equal((await fedify.next('Undo')).objectId.href, annsFollow.id, 'ann unfollows')
 
     await settled(server)
-    t.same(await server.services.federation.deliveries.list(), [], 'no delivery failed')
-    t.same([...fedify.schemesTaken], [scheme])
+    t.strictSame(await server.services.federation.deliveries.list(), [], 'no delivery failed')
+    t.strictSame([...fedify.schemesTaken], [scheme])
   })
 }
 
@@ -112,11 +116,11 @@ t.test('an acknowledged post arrives though the peer was down and our server was
   fedify.isDown = false
   const second = await startServer(t, first.settings)
   await until(() => fedify.received.length === 3)
-  t.same(
+  t.strictSame(
     fedify.received.slice(1).map(({ objectId }) => objectId.href),
     notes.map(({ id }) => id),
     'in order',
   )
   await settled(second)
-  t.same(await queue(), [])
+  t.strictSame(await queue(), [])
 })

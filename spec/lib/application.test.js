@@ -72,7 +72,7 @@ for (const [name, adapter] of Object.entries(ADAPTERS)) {
         send({ method, path: n % 2 ? '/a' : '/%61', headers: { 'if-match': '"0"' } }),
       )
       const statuses = (await Promise.all(writes)).map(({ status }) => status)
-      t.same([statuses.sort(), state.version], [[204, ...Array(19).fill(412)], 1])
+      t.strictSame([statuses.sort(), state.version], [[204, ...Array(19).fill(412)], 1])
     })
   }
 }
@@ -105,7 +105,7 @@ t.test('a kept buffer is compressed anew when its tag changes', async (t) => {
   const send = await clientOf(new Application().route('/', Kept))
   for (const letter of 'aab') {
     bytes.fill(letter)
-    t.same(gunzipSync((await send({ headers: { 'accept-encoding': 'gzip' } })).bytes), bytes)
+    t.strictSame(gunzipSync((await send({ headers: { 'accept-encoding': 'gzip' } })).bytes), bytes)
   }
 })
 
@@ -114,7 +114,7 @@ t.test('a lock of your own gets the writes, and not reads or plain POSTs', async
   const lock = (key, run) => keys.push(key) && run()
   const send = await clientOf(new Application({ lock }).route('/:id', Counter, { version: 0 }))
   for (const method of ['GET', 'POST', 'PUT']) await send({ method, path: '/1' })
-  t.same(keys, ['Counter [["id","1"]]'])
+  t.strictSame(keys, ['Counter [["id","1"]]'])
 })
 
 t.test('onResponse hears of every answer, and cannot spoil one', async (t) => {
@@ -125,8 +125,8 @@ t.test('onResponse hears of every answer, and cannot spoil one', async (t) => {
   }
   const app = new Application({ onResponse, onError: (error) => heard.push(error.message) })
   const send = await clientOf(app.mount('/in', new Application().route('/:id', Where)))
-  t.same([(await send({ path: '/in/1' })).status, (await send({ path: '/out' })).status], [200, 404])
-  t.same(heard, [
+  t.strictSame([(await send({ path: '/in/1' })).status, (await send({ path: '/out' })).status], [200, 404])
+  t.strictSame(heard, [
     ['/in/1', 200, '/in/:id', true],
     'full log',
     ['/out', 'There is nothing at /out', undefined, true],
@@ -143,15 +143,15 @@ t.test('mounting', async (t) => {
   const middle = new Application().mount('/in/', inner).route('/:n', Broken)
   const send = await clientOf(new Application({ onError: () => reported.push('outer') }).mount('/:owner', middle))
   inner.route('/late/:id', Where, 'late').route('/:n', Broken)
-  t.same(JSON.parse((await send({ path: '/o/in/early' })).text), ['early', { owner: 'o' }])
-  t.same(JSON.parse((await send({ path: '/o/in/late/1' })).text), ['late', { owner: 'o', id: '1' }])
+  t.strictSame(JSON.parse((await send({ path: '/o/in/early' })).text), ['early', { owner: 'o' }])
+  t.strictSame(JSON.parse((await send({ path: '/o/in/late/1' })).text), ['late', { owner: 'o', id: '1' }])
   t.equal((await send({ method: 'DELETE', path: '/early' })).status, 404)
   for (const path of ['/o/in/1', '/o/1']) t.equal((await send({ path })).status, 500, 'a constructor that throws')
-  t.same(reported, ['inner', 'outer'], 'each application keeps the options it was given')
+  t.strictSame(reported, ['inner', 'outer'], 'each application keeps the options it was given')
   t.throws(() => inner.mount('/loop', middle), /inside itself/)
   t.throws(() => inner.mount('/class', Where), /Only an Application/)
   const asked = ['/in/late/:other', '/:m', '/in/late/1', '/in/late/:id.ics', '/*m']
-  t.same(
+  t.strictSame(
     asked.map((pattern) => middle.hasRoute(pattern)),
     [true, true, false, false, false],
   )
@@ -231,7 +231,7 @@ t.test('each callback is asked at most once', async (t) => {
     asked = []
     await send({ method, headers: { 'if-match': '*' } })
     t.ok(asked.length > 4)
-    t.same(asked, [...new Set(asked)], method)
+    t.strictSame(asked, [...new Set(asked)], method)
   }
 })
 
@@ -243,7 +243,7 @@ t.test('pruning leaves out the questions that a class does not answer', async (t
     for (const next of new Set([step.yes, step.no])) visit(next)
   }
   visit(prune({ method: 'GET', overrides: new Set(['forbidden']) }))
-  t.same([...asked].sort(), ['chooseMediaType', 'encodingsProvided', 'forbidden', 'uriTooLong'])
+  t.strictSame([...asked].sort(), ['chooseMediaType', 'encodingsProvided', 'forbidden', 'uriTooLong'])
 })
 
 t.test('bearerJwt', async (t) => {

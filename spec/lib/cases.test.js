@@ -81,7 +81,7 @@ for (const [name, adapter] of Object.entries(ADAPTERS)) {
 
 t.test('the cases take every edge of the graph', async (t) => {
   const edges = Object.entries(GRAPH).flatMap(([name, node]) => edgesOf(node).map(([edge]) => `${name}.${edge}`))
-  t.same(
+  t.strictSame(
     edges.filter((edge) => !taken.has(edge)),
     [],
   )

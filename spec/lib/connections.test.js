@@ -313,7 +313,7 @@ t.test('localhost is both loopback addresses', { skip: !hasIPv6 && 'it needs IPv
   const ask = async (host, port) => (await fetch(`http://${host}:${port}/a`)).text()
   const server = await listening(t, context, {}, { host: 'localhost' })
   const { hostname, port } = new URL(server.url)
-  t.same([hostname, await ask('127.0.0.1', port), await ask('[::1]', port)], ['localhost', '127.0.0.1', '::1'])
+  t.strictSame([hostname, await ask('127.0.0.1', port), await ask('[::1]', port)], ['localhost', '127.0.0.1', '::1'])
   await server.close()
   for (const host of ['127.0.0.1', '[::1]']) await t.rejects(ask(host, port), `close() closes ${host}`)
 

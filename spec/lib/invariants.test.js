@@ -153,7 +153,7 @@ for (const [name, numRuns] of [
       }
     }
     await fc.assert(fc.asyncProperty(resources, requests, holds), { seed: SEED, numRuns, includeErrorInReport: true })
-    t.same(
+    t.strictSame(
       [200, 201, 204, 304, 400, 404, 405, 406, 412, 413, 415].filter((status) => !statuses.has(status)),
       [],
       'and reach far',

@@ -56,7 +56,7 @@ t.test('a trace holds the path, the answers and the detail', async (t) => {
     { node: 'needsType', edge: 'yes' },
   ])
   t.notOk(trace.afterwards.some(({ overridden }) => overridden))
-  t.same(await (await send(app, '/_trace/1')).json(), trace)
+  t.strictSame(await (await send(app, '/_trace/1')).json(), trace)
   t.equal((await send(app, '/_trace/2')).status, 404)
 })
 
@@ -141,7 +141,7 @@ t.test('the latest 200 are kept, newest first, without the debugger’s own', as
   await pageOf(app, '/_trace')
   await pageOf(app, '/_trace/203')
   const targets = (await tracesOf(app)).map(({ target }) => target)
-  t.same([targets.length, targets[0], targets.at(-1)], [200, '/notes/203', '/notes/4'])
+  t.strictSame([targets.length, targets[0], targets.at(-1)], [200, '/notes/203', '/notes/4'])
 })
 
 t.test('credentials and content are hidden, even where a resource repeats them', async (t) => {
@@ -168,7 +168,7 @@ t.test('credentials and content are hidden, even where a resource repeats them',
       (await send(app, `/notes/${name}?page=2&api_key=SECRET-query&feed=https://x.test/SECRET`, { headers })).status,
     )
   }
-  t.same(statuses, [200, 401, 500, 301])
+  t.strictSame(statuses, [200, 401, 500, 301])
   const traces = await tracesOf(app)
   t.notMatch(JSON.stringify(traces), /SECRET|private words/)
   t.equal(traces.at(-1).target, '/notes/a?page=2&api_key=(hidden)&feed=(hidden)')
@@ -195,7 +195,7 @@ t.test('only a loopback client, under a loopback name and with no proxy, is answ
     const statusAt = async (path) =>
       (await app.fetch(new Request(`http://${host}${path}`, { headers }), { remoteAddress })).status
     const name = `${remoteAddress} at ${host} ${Object.keys(headers ?? {})}`
-    t.same([await statusAt('/_trace'), await statusAt('/_trace/1')], [expected, expected], name)
+    t.strictSame([await statusAt('/_trace'), await statusAt('/_trace/1')], [expected, expected], name)
   }
 })
 
@@ -221,7 +221,7 @@ t.test('mounting keeps tracing', async (t) => {
   ]
   for (const [app, expected] of cases) {
     for (const path of ['/notes/x', '/a/b/notes/x', '/late/note']) await send(app, path)
-    t.same(
+    t.strictSame(
       (await tracesOf(app)).map(({ target }) => target),
       expected,
     )

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buffer } from 'node:stream/consumers'
@@ -33,7 +34,8 @@ t.test(
 
     t.strictSame((await backUp(file, parts)).flawed, ['ann/lost'])
     const good = readFileSync(file)
-    t.ok(good.includes(wav(1000, 'one')) && good.includes(wav(1000, 'two')))
+    t.ok(good.includes(wav(1000, 'one')))
+    t.ok(good.includes(wav(1000, 'two')))
     for (readsAllowed of [0, 1]) {
       await t.rejects(backUp(file, parts), { message: /403 \(AccessDenied\).*s3:ListBucket/ })
       t.strictSame(readFileSync(file), good)

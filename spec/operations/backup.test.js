@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { createHash } from 'node:crypto'
 import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
@@ -75,7 +76,7 @@ const file = newFile()
 t.test('the commands copy a running server into an empty store', async (t) => {
   const wrote = await turnout(['-c', configFile(server.settings), 'backup', file])
   t.match(wrote, { code: 0, stdout: /^Wrote .*: \d+ rows and 3 media files\n$/, stderr: /^$/ })
-  t.same([readdirSync(dirname(file)), statSync(file).mode & 0o777], [['turnout.backup'], 0o600])
+  t.strictSame([readdirSync(dirname(file)), statSync(file).mode & 0o777], [['turnout.backup'], 0o600])
   const target = elsewhere(await databaseSettings())
   const restored = await turnout(['-c', configFile(target), 'restore', file])
   t.match(restored, { code: 0, stdout: `Restored ${wrote.stdout.split(': ')[1]}`, stderr: /^$/ })
@@ -98,7 +99,7 @@ t.test('a restore that breaks off leaves no data, and can be run again', async (
     return chunks
   }
   await t.rejects(restore(file, partsOf(target, failing)), /broken off/)
-  t.same(await contentsOf(target), {})
+  t.strictSame(await contentsOf(target), {})
   t.has(await restore(file, partsOf(target)), { files: 3 })
 })
 
@@ -156,7 +157,7 @@ if (DATABASE === 'postgres') {
       await backUp(copy, partsOf(target))
 
       const moved = await startServer(t, target)
-      t.same(await allItems(ann, ann.outbox), outbox)
+      t.strictSame(await allItems(ann, ann.outbox), outbox)
       t.ok(FILES['talk.wav'].equals(Buffer.from(await (await fetch(media('talk.wav'))).arrayBuffer())))
       t.equal((await fetch(media('photo.png/preview'))).status, 200)
       const row = { collection: 'c', scope: '', item: 'next' }
@@ -170,7 +171,7 @@ if (DATABASE === 'postgres') {
 } else {
   t.test('a backup holds every table', async (t) => {
     const names = (await layoutOf((await readFacts(store)).version)).map(({ name }) => name)
-    t.same(names.sort(), Object.keys(await contentsOf(server.settings)).sort())
+    t.strictSame(names.sort(), Object.keys(await contentsOf(server.settings)).sort())
   })
 
   t.test('a backup that cannot be used is refused, and changes nothing', async (t) => {
@@ -204,7 +205,7 @@ if (DATABASE === 'postgres') {
       await t.rejects(restore(bad, partsOf(elsewhere(database, more))), { name: 'Refusal', message })
     }
     await t.rejects(restore(`${bad}.lost`, partsOf(elsewhere(database))), /no such file/)
-    t.same(readdirSync(database.storage_root), [])
+    t.strictSame(readdirSync(database.storage_root), [])
   })
 
   t.test('a backup replaces only an earlier one, and only when it is whole', async (t) => {
@@ -223,7 +224,7 @@ if (DATABASE === 'postgres') {
       await t.rejects(backUp(path, parts), message)
     }
     t.ok(readFileSync(file).equals(before))
-    t.same([readdirSync(dirname(file)), readFileSync(notes, 'utf8')], [['turnout.backup'], '{}'])
+    t.strictSame([readdirSync(dirname(file)), readFileSync(notes, 'utf8')], [['turnout.backup'], '{}'])
     await ann.note()
     await backUp(file, partsOf(server.settings))
     t.ok(statSync(file).size > before.length)

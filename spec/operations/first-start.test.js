@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { startServer as startBundled } from '#bin/index'

@@ -119,7 +119,8 @@ const LIMITS = {
 for (const [what, [limit, attempt, status, words]] of Object.entries(LIMITS)) {
   t.test(what, { timeout: 120_000 }, async (t) => {
     const at = await attempt(limit)
-    t.ok(at.status < 300 && !at.text.includes('(limits.'), `at the limit: ${at.status} ${at.text.slice(0, 200)}`)
+    t.ok(at.status < 300)
+    t.ok(!at.text.includes('(limits.'), `at the limit: ${at.status} ${at.text.slice(0, 200)}`)
     const past = await attempt(limit + 1)
     t.equal(past.status, status)
     t.ok(past.text.includes(words), `past it: ${past.text.slice(0, 200)}`)
@@ -158,6 +159,6 @@ t.test('many strangers at once, each with the largest query', onlyThorough, asyn
   await until(() => answers.length >= 18 && held.length > 0, 'all but two to be refused')
   for (const response of held) response.end(tea)
   await Promise.all(asking)
-  t.same(new Set(answers.slice(0, 18).map(({ status }) => status)), new Set([503]))
+  t.strictSame(new Set(answers.slice(0, 18).map(({ status }) => status)), new Set([503]))
   t.equal((await merge(tea)).status, 200)
 })

@@ -71,7 +71,7 @@ t.test('the documented nginx recipe', { skip: !nginx && 'it needs nginx' }, asyn
     t.match([tooLarge.status, tooLarge.text], [413, 'limits.upload_bytes'])
     t.equal((await ann.request(url, { method: 'PUT', body: bytes.subarray(0, -1) })).status, 201)
     const part = await answerOf(fetch(url, { headers: { range: 'bytes=90000000-90000019' } }))
-    t.same([part.status, part.text], [206, bytes.toString('utf8', 90_000_000, 90_000_020)])
+    t.strictSame([part.status, part.text], [206, bytes.toString('utf8', 90_000_000, 90_000_020)])
   })
 
   // Only Linux has all of 127/8 without setting up.
@@ -85,7 +85,7 @@ t.test('the documented nginx recipe', { skip: !nginx && 'it needs nginx' }, asyn
         const headers = { authorization: 'Bearer wrong', forwarded: `for=${claim}`, 'x-forwarded-for': claim }
         statuses.push((await answerOf(fetch(ann.outbox, { headers, dispatcher: from(client) }))).status)
       }
-      t.same(statuses, [401, 401, 429, 401])
+      t.strictSame(statuses, [401, 401, 429, 401])
     },
   )
 

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { execFileSync, spawnSync } from 'node:child_process'
 import { sql } from 'kysely'
 import { answerOf } from '../support/actors.js'
@@ -35,7 +36,7 @@ async function survives(t, { server, ann, peer, fan }, { fail, mend, statuses })
   await fail()
   peer.answer = () => 202
   answer(202)
-  t.same(
+  t.strictSame(
     (await Promise.all(during)).filter((status) => ![201, ...statuses].includes(status)),
     [],
   )
@@ -54,13 +55,13 @@ async function survives(t, { server, ann, peer, fan }, { fail, mend, statuses })
   t.equal((await ann.request(`${server.url}media/ann/a.wav`)).status, uploaded.status === 201 ? 200 : 404)
   t.equal((await receive(fan)).status, 202)
   const stored = (await allItems(ann, ann.outbox)).filter(({ type }) => type === 'Create').map(({ id }) => id)
-  t.same(
+  t.strictSame(
     acknowledged.filter((id) => !stored.includes(id)),
     [],
     'nothing acknowledged is lost',
   )
   await until(() => createsAt(peer).includes(stored.at(-1)), 'the deliveries to go on')
-  t.same([...new Set(createsAt(peer))], stored)
+  t.strictSame([...new Set(createsAt(peer))], stored)
   return uploaded
 }
 

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 // Every later release must open what an earlier one wrote. spec/fixtures/record-release.js makes the files.
 import { createPublicKey } from 'node:crypto'
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'

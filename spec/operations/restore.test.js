@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { ArchiveReader } from '#services/backup/archive-reader'

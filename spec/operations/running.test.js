@@ -89,7 +89,7 @@ t.test('a program that closes the server with a request stuck ends by itself', a
     const server = await runServer(resolveConfig(${JSON.stringify(await serverSettings())}), { clock, routes })
     await fetch(server.url + 'stuck').catch(() => console.log('cut'))`
   const { code, stdout } = await launch(process.execPath, ['--input-type=module', '-e', program]).exited
-  t.same([code, stdout.trim().split('\n').sort()], [0, ['closed', 'cut']])
+  t.strictSame([code, stdout.trim().split('\n').sort()], [0, ['closed', 'cut']])
 })
 
 t.test('health, metrics and the log through an outage of the database', needsPostgres, async (t) => {
@@ -103,7 +103,10 @@ t.test('health, metrics and the log through an outage of the database', needsPos
   const scrape = async () => (await answerOf(fetch(`http://127.0.0.1:${metrics.port}/metrics`))).text
 
   const healthy = await get('health', { headers: { accept: 'text/plain' } })
-  t.same([healthy.status, healthy.json, healthy.headers.get('cache-control')], [200, { status: 'ok' }, 'no-store'])
+  t.strictSame(
+    [healthy.status, healthy.json, healthy.headers.get('cache-control')],
+    [200, { status: 'ok' }, 'no-store'],
+  )
   t.equal((await get('metrics')).status, 404, 'the public listener has no metrics')
   peer.answer = () => 503
   await ann.note({ to: ann.followers })
@@ -119,7 +122,7 @@ t.test('health, metrics and the log through an outage of the database', needsPos
   relay.cut()
   const statuses = new Set()
   for (let n = 0; n < 30; n++) statuses.add((await get('health')).status)
-  t.same([...statuses], [503])
+  t.strictSame([...statuses], [503])
   const during = await scrape()
   t.match(during, 'route="/health",method="GET",status="503"} 30\n')
   t.notMatch(during, 'turnout_deliveries{')
@@ -127,7 +130,7 @@ t.test('health, metrics and the log through an outage of the database', needsPos
   t.equal((await get('health')).status, 200)
   const outage = entriesOf((await command.stop()).stderr).filter(({ status }) => status === 503)
   t.match(outage[0].detail, /^The database that database_url names cannot be reached/)
-  t.same(
+  t.strictSame(
     outage.map(({ level, path, times }) => [level, path, times]),
     [
       ['error', '/health', 1],
@@ -173,7 +176,7 @@ t.test('at debug, the log is JSON with each request, and holds no secret', async
   for (const secret of ['hush', ann.token.split('/')[1], pem.split('\n')[1]]) t.notMatch(log, secret)
   const entries = entriesOf(log)
   const answered = entries.filter(({ level, ms }) => level === 'debug' && ms >= 0)
-  t.same(
+  t.strictSame(
     answered.map(({ status }) => status),
     [502, 201, 502, 404, 404, 404, 500],
   )
@@ -191,7 +194,7 @@ t.test('a crash is logged without its secrets, whatever the level', async (t) =>
   const command = await startCommand(t, ['-c', configFile(await serverSettings({ log_level: 'none' }))], { env })
   const { code, stderr } = await command.stop('SIGUSR2')
   const [{ msg, err }, ...others] = entriesOf(stderr)
-  t.same([code, msg, err.message, err.key, others], [1, 'The server crashed', 'At [hidden]', undefined, []])
+  t.strictSame([code, msg, err.message, err.key, others], [1, 'The server crashed', 'At [hidden]', undefined, []])
 })
 
 const hasScript = spawnSync('script', ['--version'], { encoding: 'utf8' }).stdout?.includes('util-linux')
@@ -219,7 +222,7 @@ t.test('a failure that lasts is logged once a minute, with its count', async (t)
     for (let n = 0; n < failures; n++) repeats.note('503', (times) => written.push(times))
     clock.advance(60_000)
   }
-  t.same(written, [1, 4, 3, 1])
+  t.strictSame(written, [1, 4, 3, 1])
   for (let n = 0; n < 100; n++) repeats.note(`kind ${n}`, (times) => written.push(times))
   t.equal(written.length, 4 + 21, 'kinds are bounded')
 })

@@ -30,7 +30,7 @@ const { stderr } = await run('npm', ['install', source, `typescript@${devDepende
 t.notMatch(stderr, /EBADENGINE/, 'it installs with no engine warning')
 
 const files = readdirSync(join(cwd, 'node_modules/turnout'), { recursive: true })
-t.same(
+t.strictSame(
   files.filter((file) => /^(spec|lib|services|bin)\b|\.test\.|tsbuildinfo/.test(file)),
   [],
   'it holds no tests or sources',

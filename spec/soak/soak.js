@@ -31,7 +31,7 @@ export async function soak(t, kills) {
   }
 
   await startCommand(t, args)
-  t.same(ledger.unexpected, [], 'until it is killed, the server takes every request and logs no error')
+  t.strictSame(ledger.unexpected, [], 'until it is killed, the server takes every request and logs no error')
   await auditPosts(t, scene, ledger)
   await auditCollection(t, scene.ann, scene.ann.inbox, ledger.received, 'incoming activities')
   await auditUploads(t, ledger)
@@ -74,7 +74,7 @@ async function auditCollection(t, ann, collection, acknowledged, what) {
   const items = await allItems(ann, collection)
   const contents = new Map(items.filter(({ type }) => type === 'Create').map(({ id, object }) => [id, object.content]))
   const lost = [...acknowledged].filter(([id, text]) => !contents.get(id)?.includes(text)).map(([id]) => id)
-  t.same(lost, [], `${acknowledged.size} acknowledged ${what} are whole`)
+  t.strictSame(lost, [], `${acknowledged.size} acknowledged ${what} are whole`)
   t.equal((await ann.request(collection)).json.totalItems, items.length, 'their collection knows its size')
   return [...contents.keys()]
 }
@@ -86,7 +86,7 @@ async function auditPosts(t, { ann, peer }, { posts }) {
   }
   // One that arrived just before a kill is sent again, since the server could not note that it had.
   const repeats = createsAt(peer).length - stored.length
-  t.same(
+  t.strictSame(
     [...new Set(createsAt(peer))],
     stored,
     `all ${stored.length} stored posts arrived in order (${repeats} repeats)`,
@@ -100,5 +100,5 @@ async function auditUploads(t, { uploads }) {
     const bytes = Buffer.from(await response.arrayBuffer())
     if (!marks.some((mark) => (mark ? soundOf(mark).equals(bytes) : response.status === 404))) wrong.push(url)
   }
-  t.same(wrong, [], `${uploads.size} uploads are whole, or absent if never acknowledged`)
+  t.strictSame(wrong, [], `${uploads.size} uploads are whole, or absent if never acknowledged`)
 }

@@ -47,7 +47,7 @@ export async function assertAccessible(t, page, name = new URL(page.url()).pathn
     const serious = violations
       .filter(({ impact }) => impact === 'serious' || impact === 'critical')
       .flatMap(({ id, nodes }) => nodes.map(({ target, failureSummary }) => `${id} at ${target}: ${failureSummary}`))
-    t.same(serious, [], `${name} has no serious violation in ${colorScheme}`)
+    t.strictSame(serious, [], `${name} has no serious violation in ${colorScheme}`)
     const overflow = await page.locator('html').evaluate((root) => root.scrollWidth - root.clientWidth)
     t.equal(overflow, 0, `${name} does not scroll sideways at 360 px in ${colorScheme}`)
   }

@@ -43,13 +43,13 @@ t.test('a dry run shows what would be sent, even before the query publishes', as
   t.match(dry, { code: 0, stdout: /^Create +\d{4}-\S+ +A$/m, stderr: /until the query holds <publish/ })
   t.match(real, { code: 1, stderr: /^.*does not publish.*<publish.*\n$/ })
   t.match(missing, { code: 1, stderr: /has no calendar named other/ })
-  t.same(await club.told(), [])
+  t.strictSame(await club.told(), [])
 })
 
 t.test('a running server syncs what the command saves', async (t) => {
   await save('<publish/>')
   await club.syncedAfter(0)
-  t.same(await club.told(), ['Create A'])
+  t.strictSame(await club.told(), ['Create A'])
 })
 
 t.test(
@@ -62,7 +62,7 @@ t.test(
     await club.sync()
     waiting[0](calendar('A', 'B'))
     t.match(await command, { code: 0, stderr: /^Nothing to send\n$/ })
-    t.same(await club.told(), ['Create B', 'Create C'])
+    t.strictSame(await club.told(), ['Create B', 'Create C'])
   },
 )
 
@@ -79,10 +79,10 @@ t.test('a sync that is killed between two of its posts has sent none, and the ne
   writeFileSync(join(cwd, 'trap.mjs'), trap)
   const args = ['--import', './trap.mjs', TURNOUT, 'calendar', 'sync', 'chess', 'events', '-c', config]
   t.equal((await launch(process.execPath, args, { cwd }).exited).signal, 'SIGKILL')
-  t.same(await club.told(), [])
+  t.strictSame(await club.told(), [])
   const { stdout } = await run('sync', 'chess', 'events')
   t.match(stdout, /\nCreate .* D\nCreate .* E\n$/)
-  t.same(await club.told(), ['Create D', 'Create E'])
+  t.strictSame(await club.told(), ['Create D', 'Create E'])
 })
 
 t.test('after a restart, a sync that finds nothing new sends nothing', async (t) => {
@@ -92,5 +92,5 @@ t.test('after a restart, a sync that finds nothing new sends nothing', async (t)
   await club.syncedAfter(0)
   files['chess.ics'] = 500
   t.match(await run('sync', 'chess', 'events'), { stdout: /^$/, stderr: /It failed.*500.*\nNothing to send/ })
-  t.same(await club.told(), [])
+  t.strictSame(await club.told(), [])
 })

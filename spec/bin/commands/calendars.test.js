@@ -26,7 +26,7 @@ t.test('the example town runs with no server, and leaves no data folder', async 
   t.notMatch(stdout, /Committee|Fire alarm/)
   t.match(result.events.at(-1), { title: /Story time/, location: { name: 'Town library' } })
   t.match(stderr, /^turnout: warning: Millbrook Chess Club: \d private events? \w+ left out\.\n$/)
-  t.same(readdirSync(cwd), [])
+  t.strictSame(readdirSync(cwd), [])
 })
 
 t.test('on a terminal it shows progress, and then an agenda', async (t) => {
@@ -43,7 +43,7 @@ t.test('a local query reaches files and private addresses, and goes on past one 
   const text = query(['fête #1 100%.rss', `${origin.url}club.rss`, 'lost.ics'], '', 'type="text/calendar"')
   const { code, stdout, stderr } = await turnout(['query', saved(text, 'q.xml', folder)], { cwd: folder })
   t.equal(code, 0)
-  t.same(stdout.match(/^SUMMARY:\w+/gm), ['SUMMARY:Local', 'SUMMARY:Chess'])
+  t.strictSame(stdout.match(/^SUMMARY:\w+/gm), ['SUMMARY:Local', 'SUMMARY:Chess'])
   t.equal(stderr, 'turnout: warning: Source 3: lost.ics cannot be read: there is no such file or folder\n')
 })
 
@@ -58,7 +58,7 @@ t.test('a mistake is one line', async (t) => {
   ]
   const runs = await Promise.all(cases.map(([args]) => turnout(['query', ...args])))
   for (const [index, { code, stdout, stderr }] of runs.entries()) {
-    t.same([code, stdout, stderr.split('\n').length], [1, '', 2])
+    t.strictSame([code, stdout, stderr.split('\n').length], [1, '', 2])
     t.match(stderr, cases[index][1])
   }
 })
@@ -77,7 +77,7 @@ t.test('a running server sees calendars saved and deleted, and `query` reads its
   )
   t.match(await (await fetch(`${address}.ics`)).text(), 'SUMMARY:Repair café')
   t.match(await (await fetch(`${address}.rss`)).text(), `<link>${address}</link>`, 'the page stands in for a link')
-  t.same(JSON.parse((await run('list', 'town', '--json')).stdout), [{ name: 'hall', url: address }])
+  t.strictSame(JSON.parse((await run('list', 'town', '--json')).stdout), [{ name: 'hall', url: address }])
   t.match(await run('save', 'town', 'all', join(TOWN, 'query.xml')), { code: 1, stderr: /line 4.*local files/ })
   const sources = [`${origin.url}club.rss`, `${address}.ics`, 'https://club.example/', 'webcal://other.example/']
   const strict = configFile({
@@ -94,7 +94,7 @@ t.test('a running server sees calendars saved and deleted, and `query` reads its
 
   await outbox.publish(actor, { type: 'Event', name: 'Fair', startTime: '2027-04-03T10:00:00Z', to: 'as:Public' })
   const { stdout } = await turnout(['query', saved(query([`@town@${new URL(server.url).host}`])), '--json'])
-  t.same(titles(JSON.parse(stdout)), ['Fair'])
+  t.strictSame(titles(JSON.parse(stdout)), ['Fair'])
 })
 
 t.test("the corpus's feeds and calendars merge", needsCorpus, async (t) => {
@@ -104,7 +104,7 @@ t.test("the corpus's feeds and calendars merge", needsCorpus, async (t) => {
   const config = configFile({ limits: { sources: files.length } })
   const { stdout } = await turnout(['query', saved(query(files, filter)), '--json', '-c', config])
   const { events, sources } = JSON.parse(stdout)
-  t.same(
+  t.strictSame(
     files.filter((_, index) => sources[index].state !== 'ok'),
     [],
   )
@@ -119,7 +119,7 @@ t.test("Erssical's own queries run", needsCorpus, async (t) => {
     return turnout(['query', saved(text.replace(/href="https?:[^"]*"/g, `href="${origin.url}example.rss"`))])
   }
   const [rss, xml] = await Promise.all([run('query.xml'), run('query_xtmpl.xml')])
-  t.same(rss.stdout.match(/<title>[^<]*/g), ['<title>Example of event-RSS', '<title>Présentation de Stog'])
+  t.strictSame(rss.stdout.match(/<title>[^<]*/g), ['<title>Example of event-RSS', '<title>Présentation de Stog'])
   t.match(xml.stdout, /\[2013-03-25\].*<a href="http:[^"]*presentation_stog\.html">Présentation de Stog<\/a>/s)
   t.notMatch(xml.stdout, 'Formation')
 })

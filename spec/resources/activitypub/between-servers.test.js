@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { answerOf, Client, settled } from '../../support/actors.js'
 import { freePort } from '../../support/loopback.js'
 import { startServer } from '../../support/server.js'
@@ -26,10 +27,10 @@ for (const [where, there] of [
     t.test('follow each other, and stop', async (t) => {
       const { ann, bob, follow } = await pair(there)
       await ann.follow(bob)
-      t.same([await ann.items(ann.followers), await bob.items(bob.followers)], [[bob.id], [ann.id]])
+      t.strictSame([await ann.items(ann.followers), await bob.items(bob.followers)], [[bob.id], [ann.id]])
       await ann.received(await bob.send({ type: 'Undo', object: follow.id }))
-      t.same([await ann.items(ann.followers), await bob.items(bob.following)], [[], []])
-      t.same(await ann.items(ann.following), [bob.id])
+      t.strictSame([await ann.items(ann.followers), await bob.items(bob.following)], [[], []])
+      t.strictSame(await ann.items(ann.following), [bob.id])
       t.equal((await bob.request(follow.id)).status, 410)
     })
 
@@ -55,14 +56,14 @@ for (const [where, there] of [
       const boost = await bob.send({ type: 'Announce', object: note.id, to: 'as:Public' })
       const reply = await bob.note({ inReplyTo: note.id, cc: ann.id })
       await quiet()
-      t.same(await lists(), [[like.id], [boost.id], [reply.id]])
-      t.same(await bob.items(bob.liked), [note.id])
+      t.strictSame(await lists(), [[like.id], [boost.id], [reply.id]])
+      t.strictSame(await bob.items(bob.liked), [note.id])
       await bob.send({ type: 'Undo', object: like.id })
       await bob.send({ type: 'Undo', object: { type: 'Announce', object: note.id } })
       await bob.send({ type: 'Delete', object: reply.id })
       await quiet()
-      t.same(await lists(), [[], [], []])
-      t.same(await bob.items(bob.liked), [])
+      t.strictSame(await lists(), [[], [], []])
+      t.strictSame(await bob.items(bob.liked), [])
     })
 
     t.test('turn a Like round with a Dislike', async (t) => {
@@ -70,19 +71,19 @@ for (const [where, there] of [
       const note = await ann.note()
       await ann.received(await bob.send({ type: 'Like', object: note.id }))
       await ann.received(await bob.send({ type: 'Dislike', object: note.id }))
-      t.same([await ann.items(note.likes), await bob.items(bob.liked)], [[], []])
+      t.strictSame([await ann.items(note.likes), await bob.items(bob.liked)], [[], []])
     })
 
     t.test('wait for approval', async (t) => {
       const { ann, bob } = await pair(there, { profile: { manuallyApprovesFollowers: true } })
       const follow = await ann.received(await bob.send({ type: 'Follow', object: ann.id }))
       const early = await ann.send({ type: 'Note', to: ann.followers })
-      t.same(await ann.items(ann.followers), [])
+      t.strictSame(await ann.items(ann.followers), [])
       await bob.received(await ann.send({ type: 'Accept', object: follow.id }))
-      t.same([await ann.items(ann.followers), await bob.items(bob.following)], [[bob.id], [ann.id]])
+      t.strictSame([await ann.items(ann.followers), await bob.items(bob.following)], [[bob.id], [ann.id]])
       t.notOk(ids(await bob.items(bob.inbox)).includes(early.id))
       await bob.received(await ann.send({ type: 'Reject', object: follow.id }))
-      t.same([await ann.items(ann.followers), await bob.items(bob.following)], [[], []])
+      t.strictSame([await ann.items(ann.followers), await bob.items(bob.following)], [[], []])
     })
 
     t.test('take back an Accept and an Add', async (t) => {
@@ -90,7 +91,7 @@ for (const [where, there] of [
       const [accept] = await ann.items(ann.outbox)
       const add = await ann.send({ type: 'Add', object: (await ann.note()).id, target: ann.featured })
       for (const { id } of [add, accept]) await bob.received(await ann.send({ type: 'Undo', object: id }))
-      t.same(
+      t.strictSame(
         [await ann.items(ann.featured), await ann.items(ann.followers), await bob.items(bob.following)],
         [[], [], []],
       )
@@ -112,7 +113,7 @@ for (const [where, there] of [
       await stranger.send({ type: 'Like', object: note.id })
       await stranger.note({ inReplyTo: note.id, cc: ann.id })
       await quiet()
-      t.same([await ann.items(note.likes), await ann.items(note.replies)], [[], []])
+      t.strictSame([await ann.items(note.likes), await ann.items(note.replies)], [[], []])
       t.notMatch(JSON.stringify(await ann.items(ann.inbox)), stranger.id)
     })
 
@@ -127,9 +128,9 @@ for (const [where, there] of [
       await neighbour.received(await ann.send({ type: 'Note', to: ann.followers }))
       await bob.send({ type: 'Follow', object: ann.id })
       await quiet()
-      t.same([await ann.items(ann.followers), await ann.items(ann.following)], [[neighbour.id], []])
+      t.strictSame([await ann.items(ann.followers), await ann.items(ann.following)], [[neighbour.id], []])
       const types = (await bob.items(bob.inbox)).filter(({ id }) => id !== create.id).map(({ type }) => type)
-      t.same(types.sort(), ['Accept', 'Follow', 'Reject', 'Undo'])
+      t.strictSame(types.sort(), ['Accept', 'Follow', 'Reject', 'Undo'])
       await ann.send({ type: 'Undo', object: block.id })
       await t.resolves(bob.follow(ann))
     })

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { readFileSync } from 'node:fs'
 import { relative } from 'node:path'
 import { gzipSync } from 'node:zlib'
@@ -176,10 +177,10 @@ t.test("Mastodon's forwarded Update and Delete are proven by the post at its ori
     const claim = activity(mallory, type, { ...post, content: 'false' }, { id: `${post.id}#${fragment}` })
     return (await deliver(bob, claim, shared)).status
   }
-  t.same([await forward('Delete', 'delete'), await forward('Delete', 'delete', hidden)], [403, 403])
+  t.strictSame([await forward('Delete', 'delete'), await forward('Delete', 'delete', hidden)], [403, 403])
   elsewhere.publish({ ...note, content: 'second' })
-  t.same([await forward('Update', 'updates/1'), await forward('Update', 'updates/2')], [202, 202])
-  t.same(await shown(fan), ['Update second', 'Create second'])
+  t.strictSame([await forward('Update', 'updates/1'), await forward('Update', 'updates/2')], [202, 202])
+  t.strictSame(await shown(fan), ['Update second', 'Create second'])
   elsewhere.documents.set(new URL(note.id).pathname, (_, response) => response.writeHead(503).end())
   t.equal(await forward('Delete', 'delete'), 503)
 
@@ -211,12 +212,12 @@ t.test("a followed group's Announce of an activity has that activity's effect", 
     ]
     for (const [type, object, expected] of steps) {
       await relay(served(activity(member, type, object)))
-      t.same(await counts(), expected, type)
+      t.strictSame(await counts(), expected, type)
     }
   }
   await relay(activity(mallory, 'Like', post.id))
   await relay(activity(bob, 'Like', post.id), home.actor('unfollowed', { type: 'Group' }))
-  t.same(await counts(), [0, 0], 'not what the origin does not serve, nor from any group')
+  t.strictSame(await counts(), [0, 0], 'not what the origin does not serve, nor from any group')
   const unheld = elsewhere.publish(activity(mallory, 'Like', newId(mallory)))
   await relay(unheld)
   t.notOk(wasFetched(unheld), 'what concerns nothing of ours is not fetched')
@@ -242,10 +243,10 @@ t.test("a moderator's Delete counts once the post's own server bears it out", as
     const reply = peer.publish(noteBy(author, { inReplyTo: post.id }))
     await relay(peer.publish(activity(author, 'Create', reply)))
     await relay(activity(moderator, 'Delete', reply.id))
-    t.same(await fan.items(post.replies), [reply.id], 'not while it is served')
+    t.strictSame(await fan.items(post.replies), [reply.id], 'not while it is served')
     peer.documents.set(new URL(reply.id).pathname, (_, response) => response.writeHead(410).end())
     await relay(activity(moderator, 'Delete', reply.id))
-    t.same(await fan.items(post.replies), [])
+    t.strictSame(await fan.items(post.replies), [])
   }
   await relay(activity(neighbour, 'Delete', post.id))
   t.equal((await fan.request(post.id)).status, 200, 'a post of ours stays')
@@ -266,11 +267,11 @@ t.test("any member may change a group's event, as its origin serves it", async (
   t.equal(await attempt(neighbour, 'Update'), 403, 'not without its origin')
   for (const editor of [neighbour, group]) {
     home.publish({ ...event, content: editor.id })
-    t.same([await attempt(editor, 'Update'), (await inInbox(ann, create)).object.content], [202, editor.id])
+    t.strictSame([await attempt(editor, 'Update'), (await inInbox(ann, create)).object.content], [202, editor.id])
   }
-  t.same([await attempt(mallory, 'Update'), await attempt(neighbour, 'Delete')], [403, 403])
+  t.strictSame([await attempt(mallory, 'Update'), await attempt(neighbour, 'Delete')], [403, 403])
   home.documents.delete(new URL(event.id).pathname)
-  t.same([await attempt(mallory, 'Delete'), await attempt(neighbour, 'Delete')], [403, 202])
+  t.strictSame([await attempt(mallory, 'Delete'), await attempt(neighbour, 'Delete')], [403, 202])
   t.equal((await inInbox(ann, create)).object.type, 'Tombstone')
 })
 
@@ -314,7 +315,7 @@ t.test('an inbox takes Turtle', async (t) => {
   )
   const signed = await cavage.sign({ method: 'POST', url: new URL(shared), body }, bob.signer, Date.now())
   await fetch(shared, { method: 'POST', body, headers: { ...signed, 'content-type': 'text/turtle' } })
-  t.same(await ann.items(post.likes), [id])
+  t.strictSame(await ann.items(post.likes), [id])
 })
 
 t.test('a compressed delivery is told so, and not that its signature is bad', async (t) => {
@@ -322,7 +323,7 @@ t.test('a compressed delivery is told so, and not that its signature is bad', as
   const signed = await cavage.sign({ method: 'POST', url: new URL(shared), body }, bob.signer, Date.now())
   const headers = { ...signed, 'content-type': ACTIVITY_JSON, 'content-encoding': 'gzip' }
   const answer = await answerOf(fetch(shared, { method: 'POST', body, headers }))
-  t.same([answer.status, answer.headers.get('accept-encoding')], [415, 'identity'])
+  t.strictSame([answer.status, answer.headers.get('accept-encoding')], [415, 'identity'])
 })
 
 t.test('a malformed activity gets a 4xx that names the field', async (t) => {
@@ -394,12 +395,16 @@ t.test('the policy followers lets strangers send only what it lists', async (t) 
   const both = { to: [ann.id, shy.id] }
   const reply = await send(mallory, 'Create', noteBy(mallory, { inReplyTo: post.id }), both, shared)
   await send(mallory, 'Like', post.id, both, ann.inbox)
-  t.same(
+  t.strictSame(
     [Boolean(await inInbox(ann, reply)), await inInbox(shy, reply)],
     [true, undefined],
     'the shared inbox asks each',
   )
-  t.same([await shy.items(post.replies), await shy.items(post.likes)], [[], []], "another's open inbox is no way in")
+  t.strictSame(
+    [await shy.items(post.replies), await shy.items(post.likes)],
+    [[], []],
+    "another's open inbox is no way in",
+  )
 })
 
 t.test("a stranger's correction is listed only for those who got the original", async (t) => {
@@ -417,14 +422,14 @@ t.test("a stranger's correction is listed only for those who got the original", 
     ]
     for (const [type, object] of cases) await send(mallory, type, object, { to: shy.id }, inbox)
   }
-  t.same(await shown(shy), [])
+  t.strictSame(await shown(shy), [])
   t.equal((await inInbox(ann, create)).object.content, 'edited', 'it is applied all the same')
 
   const follow = await send(mallory, 'Follow', shy.id, {}, shared)
   const { object: seen } = await send(mallory, 'Create', { ...note, id: newId(mallory) }, {}, shared)
   await send(mallory, 'Undo', follow, {}, shy.inbox)
   await send(mallory, 'Update', { ...seen, content: 'mended' }, {}, shared)
-  t.same(await shown(shy), ['Update mended', 'Undo -', 'Create mended', 'Follow -'])
+  t.strictSame(await shown(shy), ['Update mended', 'Undo -', 'Create mended', 'Follow -'])
 })
 
 t.test('an inbox shows no later edit across a block, or after the follow that it needs', async (t) => {
@@ -432,15 +437,15 @@ t.test('an inbox shows no later edit across a block, or after the follow that it
   const { object: note } = await send(mallory, 'Create', noteBy(mallory, { content: 'first' }), {}, wary.inbox)
   await wary.send({ type: 'Block', object: mallory.id })
   await send(mallory, 'Update', { ...note, content: 'second' }, { to: wary.id }, shared)
-  t.same(await shown(wary), ['Create -'])
+  t.strictSame(await shown(wary), ['Create -'])
   for (const type of ['Block', 'Reject']) {
     const reader = await Client.create(server, `reader${++serial}`)
     const follow = await reader.follow(wary)
     const { id } = await wary.note({ to: wary.followers, content: 'first' })
-    t.same(await shown(reader), ['Create first'])
+    t.strictSame(await shown(reader), ['Create first'])
     await wary.send({ type, object: type === 'Block' ? reader.id : follow.id })
     await wary.send({ type: 'Update', object: { id, content: 'second' } })
-    t.same(await shown(reader), ['Reject -', 'Create -'], type)
+    t.strictSame(await shown(reader), ['Reject -', 'Create -'], type)
   }
 })
 
@@ -451,9 +456,9 @@ t.test('a boost by bare IRI is fetched only for a recipient who blocks someone o
     activity(bob, 'Announce', elsewhere.publish(noteBy(author, { content: 'fine' })).id, { to: PUBLIC })
   t.equal((await deliver(bob, boostOf(mallory), fan.inbox)).status, 403)
   for (const author of [mallory, elsewhere.actor('harmless')]) await deliver(bob, boostOf(author), shared)
-  t.same(await shown(fan), ['Announce fine'])
+  t.strictSame(await shown(fan), ['Announce fine'])
   const boost = boostOf(mallory)
-  t.same([(await deliver(bob, boost)).status, wasFetched({ id: boost.object })], [202, false])
+  t.strictSame([(await deliver(bob, boost)).status, wasFetched({ id: boost.object })], [202, false])
 })
 
 t.test('a block holds on every path', async (t) => {
@@ -476,15 +481,15 @@ t.test('a block holds on every path', async (t) => {
     }
     const mention = await wary.send({ type: 'Note', to: [mallory.id, bob.id] })
     await settled(server)
-    t.same(
+    t.strictSame(
       [home, elsewhere].map(({ delivered }) => delivered.some(({ activity }) => activity.id === mention.id)),
       [true, false],
     )
-    t.same(
+    t.strictSame(
       (await wary.items(wary.inbox)).map(({ type }) => type),
       ['Like'],
     )
-    for (const list of [wary.followers, post.likes, post.replies]) t.same(await wary.items(list), [])
+    for (const list of [wary.followers, post.likes, post.replies]) t.strictSame(await wary.items(list), [])
     t.equal(
       (await wary.request(`${wary.id}/proxy`, { method: 'POST', body: new URLSearchParams({ id: note.id }) })).status,
       403,
@@ -506,7 +511,7 @@ t.test('activities that come twice or out of order', async (t) => {
   const reply = noteBy(bob, { inReplyTo: post.id, content: 'gone' })
   await send(bob, 'Delete', { id: reply.id, type: 'Tombstone' })
   t.equal((await inInbox(ann, await send(bob, 'Create', reply))).object.type, 'Tombstone')
-  for (const list of [post.likes, post.shares, post.replies]) t.same(await ann.items(list), [], list)
+  for (const list of [post.likes, post.shares, post.replies]) t.strictSame(await ann.items(list), [], list)
 
   const note = noteBy(bob, { inReplyTo: post.id, content: 'first', published: '2030-01-01T00:00:00Z' })
   await send(neighbour, 'Delete', note.id)
@@ -514,7 +519,7 @@ t.test('activities that come twice or out of order', async (t) => {
   const create = await send(bob, 'Create', note)
   await send(bob, 'Update', { ...note, content: 'second', updated: '2030-01-02T00:00:00Z' })
   t.equal((await inInbox(ann, create)).object.content, 'third')
-  t.same((await answerOf(fetch(`${post.replies}?page=first`))).json.orderedItems, [note.id])
+  t.strictSame((await answerOf(fetch(`${post.replies}?page=first`))).json.orderedItems, [note.id])
   await send(bob, 'Update', { ...note, to: ann.id, updated: '2030-01-04T00:00:00Z' })
   t.equal((await answerOf(fetch(post.replies))).json.totalItems, 0, 'a reply that is no longer public is not listed')
 })
@@ -542,7 +547,7 @@ t.test('an id that is used again names another activity, unless all else is the 
     mobilizon.push(await under(`${event.id}/activity`, type, { ...event, content }))
   }
   await replay(...mobilizon.toReversed())
-  t.same(await shown(host), ['Update third', 'Update third', 'Create third'])
+  t.strictSame(await shown(host), ['Update third', 'Update third', 'Create third'])
 
   const follow = activity(bob, 'Follow', host.id)
   const misskey = []
@@ -555,16 +560,16 @@ t.test('an id that is used again names another activity, unless all else is the 
     const published = `2030-01-0${day}T00:00:00Z`
     await under(id, 'Follow', host.id, { published })
     await replay(...misskey)
-    t.same(await host.items(host.followers), [bob.id])
+    t.strictSame(await host.items(host.followers), [bob.id])
     t.equal((await host.items(host.outbox))[0].object.id, id, 'the Accept names the Follow by its own id')
     misskey.push(await under(`${follow.id}/undo`, 'Undo', follow, { published }))
-    t.same(await host.items(host.followers), [])
+    t.strictSame(await host.items(host.followers), [])
   }
 
   for (const fan of [host, await Client.create(server, 'reaccepted')]) {
     const request = await fan.send({ type: 'Follow', object: bob.id })
     await send(bob, 'Accept', request, { id: `${bob.id}#accepts/follows/` }, shared)
-    t.same(await fan.items(fan.following), [bob.id])
+    t.strictSame(await fan.items(fan.following), [bob.id])
   }
 
   const objects = { Create: noteBy(bob, { inReplyTo: post.id }), Like: post.id, Announce: post.id }
@@ -574,7 +579,11 @@ t.test('an id that is used again names another activity, unless all else is the 
   const [id, other] = [newId(bob), await host.note()]
   await under(id, 'Like', post.id)
   await under(newId(bob), 'Undo', await under(id, 'Like', other.id))
-  t.same([await host.items(post.likes), await host.items(other.likes)], [[id], []], 'an Undo finds the one it embeds')
+  t.strictSame(
+    [await host.items(post.likes), await host.items(other.likes)],
+    [[id], []],
+    'an Undo finds the one it embeds',
+  )
 })
 
 t.test('an Accept counts by its id, or by its pair of actors', async (t) => {
@@ -586,7 +595,7 @@ t.test('an Accept counts by its id, or by its pair of actors', async (t) => {
   for (const form of forms) {
     const fan = await Client.create(server, `fan${++serial}`, { inboxPolicy: 'followers' })
     await send(bob, 'Accept', form(await fan.send({ type: 'Follow', object: `acct:bob@${home.host}` })), {}, shared)
-    t.same(await fan.items(fan.following), [bob.id])
+    t.strictSame(await fan.items(fan.following), [bob.id])
   }
 })
 
@@ -597,7 +606,7 @@ t.test('followers go along with an actor that moves', async (t) => {
   await send(old, 'Accept', (await fan.send({ type: 'Follow', object: old.id })).id, {}, shared)
   await send(old, 'Move', old.id, { target: moved.id }, shared)
   await settled(server)
-  t.same(await fan.items(fan.following), [])
+  t.strictSame(await fan.items(fan.following), [])
   t.match(home.delivered.at(-1).activity, { type: 'Undo', object: { type: 'Follow', object: old.id } })
   t.match(elsewhere.delivered.at(-1).activity, { type: 'Follow', actor: fan.id, object: moved.id })
 })
@@ -613,7 +622,7 @@ t.test("a stranger's Delete of itself is taken without a fetch", async (t) => {
   const gone = { ...bob, id: `${home.url}users/gone`, signer: { ...bob.signer, keyId: `${home.url}users/gone#key` } }
   const [before, requests] = [await everything(), home.requests.length]
   await send(gone, 'Delete', gone.id, {}, shared)
-  t.same([await everything(), home.requests.length], [before, requests])
+  t.strictSame([await everything(), home.requests.length], [before, requests])
 })
 
 t.test("other servers' activities are taken in", needsCorpus, async (t) => {
@@ -632,7 +641,7 @@ t.test("other servers' activities are taken in", needsCorpus, async (t) => {
     )
   }
   t.equal(taken, 65)
-  t.same(refused, [
+  t.strictSame(refused, [
     // A moderator's work on what lives on another server.
     'lemmy/activities/community/update_community.json forbidden',
     'lemmy/activities/deletion/remove_note.json forbidden',

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { readFileSync } from 'node:fs'
 import { exportJWK, generateKeyPair, SignJWT } from 'jose'
 import { ACTIVITY_STREAMS, PUBLIC } from '#services/federation/vocabulary/document'
@@ -42,18 +43,18 @@ t.test('a bare object is wrapped in a Create, with our ids and its addressing', 
     summary: null,
   }
   const { status, headers, json } = await ann.attempt(posted)
-  t.same([status, headers.get('location'), headers.get('content-type')], [201, json.id, ACTIVITY_JSON])
+  t.strictSame([status, headers.get('location'), headers.get('content-type')], [201, json.id, ACTIVITY_JSON])
   t.match(json, { id: /\/ann\/outbox\/\d{22}$/, type: 'Create', actor: ann.id, to: [PUBLIC], cc: [cy.id] })
   t.match(json.object, { id: /\/ann\/objects\/\d{22}$/, attributedTo: ann.id, published: json.published, tag: [tag] })
   t.notOk('summary' in json.object)
-  t.same((await answerOf(fetch(json.id))).json, json)
+  t.strictSame((await answerOf(fetch(json.id))).json, json)
   const merged = await ann.send({
     type: 'Create',
     actor: cy.id,
     to: cy.id,
     object: { type: 'Note', to: ann.followers },
   })
-  t.same([merged.actor, merged.to, merged.object.to], [ann.id, [cy.id, ann.followers], [cy.id, ann.followers]])
+  t.strictSame([merged.actor, merged.to, merged.object.to], [ann.id, [cy.id, ann.followers], [cy.id, ann.followers]])
   t.ok(merged.id > json.id)
 })
 
@@ -72,7 +73,7 @@ t.test('a Note gives the same result in every syntax', async (t) => {
   ]
   for (const [type, body] of syntaxes) {
     const { id, published, likes, shares, replies, ...note } = (await ann.send(body, { 'content-type': type })).object
-    t.same(note, { type: 'Note', content: 'é <b>', to: [PUBLIC], attributedTo: ann.id }, type)
+    t.strictSame(note, { type: 'Note', content: 'é <b>', to: [PUBLIC], attributedTo: ann.id }, type)
   }
 })
 
@@ -114,14 +115,15 @@ t.test('a refusal has its status, names its cause and changes nothing', async (t
   const before = await ann.items(ann.outbox)
   for (const [status, detail, document] of cases)
     t.match(await ann.attempt(document), { status, json: { detail } }, String(detail))
-  t.same(await ann.items(ann.outbox), before)
+  t.strictSame(await ann.items(ann.outbox), before)
   t.equal((await ann.attempt('x', { 'content-type': 'text/plain' })).status, 415)
 })
 
 t.test("the W3C's invalid documents are refused with their cause", needsCorpus, async (t) => {
   for (const file of corpusFiles('activitystreams/fail')) {
     const { status, json } = await ann.attempt(readFileSync(file))
-    t.ok([400, 422].includes(status) && !/type is missing/.test(json.detail), `${file}: ${json.detail}`)
+    t.ok([400, 422].includes(status), `${file}: ${json.detail}`)
+    t.ok(!/type is missing/.test(json.detail), `${file}: ${json.detail}`)
   }
 })
 
@@ -150,13 +152,13 @@ t.test("only the actor's token or JWT may post", async (t) => {
     method: 'OPTIONS',
     headers: { origin: 'https://app.example', 'access-control-request-method': 'POST' },
   })
-  t.same([preflight.status, preflight.headers.get('access-control-allow-origin')], [204, '*'])
+  t.strictSame([preflight.status, preflight.headers.get('access-control-allow-origin')], [204, '*'])
 })
 
 t.test('a repeated Idempotency-Key gives the first result, also at the same moment', async (t) => {
   const post = (client) => client.send({ type: 'Note' }, { 'idempotency-key': 'k' })
   const results = [...(await Promise.all([ann, ann, ann].map(post))), await post(ann), await post(cy)]
-  t.same(
+  t.strictSame(
     results.map(({ id }) => id === results[0].id),
     [true, true, true, true, false],
   )
@@ -166,12 +168,12 @@ t.test('a repeated Idempotency-Key gives the first result, also at the same mome
 t.test('pinning, unpinning and deleting', async (t) => {
   const [first, second, third] = [await ann.note(), await ann.note(), await ann.note()]
   for (const { id } of [first, second, third, first]) await ann.send({ type: 'Add', object: id, target: ann.featured })
-  t.same(await ann.items(ann.featured), [third.id, second.id, first.id])
+  t.strictSame(await ann.items(ann.featured), [third.id, second.id, first.id])
   await ann.send({ type: 'Remove', object: second.id, target: ann.featured })
   await ann.send({ type: 'Delete', object: third.id })
   t.match((await ann.request(`${ann.featured}?page=first`)).json, { totalItems: 1, orderedItems: [first.id] })
   await ann.send({ type: 'Add', object: (await ann.note({ to: ann.followers })).id, target: ann.featured })
-  t.same(
+  t.strictSame(
     (await answerOf(fetch(ann.featured))).json.orderedItems,
     [first.id],
     'the collection itself names the public pins',
@@ -192,16 +194,19 @@ t.test('pages hold 20 items, and the newest one leads to later arrivals', async 
     await bot.note({ content: String(number), to: [PUBLIC, bot.followers, []][number % 3] })
   const newest = await page(empty.id)
   const oldest = await page(newest.next)
-  t.same(
+  t.strictSame(
     [newest.totalItems, numbers(newest), numbers(oldest), oldest.next],
     [40, down(40, 20), down(20, 20), undefined],
   )
   const polled = await page(empty.prev)
-  t.same([numbers(polled), polled.next, numbers(await page(polled.prev))], [down(20, 20), undefined, down(40, 20)])
+  t.strictSame(
+    [numbers(polled), polled.next, numbers(await page(polled.prev))],
+    [down(20, 20), undefined, down(40, 20)],
+  )
   t.match(await page(newest.prev), { orderedItems: { length: 0 }, prev: undefined })
   await bot.note({ content: '41' })
   const later = await page(newest.prev)
-  t.same([numbers(later), numbers(await page(later.next))], [[41], down(40, 20)])
+  t.strictSame([numbers(later), numbers(await page(later.next))], [[41], down(40, 20)])
   t.match(await bot.request(`${bot.outbox}?before=x`), { status: 400, text: /before/ })
 })
 
@@ -216,9 +221,9 @@ t.test('followers share a delivery, and blind recipients get their own', async (
     t.notMatch(deliveries.map(({ body }) => String(body)).join(), /"bto"|"bcc"/)
     return deliveries.map(({ target }) => target).sort()
   }
-  t.same(await targets({ to: PUBLIC, bto: peer.actor('c', { endpoints }).id }), ['/inbox', '/users/c/inbox'])
-  t.same(await targets({ bcc: star.followers }), ['/users/a/inbox', '/users/b/inbox'])
-  t.same(await targets({}), [])
+  t.strictSame(await targets({ to: PUBLIC, bto: peer.actor('c', { endpoints }).id }), ['/inbox', '/users/c/inbox'])
+  t.strictSame(await targets({ bcc: star.followers }), ['/users/a/inbox', '/users/b/inbox'])
+  t.strictSame(await targets({}), [])
   await star.follow(cy)
   t.ok(await cy.received(await star.send({ type: 'Note', to: star.following })))
 })
@@ -250,7 +255,7 @@ t.test(
       await wary.send({ type: 'Block', object: name === 'domain' ? peer.url : pest.id })
       peer.answer = () => 202
       await until(async () => (await deliveries.retry()) ?? (await deliveries.list()).length === 0)
-      t.same(
+      t.strictSame(
         peer.delivered.slice(before).map(({ activity }) => activity.object.content ?? activity.type),
         expected,
         name,
@@ -278,9 +283,9 @@ t.test(
     const after = await put(turtle, { 'if-match': before.headers.get('etag') })
     const { summary, ...kept } = before.json
     const changes = { type: 'Service', name: 'Di', 'http://xmlns.com/foaf/0.1/nick': 'd', updated: after.json.updated }
-    t.same(after.json, { ...kept, ...changes })
+    t.strictSame(after.json, { ...kept, ...changes })
     t.equal((await put(turtle, { 'if-match': before.headers.get('etag') })).status, 412)
-    t.same(
+    t.strictSame(
       (await put((await di.request(di.id, { headers: { accept: 'text/turtle' } })).text)).json,
       after.json,
       'a round trip',
@@ -289,7 +294,7 @@ t.test(
     t.equal((await cy.request(di.id, { method: 'PUT', body: '{}' })).status, 403)
     await settled(server)
     const updates = peer.delivered.filter(({ activity }) => activity.type === 'Update' && activity.actor === di.id)
-    t.same(
+    t.strictSame(
       updates.map(({ activity }) => activity.object.name),
       ['Di'],
     )
@@ -310,9 +315,9 @@ t.test("publishing inside a caller's transaction is undone with it", async (t) =
   })
   await t.rejects(failing, /changed my mind/)
   await cy.send({ type: 'Event', name: 'Private' })
-  t.same(await events(), [])
+  t.strictSame(await events(), [])
   await store.write((transaction) => federation.outbox.apply(transaction, draft))
-  t.same(await events(), ['Fair'])
+  t.strictSame(await events(), ['Fair'])
 })
 
 t.test('a Create and an Update always have `cc`, which Lemmy needs', async (t) => {

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { ACTIVITY_JSON, Client } from '../../support/actors.js'
 import { startServer } from '../../support/server.js'
 import t from '../../support/tap.js'

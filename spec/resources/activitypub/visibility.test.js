@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { PUBLIC } from '#services/federation/vocabulary/document'
 import { answerOf, Client, settled } from '../../support/actors.js'
 import { RemotePeer, signedFetch } from '../../support/remote-peer.js'
@@ -83,20 +84,20 @@ for (const [name, read] of Object.entries(readers)) {
       found[audience] = await Promise.all(routes.map(async (url) => (await read(url, { accept })).status))
     }
     const statuses = (audience) => (audiences.includes(audience) ? [200, 200, 200, 200, 200, 410] : Array(6).fill(404))
-    t.same(found, Object.fromEntries(posts.map(({ audience }) => [audience, statuses(audience)])))
+    t.strictSame(found, Object.fromEntries(posts.map(({ audience }) => [audience, statuses(audience)])))
     const hidden = await read(posts.at(-1).id)
     if (kind !== 'owner') t.equal(hidden.text.replace(/\d{22}/, '1'), missing.text, 'hidden is the same as missing')
 
     const lists = [ann.featured, ann.liked, ...(kind === 'blocked' ? [] : [root.replies, root.shares])]
     for (const list of lists) {
       const items = visible.map((post) => (list === root.shares ? post.boost.id : post.id)).reverse()
-      t.same(await walk(read, list), { totalItems: items.length, items }, list)
+      t.strictSame(await walk(read, list), { totalItems: items.length, items }, list)
     }
     const outbox = await walk(read, ann.outbox)
     const text = JSON.stringify(outbox.items)
     t.equal(outbox.totalItems, outbox.items.length)
-    t.same(secretsIn(text), audiences.toSorted())
-    t.same(
+    t.strictSame(secretsIn(text), audiences.toSorted())
+    t.strictSame(
       posts.filter(({ id }) => text.includes(id)),
       visible,
       'not even the id of a hidden post shows',
@@ -105,10 +106,10 @@ for (const [name, read] of Object.entries(readers)) {
     t.notMatch(text, /"bto"|"bcc"|\/blind/)
     for (const accept of TYPES) {
       const { status, text } = await read(`${ann.outbox}?after=0`, { accept })
-      t.same([status, secretsIn(text).filter((audience) => !audiences.includes(audience))], [200, []], accept)
+      t.strictSame([status, secretsIn(text).filter((audience) => !audiences.includes(audience))], [200, []], accept)
     }
     const timeline = JSON.stringify((await walk(read, `${server.url}public`)).items)
-    t.same(secretsIn(timeline), ['public'])
+    t.strictSame(secretsIn(timeline), ['public'])
     t.equal((await read(ann.inbox)).status, kind === 'owner' ? 200 : name.endsWith('token') ? 403 : 401)
   })
 }
@@ -136,7 +137,7 @@ t.test('`liked` names a post that we do not hold only if its server shows it to 
     note('unserved', PUBLIC),
   ]
   for (const object of notes) t.match(await fan.send({ type: 'Like', object }), { object: object.id, to: [author.id] })
-  t.same(await walk(readers.anonymous, fan.liked), { totalItems: 1, items: [notes[0].id] })
+  t.strictSame(await walk(readers.anonymous, fan.liked), { totalItems: 1, items: [notes[0].id] })
   t.equal((await fan.items(fan.liked)).length, 3)
 })
 
@@ -147,7 +148,7 @@ t.test("while a signer's key is out of reach, what is hidden and what is missing
   for (const url of [root.id, (await ann.note({ to: away.id })).id, `${ann.id}/objects/1`]) {
     answers.push(await answerOf(signedFetch(url, away)))
   }
-  t.same(
+  t.strictSame(
     answers.map(({ status }) => status),
     [200, 503, 503],
   )

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { answerOf, Client } from '../../support/actors.js'
 import { freePort } from '../../support/loopback.js'
 import { startServer } from '../../support/server.js'
@@ -65,7 +66,7 @@ t.test('WebFinger tells a bad question from an unknown name', async (t) => {
     [`resource=acct:gone@${host}`, 410],
   ]) {
     const answer = await get(`webfinger?${query}`)
-    t.same([answer.status, answer.headers.get('access-control-allow-origin')], [status, '*'], query)
+    t.strictSame([answer.status, answer.headers.get('access-control-allow-origin')], [status, '*'], query)
   }
 })
 

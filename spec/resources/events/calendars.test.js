@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { openServices } from '#bin/wiring/services'
 import { feed, icalendar, query, titles } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'
@@ -25,13 +26,13 @@ t.test('only its actor saves, replaces and deletes a calendar, and anyone reads 
   t.equal((await put('all', query([club]), other)).status, 403)
   t.equal((await get('all')).status, 404)
   const created = await put('all.xml', query([club]))
-  t.same([created.status, created.headers.get('location')], [201, at('all')])
-  t.same(titles(await json('all')), ['Chess'])
+  t.strictSame([created.status, created.headers.get('location')], [201, at('all')])
+  t.strictSame(titles(await json('all')), ['Chess'])
   t.equal((await put('all', query([`<source href="${club}" prefix="> "/>`]))).status, 204)
-  t.same(titles(await json('all')), ['> Chess'])
+  t.strictSame(titles(await json('all')), ['> Chess'])
   t.equal((await remove('all', other)).status, 403)
   t.equal((await remove('all.ics')).status, 204)
-  t.same([(await get('all')).status, (await remove('all')).status], [404, 404])
+  t.strictSame([(await get('all')).status, (await remove('all')).status], [404, 404])
 })
 
 t.test('what cannot be read is refused, and the calendar stays as it was', async (t) => {
@@ -46,7 +47,7 @@ t.test('what cannot be read is refused, and the calendar stays as it was', async
     ['a%2Fb', query([club]), 422, /cannot be a calendar's name/],
   ]
   for (const [name, body, status, detail] of cases) t.match(await (await put(name, body)).json(), { status, detail })
-  t.same(titles(await json('kept')), ['Chess'])
+  t.strictSame(titles(await json('kept')), ['Chess'])
 })
 
 t.test('an extension fixes the format, and HEAD and 304 work in each', async (t) => {
@@ -74,10 +75,10 @@ t.test('a file is hosted whatever its label, without what is private', async (t)
   t.match(await json('hall'), { title: 'hall', events: [{ title: 'Fête' }] })
   t.notMatch(await (await get('hall.ics')).text(), /ada@|Board/)
   const prying = query([`<source href="${at('hall')}" private="include"/>`])
-  t.same(titles(await (await fetch(`${server.url}events?rtype=json`, { method: 'POST', body: prying })).json()), [
+  t.strictSame(titles(await (await fetch(`${server.url}events?rtype=json`, { method: 'POST', body: prying })).json()), [
     'Fête',
   ])
-  t.same(Buffer.from(await (await get('hall.query', town)).arrayBuffer()), bytes)
+  t.strictSame(Buffer.from(await (await get('hall.query', town)).arrayBuffer()), bytes)
 })
 
 t.test('the addresses of its sources are for its actor alone', async (t) => {
@@ -102,7 +103,7 @@ t.test('the addresses of its sources are for its actor alone', async (t) => {
       t.notMatch((await response.text()).replaceAll('\r\n ', ''), 'SECRET', name)
     }
   }
-  t.same([(await get('secret.query')).status, (await get('secret.query', other)).status], [401, 403])
+  t.strictSame([(await get('secret.query')).status, (await get('secret.query', other)).status], [401, 403])
   t.equal(await (await get('secret.query', town)).text(), text)
   await put('down', query([`${origin.url}SECRET/gone`]))
   const problem = await json('down')
@@ -115,7 +116,7 @@ t.test('If-Match keeps one edit from overwriting another', async (t) => {
     await put('edited', query([club]))
     const headers = { ...town, 'if-match': (await get(name, town)).headers.get('etag') }
     const edits = await Promise.all([1, 2, 3].map((edit) => put(name, query([club], `<!-- ${edit} -->`), headers)))
-    t.same(edits.map(({ status }) => status).sort(), [204, 412, 412], name)
+    t.strictSame(edits.map(({ status }) => status).sort(), [204, 412, 412], name)
   }
   t.equal((await put('edited', query([club]), { ...town, 'if-none-match': '*' })).status, 412)
 })
@@ -128,7 +129,7 @@ t.test('a change by another process shows at once, also through other calendars'
   await put('top', query([at('middle')]))
   for (const title of ['One', 'Two']) {
     await host(title)
-    for (const name of ['inner', 'top']) t.same(titles(await json(name)), [title])
+    for (const name of ['inner', 'top']) t.strictSame(titles(await json(name)), [title])
   }
   await remove('inner')
   t.match(await json('top'), { status: 502, detail: /no such calendar/ })
@@ -149,7 +150,7 @@ t.test('calendars that are reached by many paths are run once each', async (t) =
   await put('level0', query([club]))
   for (let level = 1; level <= 8; level++)
     await put(`level${level}`, query(Array(10).fill(at(`level${level - 1}`)), '<filter max="1"/>'))
-  t.same(titles(await json('level8')), ['Chess'])
+  t.strictSame(titles(await json('level8')), ['Chess'])
 })
 
 t.test("a local actor's public Events are a source, as they are now", async (t) => {
@@ -165,13 +166,14 @@ t.test("a local actor's public Events are a source, as they are now", async (t) 
   await post({ ...fair, name: 'For followers', to: `${iri}/followers` })
   await post({ type: 'Note', content: 'Hello', to: 'as:Public' })
   const addresses = [iri, `${iri}/outbox`, `acct:town@${new URL(iri).host}`]
-  for (const address of addresses) t.same(titles(await ask(server, address)), ['Fair'], address)
+  for (const address of addresses) t.strictSame(titles(await ask(server, address)), ['Fair'], address)
   const [{ id }] = (await ask(server, iri)).events
   await post({ type: 'Update', object: { id, name: 'Big fair' } })
-  t.same(titles(await ask(server, iri)), ['Big fair'])
+  t.strictSame(titles(await ask(server, iri)), ['Big fair'])
 
   const follower = await startServer(t, {}, { clock })
-  for (const address of addresses) t.same(titles(await ask(follower, address)), ['Big fair'], `${address} from afar`)
+  for (const address of addresses)
+    t.strictSame(titles(await ask(follower, address)), ['Big fair'], `${address} from afar`)
   await post({ type: 'Delete', object: id })
-  t.same(titles(await ask(server, iri)), [])
+  t.strictSame(titles(await ask(server, iri)), [])
 })

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { feed, icalendar, query, titles } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'
 import { ask, serveFiles } from '../../support/feed-server.js'
@@ -35,7 +36,7 @@ t.test('every way to ask gives the same bytes', async (t) => {
   }
   for (const [name, request] of Object.entries(ways)) {
     const response = await request()
-    t.same([response.status, await response.text()], [200, expected], name)
+    t.strictSame([response.status, await response.text()], [200, expected], name)
     t.equal(response.headers.get('access-control-allow-origin'), '*')
   }
 })
@@ -103,7 +104,7 @@ t.test('an endless source meets its limit, while other requests are answered', a
   origin.files.silent = (_, response) => response.write('BEGIN:VCALENDAR\r\n')
   const slow = ask(server, `${origin.url}endless`, `${origin.url}silent`, sources[0])
   await until(() => flood)
-  t.same(titles(await ask(server, sources[1])), ['Fair'])
+  t.strictSame(titles(await ask(server, sources[1])), ['Fair'])
   flood()
   t.match((await slow).sources, [{ error: /limits\.feed_bytes/ }, { error: /limits\.fetch_seconds/ }, { state: 'ok' }])
 })
@@ -118,7 +119,7 @@ t.test('a runaway series or template meets its limit, while other requests are a
   await until(() => origin.requests('ticks.ics').length > 0)
   order.push(...titles(await ask(server, sources[1])))
   t.match((await slow).sources, [{ events: 40_000, warnings: [/limits\.occurrences/] }])
-  t.same(order, ['Fair', 'slow'])
+  t.strictSame(order, ['Fair', 'slow'])
   t.match(await (await looping).json(), { status: 422, detail: /line 1, column \d+.*limit/ })
 })
 

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { readFileSync } from 'node:fs'
 import { vocab } from '../../peers/fedify.js'
 import { Client, settled } from '../../support/actors.js'
@@ -79,14 +80,14 @@ t.test('an event goes from an .ics file to followers and to a second server, wit
     const sent = await club.news()
     fairId ??= sent[0].object.id
     const id = entries.includes(moved) ? second.object.id : fairId
-    t.same(
+    t.strictSame(
       sent.map(({ type, object }) => [type, object.id ?? object]),
       [[type, id]],
       change,
     )
     await fan.received(sent[0])
     const parsed = await fedify.next(type)
-    t.same([parsed.id.href, parsed.objectId.href], [sent[0].id, id])
+    t.strictSame([parsed.id.href, parsed.objectId.href], [sent[0].id, id])
     if (day) {
       const object = await parsed.getObject()
       t.ok(object instanceof vocab.Event)
@@ -97,12 +98,12 @@ t.test('an event goes from an .ics file to followers and to a second server, wit
       .split('BEGIN:VEVENT')
       .slice(1)
       .map((one) => `${/DTSTART:(.*)/.exec(one)[1]} ${/SUMMARY:(.*)/.exec(one)[1]}`)
-    t.same(lines, listed)
+    t.strictSame(lines, listed)
   }
   clock.advance(MINUTE)
   await club.syncedAfter(clock.now() - 1)
   await settled(town)
-  t.same([await club.news(), fedify.received], [[], []], 'and nothing else')
+  t.strictSame([await club.news(), fedify.received], [[], []], 'and nothing else')
 })
 
 t.test('an Event says when, where and what, also to those who show only its summary', async (t) => {
@@ -136,7 +137,7 @@ t.test('an Event says when, where and what, also to those who show only its summ
     tea.summary,
     '<p>Cancelled<br>Tue 2 Mar 2027, 19:05–21:05 (America/St Johns)<br>Hall &lt;b&gt;</p><p>1 &lt; 2<br><a href="https://a.example/"',
   )
-  t.same(
+  t.strictSame(
     tea.tag.map(({ name }) => name),
     ['#BoardGames', '#café'],
   )
@@ -146,7 +147,7 @@ t.test('an Event says when, where and what, also to those who show only its summ
     location: { type: 'VirtualLocation', url: 'https://meet.example/a' },
   })
   t.match(fair.summary, 'Sat 27 Mar 2027 – Sun 28 Mar 2027, all day')
-  t.same(
+  t.strictSame(
     [night.summary, night.content, night.url],
     ['<p>Tue 30 Mar 2027, 20:00 – Wed 31 Mar 2027, 04:00 (Europe/Berlin)</p><p>Hi</p>', '<p>Hi</p>', undefined],
   )
@@ -155,9 +156,9 @@ t.test('an Event says when, where and what, also to those who show only its summ
     { allDay: true, start: '2027-03-27', end: '2027-03-29' },
   ])
 
-  t.same(await after(['UID:1|SUMMARY:Tea|DTSTART:20270302T190500', days, marked]), ['Update Tea'])
+  t.strictSame(await after(['UID:1|SUMMARY:Tea|DTSTART:20270302T190500', days, marked]), ['Update Tea'])
   const { json } = await club.client.request(tea.id)
-  t.same(
+  t.strictSame(
     ['endTime', 'location', 'url', 'content', 'attachment'].filter((key) => key in json),
     [],
     'what the source dropped is removed',
@@ -169,18 +170,18 @@ t.test('at most 20 events a sync, soonest first, and only those to come within `
   const { club } = await publishing([daily, 'UID:u|SUMMARY:Undated'])
   const days = async () => (await club.news()).map(({ object }) => Number(object.startTime.slice(8, 10)))
   const range = (from, length) => Array.from({ length }, (_, index) => from + index)
-  t.same(await days(), range(2, 20))
+  t.strictSame(await days(), range(2, 20))
   await club.sync()
-  t.same(await days(), range(22, 10))
+  t.strictSame(await days(), range(22, 10))
   await club.sync()
-  t.same(await days(), [])
+  t.strictSame(await days(), [])
 })
 
 t.test('a source that fails, or is not read whole, deletes nothing', async (t) => {
   const series = (rule) => event('B', 11, `|RRULE:${rule}`)
   const whole = [event('A'), series('FREQ=DAILY;COUNT=2')]
   const { club, after } = await publishing(whole)
-  t.same(await club.told(), ['Create A', 'Create B', 'Create B'])
+  t.strictSame(await club.told(), ['Create A', 'Create B', 'Create B'])
   for (const [fault, file] of Object.entries({
     'an error': 500,
     'not found': 404,
@@ -192,48 +193,52 @@ t.test('a source that fails, or is not read whole, deletes nothing', async (t) =
     'a lost BEGIN line': icalendar(whole).replace('BEGIN:VEVENT\r\n', ''),
     'the whole file again': whole,
   }))
-    t.same(await after(file), [], fault)
-  t.same(await after([event('A', 10, '|CREATED:once')]), ['Delete', 'Delete'], 'a harmless warning holds nothing back')
-  t.same(await after([]), ['Delete'], 'nor does an empty calendar')
+    t.strictSame(await after(file), [], fault)
+  t.strictSame(
+    await after([event('A', 10, '|CREATED:once')]),
+    ['Delete', 'Delete'],
+    'a harmless warning holds nothing back',
+  )
+  t.strictSame(await after([]), ['Delete'], 'nor does an empty calendar')
 })
 
 t.test('a series that is cut at its limit deletes nothing', async (t) => {
   const { club, after } = await publishing([event('A', 20)])
   await club.news()
-  t.same(await after(['UID:s|DTSTART:20270101T000000Z|RRULE:FREQ=MINUTELY']), [])
+  t.strictSame(await after(['UID:s|DTSTART:20270101T000000Z|RRULE:FREQ=MINUTELY']), [])
 })
 
 t.test('an event that `max` pushes out is not deleted, also through another calendar', async (t) => {
   const { club, after } = await publishing([event('B', 11), event('C', 12)], '<filter order="start" max="1"/>')
   const outer = await Club.create(server, 'outer')
   await outer.save([`${server.url}calendars/${club.name}/events`])
-  t.same([await club.told(), await outer.told()], [['Create B'], ['Create B']])
-  t.same(await after([event('A'), event('B', 11)]), ['Create A'])
+  t.strictSame([await club.told(), await outer.told()], [['Create B'], ['Create B']])
+  t.strictSame(await after([event('A'), event('B', 11)]), ['Create A'])
   await outer.sync()
-  t.same(await outer.told(), ['Create A'])
+  t.strictSame(await outer.told(), ['Create A'])
 })
 
 t.test('an event keeps its post', async (t) => {
   const { club, after, address } = await publishing([event('A')])
   await club.news()
   const renamed = (day) => event('A', day).replace('UID:A', 'UID:new')
-  t.same(await after([renamed(10)]), [], 'under a new UID')
-  t.same(await after([renamed(90)]), ['Update A'], 'when it moves past `ahead`')
+  t.strictSame(await after([renamed(10)]), [], 'under a new UID')
+  t.strictSame(await after([renamed(90)]), ['Update A'], 'when it moves past `ahead`')
   files['other.ics'] = icalendar([event('Other').replace('UID:Other', 'UID:new')])
   await club.save([`${origin}other.ics`, address])
-  t.same(await club.told(), ['Create Other'], 'when another source uses its UID')
+  t.strictSame(await club.told(), ['Create Other'], 'when another source uses its UID')
   await club.save([`${address}?key=new`])
-  t.same(await club.told(), ['Delete'], 'when its source has a new address, and the other has left')
+  t.strictSame(await club.told(), ['Delete'], 'when its source has a new address, and the other has left')
   await server.services.events.saved.delete(club.name, 'events')
   await club.save([address])
-  t.same(await club.told(), [], 'when the calendar is deleted and saved again')
+  t.strictSame(await club.told(), [], 'when the calendar is deleted and saved again')
 })
 
 t.test('a post that the actor deleted by hand stays deleted', async (t) => {
   const { club, after } = await publishing([event('A')])
   await club.client.send({ type: 'Delete', object: (await club.news())[0].object.id })
   await club.news()
-  t.same([await after([event('A', 11)]), await after([])], [[], []])
+  t.strictSame([await after([event('A', 11)]), await after([])], [[], []])
 })
 
 t.test('no secret address and no private event reaches an activity', async (t) => {
@@ -251,13 +256,13 @@ t.test('no secret address and no private event reaches an activity', async (t) =
   ])
   await club.save([`<source href="${address}" private="include"/>`, `${origin}private-s3cret/feed`])
   const sent = await club.news()
-  t.same(
+  t.strictSame(
     sent.map(({ object }) => object.name),
     ['Open', 'Item'],
   )
   t.notMatch(JSON.stringify(sent), 's3cret')
   t.notMatch(await (await fetch(`${server.url}calendars/${club.name}/events.rss`)).text(), 'private-s3cret')
-  t.same(
+  t.strictSame(
     await after([event('Open', 10, '|CLASS:CONFIDENTIAL')]),
     ['Delete'],
     'an event that turns private is taken back',
@@ -267,7 +272,7 @@ t.test('no secret address and no private event reaches an activity', async (t) =
 t.test('a sync asks a source within its ttl, conditionally', async (t) => {
   const { club, path } = await publishing([event('A')])
   await club.sync()
-  t.same(requests(path), [200, 304])
+  t.strictSame(requests(path), [200, 304])
 })
 
 t.test("what a calendar published is not read back from its actor's outbox", async (t) => {
@@ -275,9 +280,9 @@ t.test("what a calendar published is not read back from its actor's outbox", asy
   await club.client.send({ type: 'Event', name: 'By hand', startTime: '2027-03-20T10:00:00Z', to: 'as:Public' })
   await club.news()
   await club.save([club.client.id, address], '<filter order="start"/>')
-  t.same(await club.told(), [])
-  t.same(titles(await (await fetch(`${server.url}calendars/${club.name}/events.json`)).json()), ['A', 'By hand'])
-  t.same(await after([]), ['Delete'])
+  t.strictSame(await club.told(), [])
+  t.strictSame(titles(await (await fetch(`${server.url}calendars/${club.name}/events.json`)).json()), ['A', 'By hand'])
+  t.strictSame(await after([]), ['Delete'])
 })
 
 t.test('an Event from ActivityPub is announced, and the calendar follows its updates and deletion', async (t) => {
@@ -301,7 +306,7 @@ t.test('an Event from ActivityPub is announced, and the calendar follows its upd
   list({ type: 'Announce', object: { type: 'Create', object: `${origin}events/1` } })
   const club = await Club.create(server, 'booster')
   await club.save([author.id, `${origin}group`])
-  t.same(
+  t.strictSame(
     (await club.news()).map(({ type, object }) => [type, object.id ?? object]),
     [
       ['Announce', object.id],
@@ -314,15 +319,15 @@ t.test('an Event from ActivityPub is announced, and the calendar follows its upd
   await club.sync()
   const starts = async () =>
     (await (await fetch(`${server.url}calendars/booster/events.ics`)).text()).match(/(?<=DTSTART:)\d+/g)
-  t.same([await club.told(), await starts()], [[], ['20270312', '20270313']])
+  t.strictSame([await club.told(), await starts()], [[], ['20270312', '20270313']])
 
   files['events/1'] = 503
   await club.sync()
-  t.same(await club.told(), [], 'an Event that cannot be fetched is not gone')
+  t.strictSame(await club.told(), [], 'an Event that cannot be fetched is not gone')
   files['events/1'] = 410
   await author.send({ type: 'Delete', object: object.id })
   await club.sync()
-  t.same([await club.told(), await starts()], [['Undo', 'Undo'], ['20270313']])
+  t.strictSame([await club.told(), await starts()], [['Undo', 'Undo'], ['20270313']])
 })
 
 t.test("the corpus's Mobilizon event comes out with its time and place", needsCorpus, async (t) => {
@@ -343,14 +348,14 @@ t.test("a deleted actor's calendars and publications go with it", async (t) => {
   const rows = async (table) =>
     (await store.sql.selectFrom(table).select('name').where('actor', '=', club.name).execute()).length
   const counts = () => Promise.all(['calendars', 'calendar_syncs', 'publications'].map(rows))
-  t.same(await counts(), [1, 1, 1])
+  t.strictSame(await counts(), [1, 1, 1])
   await federation.profiles.delete(club.client.actor)
-  t.same(await counts(), [0, 0, 0])
+  t.strictSame(await counts(), [0, 0, 0])
 })
 
 t.test('time brings events within `ahead`, and past ones are left alone', async (t) => {
   const { club, after } = await publishing([event('A', 2), event('B', 3), event('C', 35)])
-  t.same(await club.told(), ['Create A', 'Create B'])
+  t.strictSame(await club.told(), ['Create A', 'Create B'])
   clock.advance(5 * DAY)
-  t.same(await after([event('A', 2, '|LOCATION:Elsewhere'), event('C', 35)]), ['Create C'])
+  t.strictSame(await after([event('A', 2, '|LOCATION:Elsewhere'), event('C', 35)]), ['Create C'])
 })

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { Client } from '../../support/actors.js'
 import { icalendar, query, titles } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'
@@ -60,7 +61,7 @@ t.test('a filter is refused where it would be ignored', async (t) => {
     [get('events', { 'query-url': address }), /this is a calendar.*source=/],
   ])
     t.match(await answer, { status: 400, detail })
-  t.same(titles(await get('events', { source: address, utm_source: 'mail', tz: 'UTC' })), ['Fair'])
+  t.strictSame(titles(await get('events', { source: address, utm_source: 'mail', tz: 'UTC' })), ['Fair'])
 })
 
 t.test('an all-day event ends within its last day', async (t) => {
@@ -68,8 +69,8 @@ t.test('an all-day event ends within its last day', async (t) => {
     'UID:1|SUMMARY:First|DTSTART;VALUE=DATE:20270301',
     'UID:2|SUMMARY:Second|DTSTART;VALUE=DATE:20270302',
   ])
-  t.same(titles(await get('events', { source: address, after: '2027-03-02', before: '2027-03-03' })), ['Second'])
-  t.same(titles(await run([address], '<filter><endDate before="2027-03-02"/></filter>')), ['First'])
+  t.strictSame(titles(await get('events', { source: address, after: '2027-03-02', before: '2027-03-03' })), ['Second'])
+  t.strictSame(titles(await run([address], '<filter><endDate before="2027-03-02"/></filter>')), ['First'])
 })
 
 t.test('times as calendar programs write them', async (t) => {
@@ -101,8 +102,8 @@ t.test('texts as calendar programs write them', async (t) => {
 t.test('of two copies of an event, one that passes the filter shows, unless a <not> hid the first', async (t) => {
   const tagged = (word) => `<source href="${source([fair])}"><keywords><item>${word}</item></keywords></source>`
   const games = '<keywords>games</keywords>'
-  t.same(titles(await run([source([fair]), tagged('games')], `<filter>${games}</filter>`)), ['Fair'])
-  t.same(
+  t.strictSame(titles(await run([source([fair]), tagged('games')], `<filter>${games}</filter>`)), ['Fair'])
+  t.strictSame(
     titles(
       await run([tagged('staff'), tagged('games')], `<filter>${games}<not><keywords>staff</keywords></not></filter>`),
     ),
@@ -115,6 +116,6 @@ t.test('a saved calendar as a source', async (t) => {
   const inner = server.url + (await save('inner', [`<source href="${address}" prefix="[Hall] "/>`]))
   const middle = server.url + (await save('middle', [inner]))
   const dates = '<filter><startDate after="2028-03-01" before="2028-03-10"/></filter>'
-  t.same(titles(await run([middle], dates)), ['[Hall] Fair'], 'is expanded for the dates that are asked')
-  t.same(titles(await run([inner, address], dates)), ['[Hall] Fair'], 'is known under its prefix')
+  t.strictSame(titles(await run([middle], dates)), ['[Hall] Fair'], 'is expanded for the dates that are asked')
+  t.strictSame(titles(await run([inner, address], dates)), ['[Hall] Fair'], 'is known under its prefix')
 })

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { Schedule } from '#services/events/publishing/schedule'
 import { StoredCopies } from '#services/events/sources/stored-copies'
 import { feed, icalendar, query, titles } from '../../support/calendars.js'

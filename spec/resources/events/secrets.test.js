@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { fingerprint } from '#services/fingerprint'
 import { Client } from '../../support/actors.js'
 import { feed, icalendar, query } from '../../support/calendars.js'

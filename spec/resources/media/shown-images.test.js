@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { Client } from '../../support/actors.js'
 import { startServer } from '../../support/server.js'
 import t from '../../support/tap.js'

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { readdirSync, writeFileSync } from 'node:fs'
 import { request } from 'node:http'
 import { join } from 'node:path'
@@ -62,7 +63,7 @@ t.test('curl uploads each format with -T, --data-binary and -F, and everyone can
     t.equal(answers[0].location, `${ann.folder}/${encodeURIComponent(name)}`)
     t.not(answers[1].location, answers[2].location)
     for (const { status, location, body } of answers) {
-      t.same([status, body.mediaType, body.url], [201, mediaType, location], name)
+      t.strictSame([status, body.mediaType, body.url], [201, mediaType, location], name)
       const response = await fetch(location)
       t.has(Object.fromEntries(response.headers), {
         'content-type': mediaType,
@@ -106,16 +107,16 @@ t.test('a file has tags, ranges and a preview, and is replaced on a condition', 
   const spellings = ['ann', 'ANN', 'Ann', 'ann'].map((name) => `${server.url}media/${name}/one`)
   const headers = { authorization: ann.authorization, 'if-match': etag }
   const rivals = await Promise.all(spellings.map((url) => fetch(url, { method: 'PUT', body: wav(), headers })))
-  t.same(rivals.map(({ status }) => status).sort(), [200, 412, 412, 412])
+  t.strictSame(rivals.map(({ status }) => status).sort(), [200, 412, 412, 412])
   t.equal((await fetch(icon.url)).status, 404)
 
   const part = await fetch(url, { headers: { range: 'bytes=8-11' } })
-  t.same([part.status, part.headers.get('content-range'), await part.text()], [206, 'bytes 8-11/1000', 'WAVE'])
+  t.strictSame([part.status, part.headers.get('content-range'), await part.text()], [206, 'bytes 8-11/1000', 'WAVE'])
   t.equal((await fetch(url, { headers: { range: 'bytes=1000-' } })).status, 416)
 
   const before = storedFiles()
   t.equal((await ann.send('DELETE', '/one')).status, 204)
-  t.same([(await fetch(url)).status, storedFiles()], [404, before - 1])
+  t.strictSame([(await fetch(url)).status, storedFiles()], [404, before - 1])
 })
 
 t.test("no one else writes or lists an actor's media", async (t) => {
@@ -126,11 +127,11 @@ t.test("no one else writes or lists an actor's media", async (t) => {
     ['GET', ''],
   ]) {
     const as = async (headers) => (await fetch(ann.folder + path, { method, body, headers })).status
-    t.same([await as({}), await as({ authorization: bob.authorization })], [401, 403], method + path)
+    t.strictSame([await as({}), await as({ authorization: bob.authorization })], [401, 403], method + path)
   }
   t.equal((await ann.send('PUT', '/photo.jpg/preview', wav())).status, 405)
   t.equal((await fetch(`${server.url}media/nobody/photo.jpg`)).status, 404)
-  t.same(await bytesAt(`${ann.folder}/photo.jpg`), FILES['photo.jpg'][1])
+  t.strictSame(await bytesAt(`${ann.folder}/photo.jpg`), FILES['photo.jpg'][1])
 })
 
 t.test('each refusal has its own answer, leaves no file, and leaves the old version whole', async (t) => {
@@ -166,7 +167,7 @@ t.test('each refusal has its own answer, leaves no file, and leaves the old vers
   ]) {
     const answer = await cat.curl(...args)
     t.match(answer, { status, body: { detail }, ...(isUnsent && { sent: 0 }) }, args.join(' ').slice(0, 60))
-    t.same([storedFiles(), await bytesAt(kept)], [before, wav(1000)])
+    t.strictSame([storedFiles(), await bytesAt(kept)], [before, wav(1000)])
   }
   for (const args of [
     ['-F', 'file=@large.wav', bob.folder],
@@ -204,10 +205,10 @@ t.test('the listing pages through attachment objects, newest first', async (t) =
   t.has(collection, { id: dee.folder, type: 'OrderedCollection', totalItems: 22 })
   const first = await read(collection.first)
   const second = await read(first.next)
-  t.same([first.orderedItems.length, second.next], [20, undefined])
+  t.strictSame([first.orderedItems.length, second.next], [20, undefined])
   const attachments = urls.map((url) => ({ type: 'Audio', mediaType: 'audio/wav', url }))
-  t.same([...first.orderedItems, ...second.orderedItems], attachments)
-  t.same((await read(second.prev)).orderedItems, first.orderedItems)
+  t.strictSame([...first.orderedItems, ...second.orderedItems], attachments)
+  t.strictSame((await read(second.prev)).orderedItems, first.orderedItems)
 })
 
 t.test('behind a proxy, addresses come from root_iri and not from the request', async (t) => {
@@ -219,5 +220,5 @@ t.test('behind a proxy, addresses come from root_iri and not from the request', 
   const local = `${proxied.addresses[0]}club/my/files/eve/a.wav`
   const { headers, json } = await eve.request(local, { method: 'PUT', body: wav() })
   const url = 'https://social.example/club/my/files/Eve/a.wav'
-  t.same([headers.get('location'), json.url, await bytesAt(local)], [url, url, wav()])
+  t.strictSame([headers.get('location'), json.url, await bytesAt(local)], [url, url, wav()])
 })

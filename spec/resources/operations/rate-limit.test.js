@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { Proxies } from '#resources/operations/proxies'
 import { RateLimit } from '#resources/operations/rate-limit'
 import { answerOf, Client } from '../../support/actors.js'
@@ -61,7 +62,7 @@ t.test("strangers' queries and failed logins are limited, and nothing else", asy
   ]
   for (let round = 0; round < 15; round++) {
     const answers = await Promise.all(counted.map(([path, headers]) => get(path, headers)))
-    t.same(
+    t.strictSame(
       answers.map(({ status }) => status),
       counted.map(([, , status]) => status),
     )

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { decodeHTML } from 'entities'
@@ -70,7 +71,7 @@ t.test('a link to a page previews well, and nothing gets past a content warning'
   const { attachment } = posts.photos
   const warned = await chess.note({ summary: 'Spoiler', content: 'White wins', attachment })
   const [head] = (await open(warned.id)).text.split('<body')
-  t.same([property(head, 'description'), property(head, 'image')], ['Spoiler', undefined])
+  t.strictSame([property(head, 'description'), property(head, 'image')], ['Spoiler', undefined])
   t.notMatch(head, 'White wins')
   t.match((await open(calendarUrl)).text, `<link rel="alternate" type="text/calendar" href="${calendarUrl}.ics">`)
 })
@@ -88,7 +89,7 @@ t.test('pages show what a stranger may see, whoever asks', async (t) => {
   const urls = [server.url, `${server.url}public`, town.id, town.outbox, town.featured, chess.liked, chess.outbox]
   for (const url of [...urls, answer.id, replies, likes, calendarUrl, `${calendarUrl}?month`]) {
     const { status, text } = await open(url, as(town))
-    t.same([status, text.includes('Hush'), text.includes(SECRET)], [200, false, false], url)
+    t.strictSame([status, text.includes('Hush'), text.includes(SECRET)], [200, false, false], url)
     t.equal(text, (await open(url)).text)
   }
   t.match(await shown(likes), /1 like Who they are from is not public/)
@@ -145,7 +146,7 @@ t.test('paging reaches every post once, past edits and deletions', async (t) => 
       seen.push(...all(text, />(Entry \d+\.)</g))
       url = linked(text, 'next', url)
     }
-    t.same([seen, pages], [notes.map(({ content }) => content), 2], start)
+    t.strictSame([seen, pages], [notes.map(({ content }) => content), 2], start)
   }
 })
 
@@ -166,13 +167,13 @@ t.test('the page is one format of a calendar', async (t) => {
   ]
   for (const [url, accept, type] of cases) {
     const { status, headers } = await open(url, { accept })
-    t.same([status, headers.get('content-type').split(';')[0]], [200, type], `${url} for ${accept}`)
+    t.strictSame([status, headers.get('content-type').split(';')[0]], [200, type], `${url} for ${accept}`)
   }
   const posted = (body) => answerOf(fetch(`${events}?rtype=html`, { method: 'POST', body }))
   const [month] = all((await posted(query([choir]))).text, /href="([^"]*)"[^>]*>Month</g)
   t.match(await shown(new URL(month, events)), /March 2027 .* Spring concert/)
   const long = await posted(query([choir], `<!--${'x'.repeat(9000)}-->`))
-  t.same([/Spring concert/.test(long.text), /Subscribe|>Month</.test(long.text)], [true, false])
+  t.strictSame([/Spring concert/.test(long.text), /Subscribe|>Month</.test(long.text)], [true, false])
 })
 
 t.test('an event stands on the right day, with the right times', async (t) => {
@@ -194,7 +195,7 @@ t.test('an event stands on the right day, with the right times', async (t) => {
   ]
   for (const [times, view, expected] of cases) {
     const url = await host('one', icalendar([`UID:1|SUMMARY:Fair|${times}`]))
-    t.same(all((await open(`${url}?${view}`)).text, /<section class="day">(.*?)<\/section>/gs), [expected])
+    t.strictSame(all((await open(`${url}?${view}`)).text, /<section class="day">(.*?)<\/section>/gs), [expected])
   }
   t.match(await shown(await host('one', feed([]))), /No events to show/)
   t.match(await shown(await host('one', feed([{ title: 'Someday' }]))), /No date Someday/)
@@ -230,7 +231,7 @@ t.test('a long agenda is paged by whole days, and a full day in the grid leads t
     sizes.push(all(text, /<h4>(.*?)<\/h4>/gs).length)
     url = linked(text, 'next', url)
   }
-  t.same(sizes, [54, 54, 12])
+  t.strictSame(sizes, [54, 54, 12])
   t.match((await open(`${start}?month=2027-04`)).text, /href="[^"]*\?from=2027-04-20"[^>]*>\+2<span> more/)
 })
 
@@ -243,7 +244,7 @@ t.test('the builder reads a list as people paste it', async (t) => {
   ]
   for (const [pasted, expected] of cases) {
     const { text } = await open(`${events}?${new URLSearchParams({ sources: pasted })}`)
-    t.same(all(text, /<\/p>\s*<p class="quiet">(.*?)<\/p>/g), expected)
+    t.strictSame(all(text, /<\/p>\s*<p class="quiet">(.*?)<\/p>/g), expected)
     t.notMatch(text, 'Failed')
   }
   t.match(await shown(`${events}?sources=${choir}&after=soon`), /after="soon" cannot be read as a date/)
@@ -322,12 +323,12 @@ t.test('a mistake in a template is told with its file and line', async (t) => {
     'home.html': '<include file="part.html"/>',
     'part.html': '',
   }).templates_dir
-  t.same(loadTemplates(misnamed).unused, [join(misnamed, 'hom.html')])
+  t.strictSame(loadTemplates(misnamed).unused, [join(misnamed, 'hom.html')])
 
   const { url, services } = await startServer(t, templatesIn({ 'home.html': '<main>\n<post-text/></main>' }))
   const logged = t.capture(services.logger, 'error', () => {})
   const { status, text } = await open(url)
-  t.same([status, text.includes('home.html')], [500, false])
+  t.strictSame([status, text.includes('home.html')], [500, false])
   t.match(logged()[0].args[0].err.message, /home\.html, line 2, column 1: post-text has no value here/)
 })
 

@@ -47,7 +47,7 @@ for (const [saved, bytes] of Object.entries({
 })) {
   t.test(`a TAPS file loads ${saved}`, async (t) => {
     const { config, warnings, file } = await load(bytes)
-    t.same([warnings, file], [[], 'conf.json'])
+    t.strictSame([warnings, file], [[], 'conf.json'])
     t.hasStrict(config, {
       https: { cert_file: './server-certificates/server.pem', key_file: './clé/*.key', port: 10443 },
       root_iri: 'https://example.org:10443/taps/',
@@ -64,7 +64,7 @@ for (const [saved, bytes] of Object.entries({
 t.test('uploads are on without a file, and off in a file without media_path', async (t) => {
   const { config, file } = await load(undefined, { TURNOUT_STORAGE_ROOT: 'data' })
   t.strictSame([file, config.root_iri], [undefined, 'http://localhost:10000/'])
-  t.same(config.media_path, ['media', join('data', 'media')])
+  t.strictSame(config.media_path, ['media', join('data', 'media')])
   t.equal((await load(undefined, { TURNOUT_MEDIA_PATH: 'null' })).config.media_path, undefined)
   for (const text of ['{}', '{ media_path: null }']) t.equal((await load(text)).config.media_path, undefined)
 })
@@ -150,7 +150,7 @@ t.test('the environment overrides the file', async (t) => {
     TURNOUT_S3__ACCESS_KEY_ID: '0123',
     TURNOUT_S3__SECRET_ACCESS_KEY: '{[x',
   })
-  t.same(warnings, [])
+  t.strictSame(warnings, [])
   t.equal(config.https, undefined)
   t.hasStrict(config, {
     root_iri: 'https://social.example/',
@@ -197,7 +197,7 @@ t.test("the manual's samples load without a warning", async (t) => {
   for (const page of ['configuration', 'uploads', 'moving-from-taps']) {
     const samples = [...readFileSync(join(home, 'docs', `${page}.md`), 'utf8').matchAll(/```js\n([^`]+)```/g)]
     t.ok(samples.length > 0)
-    for (const [, sample] of samples) t.same((await load(sample)).warnings, [], page)
+    for (const [, sample] of samples) t.strictSame((await load(sample)).warnings, [], page)
   }
 })
 

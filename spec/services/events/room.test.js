@@ -58,7 +58,7 @@ t.test('jobs take turns, one that finishes a query first, and a failure passes t
     shared.inTurn(job('b')),
     shared.inTurn(job('c'), { finishes: true }),
   ])
-  t.same(order, ['a starts', 'a ends', 'c starts', 'c ends', 'b starts', 'b ends'])
+  t.strictSame(order, ['a starts', 'a ends', 'c starts', 'c ends', 'b starts', 'b ends'])
 })
 
 t.test('caches are emptied before a job only where the heap is tight', async (t) => {
@@ -68,7 +68,7 @@ t.test('caches are emptied before a job only where the heap is tight', async (t)
     shared.spare(() => emptied.push(heap))
     await shared.inTurn(async () => {})
   }
-  t.same(emptied, [MiB])
+  t.strictSame(emptied, [MiB])
 })
 
 t.test('large results are refused while too many are unread, and only until then', async (t) => {

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { AllowList } from '#services/events/sources/allow-list'
 import { sourceKey } from '#services/events/sources/copy'
 import { StoredCopies } from '#services/events/sources/stored-copies'
@@ -22,8 +23,8 @@ t.test('sources are fetched side by side, and once however many ask', async (t) 
   const askers = [paths, paths, paths.toReversed()].map((list) => ask(server, ...list.map((path) => url + path)))
   await until(() => waiting.length === 3)
   for (const answer of waiting) answer()
-  for (const result of await Promise.all(askers)) t.same(titles(result).sort(), paths)
-  t.same(paths.map(requests), [[200], [200], [200]])
+  for (const result of await Promise.all(askers)) t.strictSame(titles(result).sort(), paths)
+  t.strictSame(paths.map(requests), [[200], [200], [200]])
 })
 
 t.test('a source is fresh for its own ttl, else the configured one, and is then asked conditionally', async (t) => {
@@ -34,10 +35,10 @@ t.test('a source is fresh for its own ttl, else the configured one, and is then 
     await ask(server, `${url}usual`, `${url}brief`, `${url}live`)
     counts.push(['usual', 'brief', 'live'].map((path) => requests(path).length).join(' '))
   }
-  t.same(counts, ['1 1 1', '1 1 2', '1 2 3', '2 3 4'])
-  t.same(requests('usual'), [200, 304])
+  t.strictSame(counts, ['1 1 1', '1 1 2', '1 2 3', '2 3 4'])
+  t.strictSame(requests('usual'), [200, 304])
   files.live = one('D', '<ttl>0</ttl>')
-  t.same(titles(await ask(server, `${url}live`)), ['D'])
+  t.strictSame(titles(await ask(server, `${url}live`)), ['D'])
 })
 
 t.test('a date serves as the validator too', async (t) => {
@@ -47,7 +48,7 @@ t.test('a date serves as the validator too', async (t) => {
       .writeHead(headers['if-modified-since'] === date ? 304 : 200, { 'last-modified': date })
       .end(one('A', '<ttl>0</ttl>'))
   await ask(server, `${url}dated`)
-  t.same([titles(await ask(server, `${url}dated`)), requests('dated')], [['A'], [200, 304]])
+  t.strictSame([titles(await ask(server, `${url}dated`)), requests('dated')], [['A'], [200, 304]])
 })
 
 t.test('the last good copy outlives failures and a restart, but not a valid empty feed', async (t) => {
@@ -69,7 +70,7 @@ t.test('the last good copy outlives failures and a restart, but not a valid empt
   t.match(await ask(second, source), { events: [{ title: 'Good' }], sources: [{ state: 'ok' }] })
   t.equal(requests('flaky').at(-1), 304)
   files.flaky = feed([])
-  t.same(titles(await ask(second, source)), [])
+  t.strictSame(titles(await ask(second, source)), [])
 })
 
 t.test('a failing source is not asked again at once', async (t) => {
@@ -77,7 +78,7 @@ t.test('a failing source is not asked again at once', async (t) => {
   files.late = one('Here')
   t.equal((await ask(server, `${url}late`)).status, 502)
   clock.advance(5000)
-  t.same([titles(await ask(server, `${url}late`)), requests('late')], [['Here'], [404, 200]])
+  t.strictSame([titles(await ask(server, `${url}late`)), requests('late')], [['Here'], [404, 200]])
 })
 
 t.test("strangers' copies are bounded, and never push out those of a saved calendar", async (t) => {
@@ -125,20 +126,20 @@ t.test('events.allow binds sources, queries, redirects and ActivityPub pages', a
     'open/out': redirect('../closed'),
     'open/actor': { type: 'Group', outbox: `${url}open/out` },
   })
-  t.same(titles(await ask(guarded, `${url}open/within`)), ['Open'])
+  t.strictSame(titles(await ask(guarded, `${url}open/within`)), ['Open'])
   for (const source of [`${url}closed`, `${url}open/out`, `${url}open/actor`]) {
     t.match(await ask(guarded, source), { status: 502, detail: /events\.allow/ }, source)
   }
   const elsewhere = await serveFiles(t)
   t.match(await ask(guarded, `acct:club@${new URL(elsewhere.url).host}`), { detail: /events\.allow/ })
   t.equal((await fetch(`${guarded.url}events?query-url=${url}closed`)).status, 403)
-  t.same(requests('closed'), [])
+  t.strictSame(requests('closed'), [])
 })
 
 t.test('a private address is refused unless allowed, and the answer names the key', async (t) => {
   const strict = await startServer(t, { allow_private_addresses: false }, { clock })
   t.match(await ask(strict, `${url}unreached`), { status: 502, detail: /allow_private_addresses/ })
-  t.same(requests('unreached'), [])
+  t.strictSame(requests('unreached'), [])
 })
 
 t.test('webcal falls back on HTTP where the host has no TLS, and the charset of the header counts', async (t) => {
@@ -146,7 +147,7 @@ t.test('webcal falls back on HTTP where the host has no TLS, and the charset of 
     response
       .writeHead(200, { 'content-type': 'text/xml; charset="ISO-8859-7"' })
       .end(Buffer.from(one('\xe1\xe2'), 'latin1'))
-  t.same(titles(await ask(server, `${url}greek`.replace('http:', 'webcal:'))), ['αβ'])
+  t.strictSame(titles(await ask(server, `${url}greek`.replace('http:', 'webcal:'))), ['αβ'])
   t.equal((await ask(server, `${url}greek`.replace('http:', 'webcals:'))).status, 502)
 })
 
@@ -169,14 +170,17 @@ t.test("an actor's outbox is read page by page, with the objects that it only na
     broken: 500,
   })
   const result = await ask(server, `${url}group`)
-  t.same(titles(result), ['Embedded', 'Named'])
+  t.strictSame(titles(result), ['Embedded', 'Named'])
   t.match(result.sources, [{ title: 'Cyclists', state: 'ok', warnings: [/^1 of the items/] }])
-  t.same(titles(await ask(server, `${url}Named`)), ['Named'])
+  t.strictSame(titles(await ask(server, `${url}Named`)), ['Named'])
 
   files.page2 = 403
   clock.advance(60 * MINUTE)
   const stale = await ask(server, `${url}group`)
-  t.same([titles(stale), stale.sources[0].error], [['Embedded', 'Named'], 'Cannot fetch it: its server answered 403'])
+  t.strictSame(
+    [titles(stale), stale.sources[0].error],
+    [['Embedded', 'Named'], 'Cannot fetch it: its server answered 403'],
+  )
 })
 
 t.test('a server that demands a signature gets one, and an endless collection is cut', async (t) => {

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { createPublicKey, generateKeyPairSync } from 'node:crypto'
 import { systemClock } from '#services/clock'
 import { Actors } from '#services/federation/actors/actors'
@@ -32,7 +33,7 @@ t.test('the instance actor has one key, and is not among the actors', async (t) 
   const [signer, instance] = await Promise.all([actors.signer(), actors.instance()])
   t.equal(signer.keyId, `${root}actor#main-key`)
   t.equal(pem(createPublicKey(signer.privateKey), 'spki'), instance.publicKeyPem)
-  t.same(await actors.counts(), { actors: 1, posts: 0 })
+  t.strictSame(await actors.counts(), { actors: 1, posts: 0 })
 })
 
 t.test('a token names its actor until it is revoked', async (t) => {

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { Dispatch } from '#services/federation/delivery/dispatch'
 import { Inbox } from '#services/federation/inbox/inbox'
 import { StrangerQuota } from '#services/federation/inbox/stranger-quota'
@@ -62,10 +63,11 @@ t.test('whatever strangers send, the store stops growing', async (t) => {
     await flood(next)
     const before = await sizes()
     await flood(next, 10)
-    t.same(await sizes(), before, name)
+    t.strictSame(await sizes(), before, name)
   }
   const [{ bytes }] = await rows('stranger_hosts')
-  t.ok(bytes <= QUOTA && bytes > 0.9 * QUOTA, 'no more is dropped than must be')
+  t.ok(bytes <= QUOTA, 'no more is dropped than must be')
+  t.ok(bytes > 0.9 * QUOTA, 'no more is dropped than must be')
   const listed = (await ann.request(ann.inbox)).json.totalItems
   t.equal(listed, (await rows('stranger_activities')).length + 1, 'what is charged, and the Like of a follower')
   t.equal((await ann.request(post.id)).status, 200)
@@ -82,8 +84,8 @@ t.test("a flood pushes out its own host's oldest, and nothing of those who are f
   await flood()
   const newest = await send(flooder, 'Create', noteBy(flooder))
   const kept = (activities) => Promise.all(activities.flatMap((one) => [holds(one), holds(one.object)]))
-  t.same(await kept([beforeFollowing, followed, fromElsewhere, newest]), Array(8).fill(true))
-  t.same(await kept([oldest]), [false, false])
+  t.strictSame(await kept([beforeFollowing, followed, fromElsewhere, newest]), Array(8).fill(true))
+  t.strictSame(await kept([oldest]), [false, false])
 })
 
 t.test("a follower's likes, shares and replies outlast a flood, within a bound of their own", async (t) => {
@@ -101,7 +103,7 @@ t.test("a follower's likes, shares and replies outlast a flood, within a bound o
   await react(flooder)
   await flood()
   const lists = () => Promise.all([post.likes, post.shares, post.replies].map((iri) => ann.items(iri)))
-  t.same(
+  t.strictSame(
     await lists(),
     reactions.map(({ id }) => [id]),
   )
@@ -113,7 +115,7 @@ t.test("a follower's likes, shares and replies outlast a flood, within a bound o
   const { length } = await rows('documents')
   await flood(replies, 10)
   t.equal((await rows('documents')).length, length, 'a follower cannot fill the disk')
-  t.same(await Promise.all(reactions.map(holds)), [true, true, true], "nor push out another's")
+  t.strictSame(await Promise.all(reactions.map(holds)), [true, true, true], "nor push out another's")
 })
 
 t.test('a follow outlasts its Follow, and can still be undone', async (t) => {
@@ -121,9 +123,9 @@ t.test('a follow outlasts its Follow, and can still be undone', async (t) => {
   for (const naming of [({ id }) => id, ({ type, object }) => ({ type, object })]) {
     const follow = await send(flooder, 'Follow', ann.id)
     await flood()
-    t.same([await holds(follow), await ann.items(ann.followers)], [false, [flooder.id]])
+    t.strictSame([await holds(follow), await ann.items(ann.followers)], [false, [flooder.id]])
     await send(flooder, 'Undo', naming(follow))
-    t.same(await ann.items(ann.followers), [])
+    t.strictSame(await ann.items(ann.followers), [])
   }
 })
 
@@ -157,9 +159,9 @@ t.test('a remote actor is pruned unless it follows or is followed', async (t) =>
     await store.write((transaction) => pruneStrangers(transaction, 0))
     return (await rows('remote_actors')).map(({ iri }) => iri).sort()
   }
-  t.same(await left(), [friend.id, guest.id].sort())
+  t.strictSame(await left(), [friend.id, guest.id].sort())
   await send(guest, 'Undo', follow.id)
-  t.same(await left(), [friend.id])
+  t.strictSame(await left(), [friend.id])
 })
 
 t.test('an idempotency key is kept for seven days', async (t) => {
@@ -171,5 +173,5 @@ t.test('an idempotency key is kept for seven days', async (t) => {
   t.equal(await post('a'), first)
   clock.advance(1)
   await post('c')
-  t.same((await rows('idempotency_keys')).map(({ key }) => key).sort(), ['b', 'c'])
+  t.strictSame((await rows('idempotency_keys')).map(({ key }) => key).sort(), ['b', 'c'])
 })

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { PUBLIC } from '#services/federation/vocabulary/document'
 import { Client, settled } from '../../support/actors.js'
 import { RemotePeer, signedFetch } from '../../support/remote-peer.js'

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { delayAfter, retryAfter } from '#services/federation/delivery/retries'
 import { cavage } from '#services/federation/signatures/cavage'
 import { TestClock } from '../../support/clock.js'
@@ -42,15 +43,15 @@ for (const areKnown of [true, false]) {
     const [a, b, c, d] = actors.map(({ id }) => id)
     const followers = peer.publish({ id: `${a}/followers`, type: 'OrderedCollection' }).id
     await send('1', [a, b, d, a, followers], { blind: [c] })
-    t.same(peer.requests, [], 'posting asks no peer')
+    t.strictSame(peer.requests, [], 'posting asks no peer')
     worker.start()
     await drained()
-    t.same(peer.delivered.map(({ target }) => target).sort(), ['/inbox', '/users/c/inbox', '/users/d/inbox'])
+    t.strictSame(peer.delivered.map(({ target }) => target).sort(), ['/inbox', '/users/c/inbox', '/users/d/inbox'])
     const [request] = peer.delivered
     t.equal(request.header('content-type'), 'application/activity+json')
     t.ok(request.activity['@context'].includes('https://w3id.org/security/v1'))
     const signature = cavage.read(request, new URL(peer.url), clock.now())
-    t.same([signature.keyId, signature.isBy(keyPair().publicKey)], [`${sender}#main-key`, true])
+    t.strictSame([signature.keyId, signature.isBy(keyPair().publicKey)], [`${sender}#main-key`, true])
     clock.advance(8 * DAY)
     await until(
       async () => worker.wake() ?? (await store.sql.selectFrom('delivery_messages').selectAll().execute()).length === 0,
@@ -80,7 +81,7 @@ t.test('an actor is fetched again when its inbox has failed for good', async (t)
   await send('second', to)
   await until(() => peer.delivered.length === 4)
   const expected = Object.entries(cases).map(([name, [, place]]) => `/${place}/${name}`)
-  t.same(peer.delivered.map(({ target }) => target).sort(), expected.sort())
+  t.strictSame(peer.delivered.map(({ target }) => target).sort(), expected.sort())
 })
 
 t.test('the log holds no secret of an address', async (t) => {
@@ -90,7 +91,7 @@ t.test('the log holds no secret of an address', async (t) => {
   peer.answer = () => 410
   await send('1', await know(peer.actor('a', { inbox: `http://me:secret@${peer.host}/inbox?token=secret` })))
   worker.start()
-  t.same(await until(() => logged[0]), { to: `${peer.url}inbox`, attempts: 1, error: 'The inbox answered 410' })
+  t.strictSame(await until(() => logged[0]), { to: `${peer.url}inbox`, attempts: 1, error: 'The inbox answered 410' })
 })
 
 t.test('a delivery is rolled back with its change', async (t) => {
@@ -101,7 +102,7 @@ t.test('a delivery is rolled back with its change', async (t) => {
       throw new Error('no')
     }),
   )
-  t.same(await deliveries.list(), [])
+  t.strictSame(await deliveries.list(), [])
 })
 
 t.test('a refusal is final, and anything else is tried again', async (t) => {
@@ -122,7 +123,10 @@ t.test('a refusal is final, and anything else is tried again', async (t) => {
   await send('1', await know(...Object.keys(states).map((status) => peer.actor(status))))
   worker.start()
   await until(async () => (await deliveries.list()).every(({ attempts }) => attempts === 1))
-  t.same(Object.fromEntries((await deliveries.list()).map(({ error, state }) => [error.slice(-3), state])), states)
+  t.strictSame(
+    Object.fromEntries((await deliveries.list()).map(({ error, state }) => [error.slice(-3), state])),
+    states,
+  )
   peer.answer = () => 202
   await deliveries.retry()
   await drained()
@@ -147,7 +151,7 @@ t.test('order holds while an inbox is down, and each attempt is signed afresh', 
   }
   await drained()
   const posts = peer.requests.filter(({ activity }) => activity)
-  t.same(names(posts), ['1', '1', '1', '1', '1', '1', '2', '3'])
+  t.strictSame(names(posts), ['1', '1', '1', '1', '1', '1', '2', '3'])
   t.equal(new Set(posts.map(({ headers }) => headers.date)).size, 6)
 })
 
@@ -169,12 +173,14 @@ t.test('an activity that fails three times holds back only those about its objec
   peer.answer = () => 202
   await deliveries.retry()
   await drained()
-  t.same(names(peer.requests), ['bad', 'bad', 'bad', 'other', 'bad', 'like', 'undo'])
+  t.strictSame(names(peer.requests), ['bad', 'bad', 'bad', 'other', 'bad', 'like', 'undo'])
 })
 
 t.test('delays grow from under five seconds, and Retry-After is honoured', async (t) => {
-  t.ok(delayAfter(1) < 4000 && delayAfter(5) > delayAfter(4) && delayAfter(2000) < DAY / 8)
-  t.same(
+  t.ok(delayAfter(1) < 4000)
+  t.ok(delayAfter(5) > delayAfter(4))
+  t.ok(delayAfter(2000) < DAY / 8)
+  t.strictSame(
     ['7', new Date(9000).toUTCString(), 'soon', '-1'].map((field) => retryAfter(field, 2e12)),
     [2e12 + 7000, undefined, undefined, undefined],
   )
@@ -208,7 +214,7 @@ t.test('workers that share a store', async (t) => {
   second.start()
   await drained()
   for (const id of to) {
-    t.same(
+    t.strictSame(
       names(peer.delivered.filter(({ target }) => `${id}/inbox`.endsWith(target))),
       ['1', '2', '3'],
       'each sends once',

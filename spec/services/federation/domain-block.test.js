@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { PUBLIC } from '#services/federation/vocabulary/document'
 import { insertItem } from '#services/store/federation/collections'
 import { Client } from '../../support/actors.js'
@@ -73,6 +74,7 @@ t.test('deleting an actor takes fewer statements than it has followers', async (
     write((transaction) => work(Object.assign(transaction, { sql: transaction.sql.withPlugin(counter) })))
   await profiles.delete(ann.actor)
   store.write = write
-  t.ok(statements > 0 && statements < FOLLOWERS, `${statements} statements`)
+  t.ok(statements > 0, `${statements} statements`)
+  t.ok(statements < FOLLOWERS, `${statements} statements`)
   t.strictSame(await store.sql.selectFrom('follows').selectAll().execute(), [])
 })

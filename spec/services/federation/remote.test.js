@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { createHash, createPublicKey, generateKeyPairSync, sign } from 'node:crypto'
 import { toBase58 } from '@exodus/bytes/base58.js'
 import { parseHandle } from '#services/federation/remote/handle'
@@ -207,7 +208,7 @@ t.test("RFC 9421's own examples", async (t) => {
     const signed = { ...fields, 'signature-input': `sig=${input}`, signature: `sig=:${signature}:` }
     const message = { ...request, target: pathname + search, header: (name) => signed[name] }
     const holdsAt = (root) => rfc9421.read(message, new URL(root), 1_618_884_500_000).isBy(key)
-    t.same([holdsAt(url), holdsAt(ROOT)], [true, false], name)
+    t.strictSame([holdsAt(url), holdsAt(ROOT)], [true, false], name)
   }
 })
 
@@ -293,7 +294,7 @@ t.test('strangers cannot make us fetch or store without bound', async (t) => {
   const newest = await peers.actor(peer.actor('newest').id)
   await store.write((transaction) => pruneStrangers(transaction, 1))
   const left = await Promise.all([id, wordy.id, newest.id].map((iri) => peers.known(iri)))
-  t.same(left.map(Boolean), [false, false, true], 'old strangers go')
+  t.strictSame(left.map(Boolean), [false, false, true], 'old strangers go')
 })
 
 t.test('a fetch is signed, and cached for its signer for cache_delay', async (t) => {
@@ -306,7 +307,7 @@ t.test('a fetch is signed, and cached for its signer for cache_delay', async (t)
   clock.advance(60_000)
   await peers.fetch(note.id)
   const signatures = peer.requests.map((request) => cavage.read(request, new URL(peer.url), clock.now()))
-  t.same(
+  t.strictSame(
     signatures.map(({ keyId }) => keyId),
     ['actor', 'ann', 'actor', 'actor'].map((name) => `${ROOT}${name}#main-key`),
   )
@@ -336,7 +337,7 @@ t.test('a fetch believes only ActivityPub from its origin', async (t) => {
     '/a',
     serving('application/ld+json;profile="https://www.w3.org/ns/activitystreams"; charset=utf-8', { id }),
   )
-  t.same(await peers.fetch(id), { id })
+  t.strictSame(await peers.fetch(id), { id })
   const strict = await testTransport(t, { allow_private_addresses: false })
   await t.rejects(strict.peers.fetch(id), { message: /needs https/ })
 })
@@ -352,7 +353,7 @@ t.test('a GET that is refused with cavage is tried with RFC 9421, and teaches no
   )
   await peers.fetch(id)
   await peers.fetch(id, { fresh: true })
-  t.same(
+  t.strictSame(
     peer.requests.map(({ headers }) => 'signature-input' in headers),
     [false, true, false, true],
   )
@@ -366,7 +367,7 @@ t.test('a handle is resolved however it is written', async (t) => {
   for (const text of [handle, `@${handle}`, `acct:${handle}`, ` !${handle}\n`, id]) {
     t.match(await peers.resolve(text), { id, inbox, handle, sharedInbox: `${peer.url}inbox` }, text)
   }
-  t.same(parseHandle('Zoë@Bücher.Example'), { name: 'Zoë', host: 'xn--bcher-kva.example' })
+  t.strictSame(parseHandle('Zoë@Bücher.Example'), { name: 'Zoë', host: 'xn--bcher-kva.example' })
   await t.rejects(peers.resolve(`nobody@${peer.host}`), { kind: 'missing' })
   await t.rejects(peers.resolve('bob'), { kind: 'invalid', message: /name@host/ })
   await t.rejects(peers.resolve(peer.publish({ id: `${peer.url}note` }).id), { message: /not an actor/ })
@@ -381,7 +382,7 @@ t.test("Lemmy's ! finds the community that shares a person's name", async (t) =>
     properties: { 'https://www.w3.org/ns/activitystreams#type': type },
   }))
   peer.documents.set('/.well-known/webfinger', serving('application/jrd+json', { links }))
-  t.same(
+  t.strictSame(
     [await peers.locate(`@news@${peer.host}`), await peers.locate(`!news@${peer.host}`)],
     links.map(({ href }) => href),
   )

@@ -269,7 +269,8 @@ t.test('mangled input is read or refused, and what is read can be written', asyn
     }),
     { seed: 7, numRuns: 1500 },
   )
-  t.ok(outcomes.read > 100 && outcomes.refused > 100)
+  t.ok(outcomes.read > 100)
+  t.ok(outcomes.refused > 100)
 })
 
 t.test("other servers' documents are read by their keys, and written as Turtle", needsCorpus, async (t) => {

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { exportJWK, generateKeyPair } from 'jose'
 import t from 'tap'
 import { issuerKeys } from '#services/federation/actors/issuer-keys'

@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres if thorough
 import { readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buffer } from 'node:stream/consumers'
@@ -100,7 +101,9 @@ t.test('an image gets its shown size, a blurhash of its colour and a small previ
     icon: { type: 'Image', mediaType: 'image/webp', url: `${url}/preview` },
   })
   const [red, , blue] = decode(blurhash, 3, 3).subarray(16)
-  t.ok(red < 30 && blue > 220 && blurhash.length <= 4 + 2 * 25)
+  t.ok(red < 30)
+  t.ok(blue > 220)
+  t.ok(blurhash.length <= 4 + 2 * 25)
   t.has(await sharp(await get('a b.jpg', 'preview')).metadata(), { format: 'webp', width: 320, height: 640 })
 })
 
@@ -113,8 +116,8 @@ t.test('a GPS position is erased, and the picture, its orientation and its other
     const stored = await get('a')
     t.notOk(holdsPosition(stored) || holdsPosition(await get('a', 'preview')))
     const { exif, autoOrient } = await sharp(stored).metadata()
-    t.same([exif.includes('Pinhole'), exif.includes('2588', 'hex'), autoOrient.width], [true, false, 60])
-    t.same(await sharp(stored).raw().toBuffer(), await sharp(photo).raw().toBuffer())
+    t.strictSame([exif.includes('Pinhole'), exif.includes('2588', 'hex'), autoOrient.width], [true, false, 60])
+    t.strictSame(await sharp(stored).raw().toBuffer(), await sharp(photo).raw().toBuffer())
   }
 })
 
@@ -151,10 +154,12 @@ t.test('HEIC is stored as an upright JPEG, in its own colours and without its po
   t.has(attachment, { mediaType: 'image/jpeg', width: 64, height: 128 })
   const [, name] = /\/ann\/([0-9a-f]{32}\.jpg)$/.exec(url)
   const stored = await get(name)
-  t.same([holdsPosition(heic()), holdsPosition(stored)], [true, false])
-  t.same((await sharp(stored).metadata()).icc, (await sharp(heic()).metadata()).icc)
+  t.strictSame([holdsPosition(heic()), holdsPosition(stored)], [true, false])
+  t.strictSame((await sharp(stored).metadata()).icc, (await sharp(heic()).metadata()).icc)
   const pixels = await sharp(stored).raw().toBuffer()
-  t.ok(pixels[0] > 200 && pixels.at(-1) > 200 && pixels.at(-3) < 50)
+  t.ok(pixels[0] > 200)
+  t.ok(pixels.at(-1) > 200)
+  t.ok(pixels.at(-3) < 50)
   t.equal(files().length, 2)
 })
 
@@ -232,7 +237,7 @@ t.test('a refused upload gets its own answer, leaves no file, and leaves the old
     [null, { read: aborted }, { message: 'the sender left' }],
   ]) {
     await t.rejects(put('a', bytes, more), expected)
-    t.same([files().length, await get('a')], [2, old])
+    t.strictSame([files().length, await get('a')], [2, old])
   }
   await t.resolves(put('a', wav(5000), {}, bob), "another actor's quota is its own")
 })
@@ -240,7 +245,7 @@ t.test('a refused upload gets its own answer, leaves no file, and leaves the old
 t.test('uploads at the same time cannot pass the quota together', async (t) => {
   const { put, files } = await library(t, { limits: { actor_bytes: 2500 } })
   const results = await Promise.allSettled([...'abcdef'].map((name) => put(name, wav(1000, name))))
-  t.same([results.filter(({ value }) => value).length, files().length], [2, 2])
+  t.strictSame([results.filter(({ value }) => value).length, files().length], [2, 2])
 })
 
 t.test('any Unicode name works, and none is a path', async (t) => {
@@ -248,7 +253,7 @@ t.test('any Unicode name works, and none is a path', async (t) => {
   for (const name of ['🎉'.repeat(255), 'a?b#c%20 "d".JPG', '..a', 'CON', 'שלום', 'cafe\u0301']) {
     const { url } = await put(name, wav())
     t.equal(decodeURIComponent(new URL(url).pathname), `/media/ann/${name.normalize()}`)
-    t.same([await get(name), await get(name.normalize())], [wav(), wav()])
+    t.strictSame([await get(name), await get(name.normalize())], [wav(), wav()])
   }
   for (const name of ['', '.', '..', '../a', 'a\\b', 'a\0', 'a\n', '\ud800', 'a'.repeat(256)]) {
     await t.rejects(put(name, wav()), { kind: 'malformed', message: /name/ })
@@ -264,11 +269,11 @@ t.test('equal files are kept once, until their last name goes', async (t) => {
   for (const { parentPath, name } of files()) rmSync(join(parentPath, name))
   await t.rejects(get('a'), { kind: 'unavailable', message: /not in the media_path folder/ })
   await put('b', png, {}, bob)
-  t.same([files().length, await get('a')], [2, png], 'and a lost file is mended')
+  t.strictSame([files().length, await get('a')], [2, png], 'and a lost file is mended')
   await media.remove(ann, 'a')
-  t.same([files().length, await get('a'), await get('b', 'original', bob)], [2, undefined, png])
+  t.strictSame([files().length, await get('a'), await get('b', 'original', bob)], [2, undefined, png])
   await media.remove(bob, 'b')
-  t.same(files(), [])
+  t.strictSame(files(), [])
 })
 
 t.test('servers that store and remove the same bytes at once lose none', async (t) => {
@@ -281,7 +286,7 @@ t.test('servers that store and remove the same bytes at once lose none', async (
       await put(name, wav())
     }),
   )
-  for (const name of 'abcd') t.same(await one.get(name), wav())
+  for (const name of 'abcd') t.strictSame(await one.get(name), wav())
   t.equal(one.files().length, 1)
 })
 
@@ -308,7 +313,7 @@ t.test('what a process left when it stopped half way is swept, but not while it 
   t.equal(files().length, 3)
   clock.advance(2 * HOUR)
   await stalled.keeper.removeCondemned()
-  t.same([files().length, await stalled.get('kept')], [1, wav(500)])
+  t.strictSame([files().length, await stalled.get('kept')], [1, wav(500)])
 
   resume()
   await t.rejects(upload, { kind: 'unavailable' }, 'an upload whose bytes were swept is not acknowledged')
@@ -326,10 +331,10 @@ t.test('with s3, the bytes live in the bucket', async (t) => {
 
   const sound = wav(3 * 2 ** 20)
   await put('a', await picture().png().toBuffer())
-  t.same([await objects(), files()], [2, []])
+  t.strictSame([await objects(), files()], [2, []])
   await put('a', sound)
   t.ok(sound.equals(await get('a')))
-  t.same(await buffer(await (await media.find(ann, 'a')).original.read(100, 110)), sound.subarray(100, 110))
+  t.strictSame(await buffer(await (await media.find(ann, 'a')).original.read(100, 110)), sound.subarray(100, 110))
   t.equal(await objects(), 1)
   const { original } = await media.find(ann, 'a')
   await media.remove(ann, 'a')
@@ -347,7 +352,7 @@ t.test('with s3, the bytes live in the bucket', async (t) => {
     const logger = { debug() {}, warn: (facts) => warnings.push(facts) }
     const broken = await library(t, { s3: { ...s3, ...change } }, { logger })
     await t.rejects(broken.put('a', wav()), { kind: 'unavailable', message })
-    t.same([await broken.get('a'), broken.files(), warnings], [undefined, [], []], 'the cause is told once')
+    t.strictSame([await broken.get('a'), broken.files(), warnings], [undefined, [], []], 'the cause is told once')
   }
 })
 
@@ -365,7 +370,7 @@ t.test('a bucket may fail now and then, and may answer for a whole object with 2
   faults.push(500, 503)
   await put('a', wav())
   faults.push(503)
-  t.same(await get('a'), wav())
+  t.strictSame(await get('a'), wav())
   await t.rejects((await media.find(ann, 'a')).original.read(1, 2), { message: /200/ }, 'but not for a part')
   faults.push(503, 503, 503)
   await t.rejects(get('a'), { kind: 'unavailable', message: /503 \(SlowDown\)/ })

@@ -35,7 +35,7 @@ t.test('five redirects are followed, with headers made for each, and six are not
   })
   const get = client(t)
   const answer = await get(`${url}5`, { headers: (hop) => ({ 'x-for': hop.pathname }) })
-  t.same([answer.url.href, String(answer.body)], [`${url}0`, '/0'])
+  t.strictSame([answer.url.href, String(answer.body)], [`${url}0`, '/0'])
   await t.rejects(get(`${url}6`), { fault: 'redirects' })
   t.equal((await get(`${url}5`, { method: 'POST' })).status, 307)
 })
@@ -97,7 +97,7 @@ t.test('credentials outlast a redirect to a whole URL of the same origin', async
     response.end(request.headers.authorization)
   })
   const answer = await client(t)(url.replace('//', '//a:b@'))
-  t.same([answer.url.href, String(answer.body)], [`${url}moved`, `Basic ${btoa('a:b')}`])
+  t.strictSame([answer.url.href, String(answer.body)], [`${url}moved`, `Basic ${btoa('a:b')}`])
 })
 
 t.test('a GET whose connection is cut before the answer is sent once more, and a POST is not', async (t) => {

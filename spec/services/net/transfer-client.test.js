@@ -34,7 +34,7 @@ t.test('a slow reader is not taken for a silent host', async (t) => {
 
 t.test('a redirect is not followed', async (t) => {
   const response = await get('moved', 30)
-  t.same([response.status, await response.text()], [307, ''])
+  t.strictSame([response.status, await response.text()], [307, ''])
 })
 
 t.test('a kept connection that the host has closed is replaced', async (t) => {
@@ -63,6 +63,6 @@ t.test('a body is offered before it is sent, so that a refusal keeps its reason'
     const url = new URL(path, `http://127.0.0.1:${host.address().port}`)
     const headers = { 'content-length': String(LARGE.length) }
     const response = await new TransferClient(30).send({ method: 'PUT', url, headers, body })
-    t.same([response.status, await response.text(), reads], expected, path)
+    t.strictSame([response.status, await response.text(), reads], expected, path)
   }
 })

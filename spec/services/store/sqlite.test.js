@@ -67,7 +67,7 @@ t.test('only the owner can read the data', async (t) => {
   for (const [name, mode] of Object.entries({ 'new/deep': '700', empty: '700', shared: sharedMode })) {
     const store = await open(join(parent, name))
     const modes = ['', 'turnout.db', 'turnout.db-wal', 'turnout.db-shm'].map((file) => modeOf(parent, name, file))
-    t.same(modes, [mode, '600', '600', '600'], name)
+    t.strictSame(modes, [mode, '600', '600', '600'], name)
     await store.close()
   }
 })

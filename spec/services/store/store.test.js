@@ -1,3 +1,4 @@
+// Databases: sqlite, postgres
 import { readFacts } from '#services/store/facts'
 import { openStore } from '#services/store/open-store'
 import { databaseSettings, testStore } from '../../support/store.js'
@@ -19,12 +20,12 @@ t.test('of concurrent writes, one that fails is rolled back alone', async (t) =>
       }),
     ),
   )
-  t.same(
+  t.strictSame(
     results.map(({ status }) => status),
     ['fulfilled', 'rejected', 'fulfilled'],
   )
-  t.same([await get(store, 'a'), await get(store, 'b'), await get(store, 'c')], ['a', undefined, 'c'])
-  t.same(effects.sort(), ['a', 'c'])
+  t.strictSame([await get(store, 'a'), await get(store, 'b'), await get(store, 'c')], ['a', undefined, 'c'])
+  t.strictSame(effects.sort(), ['a', 'c'])
 })
 
 t.test('a change is seen outside its transaction only after the commit', async (t) => {
@@ -45,7 +46,7 @@ t.test('a failed query fails its write, though the error was caught', async (t) 
     await put(transaction, 'after').catch(() => {})
   })
   await t.rejects(write, /unique/i)
-  t.same([await get(store, 'before'), await get(store, 'after')], [undefined, undefined])
+  t.strictSame([await get(store, 'before'), await get(store, 'after')], [undefined, undefined])
 })
 
 t.test('values come back as they went in, and text sorts by its bytes', async (t) => {
@@ -109,7 +110,7 @@ t.test('a snapshot sees nothing of later writes, and does not hold them up', asy
   const store = await testStore(t)
   await store.snapshot(async (reader) => {
     await store.write((transaction) => put(transaction, 'a', '1'))
-    t.same([await get(reader, 'a'), await get(store, 'a')], [undefined, '1'])
+    t.strictSame([await get(reader, 'a'), await get(store, 'a')], [undefined, '1'])
   })
 })
 

@@ -24,7 +24,7 @@ t.test('every node knows its place, whatever the line ends', async (t) => {
     const root = parseDocument(['\ufeff<r>', '  <a b="c"/>text', '<!--d--></r>'].join(end), { file })
     const [, a, text, comment] = root.children
     const places = [root, a, a.attributes.get('b')[0], text, comment].map(({ at }) => Object.values(at).join(':'))
-    t.same(places, ['a.xml:1:1', 'a.xml:2:3', 'a.xml:2:9', 'a.xml:2:13', 'a.xml:3:1'])
+    t.strictSame(places, ['a.xml:1:1', 'a.xml:2:3', 'a.xml:2:9', 'a.xml:2:13', 'a.xml:3:1'])
   }
 })
 

@@ -106,11 +106,11 @@ t.test('a filter keeps what it says', async (t) => {
 })
 
 t.test('results are ordered by publication unless asked otherwise, and cut afterwards', async (t) => {
-  t.same(titles(await merge([programme])), ['News', 'Chess', 'Camels', 'Fair', 'Undated'])
-  t.same(titles(await merge([programme], '<filter max="2"/>')), ['News', 'Chess'])
-  t.same(titles(await merge([programme], '<filter max="0"/>')), [])
+  t.strictSame(titles(await merge([programme])), ['News', 'Chess', 'Camels', 'Fair', 'Undated'])
+  t.strictSame(titles(await merge([programme], '<filter max="2"/>')), ['News', 'Chess'])
+  t.strictSame(titles(await merge([programme], '<filter max="0"/>')), [])
   const two = '<filter><title>C</title></filter><filter><keywords>games</keywords></filter>'
-  t.same(titles(await merge([programme], two)), ['Chess'])
+  t.strictSame(titles(await merge([programme], two)), ['Chess'])
 })
 
 t.test('a large result is ordered by start and then id, with turns for other work', async (t) => {
@@ -161,9 +161,9 @@ t.test("regular expressions are Str's", async (t) => {
   ]
   for (const [source, yes, no] of cases) {
     const pattern = regexpPattern(source, { match: 'prefix', ignoresCase: false })
-    t.same([pattern(yes), pattern(no)], [true, false], source)
+    t.strictSame([pattern(yes), pattern(no)], [true, false], source)
   }
-  t.same(['ÉTÉ', 'étés'].map(regexpPattern('x\\|été', { match: 'exact', ignoresCase: true })), [true, false])
+  t.strictSame(['ÉTÉ', 'étés'].map(regexpPattern('x\\|été', { match: 'exact', ignoresCase: true })), [true, false])
 })
 
 t.test('a bad query is refused with its line and column', async (t) => {
@@ -205,7 +205,7 @@ t.test('a bad query is refused with its line and column', async (t) => {
 })
 
 t.test('a query says how far ahead to publish', async (t) => {
-  t.same((await parse(query([address(0)], '<publish ahead="2w"/>'))).publish, { ahead: 14 * 24 * HOUR })
+  t.strictSame((await parse(query([address(0)], '<publish ahead="2w"/>'))).publish, { ahead: 14 * 24 * HOUR })
 })
 
 t.test('a query reads the same however it was saved', async (t) => {
@@ -221,7 +221,7 @@ t.test('a query reads the same however it was saved', async (t) => {
     'upper case': text.replace(/<\/?\w+|href/g, (name) => name.toUpperCase()),
     'an HTML entity': text.replace('é', '&eacute;'),
   }
-  for (const [name, form] of Object.entries(forms)) t.same(titles(await run(form, [programme])), ['Chess'], name)
+  for (const [name, form] of Object.entries(forms)) t.strictSame(titles(await run(form, [programme])), ['Chess'], name)
 })
 
 t.test('defaults fill in and are filtered on; the prefix comes last', async (t) => {
@@ -242,7 +242,7 @@ t.test('the first target gives the channel, and its items merge first', async (t
   const target = `<target><title>Town</title><link>https://town.example/</link>${item({ title: 'Ours', ...shared })}</target>`
   const result = await merge([file], `${target}<target><title>Second</title></target>`)
   t.match(result.channel, { title: 'Town', link: 'https://town.example/' })
-  t.same(titles(result), ['Ours', 'Other'])
+  t.strictSame(titles(result), ['Ours', 'Other'])
   t.match(result.sources, [
     { title: 'Club', events: 1 },
     { title: 'Town', events: 1 },
@@ -251,7 +251,7 @@ t.test('the first target gives the channel, and its items merge first', async (t
   t.equal((await merge([file], '<target><title>Town</title></target>')).sources.length, 1)
   t.equal((await merge([file, icalendar([])])).channel.title, 'Club')
   const alone = await run(`<query><target href="${address(0)}"><level>expert</level></target></query>`, [file])
-  t.same(
+  t.strictSame(
     alone.events.map(({ level }) => level),
     [undefined, undefined],
   )
@@ -295,15 +295,15 @@ t.test('an id does not depend on the order of a feed, nor on the filter', async 
     return Object.fromEntries(events.map(({ title, id }) => [title, id]))
   }
   const all = await ids(items)
-  t.same(await ids(items.toReversed()), all)
-  t.same(await ids(items, '<title>B</title>'), { B: all.B })
+  t.strictSame(await ids(items.toReversed()), all)
+  t.strictSame(await ids(items, '<title>B</title>'), { B: all.B })
 })
 
 t.test('private events are left out and counted, unless their source includes them', async (t) => {
   const event = (kind) => `UID:${kind}|SUMMARY:${kind}|CLASS:${kind}|DTSTART:20270401T090000Z`
   const file = icalendar(['PUBLIC', 'PRIVATE', 'CONFIDENTIAL'].map(event))
   const result = await merge([file])
-  t.same([titles(result), result.sources[0].warnings], [['PUBLIC'], ['2 private events are left out.']])
+  t.strictSame([titles(result), result.sources[0].warnings], [['PUBLIC'], ['2 private events are left out.']])
   t.equal((await run(query([`<source href="${address(0)}" private="include"/>`]), [file])).events.length, 3)
 })
 
@@ -336,7 +336,7 @@ t.test('a failed source costs only itself, but all failing is never an empty cal
   t.equal(channel.title, 'Club')
   const failure = { kind: 'upstream', message: /Source 1: It is down/ }
   await t.rejects(merge([undefined], '<target><title>Town</title></target>'), failure)
-  t.same((await merge([feed([])])).events, [])
+  t.strictSame((await merge([feed([])])).events, [])
 })
 
 t.test("a failure of our own database is not taken for a source's", async (t) => {
@@ -356,7 +356,7 @@ t.test('a kept result lasts to the very moment at which `now` changes it', async
   const { result } = await results.answer(asked)
   clock.advance(2 * HOUR)
   t.equal((await results.answer(asked)).result, result)
-  t.same(titles(result), ['Chess', 'Fair', 'Undated'])
+  t.strictSame(titles(result), ['Chess', 'Fair', 'Undated'])
   clock.advance(1)
-  t.same(titles((await results.answer(asked)).result), ['Fair', 'Undated'])
+  t.strictSame(titles((await results.answer(asked)).result), ['Fair', 'Undated'])
 })

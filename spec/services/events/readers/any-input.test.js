@@ -63,7 +63,7 @@ t.test('a file reads the same however it was saved', async (t) => {
   const same = async (format, how, saved) =>
     t.strictSame(await read(saved), await read(SAMPLES[format]), `${format} ${how}`)
   for (const [format, text] of Object.entries(SAMPLES)) {
-    t.same([...new Set(titlesOf(await read(text)))], [TITLE], format)
+    t.strictSame([...new Set(titlesOf(await read(text)))], [TITLE], format)
     for (const [how, save] of Object.entries(SAVED)) await same(format, how, save(text))
   }
   for (const [how, save] of Object.entries(SAVED_CALENDAR)) await same('iCalendar', how, save(CALENDAR))
@@ -107,7 +107,7 @@ t.test('a code page that nothing names gets a warning only if it cannot be a Wes
   const russian = latin(ics(vevent('SUMMARY:\xc2\xf1\xf2\xf0\xe5\xf7\xe0')))
   t.match((await read(russian)).warnings, [/names no charset.*Save it as UTF-8/])
   const named = await read(russian, { charset: 'windows-1251' })
-  t.same([titlesOf(named), named.warnings], [['Встреча'], []])
+  t.strictSame([titlesOf(named), named.warnings], [['Встреча'], []])
   const warned = async (title) => (await read(latin(ics(vevent(`SUMMARY:${title}`))))).warnings.length
   t.equal(await warned('\x83\x43\x83\x78\x83\x93\x83\x67'), 1, 'イベント in Shift_JIS')
   t.equal(await warned('\x84F\xeate\x93 \x96 5 \x80\x85'), 0, '„Fête“ – 5 €…')
@@ -190,7 +190,8 @@ t.test('no mangled file makes a reader throw anything but a refusal', async (t) 
     },
   )
   await fc.assert(property, { seed: 5545, numRuns: 3000 })
-  t.ok(outcomes.read > 1000 && outcomes.refused > 100, 'both outcomes were met')
+  t.ok(outcomes.read > 1000, 'both outcomes were met')
+  t.ok(outcomes.refused > 100, 'both outcomes were met')
 })
 
 t.test('no JSON in an Event’s fields makes its reader throw', async (t) => {

@@ -94,7 +94,7 @@ t.test('calendars agree with node-ical, but for the listed differences', needsCo
     const theirs = peerReading(ical, readFileSync(file, 'utf8'), window)
     const [added, missing, first, reason = 'the same'] = DIFFERENCES[basename(file)] ?? [0, 0]
     const onlyOurs = beyond(ours, theirs)
-    t.same(
+    t.strictSame(
       [onlyOurs.length, beyond(theirs, ours).length, onlyOurs[0]?.split('|')[0]],
       [added, missing, first],
       `${basename(file)}: ${reason}`,
@@ -112,7 +112,7 @@ t.test('feeds give the entries, titles and dates that feed-rs reads', needsCorpu
     const dates = entries.map(({ published }, index) =>
       published ? Date.parse(published) : result.events[index]?.published,
     )
-    t.same(
+    t.strictSame(
       [titlesOf(result), result.events.map(({ published }) => published)],
       [entries.map(({ title }) => title?.content), dates],
       basename(file),

@@ -53,8 +53,8 @@ t.test('a query may leave the namespace out', async (t) => {
   const element = (name, ...children) => ({ namespace: '', name, attributes: {}, children })
   const item = element('item', element('link', 'https://club.example/'), element('keywords', element('item', 'games')))
   const event = readItem(item, { zone: UTC, warn: t.fail, bareEventNames: true })
-  t.same([event.link, event.eventLink, event.keywords], ['https://club.example/', undefined, ['games']])
-  t.same(readItem(item, { zone: UTC, warn: t.fail }).keywords, [])
+  t.strictSame([event.link, event.eventLink, event.keywords], ['https://club.example/', undefined, ['games']])
+  t.strictSame(readItem(item, { zone: UTC, warn: t.fail }).keywords, [])
 })
 
 t.test('a feed’s dates', async (t) => {
@@ -69,14 +69,14 @@ t.test('a feed’s dates', async (t) => {
     const event = await first(rss(`<ev:startDate>${start}</ev:startDate><ev:endDate>${end}</ev:endDate>`), {
       timeZone: 'America/New_York',
     })
-    t.same(
+    t.strictSame(
       [event.start, event.end].filter(Boolean).map((time) => shown(time, event.allDay)),
       expected,
       `${start} to ${end}`,
     )
   }
   const { events, warnings } = await read(rss('<title>Tea</title><ev:startDate>03/04/2027</ev:startDate>'))
-  t.same([events[0].title, events[0].start, events[0].published], ['Tea', undefined, undefined])
+  t.strictSame([events[0].title, events[0].start, events[0].published], ['Tea', undefined, undefined])
   t.match(warnings, [/^"Tea": the date "03\/04\/2027" is unreadable or ambiguous/])
 })
 
@@ -90,14 +90,19 @@ t.test('XML that is not well-formed loses nothing', async (t) => {
     ['<description>One<br>two<p>three</description><title>After HTML</title>', 'After HTML'],
     ['<title>Cancelled: Tea</title>', 'Tea'],
   ])
-    t.same(titlesOf(await read(rss(item, '<title>Next</title>'))), [title, 'Next'], title)
-  t.same(titlesOf(await read(rss('<title>A</title>', '<title>B</title>').replace('</item>', ''))).sort(), ['A', 'B'])
-  t.same(titlesOf(await read(`<br />\n<b>Notice</b>: in <b>feed.php</b><br />\n${rss('<title>A</title>')}`)), ['A'])
+    t.strictSame(titlesOf(await read(rss(item, '<title>Next</title>'))), [title, 'Next'], title)
+  t.strictSame(titlesOf(await read(rss('<title>A</title>', '<title>B</title>').replace('</item>', ''))).sort(), [
+    'A',
+    'B',
+  ])
+  t.strictSame(titlesOf(await read(`<br />\n<b>Notice</b>: in <b>feed.php</b><br />\n${rss('<title>A</title>')}`)), [
+    'A',
+  ])
   const external = rss('<title>&file;</title>').replace(
     '<rss',
     '<!DOCTYPE rss [<!ENTITY file SYSTEM "secret.txt">]><rss',
   )
-  t.same(titlesOf(await read(external)), ['&file;'])
+  t.strictSame(titlesOf(await read(external)), ['&file;'])
 })
 
 t.test('duplicates within a feed', async (t) => {
@@ -122,7 +127,7 @@ t.test('duplicates within a feed', async (t) => {
       ['A', 'B'],
     ],
   ])
-    t.same(titlesOf(await read(rss(...items))), titles)
+    t.strictSame(titlesOf(await read(rss(...items))), titles)
 })
 
 t.test('a relative link never takes on the secret of its source', async (t) => {
@@ -171,7 +176,10 @@ t.test('a bad item of a JSON Feed costs only itself', async (t) => {
   const result = await read(
     jsonFeed('{"id":1,"title":"A \\"}]\\\\"}', '{"id":2,"title":oops}', '{"id":3,"title":"C","items":[{}]}'),
   )
-  t.same([titlesOf(result), result.warnings], [['A "}]\\', 'C'], ['Item 2 was left out: it is no valid JSON object.']])
+  t.strictSame(
+    [titlesOf(result), result.warnings],
+    [['A "}]\\', 'C'], ['Item 2 was left out: it is no valid JSON object.']],
+  )
 })
 
 t.test('what is no feed is refused, and an empty feed is not', async (t) => {
@@ -189,7 +197,7 @@ t.test('what is no feed is refused, and an empty feed is not', async (t) => {
   ])
     await t.rejects(read(text), { name: 'Refusal', message })
   for (const text of [rss(), jsonFeed()])
-    t.same(await read(text), { channel: { title: 'Club' }, events: [], warnings: [], complete: true })
+    t.strictSame(await read(text), { channel: { title: 'Club' }, events: [], warnings: [], complete: true })
 })
 
 t.test('HTML becomes text', async (t) => {
@@ -245,8 +253,8 @@ t.test('ActivityPub Events', async (t) => {
   ])
     t.has((await eventsIn(event(more)))[0], expected)
   const wrapped = { type: 'Announce', object: { type: 'Create', object: event() } }
-  t.same(titlesOf({ events: await eventsIn(null, id, { type: 'Note' }, wrapped) }), ['Dance'])
-  t.same(
+  t.strictSame(titlesOf({ events: await eventsIn(null, id, { type: 'Note' }, wrapped) }), ['Dance'])
+  t.strictSame(
     titlesOf({
       events: await eventsIn(
         { type: 'Update', object: event({ name: 'Ball', startTime: '2027-04-01T10:00:00Z' }) },
@@ -255,5 +263,5 @@ t.test('ActivityPub Events', async (t) => {
     }),
     ['Ball'],
   )
-  t.same(await eventsIn({ type: 'Delete', object: id }, wrapped), [])
+  t.strictSame(await eventsIn({ type: 'Delete', object: id }, wrapped), [])
 })

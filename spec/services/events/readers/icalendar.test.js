@@ -137,7 +137,7 @@ const STARTS = [
 t.test('events start when they should', async (t) => {
   for (const [name, parts, expected] of STARTS) {
     const result = await read(ics(...parts))
-    t.same([startsOf(result).join(', ').replaceAll('2027-', ''), result.warnings], [expected, []], name)
+    t.strictSame([startsOf(result).join(', ').replaceAll('2027-', ''), result.warnings], [expected, []], name)
   }
 })
 
@@ -208,7 +208,7 @@ t.test('a private series stays private in its overrides and its warnings', async
   const { events, warnings } = await read(
     ics(madrid(2, 'CLASS:confidential|SUMMARY:Secret|DTEND:soon'), moved('SUMMARY:Secret|DTEND:later')),
   )
-  t.same(
+  t.strictSame(
     events.map((event) => event.private),
     [true, true],
   )
@@ -218,23 +218,23 @@ t.test('a private series stays private in its overrides and its warnings', async
 t.test('ids are unique, and a move keeps them', async (t) => {
   const ids = async (...parts) => (await read(ics(...parts))).events.map(({ id }) => id).sort()
   const expected = ['u/20270104T180000Z', 'u/20270111T180000Z']
-  t.same(await ids(madrid(2)), expected)
-  t.same(await ids(madrid(2), moved()), expected)
-  t.same(await ids(moved()), expected.slice(1))
-  t.same(await ids(vevent('DTSTART:20270301'), vevent('DTSTART:20270302')), ['u/20270301', 'u/20270302'])
+  t.strictSame(await ids(madrid(2)), expected)
+  t.strictSame(await ids(madrid(2), moved()), expected)
+  t.strictSame(await ids(moved()), expected.slice(1))
+  t.strictSame(await ids(vevent('DTSTART:20270301'), vevent('DTSTART:20270302')), ['u/20270301', 'u/20270302'])
 })
 
 t.test('a window takes the occurrences that overlap it, and every single event', async (t) => {
   const window = { from: Date.parse('2027-03-01'), to: Date.parse('2027-03-09') }
   const within = async (...parts) => startsOf(await read(ics(...parts), { window }))
-  t.same(await within(vevent('DTSTART:19990101')), ['1999-01-01'])
-  t.same(await within(vevent('DTSTART:19000220|DURATION:P20D|RRULE:FREQ=YEARLY')), ['2027-02-20'])
-  t.same(await within(madrid(2), vevent('RECURRENCE-ID:20270111T180000Z|DTSTART:20270305T100000Z')), [
+  t.strictSame(await within(vevent('DTSTART:19990101')), ['1999-01-01'])
+  t.strictSame(await within(vevent('DTSTART:19000220|DURATION:P20D|RRULE:FREQ=YEARLY')), ['2027-02-20'])
+  t.strictSame(await within(madrid(2), vevent('RECURRENCE-ID:20270111T180000Z|DTSTART:20270305T100000Z')), [
     '2027-03-05 10:00',
   ])
   const later = vevent('RECURRENCE-ID;RANGE=THISANDFUTURE:20270111T180000Z|DTSTART:20270222T090000Z|SUMMARY:Later')
-  t.same(await within(madrid(3), later), ['2027-03-01 09:00'])
-  t.same(titlesOf(await read(ics(madrid(3), later), { window })), ['Later'])
+  t.strictSame(await within(madrid(3), later), ['2027-03-01 09:00'])
+  t.strictSame(titlesOf(await read(ics(madrid(3), later), { window })), ['Later'])
 })
 
 t.test('one bad entry costs only itself', async (t) => {
@@ -256,7 +256,7 @@ t.test('one bad entry costs only itself', async (t) => {
 
 t.test('rules that never match, and floods of series, meet their limits', async (t) => {
   const never = vevent('DTSTART:20270301T100000Z|RRULE:FREQ=SECONDLY;BYMONTH=2;BYMONTHDAY=30')
-  t.same(startsOf(await read(ics(never))), ['2027-03-01 10:00'])
+  t.strictSame(startsOf(await read(ics(never))), ['2027-03-01 10:00'])
   t.match((await read(ics(never), { window: { from: -Infinity, to: Infinity } })).warnings, [/takes too long/])
   const flood = Array.from({ length: 50 }, (_, uid) => vevent('DTSTART:20270301|RRULE:FREQ=DAILY', uid))
   t.match(await read(ics(...flood), { maxEvents: 5000 }), { events: { length: 5000 }, warnings: [/limits.events/] })
@@ -271,24 +271,25 @@ t.test('an event with no BEGIN is reported, and does not describe the calendar',
 t.test('a file that stops short says so', async (t) => {
   const whole = ics(vevent('SUMMARY:First', 1), vevent('SUMMARY:Second|CLASS:PRIVATE', 2))
   const result = await read(whole.slice(0, whole.indexOf('CLASS')))
-  t.same(titlesOf(result), ['First'])
+  t.strictSame(titlesOf(result), ['First'])
   t.match(result.warnings, [/stops before its end/])
   await t.rejects(read(whole.slice(0, 50)), { kind: 'malformed' })
-  t.same(await read(ics()), { channel: {}, events: [], warnings: [], complete: true })
+  t.strictSame(await read(ics()), { channel: {}, events: [], warnings: [], complete: true })
 })
 
 t.test('a fold holds wherever a large file is cut into pieces', async (t) => {
   const folded = `DESCRIPTION:${'ab| '.repeat(20_000)}c|SUMMARY:Last`
   for (const padding of ['', '1', '12', '123', '1234']) {
     const [{ description, title }] = (await read(ics(vevent(folded, `u${padding}`)))).events
-    t.ok(description === `${'ab'.repeat(20_000)}c` && title === 'Last')
+    t.ok(description === `${'ab'.repeat(20_000)}c`)
+    t.ok(title === 'Last')
   }
 })
 
 t.test("a program's own CLASS is private too", async (t) => {
   const classes = ['PUBLIC', 'Default', 'PRIVATE', 'X-STAFF-ONLY', 'PUBLIC|class;x-a=1:private']
   const { events } = await read(ics(...classes.map((name, uid) => vevent(`CLASS:${name}`, uid))))
-  t.same(
+  t.strictSame(
     events.map((event) => event.private === true),
     [false, false, true, true, true],
   )
@@ -305,5 +306,5 @@ t.test('an event reads the same wherever a large file is cut, and with its zone 
     const found = await read(ics(`X-PAD:${'x'.repeat(padding)}`, event, zone))
     if (JSON.stringify(found) !== JSON.stringify(expected)) differing.push(padding)
   }
-  t.same(differing, [])
+  t.strictSame(differing, [])
 })

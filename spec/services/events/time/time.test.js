@@ -102,7 +102,7 @@ t.test('an ambiguous or impossible date is no date', async (t) => {
     '0000-00-00 00:00:00',
     '',
   ]
-  t.same(
+  t.strictSame(
     texts.filter((text) => parseDate(text, paris)),
     [],
   )
@@ -120,7 +120,7 @@ t.test('zones are found by IANA and Windows names', async (t) => {
     ['', undefined],
   ])
     t.equal(findZone(name)?.name, expected, name)
-  t.same(
+  t.strictSame(
     [...WINDOWS_ZONES.values()].filter((name) => !findZone(name)),
     [],
   )
@@ -145,6 +145,6 @@ t.test('cached offsets agree with Intl through a year', async (t) => {
     const format = new Intl.DateTimeFormat('sv-SE', { timeZone, dateStyle: 'short', timeStyle: 'medium' })
     const instants = Array.from({ length: 1260 }, (_, index) => Date.parse('2027-01-01') + index * 7 * HOUR)
     const differs = (instant) => toWall(instant, requireZone(timeZone)) !== Date.parse(`${format.format(instant)}Z`)
-    t.same(instants.filter(differs), [], timeZone)
+    t.strictSame(instants.filter(differs), [], timeZone)
   }
 })

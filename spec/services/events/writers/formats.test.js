@@ -90,7 +90,7 @@ TRANSP:TRANSPARENT
 END:VEVENT
 END:VCALENDAR
 `
-  t.same(await lines([TALK, FAIR, event({ title: 'No date at all' })]), expected.split('\n'))
+  t.strictSame(await lines([TALK, FAIR, event({ title: 'No date at all' })]), expected.split('\n'))
 })
 
 t.test('iCalendar stays valid at the edges', async (t) => {
@@ -110,7 +110,7 @@ t.test('iCalendar stays valid at the edges', async (t) => {
     [{ start, location: { href: 'x:"a"' } }, /^LOCATION/, ['LOCATION;ALTREP="x:%22a%22":x:"a"']],
   ]
   for (const [fields, pattern, expected] of cases) {
-    t.same(
+    t.strictSame(
       (await lines([event(fields)])).filter((line) => pattern.test(line)),
       expected,
     )

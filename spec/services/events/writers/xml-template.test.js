@@ -43,7 +43,7 @@ const TAGS = {
 }
 
 t.test('each tag gives its field or nothing, and is in the manual', async (t) => {
-  t.same(Object.keys(ITEM_TAGS), Object.keys(TAGS))
+  t.strictSame(Object.keys(ITEM_TAGS), Object.keys(TAGS))
   const sources = [{ title: 'Chess', url: 'https://chess.example/s' }]
   for (const [tag, expected] of Object.entries(TAGS)) {
     t.equal(await render(`<${tag}/>|`, [TALK, event({ source: 1 })], { sources }), `<div>${expected}||</div>`, tag)

@@ -1,3 +1,4 @@
+// Databases: postgres
 import { execFileSync } from 'node:child_process'
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
@@ -45,7 +46,7 @@ t.test('of two writes that deadlock, one runs again, and each has its effects on
     })
   await Promise.all([write(one, 'a', 'b'), write(other, 'b', 'a')])
   t.equal(runs.length, 3)
-  t.same(effects.sort(), ['a', 'b'])
+  t.strictSame(effects.sort(), ['a', 'b'])
 })
 
 t.test('writes that wait for one lock leave connections for the rest', async (t) => {
@@ -69,7 +70,7 @@ t.test('a hundred shared locks take one connection, and hold against another ser
   )
   await until(() => events.length === 100)
   const locks = "from pg_locks, pg_database d where locktype = 'advisory' and d.oid = database"
-  t.same(await administer(`select count(distinct pid)::int ${locks} and datname = current_database()`, url), [
+  t.strictSame(await administer(`select count(distinct pid)::int ${locks} and datname = current_database()`, url), [
     { count: 1 },
   ])
   const rival = other.sharedLock('7', async () => events.at(-1))

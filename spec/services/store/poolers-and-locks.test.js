@@ -1,3 +1,4 @@
+// Databases: postgres
 import { spawn } from 'node:child_process'
 import { chmodSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'

@@ -1,3 +1,4 @@
+// Databases: postgres
 import { request } from 'node:http'
 import { settled } from '../support/actors.js'
 import { configFile, startCommand } from '../support/command.js'
@@ -26,8 +27,8 @@ t.test('under concurrent posts, each activity is delivered once, in the order of
   const ids = await Promise.all(Array.from({ length: 60 }, (_, index) => post(roots[index % 2], `Post ${index}`)))
   await settled(server)
   const outbox = (await allItems(ann, ann.outbox)).filter(({ type }) => type === 'Create').map(({ id }) => id)
-  t.same(outbox.toSorted(), ids.toSorted())
-  t.same(createsAt(peer), outbox)
+  t.strictSame(outbox.toSorted(), ids.toSorted())
+  t.strictSame(createsAt(peer), outbox)
 })
 
 t.test('of many PUTs with the same If-Match, one wins', async (t) => {
@@ -59,7 +60,7 @@ t.test('more slow uploads than there are connections hold up nothing else', asyn
   await until(async () => (await administer(held, server.settings.database_url)).length >= 30, 'the locks to be held')
   t.equal((await ann.request(await post(roots[0], 'Meanwhile'))).status, 200)
   for (const { upload } of uploads) upload.end(sound.subarray(100))
-  t.same(new Set(await Promise.all(uploads.map(({ status }) => status))), new Set([201]))
+  t.strictSame(new Set(await Promise.all(uploads.map(({ status }) => status))), new Set([201]))
   await settled(server)
 })
 
@@ -75,5 +76,5 @@ t.test('when one is killed, the other finishes its deliveries', async (t) => {
   const survivor = await startServer(t, server.settings)
   await second.stop('SIGKILL')
   await settled(survivor)
-  t.same(createsAt(peer), ids)
+  t.strictSame(createsAt(peer), ids)
 })
