@@ -1,6 +1,6 @@
 import type { ResourceRequest, ResponseSummary } from '../lib/index.js'
+import { Repeats } from '../services/logging/log-throttle.js'
 import type { Logger } from '../services/logging/logger.js'
-import { Repeats } from '../services/logging/repeats.js'
 import type { Core } from './wiring/core.js'
 
 /** Any stranger can bring these about, with an unknown method or a broken source. */

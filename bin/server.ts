@@ -1,14 +1,14 @@
 import { Application, type Server } from '../lib/index.js'
 import { Scrape } from '../resources/operations/scrape.js'
-import type { Clock } from '../services/clock.js'
 import type { Config } from '../services/config/config.js'
 import type { Metrics } from '../services/metrics.js'
 import { openFileLimit } from '../services/open-files.js'
 import { Refusal } from '../services/refusal.js'
 import { unimportedActorWarnings } from '../services/taps/unimported.js'
+import type { Clock } from '../services/time/clock.js'
 import { httpsOptions, listen } from './listeners.js'
 import { RequestLog } from './request-log.js'
-import { createApplication, type Observers } from './wiring/application.js'
+import { createApplication, type Observers } from './routes.js'
 import { openServices, type Services } from './wiring/services.js'
 
 /** Milliseconds that running requests have to finish when the server stops. */

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { Pacer } from './pacer.js'
+import { Pacer } from './concurrency/pacer.js'
 
 const STRIDE = 256 * 1024
 

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url'
 import { type Command, Option } from 'commander'
 import type { Result } from '../../services/events/result.js'
-import type { FormatName } from '../../services/events/writers/formats.js'
+import type { FormatName } from '../../services/events/writers/index.js'
 import { escapeControls, printableText } from '../../services/text/control-characters.js'
 import { printWarning } from '../output.js'
 import { preload } from '../preload.js'
@@ -36,7 +36,7 @@ async function runQuery(command: Command, place: string, asked: FormatName | und
   const { config } = await configOf(command)
   preload('./wiring/standalone.js')
   const { openStandalone } = await import('../wiring/standalone.js')
-  const { FORMATS } = await import('../../services/events/writers/formats.js')
+  const { FORMATS } = await import('../../services/events/writers/index.js')
   const address = (/^(https?|webcals?|file):/i.test(place) && URL.parse(place)) || pathToFileURL(place)
   const { standalone, close } = openStandalone(config, address)
   const showsProgress = process.stderr.isTTY

@@ -1,11 +1,11 @@
-import { RateLimit } from '../../resources/operations/rate-limit.js'
-import { type Clock, systemClock } from '../../services/clock.js'
+import { RateLimit } from '../../resources/shared/rate-limit.js'
 import type { Config } from '../../services/config/config.js'
 import { createLogger, type Logger } from '../../services/logging/logger.js'
 import { anyAddress, isPublicAddress } from '../../services/net/addresses.js'
 import { HttpClient } from '../../services/net/http-client.js'
 import { type OpenOptions, openStore } from '../../services/store/open-store.js'
 import type { Store } from '../../services/store/store.js'
+import { type Clock, systemClock } from '../../services/time/clock.js'
 import { VERSION } from '../version.js'
 
 /** What every area's services are built from. */

@@ -1,5 +1,5 @@
 import { bearerJwt } from '../../lib/index.js'
-import type { Issuer } from '../../resources/activitypub/logins.js'
+import type { Issuer } from '../../resources/shared/bearer-auth.js'
 import type { Config } from '../../services/config/config.js'
 import { issuerKeys } from '../../services/federation/actors/issuer-keys.js'
 import { anyAddress } from '../../services/net/addresses.js'

@@ -1,7 +1,7 @@
 import type { Application } from '../../lib/index.js'
 import { MediaFile, MediaPreview } from '../../resources/media/media-file.js'
 import { MediaFolder } from '../../resources/media/media-folder.js'
-import type { Site } from '../../resources/pages/site.js'
+import type { Site } from '../../resources/pages/page-renderer.js'
 import type { Config } from '../../services/config/config.js'
 import { BlobKeeper } from '../../services/media/blob-keeper.js'
 import type { BlobStore } from '../../services/media/blob-store.js'

@@ -1,7 +1,7 @@
 import type { Application } from '../../lib/index.js'
+import { Nowhere, SiteAsset } from '../../resources/pages/assets.js'
+import { Site } from '../../resources/pages/page-renderer.js'
 import { loadTemplates } from '../../resources/pages/rendering/templates.js'
-import { Site } from '../../resources/pages/site.js'
-import { Nowhere, SiteAsset } from '../../resources/pages/site-resources.js'
 import type { Core } from './core.js'
 
 /** Only a server reads the templates, so a mistake in one stops no command. */

@@ -1,6 +1,6 @@
-import type { Clock } from '../../services/clock.js'
 import type { Config } from '../../services/config/config.js'
 import type { OpenOptions } from '../../services/store/open-store.js'
+import type { Clock } from '../../services/time/clock.js'
 import { type Core, openCore, type Worker } from './core.js'
 import { type Events, wireEvents } from './events.js'
 import { type Federation, wireFederation } from './federation.js'

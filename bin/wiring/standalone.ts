@@ -1,8 +1,8 @@
-import { systemClock } from '../../services/clock.js'
 import type { Config } from '../../services/config/config.js'
 import { Standalone } from '../../services/events/standalone.js'
 import { anyAddress, isPublicAddress } from '../../services/net/addresses.js'
 import { HttpClient } from '../../services/net/http-client.js'
+import { systemClock } from '../../services/time/clock.js'
 import { VERSION } from '../version.js'
 
 /** What `turnout query` runs on. A query in a local file is the user's own, so it may reach private addresses. */

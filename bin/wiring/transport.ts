@@ -1,5 +1,5 @@
-import { Courier } from '../../services/federation/delivery/courier.js'
 import { DeliveryQueue } from '../../services/federation/delivery/delivery-queue.js'
+import { Courier } from '../../services/federation/delivery/delivery-sender.js'
 import { DeliveryWorker } from '../../services/federation/delivery/delivery-worker.js'
 import { Peers } from '../../services/federation/remote/peers.js'
 import { RequestVerifier } from '../../services/federation/remote/request-verifier.js'

@@ -1,7 +1,7 @@
 import type { Listing } from '../../services/federation/documents/collections.js'
 import { type ActorPart, actorPart } from '../../services/federation/iris.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
-import type { Page } from '../pages/site.js'
+import type { Page } from '../pages/page-renderer.js'
 import { collectionPage, hasPage } from '../pages/social/actor-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
 import { cursorOf } from './paging.js'

@@ -5,7 +5,7 @@ import type { Outbox } from '../../services/federation/outbox/outbox.js'
 import type { RemoteReader } from '../../services/federation/remote/remote-reader.js'
 import type { RequestVerifier } from '../../services/federation/remote/request-verifier.js'
 import type { SocialContext } from '../pages/social/context.js'
-import type { ActorContext } from './actor-resource.js'
+import type { ActorContext } from '../shared/actor-resource.js'
 
 /** The services behind the ActivityPub routes. */
 export interface FederationContext extends ActorContext, SocialContext {

@@ -10,7 +10,7 @@ import {
 import type { LocalActor } from '../../services/federation/actors/actors.js'
 import { actorPart } from '../../services/federation/iris.js'
 import { readDocument } from '../../services/federation/vocabulary/read-document.js'
-import { ServerResource } from '../server-resource.js'
+import { ServerResource } from '../shared/server-resource.js'
 import { ActorCollection } from './actor-collections.js'
 import type { FederationContext } from './context.js'
 import { acceptsDocument } from './representations.js'

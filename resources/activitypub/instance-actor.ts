@@ -2,7 +2,7 @@ import type { Cors, Providers } from '../../lib/index.js'
 import { instanceDocument } from '../../services/federation/actors/profile-document.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import { homePage } from '../pages/social/server-pages.js'
-import { ServerResource } from '../server-resource.js'
+import { ServerResource } from '../shared/server-resource.js'
 import type { FederationContext } from './context.js'
 import { providesDocument } from './representations.js'
 

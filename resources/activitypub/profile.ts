@@ -1,6 +1,6 @@
 import { type Acceptors, type Method, type Providers, represent } from '../../lib/index.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
-import type { Page } from '../pages/site.js'
+import type { Page } from '../pages/page-renderer.js'
 import { profilePage } from '../pages/social/actor-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
 import { cursorOf } from './paging.js'

@@ -9,7 +9,7 @@ import {
   seeOther,
 } from '../../lib/index.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
-import { ActorResource } from './actor-resource.js'
+import { ActorResource } from '../shared/actor-resource.js'
 import type { FederationContext } from './context.js'
 import { ACTIVITY_JSON, providesDocument } from './representations.js'
 

@@ -1,7 +1,7 @@
 import type { Cors, Providers } from '../../lib/index.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import { timelinePage } from '../pages/social/server-pages.js'
-import { ServerResource } from '../server-resource.js'
+import { ServerResource } from '../shared/server-resource.js'
 import type { FederationContext } from './context.js'
 import { cursorOf } from './paging.js'
 import { providesDocument } from './representations.js'

@@ -1,8 +1,8 @@
 import type { Cors } from '../../lib/index.js'
 import type { Actors } from '../../services/federation/actors/actors.js'
 import type { Directory } from '../../services/federation/actors/directory.js'
-import type { Site } from '../pages/site.js'
-import { ServerResource } from '../server-resource.js'
+import type { Site } from '../pages/page-renderer.js'
+import { ServerResource } from '../shared/server-resource.js'
 
 export interface Discovery {
   directory: Directory

@@ -1,8 +1,8 @@
 import { HttpError, type Providers } from '../../lib/index.js'
-import { type Format, MEDIA_TYPES } from '../../services/events/query/formats.js'
-import type { Question, Rendering, Results, View } from '../../services/events/results.js'
-import { FORMATS } from '../../services/events/writers/formats.js'
-import { HTML_TYPE } from '../pages/site.js'
+import { type Format, MEDIA_TYPES } from '../../services/events/formats.js'
+import type { Question, Rendering, Results, View } from '../../services/events/query-runner.js'
+import { FORMATS } from '../../services/events/writers/index.js'
+import { HTML_TYPE } from '../pages/page-renderer.js'
 
 /** How each format but the page is written, best first. */
 const VIEWS = new Map(

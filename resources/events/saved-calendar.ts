@@ -1,7 +1,7 @@
 import { type Acceptors, type Body, created, type Method, type Outcome } from '../../lib/index.js'
 import { splitFileName } from '../../services/events/calendars/names.js'
 import type { SavedCalendar } from '../../services/events/calendars/saved-calendars.js'
-import { ActorResource } from '../activitypub/actor-resource.js'
+import { ActorResource } from '../shared/actor-resource.js'
 import type { EventsContext } from './context.js'
 
 /** What a saved calendar's addresses share: at any of them, its actor may save or delete it. */

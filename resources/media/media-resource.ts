@@ -2,7 +2,7 @@ import type { Acceptors, Body, Outcome } from '../../lib/index.js'
 import type { Config } from '../../services/config/config.js'
 import { ACCEPTED_RANGES } from '../../services/media/file-format.js'
 import type { IncomingFile, MediaLibrary } from '../../services/media/media-library.js'
-import { type ActorContext, ActorResource } from '../activitypub/actor-resource.js'
+import { type ActorContext, ActorResource } from '../shared/actor-resource.js'
 
 /** `curl -T` sends no type, which counts as the first of these, and `curl --data-binary` sends the second. */
 const CURL_TYPES = ['application/octet-stream', 'application/x-www-form-urlencoded']

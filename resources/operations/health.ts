@@ -1,7 +1,7 @@
 import type { Providers } from '../../lib/index.js'
 import { HttpError } from '../../lib/index.js'
 import type { StoreHealth } from '../../services/store/health.js'
-import { ServerResource } from '../server-resource.js'
+import { ServerResource } from '../shared/server-resource.js'
 
 const JSON_TYPE = 'application/json'
 

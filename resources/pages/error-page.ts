@@ -1,5 +1,5 @@
 import type { HttpError } from '../../lib/index.js'
-import type { Page } from './site.js'
+import type { Page } from './page-renderer.js'
 
 const HEADLINES = new Map([
   [400, 'That request cannot be read'],

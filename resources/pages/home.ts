@@ -1,6 +1,6 @@
 import type { EventsContext } from '../events/context.js'
 import { EventQuery } from '../events/event-query.js'
-import type { Page } from './site.js'
+import type { Page } from './page-renderer.js'
 import type { SocialContext } from './social/context.js'
 import { homePage } from './social/server-pages.js'
 

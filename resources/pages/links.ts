@@ -1,4 +1,4 @@
-import { safeLink } from '../../services/text/sanitise.js'
+import { safeLink } from '../../services/markup/sanitise.js'
 
 /** Without a bound, a few replies from a stranger could make a page too large to write. */
 const LONGEST_LINK = 2048

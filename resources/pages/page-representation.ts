@@ -1,6 +1,6 @@
 import type { Providers, ResourceRequest } from '../../lib/index.js'
 import { fingerprint } from '../../services/fingerprint.js'
-import { HTML_TYPE, type Page, type Site } from './site.js'
+import { HTML_TYPE, type Page, type Site } from './page-renderer.js'
 
 interface Negotiation {
   readonly request: ResourceRequest

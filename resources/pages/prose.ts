@@ -1,7 +1,7 @@
-import { toHtml, tokenize } from '../../services/federation/outbox/plain-text.js'
-import { trustedMarkup, type XmlNode } from '../../services/templates/tree.js'
-import { htmlToText } from '../../services/text/html-to-text.js'
-import { loadSanitiser } from '../../services/text/sanitise.js'
+import { htmlToText } from '../../services/markup/html-to-text.js'
+import { loadSanitiser } from '../../services/markup/sanitise.js'
+import { toHtml, tokenize } from '../../services/markup/text-to-html.js'
+import { trustedMarkup, type XmlNode } from '../../services/markup/tree.js'
 import { shownLink } from './links.js'
 import { clipped } from './wording.js'
 

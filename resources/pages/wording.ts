@@ -1,4 +1,4 @@
-import { partsOf, shortTime } from '../../services/events/writers/dates.js'
+import { partsOf, shortTime } from '../../services/time/format-date.js'
 
 const MONTHS = 'January February March April May June July August September October November December'.split(' ')
 const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ')

@@ -1,7 +1,7 @@
 import { Refusal } from '../refusal.js'
 import { layoutOf, type Row } from '../store/copy/layout.js'
 import { bytesOnDisk, lastSeq, rowsOf } from '../store/copy/reading.js'
-import { type Facts, readFacts } from '../store/facts.js'
+import { type Facts, readFacts } from '../store/metadata.js'
 import { checkFacts } from '../store/migrate.js'
 import { connect, noStore } from '../store/open-store.js'
 import type { Reader, Store } from '../store/store.js'

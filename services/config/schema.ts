@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js'
 import { z } from 'zod'
-import { findZone } from '../events/time/named-zones.js'
+import { findZone } from '../time/named-zones.js'
 
 const MiB = 2 ** 20
 /** The first segments of the server's other routes. */

@@ -1,4 +1,3 @@
-import type { Clock } from '../clock.js'
 import type { Logger } from '../logging/logger.js'
 import { Refusal } from '../refusal.js'
 import {
@@ -10,6 +9,7 @@ import {
 } from '../store/media/loose-blobs.js'
 import { blobsOf, lockUploads, releaseBlobs, type UploadBlobs } from '../store/media/uploads.js'
 import type { Store, Transaction } from '../store/store.js'
+import type { Clock } from '../time/clock.js'
 import { type BlobStore, freshKey, type LocalFile } from './blob-store.js'
 import type { Spool } from './spool.js'
 

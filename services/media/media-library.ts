@@ -1,4 +1,3 @@
-import type { Clock } from '../clock.js'
 import type { Config } from '../config/config.js'
 import { countedChunks } from '../counted-chunks.js'
 import type { LocalActor } from '../federation/actors/actors.js'
@@ -17,14 +16,15 @@ import {
   type Upload,
 } from '../store/media/uploads.js'
 import type { Reader, Store } from '../store/store.js'
+import type { Clock } from '../time/clock.js'
 import { type Attachment, attachmentOf } from './attachment.js'
 import type { BlobKeeper } from './blob-keeper.js'
 import { type BlobStore, hashInKey, type LocalFile } from './blob-store.js'
 import { type FileFormat, formatOf } from './file-format.js'
 import { checkedName, freshName, keptName } from './file-name.js'
+import { erasePosition } from './gps/strip-gps.js'
 import type { Picture } from './images/decoding.js'
 import { Images, PREVIEW_TYPE } from './images/images.js'
-import { erasePosition } from './position/erase-position.js'
 import type { Chunks, Spool, SpoolWriter } from './spool.js'
 
 export type Owner = Pick<LocalActor, 'name'>

@@ -1,6 +1,6 @@
 import type { Transform } from 'node:stream'
 import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from 'node:zlib'
-import { Pacer } from '../pacer.js'
+import { Pacer } from '../concurrency/pacer.js'
 import { Refusal } from '../refusal.js'
 import { FetchFailure } from './fetch-failure.js'
 

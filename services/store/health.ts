@@ -1,5 +1,5 @@
-import type { Clock } from '../clock.js'
-import { readFacts } from './facts.js'
+import type { Clock } from '../time/clock.js'
+import { readFacts } from './metadata.js'
 import type { Store, Transaction } from './store.js'
 
 /** Anyone may ask for the health, so a write that worked is trusted for so many milliseconds. */

@@ -1,5 +1,5 @@
 import { Refusal } from '../refusal.js'
-import { type Facts, readFacts, writeFacts } from './facts.js'
+import { type Facts, readFacts, writeFacts } from './metadata.js'
 import { MIGRATIONS } from './migrations/index.js'
 import type { Reader, Store, Transaction } from './store.js'
 

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import type { Config } from '../config/config.js'
 import { Refusal } from '../refusal.js'
-import { readFacts } from './facts.js'
+import { readFacts } from './metadata.js'
 import { migrate, migrateWithin } from './migrate.js'
 import type { Store } from './store.js'
 

@@ -1,4 +1,3 @@
-import type { Clock } from '../clock.js'
 import type { Config } from '../config/config.js'
 import type { Actors, LocalActor } from '../federation/actors/actors.js'
 import { checkProfile, ownProperties } from '../federation/actors/profile-document.js'
@@ -10,6 +9,7 @@ import { type AsObject, hasType, idOf, typesOf } from '../federation/vocabulary/
 import { insertDocument } from '../store/federation/documents.js'
 import { upsertFollow } from '../store/federation/follows.js'
 import type { Transaction } from '../store/store.js'
+import type { Clock } from '../time/clock.js'
 import { ActorFolder } from './actor-folder.js'
 import { type History, historyOf } from './history.js'
 

@@ -1,4 +1,4 @@
-import { type Content, localName, namespaceOf, type XmlElement, type XmlNode } from './tree.js'
+import { type Content, localName, namespaceOf, type XmlElement, type XmlNode } from '../markup/tree.js'
 
 /** One pass over some trees, within the limits of the rewriting that is under way. */
 export type Evaluate = (nodes: readonly XmlNode[], environment: Environment) => readonly XmlNode[]

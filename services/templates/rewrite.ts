@@ -1,4 +1,3 @@
-import type { Binding, Environment, Evaluate } from './environment.js'
 import {
   Budget,
   MAX_NESTED_RULES,
@@ -7,9 +6,10 @@ import {
   MAX_PASSES,
   nestedTooDeep,
   outputTooLarge,
-} from './limits.js'
-import { type Position, refusalAt } from './position.js'
-import { type Attributes, attribute, namesIn, nodesOf, type XmlElement, type XmlNode } from './tree.js'
+} from '../markup/limits.js'
+import { type Position, refusalAt } from '../markup/position.js'
+import { type Attributes, attribute, namesIn, nodesOf, type XmlElement, type XmlNode } from '../markup/tree.js'
+import type { Binding, Environment, Evaluate } from './environment.js'
 
 type Nodes = readonly XmlNode[]
 

@@ -1,9 +1,9 @@
-import { HTML_VOID_ELEMENTS } from './html.js'
-import { MAX_NESTING, nestedTooDeep } from './limits.js'
-import { type ParseOptions, parseXml } from './parse.js'
-import { Parser } from './parser.js'
-import { Scanner } from './scanner.js'
-import type { XmlElement, XmlNode } from './tree.js'
+import { MAX_NESTING, nestedTooDeep } from '../markup/limits.js'
+import { type ParseOptions, parseXml } from '../markup/parse.js'
+import { Parser } from '../markup/parser.js'
+import { Scanner } from '../markup/scanner.js'
+import type { XmlElement, XmlNode } from '../markup/tree.js'
+import { HTML_VOID_ELEMENTS } from '../markup/void-elements.js'
 
 /** Options for a template that is written as HTML. */
 export const HTML = { voidElements: HTML_VOID_ELEMENTS, htmlEntities: true } as const

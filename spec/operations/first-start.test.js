@@ -2,7 +2,7 @@
 import { readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { startServer as startBundled } from '#bin/index'
-import { readFacts } from '#services/store/facts'
+import { readFacts } from '#services/store/metadata'
 import { connect } from '#services/store/open-store'
 import { Client } from '../support/actors.js'
 import { configFile, startCommand, turnout } from '../support/command.js'

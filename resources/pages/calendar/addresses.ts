@@ -1,4 +1,4 @@
-import type { Format } from '../../../services/events/query/formats.js'
+import type { Format } from '../../../services/events/formats.js'
 import { VIEW_PARAMETERS } from './viewpoint.js'
 
 /** The engine refuses a target over 8 KiB, and a view's own parameters must still fit. */

@@ -1,5 +1,5 @@
-import { DAY } from '../../../services/events/time/zone.js'
-import { rfc3339 } from '../../../services/events/writers/dates.js'
+import { rfc3339 } from '../../../services/time/format-date.js'
+import { DAY } from '../../../services/time/zone.js'
 import type { Values } from '../rendering/fill.js'
 import { COLOURS, fullDate, timeOfDay } from '../wording.js'
 import { anchorOf, titleOf } from './agenda.js'

@@ -1,7 +1,7 @@
+import { Pacer } from '../../../services/concurrency/pacer.js'
 import type { Event } from '../../../services/events/event.js'
 import type { MergedEvent } from '../../../services/events/result.js'
-import { DAY, HOUR, startOfDay, toWall, type Zone } from '../../../services/events/time/zone.js'
-import { Pacer } from '../../../services/pacer.js'
+import { DAY, HOUR, startOfDay, toWall, type Zone } from '../../../services/time/zone.js'
 
 /** An evening that ends by this hour of the next day belongs to the day on which it began. */
 const SMALL_HOURS = 6 * HOUR

@@ -1,6 +1,6 @@
-import { findZone } from '../../../services/events/time/named-zones.js'
-import { calendarDay, startOfDay, toWall, type Zone } from '../../../services/events/time/zone.js'
 import { Refusal } from '../../../services/refusal.js'
+import { findZone } from '../../../services/time/named-zones.js'
+import { calendarDay, startOfDay, toWall, type Zone } from '../../../services/time/zone.js'
 
 /** The parameters that say how a calendar is shown, and not what is in it. */
 export const VIEW_PARAMETERS = ['month', 'from', 'tz', 'embed']

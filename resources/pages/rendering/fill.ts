@@ -1,8 +1,8 @@
+import { refusalAt } from '../../../services/markup/position.js'
+import { print } from '../../../services/markup/print.js'
+import { attribute, element, namesIn, type XmlElement, type XmlNode } from '../../../services/markup/tree.js'
 import { type Binding, Environment, type Rule } from '../../../services/templates/environment.js'
-import { refusalAt } from '../../../services/templates/position.js'
-import { print } from '../../../services/templates/print.js'
 import { rewrite } from '../../../services/templates/rewrite.js'
-import { attribute, element, namesIn, type XmlElement, type XmlNode } from '../../../services/templates/tree.js'
 
 type Nodes = readonly XmlNode[]
 

@@ -7,8 +7,8 @@ import {
   valuesOf,
 } from '../../../services/federation/vocabulary/document.js'
 import { shownLink } from '../links.js'
+import type { Site } from '../page-renderer.js'
 import type { Values } from '../rendering/fill.js'
-import type { Site } from '../site.js'
 import { excerpt } from '../wording.js'
 
 const MOST_ATTACHMENTS = 24

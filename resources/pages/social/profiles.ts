@@ -1,7 +1,7 @@
 import type { LocalActor } from '../../../services/federation/actors/actors.js'
 import { actorPart } from '../../../services/federation/iris.js'
 import { hasType, idOf, objectsOf, textOf } from '../../../services/federation/vocabulary/document.js'
-import { htmlToText } from '../../../services/text/html-to-text.js'
+import { htmlToText } from '../../../services/markup/html-to-text.js'
 import { shownLink } from '../links.js'
 import { htmlProse } from '../prose.js'
 import type { Values } from '../rendering/fill.js'

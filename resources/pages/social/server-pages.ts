@@ -1,6 +1,6 @@
 import type { Cursor } from '../../../services/store/federation/collections.js'
 import { ACTIVITY_JSON } from '../../activitypub/representations.js'
-import type { Page } from '../site.js'
+import type { Page } from '../page-renderer.js'
 import { counted } from '../wording.js'
 import { activityCards } from './activities.js'
 import type { SocialContext } from './context.js'

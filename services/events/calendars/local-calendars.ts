@@ -2,8 +2,8 @@ import { Refusal } from '../../refusal.js'
 import type { Calendar } from '../event.js'
 import { withoutPrivateEvents } from '../merge/privacy.js'
 import { allSources } from '../query/query.js'
-import type { Answer } from '../results.js'
-import { ASK_AGAIN, type Reading } from '../sources/reading.js'
+import type { Answer } from '../query-runner.js'
+import { ASK_AGAIN, type Reading } from '../sources/source-loader.js'
 import type { Definition, SavedCalendar, SavedCalendars } from './saved-calendars.js'
 
 /** A hosted file as a source. Its private events stay private, whatever the query that reads it says. */

@@ -1,4 +1,4 @@
-import type { Pacer } from '../../pacer.js'
+import type { Pacer } from '../../concurrency/pacer.js'
 import type { Event } from '../event.js'
 import { TextSet } from './text-set.js'
 

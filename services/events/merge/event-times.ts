@@ -1,5 +1,5 @@
+import { toInstant, type Zone } from '../../time/zone.js'
 import type { Event } from '../event.js'
-import { toInstant, type Zone } from '../time/zone.js'
 
 /** When an event starts, for filtering and ordering. A whole day starts at the zone's midnight. */
 export function startOf(event: Event, zone: Zone): number | undefined {

@@ -1,7 +1,7 @@
-import type { Pacer } from '../../pacer.js'
+import type { Pacer } from '../../concurrency/pacer.js'
+import type { Zone } from '../../time/zone.js'
 import type { Filter } from '../query/query.js'
 import type { MergedEvent } from '../result.js'
-import type { Zone } from '../time/zone.js'
 import { startOf } from './event-times.js'
 import { sortedByKey, sortedWith } from './sorting.js'
 

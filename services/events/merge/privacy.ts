@@ -1,5 +1,5 @@
+import { Pacer } from '../../concurrency/pacer.js'
 import { fingerprint } from '../../fingerprint.js'
-import { Pacer } from '../../pacer.js'
 import type { Calendar, Channel, Event } from '../event.js'
 import type { Result } from '../result.js'
 

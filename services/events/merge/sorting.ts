@@ -1,5 +1,5 @@
 // Sorts that can be paused, which the language's own cannot.
-import type { Pacer } from '../../pacer.js'
+import type { Pacer } from '../../concurrency/pacer.js'
 
 const RADIX = 2048
 /** So many are sorted by comparison in a few milliseconds. */

@@ -1,10 +1,10 @@
-import { toHtml, tokenize } from '../../federation/outbox/plain-text.js'
 import type { AsObject } from '../../federation/vocabulary/document.js'
 import { fingerprint } from '../../fingerprint.js'
+import { toHtml, tokenize } from '../../markup/text-to-html.js'
 import type { Event } from '../event.js'
 import { descriptionSanitiser } from '../writers/description-html.js'
 import { markedTitle } from '../writers/wording.js'
-import type { Sighting } from './survey.js'
+import type { Sighting } from './current-events.js'
 import { localTime, timeInWords } from './times.js'
 
 /** In characters. Servers refuse a large activity, and a timeline has room for little. */

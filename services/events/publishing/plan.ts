@@ -1,9 +1,9 @@
+import { Pacer } from '../../concurrency/pacer.js'
 import { fingerprint } from '../../fingerprint.js'
-import { Pacer } from '../../pacer.js'
 import type { Publication } from '../../store/events/publications.js'
 import { append } from '../groups.js'
+import type { Sighting, Survey } from './current-events.js'
 import { shorten, versionOf, webLink } from './event-object.js'
-import type { Sighting, Survey } from './survey.js'
 
 const LONGEST_TITLE = 200
 

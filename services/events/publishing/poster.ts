@@ -7,9 +7,9 @@ import type { CalendarName } from '../../store/events/calendars.js'
 import { deletePublication, replacePublication } from '../../store/events/publications.js'
 import { selectActivities, selectDocument } from '../../store/federation/documents.js'
 import type { Reader, Transaction } from '../../store/store.js'
+import type { Sighting } from './current-events.js'
 import { eventObject, versionOf } from './event-object.js'
 import { type Step, traceOf } from './plan.js'
-import type { Sighting } from './survey.js'
 
 /** Carries out the steps of one calendar's sync, as its actor. */
 export class Poster {

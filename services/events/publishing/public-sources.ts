@@ -1,6 +1,6 @@
 import { withoutPrivateEvents } from '../merge/privacy.js'
-import type { Reading } from '../sources/reading.js'
-import { RemoteSources } from '../sources/remote-sources.js'
+import { RemoteSources } from '../sources/source-cache.js'
+import type { Reading } from '../sources/source-loader.js'
 
 /** A post cannot be taken back, so not even `private="include"` lets a private event into one. */
 export class PublicSources extends RemoteSources {

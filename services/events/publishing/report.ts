@@ -1,5 +1,5 @@
+import { rfc3339 } from '../../time/format-date.js'
 import type { SourceReport } from '../result.js'
-import { rfc3339 } from '../writers/dates.js'
 import { markedTitle } from '../writers/wording.js'
 import type { Step } from './plan.js'
 import { localTime } from './times.js'

@@ -1,11 +1,11 @@
-import type { Clock } from '../../clock.js'
+import { Repeats } from '../../logging/log-throttle.js'
 import type { Logger } from '../../logging/logger.js'
-import { Repeats } from '../../logging/repeats.js'
 import type { CalendarName } from '../../store/events/calendars.js'
 import { selectUnsynced } from '../../store/events/syncs.js'
 import type { Reader } from '../../store/store.js'
-import { isSourceFault } from '../sources/reading.js'
-import { MINUTE, SECOND } from '../time/zone.js'
+import type { Clock } from '../../time/clock.js'
+import { MINUTE, SECOND } from '../../time/zone.js'
+import { isSourceFault } from '../sources/source-loader.js'
 import type { Publisher } from './publisher.js'
 
 /** How soon a calendar that another process saved is noticed. */

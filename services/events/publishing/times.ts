@@ -1,6 +1,6 @@
-import { DAY, MINUTE, startOfDay, toWall, type Zone } from '../time/zone.js'
-import { partsOf, rfc3339, shortTime } from '../writers/dates.js'
-import type { Sighting } from './survey.js'
+import { partsOf, rfc3339, shortTime } from '../../time/format-date.js'
+import { DAY, MINUTE, startOfDay, toWall, type Zone } from '../../time/zone.js'
+import type { Sighting } from './current-events.js'
 
 /** `2027-03-02T19:05:00+01:00` */
 export function localTime(instant: number, zone: Zone): string {

@@ -1,6 +1,6 @@
+import { refusalAt } from '../../markup/position.js'
+import { childElements, localName, textOf, type XmlElement } from '../../markup/tree.js'
 import { Refusal } from '../../refusal.js'
-import { refusalAt } from '../../templates/position.js'
-import { childElements, localName, textOf, type XmlElement } from '../../templates/tree.js'
 
 const list = (names: readonly string[]): string => new Intl.ListFormat('en', { type: 'disjunction' }).format(names)
 

@@ -1,4 +1,4 @@
-import type { Zone } from '../time/zone.js'
+import type { Zone } from '../../time/zone.js'
 import type { Clause } from './clause.js'
 import { TEXT_FIELDS } from './fields.js'
 import { literalPattern, regexpPattern } from './patterns.js'

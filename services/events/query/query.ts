@@ -1,6 +1,6 @@
-import type { XmlElement } from '../../templates/tree.js'
+import type { XmlElement } from '../../markup/tree.js'
 import type { Calendar, Event } from '../event.js'
-import type { Format } from './formats.js'
+import type { Format } from '../formats.js'
 
 /** A parsed query. It does not depend on the time, so it can be kept. */
 export interface Query {

@@ -1,7 +1,7 @@
 import { Refusal } from '../../refusal.js'
+import { requireZone } from '../../time/named-zones.js'
 import type { Event } from '../event.js'
 import type { QuerySettings } from '../settings.js'
-import { requireZone } from '../time/named-zones.js'
 import { parseAddress } from './address.js'
 import { TEXT_FIELDS } from './fields.js'
 import { refuseMisspelt } from './parameters.js'

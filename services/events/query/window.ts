@@ -1,5 +1,5 @@
+import { DAY } from '../../time/zone.js'
 import type { Window } from '../event.js'
-import { DAY } from '../time/zone.js'
 import type { Bound, Condition, DateCondition, Query } from './query.js'
 
 const DAYS_BACK = 90

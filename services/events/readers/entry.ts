@@ -1,9 +1,9 @@
 import { decodeHTMLStrict } from 'entities/decode'
+import { hasMarkup, htmlToText } from '../../markup/html-to-text.js'
 import { Refusal } from '../../refusal.js'
-import { hasMarkup, htmlToText } from '../../text/html-to-text.js'
+import { type ParsedDate, parseDate } from '../../time/parse-date.js'
+import { DAY, startOfDay, toInstant, toWall, type Zone } from '../../time/zone.js'
 import type { Event, EventStatus } from '../event.js'
-import { type ParsedDate, parseDate } from '../time/parse-date.js'
-import { DAY, startOfDay, toInstant, toWall, type Zone } from '../time/zone.js'
 import { quote, type Reporter } from './warnings.js'
 
 /** What reading one entry needs, in any format. */

@@ -1,4 +1,4 @@
-import { Pacer } from '../../pacer.js'
+import { Pacer } from '../../concurrency/pacer.js'
 import type { Calendar, Channel, Event } from '../event.js'
 import type { Warnings } from './warnings.js'
 

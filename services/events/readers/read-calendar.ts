@@ -1,6 +1,6 @@
 import { decodeInChunks, detectEncoding } from '../../text/decode.js'
+import { requireZone } from '../../time/named-zones.js'
 import type { Calendar } from '../event.js'
-import { requireZone } from '../time/named-zones.js'
 import { publicBase } from './entry.js'
 import { readJsonFeed } from './feed/read-json-feed.js'
 import { readXmlFeed } from './feed/read-xml-feed.js'

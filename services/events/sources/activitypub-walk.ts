@@ -8,12 +8,12 @@ import {
   textOf,
   valuesOf,
 } from '../../federation/vocabulary/document.js'
+import { htmlToText } from '../../markup/html-to-text.js'
 import { Refusal } from '../../refusal.js'
-import { htmlToText } from '../../text/html-to-text.js'
 import type { Channel } from '../event.js'
 import type { QuerySettings } from '../settings.js'
-import type { Listing } from './copy.js'
-import { isSourceFault } from './reading.js'
+import type { Listing } from './snapshot.js'
+import { isSourceFault } from './source-loader.js'
 
 export type Fediverse = Pick<Peers, 'locate' | 'fetch'>
 

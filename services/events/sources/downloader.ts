@@ -4,7 +4,7 @@ import type { FetchedResponse, Fields } from '../../net/http-client.js'
 import type { SizeLimit } from '../../net/response-body.js'
 import { Refusal } from '../../refusal.js'
 import type { Document } from '../document.js'
-import type { Claim } from '../room.js'
+import type { Claim } from '../memory-budget.js'
 import type { QuerySettings } from '../settings.js'
 import { AllowList, type Client, NotAllowed, webAddresses } from './allow-list.js'
 

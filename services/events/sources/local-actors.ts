@@ -7,8 +7,8 @@ import { Refusal } from '../../refusal.js'
 import { localPath } from '../calendars/names.js'
 import type { QuerySettings } from '../settings.js'
 import { actorChannel } from './activitypub-walk.js'
-import { type Listing, readListing } from './copy.js'
-import { ASK_AGAIN, type Reading } from './reading.js'
+import { type Listing, readListing } from './snapshot.js'
+import { ASK_AGAIN, type Reading } from './source-loader.js'
 
 /** This server's actors as sources: their public Events, straight from the store. */
 export class LocalActors {

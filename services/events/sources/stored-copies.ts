@@ -1,8 +1,8 @@
-import type { Clock } from '../../clock.js'
 import type { Logger } from '../../logging/logger.js'
 import { replaceCopy, selectCopy, selectCopyHash, trimCopies } from '../../store/events/source-copies.js'
 import type { Store } from '../../store/store.js'
-import type { Copy } from './copy.js'
+import type { Clock } from '../../time/clock.js'
+import type { Copy } from './snapshot.js'
 
 /** Anyone may run a query, so this is all that the sources of unsaved queries may take. */
 const SPARE = { copies: 1000, bytes: 256 * 2 ** 20 }

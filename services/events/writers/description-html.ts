@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache'
-import { loadSanitiser } from '../../text/sanitise.js'
+import { loadSanitiser } from '../../markup/sanitise.js'
 import type { Event } from '../event.js'
 
 /** Gives an event's sanitised description, if its source marked it up. Only events that need it load the sanitiser. */

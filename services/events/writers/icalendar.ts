@@ -1,6 +1,6 @@
+import { rfc5545 } from '../../time/format-date.js'
 import type { MergedEvent, Result } from '../result.js'
 import { contentLine, escapeValue, textLine, uriValue } from './content-line.js'
-import { rfc5545 } from './dates.js'
 import { writeEach } from './output.js'
 import { channelDescription, markedTitle } from './wording.js'
 

@@ -1,8 +1,8 @@
-import { type Content, trustedMarkup } from '../../templates/tree.js'
-import { safeLink } from '../../text/sanitise.js'
+import { safeLink } from '../../markup/sanitise.js'
+import { type Content, trustedMarkup } from '../../markup/tree.js'
+import { type DateParts, partsOf, rfc3339, shortDate, shortTime } from '../../time/format-date.js'
+import { DAY, toWall, type Zone } from '../../time/zone.js'
 import type { MergedEvent, SourceReport } from '../result.js'
-import { DAY, toWall, type Zone } from '../time/zone.js'
-import { type DateParts, partsOf, rfc3339, shortDate, shortTime } from './dates.js'
 import { markedTitle } from './wording.js'
 
 export interface Item {

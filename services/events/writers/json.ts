@@ -1,5 +1,5 @@
+import { rfc3339 } from '../../time/format-date.js'
 import type { MergedEvent, Result } from '../result.js'
-import { rfc3339 } from './dates.js'
 import { writeEach } from './output.js'
 
 export function writeJson({ channel, events, sources }: Result): Promise<Buffer> {

@@ -1,4 +1,4 @@
-import { Pacer } from '../../pacer.js'
+import { Pacer } from '../../concurrency/pacer.js'
 import { Refusal } from '../../refusal.js'
 
 const CHUNK_LENGTH = 32 * 1024

@@ -1,7 +1,6 @@
 import { createPrivateKey, createPublicKey, generateKeyPair, type KeyObject } from 'node:crypto'
 import { promisify } from 'node:util'
 import { LRUCache } from 'lru-cache'
-import type { Clock } from '../../clock.js'
 import { Refusal } from '../../refusal.js'
 import {
   type ActorRow,
@@ -12,6 +11,7 @@ import {
   selectKey,
 } from '../../store/federation/actors.js'
 import type { Reader, Store, Transaction } from '../../store/store.js'
+import type { Clock } from '../../time/clock.js'
 import { actorPart, type Iris } from '../iris.js'
 import { ActorCache } from './actor-cache.js'
 

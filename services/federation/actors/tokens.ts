@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto'
-import type { Clock } from '../../clock.js'
 import { Refusal } from '../../refusal.js'
 import { deleteToken, insertToken, selectToken, selectTokens } from '../../store/federation/tokens.js'
 import type { Store } from '../../store/store.js'
+import type { Clock } from '../../time/clock.js'
 import type { Actors, LocalActor } from './actors.js'
 
 /** Bearer tokens, of the form `ACTOR/KEY`. Only a hash is kept. */

@@ -1,4 +1,3 @@
-import type { Clock } from '../../clock.js'
 import type { Store, Transaction } from '../../store/store.js'
 import {
   hastenWaiting,
@@ -9,6 +8,7 @@ import {
 } from '../../store/transport/deliveries.js'
 import { addressableActors } from '../../store/transport/remote-actors.js'
 import type { Destination } from '../../store/transport/tables.js'
+import type { Clock } from '../../time/clock.js'
 import { type AsObject, hasType, hostOf, idOf, objectOf, withContext } from '../vocabulary/document.js'
 import { PATIENCE } from './retries.js'
 

@@ -5,7 +5,7 @@ import { failExpiredBehind, finishDeliveries, readdress, recordFailure } from '.
 import { doubtInbox } from '../../store/transport/remote-actors.js'
 import type { Delivery } from '../../store/transport/tables.js'
 import { hostOf } from '../vocabulary/document.js'
-import type { Outcome } from './courier.js'
+import type { Outcome } from './delivery-sender.js'
 import { advance } from './lines.js'
 import { delayAfter, type Failure, isExhausted, PATIENCE } from './retries.js'
 

@@ -1,3 +1,4 @@
+import { toHtml, tokenize } from '../../markup/text-to-html.js'
 import { Refusal } from '../../refusal.js'
 import { selectDocument } from '../../store/federation/documents.js'
 import type { Lookups } from '../activities/rules.js'
@@ -9,7 +10,6 @@ import { actorPart } from '../iris.js'
 import { locateLocally } from '../relations/locate.js'
 import { optionally } from '../remote/peer-faults.js'
 import { type AsObject, idsOf, isPublic, PUBLIC } from '../vocabulary/document.js'
-import { toHtml, tokenize } from './plain-text.js'
 
 type Visibility = 'public' | 'unlisted' | 'followers' | 'direct'
 

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto'
-import type { Clock } from '../../clock.js'
+import type { Clock } from '../../time/clock.js'
 
 const PER_MILLISECOND = 1_000_000_000
 

@@ -1,4 +1,3 @@
-import type { Clock } from '../../clock.js'
 import type { Logger } from '../../logging/logger.js'
 import { insertDocument, type StoredDocument, selectDocument } from '../../store/federation/documents.js'
 import {
@@ -7,6 +6,7 @@ import {
   selectIdempotencyKey,
 } from '../../store/federation/idempotency-keys.js'
 import type { Reader, Store, Transaction } from '../../store/store.js'
+import type { Clock } from '../../time/clock.js'
 import { checkedType, rulesFor } from '../activities/index.js'
 import type { Change, Lookups } from '../activities/rules.js'
 import type { LocalActor } from '../actors/actors.js'

@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache'
-import type { Clock } from '../../clock.js'
+import { Allowance } from '../../concurrency/rate-limiter.js'
 import { Refusal } from '../../refusal.js'
+import type { Clock } from '../../time/clock.js'
 import { hostOf } from '../vocabulary/document.js'
-import { Allowance } from './allowance.js'
 import { isPeerFault } from './peer-faults.js'
 import { type Peers, withoutFragment } from './peers.js'
 

@@ -1,7 +1,5 @@
 import type { KeyObject } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
-import type { Clock } from '../../clock.js'
-import { isRecent } from '../../clock.js'
 import type { Config } from '../../config/config.js'
 import { Refusal } from '../../refusal.js'
 import type { Reader, Store, Transaction } from '../../store/store.js'
@@ -13,6 +11,8 @@ import {
   saveRemoteActor,
   saveRemoteKey,
 } from '../../store/transport/remote-actors.js'
+import type { Clock } from '../../time/clock.js'
+import { isRecent } from '../../time/clock.js'
 import { publicKeyOf } from '../signatures/public-key.js'
 import type { Signer, Signers } from '../signatures/signer.js'
 import { type AsObject, idOf } from '../vocabulary/document.js'

@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
 import { Refusal } from '../../refusal.js'
-import type { Facts } from '../facts.js'
+import type { Facts } from '../metadata.js'
 import { migrateWithin } from '../migrate.js'
 import type { Store, Transaction } from '../store.js'
 import { IS_IN_LINE } from '../transport/tables.js'

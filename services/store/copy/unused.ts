@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { sql } from 'kysely'
-import { readFacts } from '../facts.js'
 import { FIRST_ACTOR } from '../first-actor.js'
+import { readFacts } from '../metadata.js'
 import { checkFacts, lockTables } from '../migrate.js'
 import { SqliteStore } from '../sqlite/sqlite-store.js'
 import type { Reader, Store, Transaction } from '../store.js'

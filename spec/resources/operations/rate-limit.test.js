@@ -1,6 +1,6 @@
 // Databases: sqlite, postgres
-import { Proxies } from '#resources/operations/proxies'
-import { RateLimit } from '#resources/operations/rate-limit'
+import { Proxies } from '#resources/shared/proxies'
+import { RateLimit } from '#resources/shared/rate-limit'
 import { answerOf, Client } from '../../support/actors.js'
 import { feed } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'

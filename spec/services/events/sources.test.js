@@ -1,6 +1,6 @@
 // Databases: sqlite, postgres if thorough
 import { AllowList } from '#services/events/sources/allow-list'
-import { sourceKey } from '#services/events/sources/copy'
+import { sourceKey } from '#services/events/sources/snapshot'
 import { StoredCopies } from '#services/events/sources/stored-copies'
 import { feed, query, titles } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'

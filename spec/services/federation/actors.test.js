@@ -1,9 +1,9 @@
 // Databases: sqlite, postgres
 import { createPublicKey, generateKeyPairSync } from 'node:crypto'
-import { systemClock } from '#services/clock'
 import { Actors } from '#services/federation/actors/actors'
 import { Tokens } from '#services/federation/actors/tokens'
 import { Iris } from '#services/federation/iris'
+import { systemClock } from '#services/time/clock'
 import { testStore } from '../../support/store.js'
 import t from '../../support/tap.js'
 

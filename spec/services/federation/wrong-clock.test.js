@@ -1,8 +1,8 @@
 // Databases: sqlite, postgres
 import { exportJWK, generateKeyPair } from 'jose'
 import t from 'tap'
+import { Allowance } from '#services/concurrency/rate-limiter'
 import { issuerKeys } from '#services/federation/actors/issuer-keys'
-import { Allowance } from '#services/federation/remote/allowance'
 import { Client } from '../../support/actors.js'
 import { TestClock } from '../../support/clock.js'
 import { RemotePeer, signedFetch } from '../../support/remote-peer.js'

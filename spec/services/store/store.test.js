@@ -1,5 +1,5 @@
 // Databases: sqlite, postgres
-import { readFacts } from '#services/store/facts'
+import { readFacts } from '#services/store/metadata'
 import { openStore } from '#services/store/open-store'
 import { databaseSettings, testStore } from '../../support/store.js'
 import t from '../../support/tap.js'

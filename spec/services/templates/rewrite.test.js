@@ -1,9 +1,9 @@
+import { Budget } from '#services/markup/limits'
+import { print } from '#services/markup/print'
+import { attribute, element, textOf, trustedMarkup } from '#services/markup/tree'
 import { Environment } from '#services/templates/environment'
-import { Budget } from '#services/templates/limits'
-import { print } from '#services/templates/print'
 import { rewrite } from '#services/templates/rewrite'
 import { parseTemplate } from '#services/templates/template'
-import { attribute, element, textOf, trustedMarkup } from '#services/templates/tree'
 import t from '../../support/tap.js'
 
 const printXml = (nodes) => print(nodes, 'xml')

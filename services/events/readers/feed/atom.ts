@@ -1,4 +1,4 @@
-import { htmlToText } from '../../../text/html-to-text.js'
+import { htmlToText } from '../../../markup/html-to-text.js'
 import type { Channel, Event } from '../../event.js'
 import { dateOf, distinct, resolveLink, titleAndStatus } from '../entry.js'
 import { childrenNamed, childText, type FeedElement, htmlOf, MEDIA_NAMESPACE, oneLine, textOf } from './element.js'

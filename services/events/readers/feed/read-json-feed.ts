@@ -1,6 +1,6 @@
-import { Pacer } from '../../../pacer.js'
+import { Pacer } from '../../../concurrency/pacer.js'
+import { htmlToText } from '../../../markup/html-to-text.js'
 import { decodeInChunks } from '../../../text/decode.js'
-import { htmlToText } from '../../../text/html-to-text.js'
 import type { Calendar, Event } from '../../event.js'
 import {
   checkEntryCount,

@@ -1,4 +1,4 @@
-import { Pacer } from '../../../pacer.js'
+import { Pacer } from '../../../concurrency/pacer.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import type { Calendar, Event } from '../../event.js'
 import { checkEntryCount, type Place } from '../entry.js'

@@ -1,7 +1,7 @@
-import { expandRule, type Meter } from '../../time/expand-rule.js'
-import { readDate } from '../../time/parse-date.js'
-import { parseRule, type Rule } from '../../time/recurrence-rule.js'
-import { DAY, parseOffset, type Zone } from '../../time/zone.js'
+import { readDate } from '../../../time/parse-date.js'
+import { DAY, parseOffset, type Zone } from '../../../time/zone.js'
+import { expandRule, type Meter } from '../../recurrence/expand-rule.js'
+import { parseRule, type Rule } from '../../recurrence/recurrence-rule.js'
 import type { Component } from './component.js'
 
 /** Real zones stay far below these. They keep one look-up short, since it cannot pause. */

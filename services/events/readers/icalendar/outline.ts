@@ -1,4 +1,4 @@
-import type { Pacer } from '../../../pacer.js'
+import type { Pacer } from '../../../concurrency/pacer.js'
 import { checkEntryCount, MAX_TEXT_LENGTH } from '../entry.js'
 import { Component } from './component.js'
 import { parseLine } from './content-line.js'

@@ -1,4 +1,4 @@
-import type { Pacer } from '../../../pacer.js'
+import type { Pacer } from '../../../concurrency/pacer.js'
 import type { Component } from './component.js'
 import { parsed, type UnreadEvent } from './outline.js'
 

@@ -1,4 +1,4 @@
-import { Pacer } from '../../../pacer.js'
+import { Pacer } from '../../../concurrency/pacer.js'
 import type { DecodeOptions } from '../../../text/decode.js'
 import type { Calendar, Channel, Event } from '../../event.js'
 import { append } from '../../groups.js'

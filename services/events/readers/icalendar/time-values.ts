@@ -1,4 +1,4 @@
-import { type DateReading, readDate } from '../../time/parse-date.js'
+import { type DateReading, readDate } from '../../../time/parse-date.js'
 import {
   calendarDay,
   clockTime,
@@ -11,7 +11,7 @@ import {
   toWall,
   UTC,
   type Zone,
-} from '../../time/zone.js'
+} from '../../../time/zone.js'
 
 /** RFC 5545 §3.3.6: days follow the calendar, however long they turn out; the rest is exact. */
 export interface Length {

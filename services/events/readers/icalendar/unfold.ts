@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import type { Pacer } from '../../../pacer.js'
+import type { Pacer } from '../../../concurrency/pacer.js'
 import { type DecodeOptions, decodeInChunks, detectEncoding } from '../../../text/decode.js'
 
 /** Any run of CR and LF is one line end, which also mends files whose line ends were converted twice. */

@@ -1,4 +1,4 @@
-import { htmlToText } from '../../../text/html-to-text.js'
+import { htmlToText } from '../../../markup/html-to-text.js'
 import type { Event } from '../../event.js'
 import { readStatus, resolveLink, titleAndStatus } from '../entry.js'
 import type { Component } from './component.js'

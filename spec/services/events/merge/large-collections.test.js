@@ -1,8 +1,8 @@
 import fc from 'fast-check'
+import { Pacer } from '#services/concurrency/pacer'
 import { ordered } from '#services/events/merge/order'
 import { TextSet } from '#services/events/merge/text-set'
-import { END_OF_TIME, UTC } from '#services/events/time/zone'
-import { Pacer } from '#services/pacer'
+import { END_OF_TIME, UTC } from '#services/time/zone'
 import t from '../../../support/tap.js'
 
 const SEED = 20270301

@@ -1,7 +1,7 @@
 import { readActivityPub } from '#services/events/readers/activitypub'
 import { readItem } from '#services/events/readers/feed/rss'
-import { UTC } from '#services/events/time/zone'
-import { htmlToText } from '#services/text/html-to-text'
+import { htmlToText } from '#services/markup/html-to-text'
+import { UTC } from '#services/time/zone'
 import t from '../../../support/tap.js'
 import { read, rss, shown, titlesOf, YEARS } from './reading.js'
 

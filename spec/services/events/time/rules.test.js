@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { RRuleTemporal } from 'rrule-temporal'
-import { expandRule } from '#services/events/time/expand-rule'
-import { parseRule } from '#services/events/time/recurrence-rule'
+import { expandRule } from '#services/events/recurrence/expand-rule'
+import { parseRule } from '#services/events/recurrence/recurrence-rule'
 import t from '../../../support/tap.js'
 
 const stamp = (wall) => new Date(wall).toISOString().replace(/[-:]|\.000/g, '')

@@ -1,7 +1,7 @@
-import { findZone, requireZone } from '#services/events/time/named-zones'
-import { parseDate } from '#services/events/time/parse-date'
-import { WINDOWS_ZONES } from '#services/events/time/windows-zones'
-import { HOUR, toInstant, toWall } from '#services/events/time/zone'
+import { findZone, requireZone } from '#services/time/named-zones'
+import { parseDate } from '#services/time/parse-date'
+import { WINDOWS_ZONES } from '#services/time/windows-zones'
+import { HOUR, toInstant, toWall } from '#services/time/zone'
 import t from '../../../support/tap.js'
 
 const paris = requireZone('Europe/Paris')

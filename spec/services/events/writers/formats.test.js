@@ -1,5 +1,5 @@
 import { SaxesParser } from 'saxes'
-import { FORMATS } from '#services/events/writers/formats'
+import { FORMATS } from '#services/events/writers/index'
 import { writeEach } from '#services/events/writers/output'
 import t from '../../../support/tap.js'
 import { at, event, FAIR, result, TALK, written } from './results.js'

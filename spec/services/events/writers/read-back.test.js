@@ -1,7 +1,7 @@
 import { deepStrictEqual, ok } from 'node:assert'
 import fc from 'fast-check'
 import { readCalendar } from '#services/events/readers/read-calendar'
-import { FORMATS } from '#services/events/writers/formats'
+import { FORMATS } from '#services/events/writers/index'
 import ICAL from '../../../peers/ical.js'
 import RssParser from '../../../peers/rss-parser.js'
 import t from '../../../support/tap.js'

@@ -1,5 +1,5 @@
-import { FORMATS } from '#services/events/writers/formats'
-import { parseDocument } from '#services/templates/parse'
+import { FORMATS } from '#services/events/writers/index'
+import { parseDocument } from '#services/markup/parse'
 import { asTemplate } from '#services/templates/template'
 
 export const at = Date.parse

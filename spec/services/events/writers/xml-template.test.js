@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs'
 import { ITEM_TAGS } from '#services/events/writers/item-tags'
 import { writeXmlTemplate } from '#services/events/writers/xml-template'
-import { parseDocument } from '#services/templates/parse'
+import { parseDocument } from '#services/markup/parse'
+import { childElements } from '#services/markup/tree'
 import { asTemplate } from '#services/templates/template'
-import { childElements } from '#services/templates/tree'
 import t from '../../../support/tap.js'
 import { event, FAIR, result, TALK, written } from './results.js'
 

@@ -1,6 +1,6 @@
+import { DAY, END_OF_TIME, HOUR, MINUTE, SECOND, startOfDay } from '../../time/zone.js'
 import type { Frequency, Rule } from './recurrence-rule.js'
 import { dayFinder, periodsOf, withDayOf } from './rule-days.js'
-import { DAY, END_OF_TIME, HOUR, MINUTE, SECOND, startOfDay } from './zone.js'
 
 /** Counts the days and times that were looked at, so that the caller can stop a rule that yields little. */
 export interface Meter {

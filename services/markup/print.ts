@@ -1,8 +1,8 @@
 import { escapeAttribute, escapeText, xmlCharacters } from './escape.js'
-import { HTML_VOID_ELEMENTS } from './html.js'
 import { MAX_OUTPUT_BYTES, outputTooLarge } from './limits.js'
 import type { Position } from './position.js'
 import { textOf, type XmlElement, type XmlNode } from './tree.js'
+import { HTML_VOID_ELEMENTS } from './void-elements.js'
 
 /**
  * `polyglot` is XML that an HTML parser reads alike, for output that is served as one and pasted into the other:

@@ -1,17 +1,17 @@
 import { LRUCache } from 'lru-cache'
-import type { Clock } from '../clock.js'
+import { InFlight } from '../concurrency/single-flight.js'
 import { fingerprint, fingerprintBytes } from '../fingerprint.js'
 import { Refusal } from '../refusal.js'
+import type { Clock } from '../time/clock.js'
 import type { Calendar } from './event.js'
-import { InFlight } from './in-flight.js'
+import { Room } from './memory-budget.js'
 import { type Input, Merge } from './merge/merge.js'
 import { withoutSourceUrls } from './merge/privacy.js'
 import { allSources, type Query } from './query/query.js'
 import type { Result } from './result.js'
-import { Room } from './room.js'
 import type { QuerySettings } from './settings.js'
-import { sourceKey } from './sources/copy.js'
-import { failedReading, isFresh, type ReadSource } from './sources/reading.js'
+import { sourceKey } from './sources/snapshot.js'
+import { failedReading, isFresh, type ReadSource } from './sources/source-loader.js'
 
 /** Anyone may run a query, so what is kept is bounded. A result is charged for the sources whose text it shares. */
 const BYTES = { answers: 128 * 2 ** 20, renderings: 64 * 2 ** 20, entry: 16 * 1024, event: 256 }

@@ -1,4 +1,4 @@
-import { type DateReading, readDate } from './parse-date.js'
+import { type DateReading, readDate } from '../../time/parse-date.js'
 
 const FREQUENCIES = ['SECONDLY', 'MINUTELY', 'HOURLY', 'DAILY', 'WEEKLY', 'MONTHLY', 'YEARLY'] as const
 const WEEKDAYS = ['SU', 'MO', 'TU', 'WE', 'TH', 'FR', 'SA']

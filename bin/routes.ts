@@ -1,12 +1,12 @@
-import { Application, type ApplicationOptions } from '../../lib/index.js'
-import { Health } from '../../resources/operations/health.js'
-import { StoreHealth } from '../../services/store/health.js'
-import { routeDiscovery } from './discovery.js'
-import { routeEvents } from './events.js'
-import { routeFederation } from './federation.js'
-import { routeMedia } from './media.js'
-import { routePages, wireSite } from './pages.js'
-import type { Services } from './services.js'
+import { Application, type ApplicationOptions } from '../lib/index.js'
+import { Health } from '../resources/operations/health.js'
+import { StoreHealth } from '../services/store/health.js'
+import { routeDiscovery } from './wiring/discovery.js'
+import { routeEvents } from './wiring/events.js'
+import { routeFederation } from './wiring/federation.js'
+import { routeMedia } from './wiring/media.js'
+import { routePages, wireSite } from './wiring/pages.js'
+import type { Services } from './wiring/services.js'
 
 export type Observers = Pick<ApplicationOptions, 'onError' | 'onResponse'>
 

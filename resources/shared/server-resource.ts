@@ -1,8 +1,8 @@
-import { HttpError, type Providers, Resource } from '../lib/index.js'
-import { openFilesRefusal } from '../services/open-files.js'
-import { Refusal, type RefusalKind } from '../services/refusal.js'
-import { errorPage } from './pages/error-page.js'
-import { Site } from './pages/site.js'
+import { HttpError, type Providers, Resource } from '../../lib/index.js'
+import { openFilesRefusal } from '../../services/open-files.js'
+import { Refusal, type RefusalKind } from '../../services/refusal.js'
+import { errorPage } from '../pages/error-page.js'
+import { Site } from '../pages/page-renderer.js'
 
 const STATUSES: Record<RefusalKind, number> = {
   malformed: 400,

@@ -1,6 +1,6 @@
 // The last test waits for the garbage collector, which a shared process, with its large heap, seldom runs.
 import t from 'tap'
-import { Room } from '#services/events/room'
+import { Room } from '#services/events/memory-budget'
 import { until } from '../../support/until.js'
 
 const MiB = 2 ** 20

@@ -1,6 +1,6 @@
 import type { Attributes, IOptions } from 'sanitize-html'
 import { lazyImport } from '../lazy-import.js'
-import { escapeText, xmlCharacters } from '../templates/escape.js'
+import { escapeText, xmlCharacters } from './escape.js'
 import { htmlToText } from './html-to-text.js'
 
 export interface SanitiseOptions {

@@ -1,5 +1,5 @@
+import { DAY, startOfDay } from '../../time/zone.js'
 import type { Rule } from './recurrence-rule.js'
-import { DAY, startOfDay } from './zone.js'
 
 const WEEK = 7 * DAY
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { SaxesParser } from 'saxes'
-import { loadSanitiser, safeLink, textToHtml } from '#services/text/sanitise'
+import { loadSanitiser, safeLink, textToHtml } from '#services/markup/sanitise'
 import t from '../../support/tap.js'
 
 const sanitise = await loadSanitiser()

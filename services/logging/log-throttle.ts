@@ -1,4 +1,4 @@
-import type { Clock } from '../clock.js'
+import type { Clock } from '../time/clock.js'
 
 const MINUTE = 60_000
 /** Beyond so many kinds of failure at once, the rest count as one. */

@@ -1,6 +1,6 @@
 import { HttpError, type Providers } from '../../lib/index.js'
-import { ServerResource } from '../server-resource.js'
-import type { Asset, Site } from './site.js'
+import { ServerResource } from '../shared/server-resource.js'
+import type { Asset, Site } from './page-renderer.js'
 
 /** The style sheet or the icon. Pages ask for it with its version as the query, so it can be kept for good. */
 export class SiteAsset extends ServerResource<Record<never, never>, { site: Site; asset: Asset }> {

@@ -5,13 +5,13 @@ import { readDocument } from '../../federation/vocabulary/read-document.js'
 import { fingerprint, fingerprintBytes } from '../../fingerprint.js'
 import { Refusal } from '../../refusal.js'
 import type { Document } from '../document.js'
-import type { Claim } from '../room.js'
+import type { Claim } from '../memory-budget.js'
 import type { QuerySettings } from '../settings.js'
 import { ActivityPubWalk, type Fediverse } from './activitypub-walk.js'
 import { NotAllowed } from './allow-list.js'
-import type { Copy } from './copy.js'
 import { charsetOf, type Downloader, requireSuccess, type Validators } from './downloader.js'
-import { ignoreFailure, isSourceFault } from './reading.js'
+import type { Copy } from './snapshot.js'
+import { ignoreFailure, isSourceFault } from './source-loader.js'
 
 /** Makes a copy of what is at a source's address: a file as it is, and of ActivityPub the Events. */
 export class Copier {

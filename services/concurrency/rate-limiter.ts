@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache'
-import type { Clock } from '../../clock.js'
-import { isRecent } from '../../clock.js'
+import type { Clock } from '../time/clock.js'
+import { isRecent } from '../time/clock.js'
 
 const MINUTE = 60_000
 

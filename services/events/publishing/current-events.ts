@@ -1,11 +1,11 @@
+import { findZone, requireZone } from '../../time/named-zones.js'
+import type { Zone } from '../../time/zone.js'
 import type { Event } from '../event.js'
 import { endOf, startOf } from '../merge/event-times.js'
 import { allSources, type Source } from '../query/query.js'
+import type { Question, Results } from '../query-runner.js'
 import type { SourceReport } from '../result.js'
-import type { Question, Results } from '../results.js'
-import { sourceKey } from '../sources/copy.js'
-import { findZone, requireZone } from '../time/named-zones.js'
-import type { Zone } from '../time/zone.js'
+import { sourceKey } from '../sources/snapshot.js'
 
 /** The source of the events that a query holds itself. */
 const INLINE = 'inline'

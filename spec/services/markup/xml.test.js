@@ -1,10 +1,10 @@
 import fc from 'fast-check'
 import { SaxesParser } from 'saxes'
+import { parseDocument, parseXml } from '#services/markup/parse'
+import { print } from '#services/markup/print'
+import { attribute, childElements, element, namespaceOf, textOf } from '#services/markup/tree'
 import { Refusal } from '#services/refusal'
-import { parseDocument, parseXml } from '#services/templates/parse'
-import { print } from '#services/templates/print'
 import { HTML, parseTemplate } from '#services/templates/template'
-import { attribute, childElements, element, namespaceOf, textOf } from '#services/templates/tree'
 import t from '../../support/tap.js'
 
 const printXml = (nodes) => print(nodes, 'xml')

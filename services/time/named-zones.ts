@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache'
-import { Refusal } from '../../refusal.js'
+import { Refusal } from '../refusal.js'
 import { WINDOWS_ZONES } from './windows-zones.js'
 import { DAY, parseOffset, SECOND, UTC, type Zone } from './zone.js'
 

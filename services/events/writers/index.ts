@@ -1,4 +1,4 @@
-import type { XmlElement } from '../../templates/tree.js'
+import type { XmlElement } from '../../markup/tree.js'
 import type { Result } from '../result.js'
 import { writeAgenda } from './agenda.js'
 import { writeDebug } from './debug.js'

@@ -1,7 +1,7 @@
 import type { Cors, ResourceInit } from '../../lib/index.js'
 import type { Actors, LocalActor } from '../../services/federation/actors/actors.js'
-import { ServerResource } from '../server-resource.js'
-import type { Logins } from './logins.js'
+import type { Logins } from './bearer-auth.js'
+import { ServerResource } from './server-resource.js'
 
 export interface ActorContext {
   actors: Actors

@@ -1,6 +1,6 @@
-import { parseAddress } from '../../../services/events/query/address.js'
-import { TEXT_FIELDS } from '../../../services/events/query/fields.js'
-import { escapeAttribute, escapeText } from '../../../services/templates/escape.js'
+import { escapeAttribute, escapeText } from '../../markup/escape.js'
+import { parseAddress } from './address.js'
+import { TEXT_FIELDS } from './fields.js'
 
 /** The XML query that stands for a short form, to be saved or edited. Unlike `text`, XML's patterns mind accents. */
 export function queryXml(parameters: URLSearchParams): string {

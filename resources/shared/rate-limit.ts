@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache'
 import { HttpError, type ResourceRequest } from '../../lib/index.js'
-import type { Clock } from '../../services/clock.js'
-import { isRecent } from '../../services/clock.js'
 import type { Config } from '../../services/config/config.js'
+import type { Clock } from '../../services/time/clock.js'
+import { isRecent } from '../../services/time/clock.js'
 import { type Address, Proxies } from './proxies.js'
 
 const MINUTE = 60_000

@@ -1,7 +1,7 @@
 import { type bearerJwt, HttpError, type ResourceRequest } from '../../lib/index.js'
 import type { Actors, LocalActor } from '../../services/federation/actors/actors.js'
 import type { Tokens } from '../../services/federation/actors/tokens.js'
-import type { RateLimit } from '../operations/rate-limit.js'
+import type { RateLimit } from './rate-limit.js'
 
 export interface Issuer {
   claimsOf: ReturnType<typeof bearerJwt>

@@ -1,4 +1,4 @@
-import { FORMATS } from '../writers/formats.js'
+import { FORMATS } from './writers/index.js'
 
 /** The formats of a result by their `rtype`, each with its media type. */
 export const MEDIA_TYPES = {

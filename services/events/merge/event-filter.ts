@@ -1,6 +1,6 @@
+import type { Zone } from '../../time/zone.js'
 import type { Event } from '../event.js'
 import type { Bound, Condition } from '../query/query.js'
-import type { Zone } from '../time/zone.js'
 import { endOf, startOf } from './event-times.js'
 
 /** Tests events against a filter's conditions at one moment, and notes for how long its verdicts hold. */
