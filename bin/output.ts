@@ -2,7 +2,7 @@
 import { escapeControls, printableLine, printableText } from '../services/text/control-characters.js'
 
 export function print(text: string): void {
-  process.stdout.write(`${printableText(text)}\n`)
+  console.log(printableText(text))
 }
 
 export function printJson(value: unknown): void {
@@ -11,7 +11,7 @@ export function printJson(value: unknown): void {
 
 /** Prints one line on standard error, where a script that reads the output does not see it. */
 export function printNotice(text: string): void {
-  process.stderr.write(`${printableLine(text).trim()}\n`)
+  console.error(printableLine(text).trim())
 }
 
 export function printWarning(text: string): void {

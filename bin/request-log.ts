@@ -1,5 +1,5 @@
 import type { ResourceRequest, ResponseSummary } from '../lib/index.js'
-import { Repeats } from '../services/logging/log-throttle.js'
+import { LogThrottle } from '../services/logging/log-throttle.js'
 import type { Logger } from '../services/logging/logger.js'
 import type { Core } from './wiring/core.js'
 
@@ -10,12 +10,12 @@ const NOT_OURS = new Set([501, 502])
 export class RequestLog {
   private readonly logger: Logger
   private readonly logsEach: boolean
-  private readonly repeats: Repeats
+  private readonly throttle: LogThrottle
 
   constructor({ config, logger, clock }: Core) {
     this.logger = logger
     this.logsEach = config.log_level === 'debug'
-    this.repeats = new Repeats(clock)
+    this.throttle = new LogThrottle(clock)
   }
 
   answered({ method, path }: ResourceRequest, { status, milliseconds, detail }: ResponseSummary): void {
@@ -26,17 +26,17 @@ export class RequestLog {
     const message = 'Could not serve a request'
     // The detail of these tells of a stranger's sources.
     if (NOT_OURS.has(status))
-      this.repeats.note(String(status), (times) => this.logger.warn({ ...facts, times }, message))
-    else this.repeats.note(kindOf(status, detail), (times) => this.logger.error({ ...facts, detail, times }, message))
+      this.throttle.note(String(status), (times) => this.logger.warn({ ...facts, times }, message))
+    else this.throttle.note(kindOf(status, detail), (times) => this.logger.error({ ...facts, detail, times }, message))
   }
 
   failed(error: unknown, { method, path }: ResourceRequest): void {
     const thrownAt = (error instanceof Error && error.stack?.match(/^ +at .*/m)?.[0]) || 'nowhere'
-    this.repeats.note(thrownAt, (times) => this.logger.error({ err: error, method, path, times }, 'A request failed'))
+    this.throttle.note(thrownAt, (times) => this.logger.error({ err: error, method, path, times }, 'A request failed'))
   }
 
   close(): void {
-    this.repeats.close()
+    this.throttle.close()
   }
 }
 

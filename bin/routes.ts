@@ -1,27 +1,112 @@
 import { Application, type ApplicationOptions } from '../lib/index.js'
+import { Featured, Followers, Following, Liked } from '../resources/activitypub/actor-collections.js'
+import { ActorInbox, SharedInbox } from '../resources/activitypub/inboxes.js'
+import { InstanceActor } from '../resources/activitypub/instance-actor.js'
+import { ActorOutbox } from '../resources/activitypub/outbox.js'
+import { Profile } from '../resources/activitypub/profile.js'
+import { ActorProxy } from '../resources/activitypub/proxy.js'
+import { PublicTimeline } from '../resources/activitypub/public-timeline.js'
+import { Likes, PostedActivity, PostedObject, Replies, Shares } from '../resources/activitypub/stored-documents.js'
+import { HostMeta } from '../resources/discovery/host-meta.js'
+import { NodeInfo, NodeInfoLinks } from '../resources/discovery/nodeinfo.js'
+import { WebFinger } from '../resources/discovery/webfinger.js'
+import { CalendarDefinition } from '../resources/events/calendar-definition.js'
+import { CalendarResult } from '../resources/events/calendar-result.js'
+import { EventQuery } from '../resources/events/event-query.js'
+import { MediaFile, MediaPreview } from '../resources/media/media-file.js'
+import { MediaFolder } from '../resources/media/media-folder.js'
 import { Health } from '../resources/operations/health.js'
+import { Nowhere, SiteAsset } from '../resources/pages/assets.js'
+import { Home } from '../resources/pages/home.js'
+import { PageRenderer } from '../resources/pages/page-renderer.js'
+import { loadTemplates } from '../resources/pages/rendering/templates.js'
+import { CalendarCards } from '../resources/pages/social/calendar-cards.js'
+import type { Issuer } from '../resources/shared/bearer-auth.js'
+import { BearerAuth } from '../resources/shared/bearer-auth.js'
+import { RateLimit } from '../resources/shared/rate-limit.js'
+import { Directory } from '../services/federation/actors/directory.js'
 import { StoreHealth } from '../services/store/health.js'
-import { routeDiscovery } from './wiring/discovery.js'
-import { routeEvents } from './wiring/events.js'
-import { routeFederation } from './wiring/federation.js'
-import { routeMedia } from './wiring/media.js'
-import { routePages, wireSite } from './wiring/pages.js'
+import { VERSION } from './version.js'
 import type { Services } from './wiring/services.js'
 
 export type Observers = Pick<ApplicationOptions, 'onError' | 'onResponse'>
 
-/** The server's routes, and `extra` beside them, under the path of `root_iri`. */
-export function createApplication(services: Services, observers: Observers, extra?: Application): Application {
-  const { config, store, clock } = services
-  const root = new Application().route('/health', Health, new StoreHealth(store, clock))
-  const site = wireSite(services)
-  routeFederation(root, services, site)
-  routeMedia(root, services, site)
-  routeEvents(root, services, site)
-  if (extra) root.mount('/', extra)
-  routePages(root, site)
+export interface RouteOptions extends Observers {
+  /** A program's own routes. */
+  extra?: Application
+  issuer?: Issuer
+}
 
-  const host = new Application({ lock: store.sharedLock, ...observers })
-  routeDiscovery(host, services, site)
-  return host.mount(new URL(config.root_iri).pathname, root)
+/** The server's routes, and `extra` beside them, under the path of `root_iri`. */
+export function createApplication(services: Services, { extra, issuer, ...observers }: RouteOptions = {}): Application {
+  const { config, store, clock, federation, events, media } = services
+  const site = createPageRenderer(services)
+  const context = {
+    ...federation,
+    ...events,
+    config,
+    clock,
+    site,
+    auth: new BearerAuth(federation.actors, federation.tokens, issuer),
+    rateLimit: new RateLimit(config, clock),
+    calendarCards: new CalendarCards(events.saved),
+  }
+  const root = new Application()
+    .route('/', Home, context)
+    .route('/health', Health, new StoreHealth(store, clock))
+    .route('/actor', InstanceActor, context)
+    .route('/inbox', SharedInbox, context)
+    .route('/public', PublicTimeline, context)
+    .route('/actors/:name', Profile, context)
+    .route('/actors/:name/inbox', ActorInbox, context)
+    .route('/actors/:name/outbox', ActorOutbox, context)
+    .route('/actors/:name/followers', Followers, context)
+    .route('/actors/:name/following', Following, context)
+    .route('/actors/:name/liked', Liked, context)
+    .route('/actors/:name/featured', Featured, context)
+    .route('/actors/:name/proxy', ActorProxy, context)
+    .route('/actors/:name/outbox/:id', PostedActivity, context)
+    .route('/actors/:name/objects/:id', PostedObject, context)
+    .route('/actors/:name/objects/:id,likes', Likes, context)
+    .route('/actors/:name/objects/:id,shares', Shares, context)
+    .route('/actors/:name/objects/:id,replies', Replies, context)
+    .route('/events', EventQuery, context)
+    .route('/calendars/:name/:file', CalendarResult, context)
+    .route('/calendars/:name/:file.query', CalendarDefinition, context)
+
+  if (media.library) {
+    const uploads = { ...context, library: media.library, limits: config.limits }
+    const folder = `/${config.media_path?.[0]}/:name` as const
+    root
+      .route(folder, MediaFolder, uploads)
+      .route(`${folder}/`, MediaFolder, uploads)
+      .route(`${folder}/:file`, MediaFile, uploads)
+      .route(`${folder}/:file/preview`, MediaPreview, uploads)
+  }
+  if (extra) root.mount('/', extra)
+  root
+    .route('/_site/style.css', SiteAsset, { site, asset: site.style })
+    .route('/_site/icon.svg', SiteAsset, { site, asset: site.icon })
+  // The routes given to `startServer` may take every other path themselves.
+  if (!root.hasRoute('/*path')) root.route('/*path', Nowhere, { site })
+
+  // These stand at the host's root, wherever `root_iri` is.
+  const { actors, iris } = federation
+  const wellKnown = new URL('/.well-known/', iris.root).href
+  const discovery = { directory: new Directory(actors, iris), actors, site, wellKnown, version: VERSION }
+  return new Application({ lock: store.sharedLock, ...observers })
+    .route('/.well-known/webfinger', WebFinger, discovery)
+    .route('/.well-known/host-meta', HostMeta, discovery)
+    .route('/.well-known/nodeinfo', NodeInfoLinks, discovery)
+    .route('/.well-known/nodeinfo/:version', NodeInfo, discovery)
+    .mount(new URL(config.root_iri).pathname, root)
+}
+
+/** Only a server reads the templates, so a mistake in one stops no command. */
+function createPageRenderer({ config, logger }: Services): PageRenderer {
+  const templates = loadTemplates(config.templates_dir)
+  for (const path of templates.unused) {
+    logger.warn(`${path} replaces no template, and none includes it: check its name (templates_dir)`)
+  }
+  return new PageRenderer(templates, config)
 }

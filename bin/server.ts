@@ -6,6 +6,7 @@ import { openFileLimit } from '../services/open-files.js'
 import { Refusal } from '../services/refusal.js'
 import { unimportedActorWarnings } from '../services/taps/unimported.js'
 import type { Clock } from '../services/time/clock.js'
+import { createIssuer } from './issuer.js'
 import { httpsOptions, listen } from './listeners.js'
 import { RequestLog } from './request-log.js'
 import { createApplication, type Observers } from './routes.js'
@@ -35,6 +36,7 @@ export async function runServer(
   }
   const services = await openServices(config, clock, { isServer: true, announce })
   const log = new RequestLog(services)
+  const issuer = createIssuer(config)
   const listeners: Server[] = []
   let scraped: Server | undefined
   let closed: Promise<void> | undefined
@@ -42,6 +44,7 @@ export async function runServer(
   const stop = async (): Promise<void> => {
     await drain(open(), services)
     await Promise.all(services.workers.map((worker) => worker.stop()))
+    await issuer?.close()
     await services.close()
     log.close()
   }
@@ -55,7 +58,7 @@ export async function runServer(
     for (const warning of await unimportedActorWarnings(config, services.federation.actors))
       services.logger.warn(warning)
     const metrics = config.metrics && new (await import('../services/metrics.js')).Metrics(services.store)
-    const app = createApplication(services, observers(log, metrics), routes)
+    const app = createApplication(services, { ...observers(log, metrics), extra: routes, issuer })
     // The other half is for the database, uploads and outgoing requests.
     const maxConnections = openFileLimit() / 2 / (config.http && config.https ? 2 : 1)
     if (config.https)

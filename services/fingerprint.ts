@@ -15,7 +15,7 @@ export async function fingerprintBytes(bytes: Uint8Array): Promise<string> {
   const hash = createHash('sha256')
   const pacer = new Pacer()
   for (let at = 0; at < bytes.length; at += STRIDE) {
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
     hash.update(bytes.subarray(at, at + STRIDE))
   }
   return short(hash.digest())

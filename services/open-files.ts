@@ -1,7 +1,7 @@
 import { closeSync, openSync, readFileSync } from 'node:fs'
 import { devNull } from 'node:os'
 import { errorCode } from './error-code.js'
-import { Refusal } from './refusal.js'
+import { ServerFailure } from './refusal.js'
 
 /** How many files and sockets this process may have open. Only Linux tells that cheaply, so elsewhere it is infinite. */
 export function openFileLimit(): number {
@@ -15,7 +15,9 @@ export function openFileLimit(): number {
 /** Turns a failure for want of file descriptors into a refusal. Any other error stays as it is. */
 export function openFilesRefusal(error: unknown): unknown {
   if (!/^E[MN]FILE$/.test(errorCode(error) ?? '')) return error
-  return new Refusal('unavailable', 'The server has too many files and connections open: try again', { cause: error })
+  return new ServerFailure('unavailable', 'The server has too many files and connections open: try again', {
+    cause: error,
+  })
 }
 
 /** Refuses unless `count` more files can be opened now. */

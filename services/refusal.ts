@@ -18,23 +18,49 @@ export type RefusalKind =
   | 'unavailable'
   | 'no-space'
 
+export interface RefusalOptions extends ErrorOptions {
+  /** A remedy that names a command. It ends `message`; where there is no shell, show `reason` instead. */
+  hint?: string
+}
+
 /**
  * A failure that is no bug. Its message is one line for the user that names the cause and the remedy:
  * resources send it as an HTTP error, and commands print it without a stack.
  */
 export class Refusal extends Error {
   override readonly name: string = 'Refusal'
+  readonly hint: string | undefined
 
   constructor(
     readonly kind: RefusalKind,
-    message: string,
-    options?: ErrorOptions,
+    readonly reason: string,
+    options?: RefusalOptions,
   ) {
-    super(message, options)
+    super(options?.hint ? `${reason}: ${options.hint}` : reason, options)
+    this.hint = options?.hint
+  }
+}
+
+/** This server lacks its database, disk space, memory or open files. That says nothing about a request or a peer. */
+export class ServerFailure extends Refusal {}
+
+/** Whether the input or another server is at fault. Only such an error may be skipped, as a failed source is. */
+export function isExternalFault(error: unknown): error is Refusal {
+  return error instanceof Refusal && !(error instanceof ServerFailure)
+}
+
+/** Returns nothing in place of an external fault, for what the caller can do without. */
+export async function optionally<T>(attempt: Promise<T>): Promise<T | undefined> {
+  try {
+    return await attempt
+  } catch (error) {
+    if (isExternalFault(error)) return undefined
+    throw error
   }
 }
 
 /** Puts `place` before a refusal's message. Other errors stay as they are. */
 export function refusalIn(place: string, error: unknown): unknown {
-  return error instanceof Refusal ? new Refusal(error.kind, `${place}: ${error.message}`, { cause: error }) : error
+  if (!(error instanceof Refusal)) return error
+  return new Refusal(error.kind, `${place}: ${error.reason}`, { cause: error, hint: error.hint })
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import type { BackupParts, Copied } from '../../services/backup/parts.js'
 import type { Restored } from '../../services/backup/restore.js'
 import { Refusal } from '../../services/refusal.js'
+import { MINUTE } from '../../services/time/units.js'
 import { print } from '../output.js'
 import { configOf } from './context.js'
 import { Progress } from './progress.js'
@@ -92,7 +93,7 @@ function describeAge({ madeAt, lastActivity }: Restored): string {
 }
 
 function withAge(time: number): string {
-  const minutes = Math.trunc((time - Date.now()) / 60_000)
+  const minutes = Math.trunc((time - Date.now()) / MINUTE)
   const [unit, length] =
     minutes <= -2880 ? (['day', 1440] as const) : minutes <= -120 ? (['hour', 60] as const) : (['minute', 1] as const)
   const age = new Intl.RelativeTimeFormat('en', { numeric: 'auto' }).format(Math.trunc(minutes / length), unit)

@@ -42,44 +42,34 @@ export function addCalendarCommands(program: Command): void {
     .command('delete <actor> <name>')
     .description('delete a calendar')
     .action((actor: string, name: string, _options: object, command: Command) =>
-      withServices(command, async (services) => {
-        const calendar = await calendarNamed(services, actor, name)
-        await services.events.saved.delete(calendar.owner, calendar.name)
+      withServices(command, async ({ events: { saved } }) => {
+        const calendar = await saved.nameOf(actor, name)
+        await saved.delete(calendar.owner, calendar.name)
       }),
     )
 }
 
-/** The name may be typed with an extension, as it stands in an address. */
-async function calendarNamed(
-  { federation }: Services,
-  actor: string,
-  typed: string,
-): Promise<{ owner: string; name: string }> {
-  const { splitFileName } = await import('../../services/events/calendars/names.js')
-  return { owner: (await federation.actors.named(actor)).name, name: splitFileName(typed).name }
-}
-
 async function sync(services: Services, actor: string, name: string, options: SyncOptions): Promise<void> {
-  const calendar = await calendarNamed(services, actor, name)
-  const { publisher } = services.events
+  const { saved, publisher } = services.events
+  const calendar = await saved.nameOf(actor, name)
   const { activities, warnings } = await (options.dryRun ? publisher.preview(calendar) : publisher.sync(calendar))
   for (const warning of warnings) printNotice(warning)
   printList(activities, {}, 'Nothing to send')
 }
 
-async function save(services: Services, actor: string, name: string, file: string): Promise<void> {
-  const { config, events } = services
+async function save(
+  { config, events: { saved } }: Services,
+  actor: string,
+  typed: string,
+  file: string,
+): Promise<void> {
   const { readLocalFile } = await import('../../services/events/sources/local-file.js')
-  const { barredSources } = await import('../../services/events/sources/barred-sources.js')
-  const calendar = await calendarNamed(services, actor, name)
-  const document = await readLocalFile(pathToFileURL(file), config)
-  const saved = await events.saved.save(calendar.owner, calendar.name, document)
-  const address = events.saved.address(saved)
-  print(`Page       ${address}`)
-  print(`Subscribe  ${address.replace(/^https?:/, 'webcal:')}.ics`)
-  print(`iCalendar  ${address}.ics`)
-  print(`RSS        ${address}.rss`)
-  print(`JSON       ${address}.json`)
-  const { query } = await events.saved.definition(saved)
-  for (const warning of barredSources(query, config)) printWarning(warning)
+  const { owner, name } = await saved.nameOf(actor, typed)
+  const { addresses, warnings } = await saved.save(owner, name, await readLocalFile(pathToFileURL(file), config))
+  print(`Page       ${addresses.page}`)
+  print(`Subscribe  ${addresses.webcal}`)
+  print(`iCalendar  ${addresses.ics}`)
+  print(`RSS        ${addresses.rss}`)
+  print(`JSON       ${addresses.json}`)
+  for (const warning of warnings) printWarning(warning)
 }

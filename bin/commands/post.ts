@@ -5,6 +5,7 @@ import type { TypedNote } from '../../services/federation/outbox/composer.js'
 import { Refusal } from '../../services/refusal.js'
 import { print, printNotice } from '../output.js'
 import type { Services } from '../wiring/services.js'
+import { attachedFile } from './attachments.js'
 import { withServices } from './context.js'
 
 interface PostOptions extends Omit<TypedNote, 'text'> {
@@ -35,22 +36,15 @@ export function addPostCommands(program: Command): void {
 }
 
 async function post(services: Services, name: string, typed: string, options: PostOptions): Promise<void> {
-  const { actors, composer, outbox } = services.federation
   const { attach = [], alt = [], ...settings } = options
-  const actor = await actors.named(name)
+  const actor = await services.federation.actors.named(name)
   if (alt.length > attach.length)
     throw new Refusal('invalid', 'Each --alt describes an --attach, and there are too few of those')
   const text = typed === '-' ? await standardInput(services.config.limits.document_bytes) : typed
-  if (text.trim() === '' && attach.length === 0)
-    throw new Refusal('invalid', 'The post is empty: give some text, or --attach a file')
-  const { note, unknown } = await composer.note(actor, { ...settings, text })
-  const { withAttachments } = await import('./attachments.js')
-  const files = attach.map((path, index) => ({ path, alt: alt[index] }))
-  const { object } = await withAttachments(services, actor, files, (attachment) =>
-    outbox.publish(actor, { ...note, attachment }),
-  )
+  const files = await Promise.all(attach.map((path, index) => attachedFile(path, alt[index])))
+  const { iri, unknown } = await services.authoring.posts.publish(actor, { ...settings, text, files })
   for (const handle of unknown) printNotice(`turnout: ${handle} cannot be found, so it stays text and is not notified`)
-  print(String(object))
+  print(iri)
 }
 
 async function standardInput(limit: number): Promise<string> {

@@ -1,19 +1,19 @@
 import { pathToFileURL } from 'node:url'
 import { type Command, Option } from 'commander'
+import { FORMAT_LIST } from '../../services/events/formats.js'
+import { allSources } from '../../services/events/query/query.js'
 import type { Result } from '../../services/events/result.js'
-import type { FormatName } from '../../services/events/writers/index.js'
+import type { WRITERS } from '../../services/events/writers/index.js'
 import { escapeControls, printableText } from '../../services/text/control-characters.js'
 import { printWarning } from '../output.js'
 import { preload } from '../preload.js'
 import { configOf } from './context.js'
 
-const FLAGS = [
-  { flag: 'rss', format: 'rss', prints: 'Event-RSS' },
-  { flag: 'ical', format: 'ical', prints: 'iCalendar' },
-  { flag: 'json', format: 'json', prints: 'JSON' },
-  { flag: 'xtmpl', format: 'xml', prints: "the query's template, filled in" },
-  { flag: 'debug', format: 'debug', prints: 'how each source fared' },
-] as const
+type Output = keyof typeof WRITERS
+
+const FLAGS = FORMAT_LIST.flatMap(([format, { flag }]) =>
+  flag && format !== 'html' ? { format, flag: flag.name, prints: flag.prints } : [],
+)
 
 const CLEAR_LINE = '\r\x1b[K'
 
@@ -32,22 +32,21 @@ export function addQueryCommands(program: Command): void {
   }
 }
 
-async function runQuery(command: Command, place: string, asked: FormatName | undefined): Promise<void> {
+async function runQuery(command: Command, place: string, asked: Output | undefined): Promise<void> {
   const { config } = await configOf(command)
   preload('./wiring/standalone.js')
   const { openStandalone } = await import('../wiring/standalone.js')
-  const { FORMATS } = await import('../../services/events/writers/index.js')
+  const { WRITERS: writers } = await import('../../services/events/writers/index.js')
   const address = (/^(https?|webcals?|file):/i.test(place) && URL.parse(place)) || pathToFileURL(place)
-  const { standalone, close } = openStandalone(config, address)
-  const showsProgress = process.stderr.isTTY
+  const { prepare, runner, close } = openStandalone(config, address)
   try {
-    const query = await standalone.load(address)
-    const result = await standalone.run(query, showsProgress ? showProgress : undefined).finally(() => {
-      if (showsProgress) process.stderr.write(CLEAR_LINE)
-    })
+    const prepared = await prepare()
+    const { query } = prepared
+    const progress = showProgress(allSources(query).filter(({ from }) => from instanceof URL).length)
+    const { result } = await runner.run(prepared, { onLoaded: progress?.advance }).finally(progress?.clear)
     const own = query.format === 'html' ? undefined : query.format
     const format = asked ?? (process.stdout.isTTY ? 'agenda' : (own ?? 'rss'))
-    process.stdout.write(safeToShow(await FORMATS[format].write(result, { template: query.template }), format))
+    process.stdout.write(safeToShow(await writers[format](result, query), format))
     if (format !== 'debug') warn(result)
   } finally {
     await close()
@@ -55,13 +54,18 @@ async function runQuery(command: Command, place: string, asked: FormatName | und
 }
 
 /** A file gets the bytes that a subscriber would. */
-function safeToShow(output: Buffer, format: FormatName): Buffer | string {
+function safeToShow(output: Buffer, format: Output): Buffer | string {
   if (format === 'json') return escapeControls(output.toString())
   return process.stdout.isTTY ? printableText(output.toString()) : output
 }
 
-function showProgress(read: number, total: number): void {
-  process.stderr.write(`${CLEAR_LINE}Reading sources: ${read} of ${total}`)
+/** Counts the sources on a terminal. */
+function showProgress(total: number): { advance(): void; clear(): void } | undefined {
+  if (!process.stderr.isTTY) return undefined
+  let read = 0
+  const advance = (): void => void process.stderr.write(`${CLEAR_LINE}Reading sources: ${read++} of ${total}`)
+  advance()
+  return { advance, clear: () => process.stderr.write(CLEAR_LINE) }
 }
 
 function warn({ sources }: Result): void {

@@ -1,4 +1,3 @@
-import { RateLimit } from '../../resources/shared/rate-limit.js'
 import type { Config } from '../../services/config/config.js'
 import { createLogger, type Logger } from '../../services/logging/logger.js'
 import { anyAddress, isPublicAddress } from '../../services/net/addresses.js'
@@ -15,7 +14,6 @@ export interface Core {
   http: HttpClient
   clock: Clock
   logger: Logger
-  rateLimit: RateLimit
 }
 
 /** Work that a server does in the background. Commands start none. */
@@ -32,5 +30,5 @@ export async function openCore(config: Config, clock: Clock = systemClock, optio
     userAgent: `Turnout/${VERSION} (+${config.root_iri})`,
   })
   const logger = createLogger(config.log_level, config)
-  return { config, store, http, clock, logger, rateLimit: new RateLimit(config, clock) }
+  return { config, store, http, clock, logger }
 }

@@ -1,7 +1,3 @@
-import type { Application } from '../../lib/index.js'
-import { MediaFile, MediaPreview } from '../../resources/media/media-file.js'
-import { MediaFolder } from '../../resources/media/media-folder.js'
-import type { Site } from '../../resources/pages/page-renderer.js'
 import type { Config } from '../../services/config/config.js'
 import { BlobKeeper } from '../../services/media/blob-keeper.js'
 import type { BlobStore } from '../../services/media/blob-store.js'
@@ -12,7 +8,6 @@ import { Spool } from '../../services/media/spool.js'
 import { TransferClient } from '../../services/net/transfer-client.js'
 import { hasUploads } from '../../services/store/media/uploads.js'
 import type { Core, Worker } from './core.js'
-import type { Services } from './services.js'
 
 export interface Media {
   /** There is none without `media_path`. */
@@ -49,15 +44,4 @@ function unservedUploadsCheck({ store, logger }: Pick<Core, 'store' | 'logger'>)
     },
     stop: async () => checking,
   }
-}
-
-export function routeMedia(app: Application, { config, federation, media: { library } }: Services, site: Site): void {
-  if (!library) return
-  const context = { ...federation, library, limits: config.limits, site }
-  const folder = `/${config.media_path?.[0]}/:name` as const
-  app
-    .route(folder, MediaFolder, context)
-    .route(`${folder}/`, MediaFolder, context)
-    .route(`${folder}/:file`, MediaFile, context)
-    .route(`${folder}/:file/preview`, MediaPreview, context)
 }

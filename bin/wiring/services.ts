@@ -1,3 +1,5 @@
+import { PostAuthoring } from '../../services/authoring/posts.js'
+import { ProfileAuthoring } from '../../services/authoring/profiles.js'
 import type { Config } from '../../services/config/config.js'
 import type { OpenOptions } from '../../services/store/open-store.js'
 import type { Clock } from '../../services/time/clock.js'
@@ -11,6 +13,7 @@ export interface Services extends Core {
   federation: Federation
   media: Media
   events: Events
+  authoring: { posts: PostAuthoring; profiles: ProfileAuthoring }
   workers: Worker[]
   close(): Promise<void>
 }
@@ -25,6 +28,10 @@ export async function openServices(config: Config, clock?: Clock, options?: Open
     federation,
     media,
     events,
+    authoring: {
+      posts: new PostAuthoring(federation.composer, federation.outbox, media.library),
+      profiles: new ProfileAuthoring(federation.actors, federation.profiles, media.library),
+    },
     workers: [...federation.workers, ...media.workers, ...events.workers],
     async close() {
       await core.http.close()

@@ -1,5 +1,5 @@
 import { DeliveryQueue } from '../../services/federation/delivery/delivery-queue.js'
-import { Courier } from '../../services/federation/delivery/delivery-sender.js'
+import { DeliverySender } from '../../services/federation/delivery/delivery-sender.js'
 import { DeliveryWorker } from '../../services/federation/delivery/delivery-worker.js'
 import { Peers } from '../../services/federation/remote/peers.js'
 import { RequestVerifier } from '../../services/federation/remote/request-verifier.js'
@@ -18,7 +18,12 @@ export interface Transport {
 export function createTransport({ config, store, http, clock, logger }: Core, signers: Signers): Transport {
   const client = new SignedClient(http, clock, config)
   const peers = new Peers(store, client, signers, clock, config)
-  const worker = new DeliveryWorker(store, new Courier(store, client, peers, signers, clock, logger), clock, logger)
+  const worker = new DeliveryWorker(
+    store,
+    new DeliverySender(store, client, peers, signers, clock, logger),
+    clock,
+    logger,
+  )
   return {
     peers,
     verifier: new RequestVerifier(store, peers, clock, config.root_iri),

@@ -1,9 +1,9 @@
 import type { HttpError, Providers } from '../../lib/index.js'
 import type { Listing } from '../../services/federation/documents/collections.js'
 import { tombstone } from '../../services/federation/documents/posts.js'
-import { isPeerFault } from '../../services/federation/remote/peer-faults.js'
 import { type AsObject, typesOf } from '../../services/federation/vocabulary/document.js'
 import type { Refusal } from '../../services/refusal.js'
+import { isExternalFault } from '../../services/refusal.js'
 import type { Page } from '../pages/page-renderer.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import { ActorResource } from '../shared/actor-resource.js'
@@ -42,7 +42,7 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
 
   /** The IRI of the token's actor, or of the request's signer. A signature is checked only when this is asked. */
   protected reader(): Promise<string | undefined> {
-    this.identified ??= this.login ? Promise.resolve(this.login.iri) : this.signer()
+    this.identified ??= this.caller ? Promise.resolve(this.caller.iri) : this.signer()
     return this.identified
   }
 
@@ -83,7 +83,7 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
   }
 
   override cacheControl(): string {
-    return this.login || this.request.header('signature') ? 'private, no-cache' : 'no-cache'
+    return this.caller || this.request.header('signature') ? 'private, no-cache' : 'no-cache'
   }
 
   override async errorTypesProvided(error: HttpError): Promise<Providers> {
@@ -100,7 +100,7 @@ export abstract class ActivityPubResource<Params extends { name: string } = { na
     try {
       return (await this.context.verifier.verify(request)).id
     } catch (error) {
-      if (!isPeerFault(error)) throw error
+      if (!isExternalFault(error)) throw error
       if (error.kind === 'unavailable') this.keyOutage = error
       return undefined
     }

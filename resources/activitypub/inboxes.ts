@@ -8,8 +8,7 @@ import {
   type ResourceRequest,
 } from '../../lib/index.js'
 import type { LocalActor } from '../../services/federation/actors/actors.js'
-import { actorPart } from '../../services/federation/iris.js'
-import { readDocument } from '../../services/federation/vocabulary/read-document.js'
+import type { Inbox } from '../../services/federation/inbox/inbox.js'
 import { ServerResource } from '../shared/server-resource.js'
 import { ActorCollection } from './actor-collections.js'
 import type { FederationContext } from './context.js'
@@ -26,11 +25,15 @@ export class ActorInbox extends ActorCollection {
     return this.request.isSafe
   }
 
+  protected override readsToken(): boolean {
+    return this.request.isSafe && super.readsToken()
+  }
+
   override allowedMethods(): Method[] {
     return ['GET', 'POST']
   }
 
-  override async isAuthorized(): Promise<boolean> {
+  override isAuthorized(): boolean {
     return this.request.isSafe ? super.isAuthorized() : claimsSignature(this.request)
   }
 
@@ -39,7 +42,7 @@ export class ActorInbox extends ActorCollection {
   }
 
   override contentTypesAccepted(): Acceptors {
-    return acceptsDocument((body) => receive(this.context, this.request, body, this.actor))
+    return acceptsDocument((body) => receive(this.context.inbox, this.request, body, this.actor))
   }
 }
 
@@ -62,7 +65,7 @@ export class SharedInbox extends ServerResource<Record<never, never>, Federation
   }
 
   override contentTypesAccepted(): Acceptors {
-    return acceptsDocument((body) => receive(this.context, this.request, body))
+    return acceptsDocument((body) => receive(this.context.inbox, this.request, body))
   }
 }
 
@@ -82,19 +85,13 @@ function refuseCoded(request: ResourceRequest): void {
   throw new HttpError(415, 'A signed delivery cannot be compressed: send it without Content-Encoding', { headers })
 }
 
-async function receive(
-  { inbox, verifier, iris }: FederationContext,
-  request: ResourceRequest,
-  body: Body,
-  recipient?: LocalActor,
-): Promise<Outcome> {
+async function receive(inbox: Inbox, request: ResourceRequest, body: Body, recipient?: LocalActor): Promise<Outcome> {
   refuseCoded(request)
-  const bytes = await body.bytes()
-  if (await inbox.isStrangersFarewell(bytes)) return accepted()
   const { method, target } = request
-  const signer = await verifier.verify({ method, target, header: (name) => request.header(name), body: bytes })
-  const base = recipient ? actorPart(recipient.iri, 'inbox') : iris.sharedInbox
-  const activity = await readDocument(bytes, body.type, { base, from: 'server' })
-  await inbox.receive({ activity, signer, recipient, json: body.type.endsWith('json') ? bytes : undefined })
+  await inbox.receiveRequest(
+    { method, target, header: (name) => request.header(name), body: await body.bytes() },
+    body.type,
+    recipient,
+  )
   return accepted()
 }

@@ -1,14 +1,14 @@
 import type { Cors } from '../../lib/index.js'
 import type { Actors } from '../../services/federation/actors/actors.js'
 import type { Directory } from '../../services/federation/actors/directory.js'
-import type { Site } from '../pages/page-renderer.js'
+import type { PageRenderer } from '../pages/page-renderer.js'
 import { ServerResource } from '../shared/server-resource.js'
 
 export interface Discovery {
   directory: Directory
   actors: Actors
   /** Writes a browser's error pages. */
-  site: Site
+  site: PageRenderer
   /** The address of `/.well-known/`, which is at the host's root even where `root_iri` has a path. */
   wellKnown: string
   version: string

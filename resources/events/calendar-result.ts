@@ -1,11 +1,11 @@
 import type { Providers } from '../../lib/index.js'
+import { savedAddresses } from '../../services/events/calendars/names.js'
 import type { SavedCalendar } from '../../services/events/calendars/saved-calendars.js'
 import { type Format, formatNamed } from '../../services/events/formats.js'
 import { refuseFilterParameters } from '../../services/events/query/parameters.js'
 import type { Query } from '../../services/events/query/query.js'
-import type { View } from '../../services/events/query-runner.js'
+import type { Renderer } from '../../services/events/query-runner.js'
 import { Refusal } from '../../services/refusal.js'
-import { savedAddresses } from '../pages/calendar/addresses.js'
 import { calendarView } from '../pages/calendar/calendar-page.js'
 import { localPerson } from '../pages/social/people.js'
 import { Representations } from './representations.js'
@@ -23,14 +23,14 @@ export class CalendarResult extends SavedCalendarResource {
       this.request.query,
       `ask ${this.context.config.root_iri}events, with this calendar as its source`,
     )
-    const question = await this.context.questions.ofSaved(calendar)
+    const prepared = await this.context.preparer.prepare({ calendar })
     const options = {
-      format: this.askedFormat(question.query),
+      format: this.askedFormat(prepared.query),
       showsUrls: this.isOwner,
       favoursPage: true,
       page: () => this.page(calendar),
     }
-    this.representations = new Representations(this, this.context.results, question, options)
+    this.representations = new Representations(this, this.context.runner, prepared, options)
     return this.representations.providers()
   }
 
@@ -46,8 +46,8 @@ export class CalendarResult extends SavedCalendarResource {
   override async generateEtag(): Promise<string | undefined> {
     const definition = this.calendar?.hash
     try {
-      const rendering = await this.representations?.render()
-      return rendering && `${definition?.slice(0, 12)}${rendering.tag}`
+      const tag = await this.representations?.tag()
+      return tag && `${definition?.slice(0, 12)}${tag}`
     } catch (error) {
       if (this.request.isSafe || !(error instanceof Refusal)) throw error
       return definition
@@ -59,10 +59,10 @@ export class CalendarResult extends SavedCalendarResource {
   }
 
   private get isOwner(): boolean {
-    return this.login !== undefined && this.login.name === this.calendar?.owner
+    return this.caller !== undefined && this.caller.name === this.calendar?.owner
   }
 
-  private async page(calendar: SavedCalendar): Promise<View> {
+  private async page(calendar: SavedCalendar): Promise<Renderer> {
     const { context, request, headers } = this
     const url = context.saved.address(calendar)
     const saved = { url, owner: localPerson(context, await context.actors.named(calendar.owner)) }

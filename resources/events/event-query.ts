@@ -8,29 +8,29 @@ import {
   type Providers,
   represent,
 } from '../../lib/index.js'
-import type { Document } from '../../services/events/document.js'
 import { formatNamed } from '../../services/events/formats.js'
 import { refuseFilterParameters } from '../../services/events/query/parameters.js'
-import { isQuery } from '../../services/events/query/parse-query.js'
-import type { Question, View } from '../../services/events/query-runner.js'
+import type { QueryRequest } from '../../services/events/query/prepare.js'
+import type { Renderer } from '../../services/events/query-runner.js'
+import type { Document } from '../../services/events/readers/detect.js'
+import { isQuery } from '../../services/events/readers/detect.js'
 import { decodeText } from '../../services/text/decode.js'
 import { queryAddresses } from '../pages/calendar/addresses.js'
 import { builderPage } from '../pages/calendar/builder-page.js'
 import { calendarView } from '../pages/calendar/calendar-page.js'
 import type { Page } from '../pages/page-renderer.js'
 import { PageRepresentation } from '../pages/page-representation.js'
-import { ServerResource } from '../shared/server-resource.js'
+import { BearerResource } from '../shared/bearer-auth.js'
 import type { EventsContext } from './context.js'
 import { Representations } from './representations.js'
 
 const HOW_TO_ASK = 'Ask with ?source=URL, ?query=XML or ?query-url=URL, or send the XML query as the body of a POST'
 
 /** Runs the query that a request brings: in its address, in a form, or as its body. A browser with none gets the builder. */
-export class EventQuery extends ServerResource<Record<never, never>, EventsContext> {
+export class EventQuery extends BearerResource<Record<never, never>, EventsContext> {
   private document: Document | undefined
   private form: URLSearchParams | undefined
-  private representations: Representations | undefined
-  private html: PageRepresentation | undefined
+  private prepared: Promise<Representations | PageRepresentation> | undefined
 
   protected bringsQuery(): boolean {
     const { method, query } = this.request
@@ -45,6 +45,11 @@ export class EventQuery extends ServerResource<Record<never, never>, EventsConte
     return wantsBuilder ? () => builderPage(this.context, query) : undefined
   }
 
+  /** The builder's preview runs a query too. */
+  protected override isCostly(): boolean {
+    return this.context.config.events.public_queries && (this.bringsQuery() || this.request.query.has('sources'))
+  }
+
   override cors(): Cors {
     return { origins: '*' }
   }
@@ -53,15 +58,10 @@ export class EventQuery extends ServerResource<Record<never, never>, EventsConte
     return ['GET', 'POST', 'QUERY']
   }
 
-  override async isAuthorized(): Promise<boolean> {
-    const { request } = this
-    const { config, logins, rateLimit } = this.context
-    if (request.method === 'OPTIONS' || (await logins.of(request))) return true
-    if (!config.events.public_queries)
-      throw new HttpError(401, "Only this server's actors may run queries (events.public_queries): send a token")
-    // The builder's preview runs a query too.
-    if (this.bringsQuery() || request.query.has('sources')) rateLimit.count(request)
-    return true
+  override isAuthorized(): boolean {
+    const isStranger = super.isAuthorized() && this.readsToken() && !this.caller
+    if (!isStranger || this.context.config.events.public_queries) return true
+    throw new HttpError(401, "Only this server's actors may run queries (events.public_queries): send a token")
   }
 
   override contentTypesAccepted(): Acceptors {
@@ -74,35 +74,17 @@ export class EventQuery extends ServerResource<Record<never, never>, EventsConte
     return this.context.config.limits.document_bytes
   }
 
-  override async resourceExists(): Promise<boolean> {
-    const page = this.pageInstead()
-    if (page) {
-      this.html = new PageRepresentation(this, this.context.site, page)
-      return true
-    }
-    // A POST is asked this before its body is read, and again after.
-    if (this.request.method === 'POST' && !this.document && !this.form) return true
-    const parameters = new URLSearchParams([...(this.form ?? []), ...this.request.query])
-    const rtype = parameters.get('rtype')
-    const options = {
-      format: rtype ? formatNamed(rtype) : undefined,
-      showsUrls: true,
-      page: () => this.calendarPage(parameters),
-    }
-    this.representations = new Representations(this, this.context.results, await this.question(parameters), options)
-    return true
+  override async contentTypesProvided(): Promise<Providers> {
+    return (await this.representations())?.providers() ?? {}
   }
 
-  override contentTypesProvided(): Providers {
-    return (this.html ?? this.representations)?.providers() ?? {}
-  }
-
-  override chooseMediaType(negotiated: string | undefined): string | undefined {
-    return this.html ? negotiated : this.representations?.choose(negotiated)
+  override async chooseMediaType(negotiated: string | undefined): Promise<string | undefined> {
+    const offered = await this.representations()
+    return offered instanceof Representations ? offered.choose(negotiated) : negotiated
   }
 
   override async generateEtag(): Promise<string | undefined> {
-    return this.html ? this.html.tag() : (await this.representations?.render())?.tag
+    return (await this.representations())?.tag()
   }
 
   override cacheControl(): string {
@@ -118,21 +100,42 @@ export class EventQuery extends ServerResource<Record<never, never>, EventsConte
     return represent()
   }
 
+  /** There are none for a POST whose body has yet to be read. It is asked again after that. */
+  private representations(): Promise<Representations | PageRepresentation> | undefined {
+    if (this.request.method === 'POST' && !this.document && !this.form) return undefined
+    this.prepared ??= this.prepare()
+    return this.prepared
+  }
+
+  private async prepare(): Promise<Representations | PageRepresentation> {
+    const { site, preparer, runner } = this.context
+    const page = this.pageInstead()
+    if (page) return new PageRepresentation(this, site, page)
+    const parameters = new URLSearchParams([...(this.form ?? []), ...this.request.query])
+    const rtype = parameters.get('rtype')
+    const format = rtype ? formatNamed(rtype) : undefined
+    const prepared = await preparer.prepare(this.queryRequest(parameters))
+    return new Representations(this, runner, prepared, {
+      format,
+      showsUrls: true,
+      page: () => this.calendarPage(parameters),
+    })
+  }
+
   /** A query that came as a body goes into the page's links as a parameter. */
-  private calendarPage(parameters: URLSearchParams): View {
+  private calendarPage(parameters: URLSearchParams): Renderer {
     const { context, document, headers } = this
     const asked = document ? new URLSearchParams({ query: decodeText(document.bytes, document) }) : parameters
     return calendarView(context, { parameters, headers }, { addresses: queryAddresses(context.config.root_iri, asked) })
   }
 
-  private question(parameters: URLSearchParams): Question | Promise<Question> {
-    const { questions } = this.context
+  private queryRequest(parameters: URLSearchParams): QueryRequest {
     const [url, text] = [parameters.get('query-url'), parameters.get('query')]
     if (this.document || url || text) refuseFilterParameters(parameters, "put it into the query's <filter>")
-    if (this.document) return questions.ofText(this.document)
-    if (url) return questions.ofUrl(url)
-    if (text) return questions.ofText({ bytes: Buffer.from(text) })
-    if (parameters.has('source')) return questions.ofParameters(parameters)
+    if (this.document) return { document: this.document }
+    if (url) return { url }
+    if (text) return { document: { bytes: Buffer.from(text) } }
+    if (parameters.has('source')) return { parameters }
     throw new HttpError(400, HOW_TO_ASK)
   }
 }

@@ -27,7 +27,7 @@ export class SavedCalendarResource extends ActorResource<{ name: string; file: s
   }
 
   override lockKey(): string {
-    return `calendar ${this.params.name.toLowerCase()}/${this.file.name}`
+    return `calendar ${this.params.name}/${this.file.name}`
   }
 
   override async resourceExists(): Promise<boolean> {
@@ -44,7 +44,7 @@ export class SavedCalendarResource extends ActorResource<{ name: string; file: s
   private async save(body: Body): Promise<Outcome | undefined> {
     const { saved } = this.context
     const document = { bytes: await body.bytes(), charset: body.parameters.charset }
-    const calendar = await saved.save(this.calendar?.owner ?? this.actor.name, this.file.name, document)
-    return this.calendar ? undefined : created(saved.address(calendar))
+    const { addresses } = await saved.save(this.calendar?.owner ?? this.actor.name, this.file.name, document)
+    return this.calendar ? undefined : created(addresses.page)
   }
 }

@@ -1,9 +1,9 @@
 import { HttpError, type Providers } from '../../lib/index.js'
 import { ServerResource } from '../shared/server-resource.js'
-import type { Asset, Site } from './page-renderer.js'
+import type { Asset, PageRenderer } from './page-renderer.js'
 
 /** The style sheet or the icon. Pages ask for it with its version as the query, so it can be kept for good. */
-export class SiteAsset extends ServerResource<Record<never, never>, { site: Site; asset: Asset }> {
+export class SiteAsset extends ServerResource<Record<never, never>, { site: PageRenderer; asset: Asset }> {
   override contentTypesProvided(): Providers {
     const { type, text } = this.context.asset
     this.headers.set('content-security-policy', 'sandbox')
@@ -20,7 +20,7 @@ export class SiteAsset extends ServerResource<Record<never, never>, { site: Site
 }
 
 /** Stands at every path that nothing else serves, so that a browser gets the site's own error page there too. */
-export class Nowhere extends ServerResource<Record<never, never>, { site: Site }> {
+export class Nowhere extends ServerResource<Record<never, never>, { site: PageRenderer }> {
   override serviceAvailable(): never {
     throw new HttpError(404, `There is nothing at ${this.request.path}`)
   }

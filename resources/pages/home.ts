@@ -8,8 +8,8 @@ import { homePage } from './social/server-pages.js'
 export class Home extends EventQuery {
   declare readonly context: EventsContext & SocialContext
 
-  override async isAuthorized(): Promise<boolean> {
-    return !this.bringsQuery() || super.isAuthorized()
+  protected override readsToken(): boolean {
+    return this.bringsQuery() && super.readsToken()
   }
 
   protected override pageInstead(): (() => Promise<Page>) | undefined {

@@ -29,7 +29,7 @@ export interface Asset {
 }
 
 /** What all pages share: the frame, the style sheet and the policy. */
-export class Site {
+export class PageRenderer {
   readonly name: string
   /** The path of `root_iri`. Links within the site start from it, so they work by whichever name the host is reached. */
   readonly root: string

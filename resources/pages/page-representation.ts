@@ -1,6 +1,6 @@
 import type { Providers, ResourceRequest } from '../../lib/index.js'
 import { fingerprint } from '../../services/fingerprint.js'
-import { HTML_TYPE, type Page, type Site } from './page-renderer.js'
+import { HTML_TYPE, type Page, type PageRenderer } from './page-renderer.js'
 
 interface Negotiation {
   readonly request: ResourceRequest
@@ -14,7 +14,7 @@ export class PageRepresentation {
 
   constructor(
     private readonly resource: Negotiation,
-    private readonly site: Site,
+    private readonly site: PageRenderer,
     private readonly page: () => Promise<Page>,
   ) {}
 

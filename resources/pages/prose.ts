@@ -2,8 +2,8 @@ import { htmlToText } from '../../services/markup/html-to-text.js'
 import { loadSanitiser } from '../../services/markup/sanitise.js'
 import { toHtml, tokenize } from '../../services/markup/text-to-html.js'
 import { trustedMarkup, type XmlNode } from '../../services/markup/tree.js'
+import { clipped } from '../../services/text/excerpt.js'
 import { shownLink } from './links.js'
-import { clipped } from './wording.js'
 
 /** Anyone's HTML, made safe. Past `longest` characters it is cut, and loses its markup. */
 export async function htmlProse(

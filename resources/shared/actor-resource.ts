@@ -1,20 +1,17 @@
 import type { Cors, ResourceInit } from '../../lib/index.js'
 import type { Actors, LocalActor } from '../../services/federation/actors/actors.js'
-import type { Logins } from './bearer-auth.js'
-import { ServerResource } from './server-resource.js'
+import type { BearerContext } from './bearer-auth.js'
+import { BearerResource } from './bearer-auth.js'
 
-export interface ActorContext {
+export interface ActorContext extends BearerContext {
   actors: Actors
-  logins: Logins
 }
 
 /** Something of the actor that the path names: anyone may read it, and only that actor may write. */
 export class ActorResource<
   Params extends { name: string } = { name: string },
   Context extends ActorContext = ActorContext,
-> extends ServerResource<Params, Context> {
-  /** The actor whose token came with the request. */
-  protected login: LocalActor | undefined
+> extends BearerResource<Params, Context> {
   /** The actor that the path names, even if it was deleted. */
   protected named: LocalActor | undefined
 
@@ -39,15 +36,13 @@ export class ActorResource<
     return { origins: '*' }
   }
 
-  override async isAuthorized(): Promise<boolean> {
-    if (this.request.method === 'OPTIONS') return true
-    this.login = await this.context.logins.of(this.request)
-    return this.login !== undefined || !this.isOwnersOnly()
+  override isAuthorized(): boolean {
+    return super.isAuthorized() && (!this.readsToken() || this.caller !== undefined || !this.isOwnersOnly())
   }
 
   override forbidden(): boolean | Promise<boolean> {
     if (this.request.method === 'OPTIONS' || !this.isOwnersOnly()) return false
-    return this.login?.name.toLowerCase() !== this.params.name
+    return this.caller?.name.toLowerCase() !== this.params.name
   }
 
   override async resourceExists(): Promise<boolean> {

@@ -2,7 +2,7 @@ import { HttpError, type Providers, Resource } from '../../lib/index.js'
 import { openFilesRefusal } from '../../services/open-files.js'
 import { Refusal, type RefusalKind } from '../../services/refusal.js'
 import { errorPage } from '../pages/error-page.js'
-import { Site } from '../pages/page-renderer.js'
+import { PageRenderer } from '../pages/page-renderer.js'
 
 const STATUSES: Record<RefusalKind, number> = {
   malformed: 400,
@@ -48,6 +48,8 @@ export class ServerResource<Params = Record<never, never>, Context = undefined> 
   }
 }
 
-function siteIn(context: unknown): Site | undefined {
-  return context instanceof Object && 'site' in context && context.site instanceof Site ? context.site : undefined
+function siteIn(context: unknown): PageRenderer | undefined {
+  return context instanceof Object && 'site' in context && context.site instanceof PageRenderer
+    ? context.site
+    : undefined
 }

@@ -1,8 +1,8 @@
 import { Refusal } from '../refusal.js'
 import { layoutOf, type Row } from '../store/copy/layout.js'
 import { bytesOnDisk, lastSeq, rowsOf } from '../store/copy/reading.js'
-import { type Facts, readFacts } from '../store/metadata.js'
-import { checkFacts } from '../store/migrate.js'
+import { readMetadata, type StoreMetadata } from '../store/metadata.js'
+import { checkMetadata } from '../store/migrate.js'
 import { connect, noStore } from '../store/open-store.js'
 import type { Reader, Store } from '../store/store.js'
 import { type AddRecord, writeArchive } from './archive-writer.js'
@@ -23,7 +23,7 @@ export async function backUp(path: string, parts: BackupParts): Promise<Backup> 
   const { config } = parts
   const store = await connect(config, { mustExist: true })
   try {
-    const facts = await factsOf(store, parts)
+    const facts = await metadataOf(store, parts)
     return await writeArchive(path, async (add) => {
       await protectEarlierBackup(path, store, facts, config)
       return copyAll(store, add, parts)
@@ -51,7 +51,7 @@ async function copyAll(store: Store, add: AddRecord, parts: BackupParts): Promis
 }
 
 async function copyTables(reader: Reader, add: AddRecord, parts: BackupParts): Promise<number> {
-  const { version, rootIri } = await factsOf(reader, parts)
+  const { version, rootIri } = await metadataOf(reader, parts)
   await add('data', JSON.stringify({ version, root_iri: rootIri, made_at: new Date().toISOString() }))
   const tables = await layoutOf(version)
   const watch = parts.startStage('database', await bytesOnDisk(reader, tables))
@@ -71,9 +71,9 @@ async function copyTables(reader: Reader, add: AddRecord, parts: BackupParts): P
   return count
 }
 
-async function factsOf(reader: Reader, parts: BackupParts): Promise<Facts> {
-  const facts = await readFacts(reader)
+async function metadataOf(reader: Reader, parts: BackupParts): Promise<StoreMetadata> {
+  const facts = await readMetadata(reader)
   if (!facts) throw noStore(parts.config)
-  checkFacts(facts, parts.config.root_iri)
+  checkMetadata(facts, parts.config.root_iri)
   return facts
 }

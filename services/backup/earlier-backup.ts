@@ -3,7 +3,7 @@ import { Refusal } from '../refusal.js'
 import { layoutOf } from '../store/copy/layout.js'
 import { isAccount, rowsOf } from '../store/copy/reading.js'
 import { tableInUse } from '../store/copy/unused.js'
-import type { Facts } from '../store/metadata.js'
+import type { StoreMetadata } from '../store/metadata.js'
 import { type DatabaseSettings, placeOf } from '../store/open-store.js'
 import type { Reader } from '../store/store.js'
 import { ArchiveReader } from './archive-reader.js'
@@ -16,7 +16,7 @@ import { rowsRecord, tableRecord } from './format.js'
 export async function protectEarlierBackup(
   path: string,
   reader: Reader,
-  { version }: Facts,
+  { version }: StoreMetadata,
   settings: DatabaseSettings,
 ): Promise<void> {
   if (!(await stat(path).catch(() => undefined))?.size) return

@@ -4,8 +4,8 @@ import { Refusal, refusalIn } from '../refusal.js'
 import { failWaitingDeliveries, insertRows, setLastSeq, startAfresh } from '../store/copy/filling.js'
 import type { Table } from '../store/copy/layout.js'
 import { blobsInUse, lastActivity } from '../store/copy/reading.js'
-import { type Facts, readFacts } from '../store/metadata.js'
-import { checkFacts, migrateWithin } from '../store/migrate.js'
+import { readMetadata, type StoreMetadata } from '../store/metadata.js'
+import { checkMetadata, migrateWithin } from '../store/migrate.js'
 import { connect } from '../store/open-store.js'
 import type { Transaction } from '../store/store.js'
 import { ArchiveReader, type ArchiveRecord } from './archive-reader.js'
@@ -41,14 +41,14 @@ export async function restore(path: string, parts: BackupParts): Promise<Restore
     const sections = await sectionsOf(archive)
     await archive.verify(parts.startStage('checking', archive.size))
     const ofKind = (kind: string): Section[] => sections.filter(({ head }) => head.kind === kind)
-    const { madeAt, ...facts } = await factsIn(archive, ofKind('data'))
-    checkFacts(facts, parts.config.root_iri, path)
+    const { madeAt, ...facts } = await metadataIn(archive, ofKind('data'))
+    checkMetadata(facts, parts.config.root_iri, path)
     const files = await byKey(archive, ofKind('file'))
     if (files.size > 0 && !parts.media) throw new Refusal('invalid', `${path} holds uploads: set media_path for them`)
 
     const store = await connect(parts.config)
     const fill = async (transaction: Transaction): Promise<Restored> => {
-      const isNew = !(await readFacts(transaction))
+      const isNew = !(await readMetadata(transaction))
       const tables = await startAfresh(store, transaction, facts)
       const rows = await fillTables(transaction, tables, archive, ofKind('table'), parts)
       await migrateWithin(transaction, facts.rootIri)
@@ -74,7 +74,10 @@ async function sectionsOf(archive: ArchiveReader): Promise<Section[]> {
   return sections
 }
 
-async function factsIn(archive: ArchiveReader, [data]: Section[]): Promise<Facts & Pick<Restored, 'madeAt'>> {
+async function metadataIn(
+  archive: ArchiveReader,
+  [data]: Section[],
+): Promise<StoreMetadata & Pick<Restored, 'madeAt'>> {
   if (!data) throw archive.damaged('it has no data record')
   const { version, root_iri, made_at } = archive.parse(await archive.content(data.head), dataRecord)
   return { version, rootIri: root_iri, madeAt: made_at === undefined ? undefined : Date.parse(made_at) }

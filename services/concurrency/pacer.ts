@@ -2,12 +2,12 @@ const SLICE_MS = 4
 /** A job keeps its place for so many slices, since jobs that finish one by one hold less memory than interleaved ones. */
 const SLICES_IN_A_ROW = 12
 
-/** There is one event loop, so there is one line for it: twenty long jobs hold up a request no more than one does. */
-const line: (() => void)[] = []
+/** There is one event loop, so there is one queue for it: twenty long jobs hold up a request no more than one does. */
+const queue: (() => void)[] = []
 
 function resumeNext(): void {
-  line.shift()?.()
-  if (line.length > 0) setImmediate(resumeNext)
+  queue.shift()?.()
+  if (queue.length > 0) setImmediate(resumeNext)
 }
 
 /** When the slice of this turn of the event loop ends. Jobs that start in one turn share it, for the same reason. */
@@ -19,19 +19,19 @@ function startSlice(): number {
   return sliceEnd
 }
 
-/** Cuts a long job into slices, between which other requests are answered: `if (pacer.due) await pacer.rest()`. */
+/** Cuts a long job into slices, between which other requests are answered: `if (pacer.shouldYield) await pacer.yield()`. */
 export class Pacer {
   #deadline = sliceEnd ?? startSlice()
   #slices = 0
 
-  get due(): boolean {
+  get shouldYield(): boolean {
     return performance.now() > this.#deadline
   }
 
-  /** Visits each item, and rests as needed. V8 optimises a small visitor much sooner than a loop in an async function. */
+  /** Visits each item, and yields as needed. V8 optimises a small visitor much sooner than a loop in an async function. */
   async each<T>(items: readonly T[], visit: (item: T) => void): Promise<void> {
     for (let at = 0; at < items.length; ) {
-      if (this.due) await this.rest()
+      if (this.shouldYield) await this.yield()
       at = this.#visitUntilDue(items, at, visit)
     }
   }
@@ -40,13 +40,13 @@ export class Pacer {
     let at = from
     // The index is within the list.
     do visit(items[at] as T)
-    while (++at < items.length && !this.due)
+    while (++at < items.length && !this.shouldYield)
     return at
   }
 
-  async rest(): Promise<void> {
-    if (line.length === 0) setImmediate(resumeNext)
-    await new Promise<void>((resume) => (++this.#slices % SLICES_IN_A_ROW ? line.unshift(resume) : line.push(resume)))
+  async yield(): Promise<void> {
+    if (queue.length === 0) setImmediate(resumeNext)
+    await new Promise<void>((resume) => (++this.#slices % SLICES_IN_A_ROW ? queue.unshift(resume) : queue.push(resume)))
     this.#deadline = startSlice()
   }
 }

@@ -1,5 +1,5 @@
 /** Does each piece of work once, however many ask for it meanwhile. */
-export class InFlight<T> {
+export class SingleFlight<T> {
   private readonly running = new Map<string, Promise<T>>()
 
   share(key: string, work: () => Promise<T>): Promise<T> {

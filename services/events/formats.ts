@@ -1,23 +1,36 @@
-import { FORMATS } from './writers/index.js'
+// The formats of a result. This imports no writer, so that the command's `--help` stays fast.
 
-/** The formats of a result by their `rtype`, each with its media type. */
-export const MEDIA_TYPES = {
-  rss: FORMATS.rss.mediaType,
-  ical: FORMATS.ical.mediaType,
-  json: FORMATS.json.mediaType,
-  xml: FORMATS.xml.mediaType,
-  debug: FORMATS.debug.mediaType,
-  html: 'text/html',
+export interface FormatInfo {
+  mediaType: string
+  /** Ends a saved calendar's address. */
+  extension?: string
+  /** The flag of `turnout query`, and what its help says that it prints. */
+  flag?: { name: string; prints: string }
 }
 
-export type Format = keyof typeof MEDIA_TYPES
+/** By their `rtype`, in the order of preference. */
+export const FORMATS = {
+  rss: { mediaType: 'application/rss+xml', extension: 'rss', flag: { name: 'rss', prints: 'Event-RSS' } },
+  ical: { mediaType: 'text/calendar', extension: 'ics', flag: { name: 'ical', prints: 'iCalendar' } },
+  json: { mediaType: 'application/json', extension: 'json', flag: { name: 'json', prints: 'JSON' } },
+  xml: {
+    mediaType: 'application/xml',
+    extension: 'xml',
+    flag: { name: 'xtmpl', prints: "the query's template, filled in" },
+  },
+  debug: { mediaType: 'text/plain', flag: { name: 'debug', prints: 'how each source fared' } },
+  html: { mediaType: 'text/html', extension: 'html' },
+} satisfies Record<string, FormatInfo>
 
-// The keys of a literal are known, though `Object.keys` does not say so.
-const NAMES = Object.keys(MEDIA_TYPES) as Format[]
+export type Format = keyof typeof FORMATS
 
-/** The format that a name or a media type stands for. As in Erssical, an unknown one means RSS. */
-export function formatNamed(name: string): Format {
-  const wanted = name.replace(/;.*/s, '').trim().toLowerCase()
-  if (wanted === 'ics') return 'ical'
-  return NAMES.find((format) => format === wanted || MEDIA_TYPES[format] === wanted) ?? 'rss'
+// The keys of a literal are known, though `Object.entries` does not say so.
+export const FORMAT_LIST = Object.entries(FORMATS) as [Format, FormatInfo][]
+
+/** The format that a name, an extension or a media type stands for. As in Erssical, an unknown one means RSS. */
+export function formatNamed(text: string): Format {
+  const wanted = text.replace(/;.*/s, '').trim().toLowerCase()
+  return (
+    FORMAT_LIST.find(([name, { extension, mediaType }]) => [name, extension, mediaType].includes(wanted))?.[0] ?? 'rss'
+  )
 }

@@ -1,5 +1,6 @@
 import { getHeapStatistics } from 'node:v8'
-import { StoreFailure } from '../store/store-failure.js'
+import { Semaphore } from '../concurrency/semaphore.js'
+import { ServerFailure } from '../refusal.js'
 
 const MiB = 2 ** 20
 /** About what parsing a file of the largest size takes, or merging the largest result. */
@@ -20,25 +21,21 @@ interface Holder {
   besides: number
 }
 
-/** Says that something now takes so many bytes in all. It throws if there is no room for them. */
+/** Says that something now takes so many bytes in all. It throws if they do not fit. */
 export type Claim = (bytes: number) => void
-
-/** Like a failure of the store, it is not a source's: answering without that source's events would be wrong. */
-class NoRoom extends StoreFailure {}
 
 /**
  * The memory that all running queries share. Anyone may start any number, each over a hundred large sources, so the
  * limits of one query do not bound it. It grows with Node's heap.
  */
-export class Room {
+export class MemoryBudget {
   /** The most events that one merge may go through. */
   readonly events: number
   private readonly bytes: { all: number; unsaved: number }
   private readonly held = new Map<Key, { holders: Set<Holder>; bytes: number; isSaved: boolean }>()
   private taken = 0
   private outputs: WeakRef<ArrayBufferLike>[] = []
-  private freeTurns: number
-  private readonly waiting: (() => void)[] = []
+  private readonly jobs: Semaphore
   private readonly caches: (() => void)[] = []
 
   constructor(
@@ -49,7 +46,7 @@ export class Room {
     const all = Math.max(heap / HEAP_PER_SOURCE_BYTE, largest + 8 * MiB)
     this.bytes = { all, unsaved: Math.max(all * UNSAVED_SHARE, largest + 4 * MiB) }
     this.events = Math.max(Math.floor(heap / HEAP_PER_EVENT), limits.events)
-    this.freeTurns = Math.max(1, Math.floor(heap / HEAP_PER_JOB))
+    this.jobs = new Semaphore(Math.max(1, Math.floor(heap / HEAP_PER_JOB)))
   }
 
   /**
@@ -96,29 +93,24 @@ export class Room {
       const problem = `The query and its sources do not fit in the ${limit}`
       // All who wait for one download get its error.
       if (share && [...share.holders].every((holder) => this.takenBy(holder) + more > most)) {
-        throw new NoRoom(
+        throw new ServerFailure(
           'invalid',
           `${problem}, even alone: use fewer or smaller sources, or give the server more memory`,
         )
       }
-      throw new NoRoom('unavailable', `${problem}: try again, or ask for less`)
+      throw new ServerFailure('unavailable', `${problem}: try again, or ask for less`)
     }
     share.bytes += more
     this.taken += more
   }
 
-  /** Runs a job that may need much memory when its turn comes. One that `finishes` a query frees some, so it goes first. */
-  async inTurn<T>(job: () => Promise<T>, { finishes = false } = {}): Promise<T> {
-    if (this.freeTurns > 0) this.freeTurns--
-    else await new Promise<void>((resume) => (finishes ? this.waiting.unshift(resume) : this.waiting.push(resume)))
-    try {
+  /** Runs a job that may need much memory, a few at a time. One that `finishes` a query frees some, so it goes first. */
+  runJob<T>(job: () => Promise<T>, { finishes = false } = {}): Promise<T> {
+    const run = (): Promise<T> => {
       if (!finishes && this.isTight()) for (const empty of this.caches) empty()
-      return await job()
-    } finally {
-      const next = this.waiting.shift()
-      if (next) next()
-      else this.freeTurns++
+      return job()
     }
+    return this.jobs.run(run, { goesFirst: finishes })
   }
 
   /** A written result stays until its slowest client has read it. Only the garbage collector knows when that is. */
@@ -128,13 +120,13 @@ export class Room {
     const unread = this.outputs.reduce((sum, output) => sum + (output.deref()?.byteLength ?? 0), 0)
     if (unread > this.heap) {
       const limit = `${Math.floor(this.heap / MiB)} MiB`
-      throw new NoRoom('unavailable', `Clients are still reading more than ${limit} of large results: try again`)
+      throw new ServerFailure('unavailable', `Clients are still reading more than ${limit} of large results: try again`)
     }
     this.outputs.push(new WeakRef(buffer))
   }
 
-  /** Names a cache that can be emptied to make room for a job. */
-  spare(empty: () => void): void {
+  /** Registers a cache that is emptied before a job if the heap is tight. */
+  onPressure(empty: () => void): void {
     this.caches.push(empty)
   }
 

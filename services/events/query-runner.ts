@@ -1,170 +1,152 @@
-import { LRUCache } from 'lru-cache'
-import { InFlight } from '../concurrency/single-flight.js'
-import { fingerprint, fingerprintBytes } from '../fingerprint.js'
-import { Refusal } from '../refusal.js'
+import { fingerprint } from '../fingerprint.js'
 import type { Clock } from '../time/clock.js'
-import type { Calendar } from './event.js'
-import { Room } from './memory-budget.js'
+import type { MemoryBudget } from './memory-budget.js'
 import { type Input, Merge } from './merge/merge.js'
 import { withoutSourceUrls } from './merge/privacy.js'
+import type { PreparedQuery } from './query/prepare.js'
 import { allSources, type Query } from './query/query.js'
 import type { Result } from './result.js'
+import type { CachedResult, Rendering } from './result-cache.js'
+import { ENTRY_BYTES, ResultCache } from './result-cache.js'
 import type { QuerySettings } from './settings.js'
-import { sourceKey } from './sources/snapshot.js'
-import { failedReading, isFresh, type ReadSource } from './sources/source-loader.js'
+import { sourceKeysOf } from './sources/snapshot.js'
+import type { LoadedSource, SourceLoader } from './sources/source-loader.js'
+import { failedSource, forReaders, resultAsSource } from './sources/source-loader.js'
 
-/** Anyone may run a query, so what is kept is bounded. A result is charged for the sources whose text it shares. */
-const BYTES = { answers: 128 * 2 ** 20, renderings: 64 * 2 ** 20, entry: 16 * 1024, event: 256 }
+const EVENT_BYTES = 256
 
-/** A query, and how to read its sources. */
-export interface Question {
-  /** Equal keys mean equal queries. */
-  key: string
-  query: Query
-  /** The bytes of the query's text. */
-  size: number
-  /** It was parsed for one request, so that each such request takes memory of its own. */
-  isOwnCopy?: boolean
-  read: ReadSource
-}
-
-export interface Answer {
-  /** It shows the addresses of its sources. */
-  result: Result
-  /** Changes whenever the result does. */
-  version: string
-  /** Stands for all that the sources gave. */
-  inputs: string
-  /** Until then the same inputs give the same result. */
-  holdsUntil: number
-  /** When it was merged, or a source last asked. It counts for nothing by a clock that has gone back before that. */
-  freshFrom: number
-  /** Until then no source needs asking, and the result holds. */
-  freshUntil: number
-  size: number
-}
-
-/** One way to show a result. */
-export interface View {
+/** One way to write a result. */
+export interface Renderer {
   /** For one result, equal keys mean equal bytes. */
   key: string
   write(result: Result, query: Query): Promise<Buffer>
 }
 
-export interface Rendering {
-  body: Buffer
-  tag: string
+export interface RunOptions {
+  /**
+   * Bypasses the caches in memory, since a snapshot from before another process's sync would undo that sync. Also
+   * drops private events, even with `private="include"`: a post cannot be taken back.
+   */
+  forPublishing?: boolean
+  /** Told each time that a source has been loaded. */
+  onLoaded?(): void
 }
 
-/** Runs queries, and keeps results and their renderings for just as long as running them again would give the same. */
-export class Results {
-  readonly room: Room
-  private readonly answers = new LRUCache<string, Answer>({
-    maxSize: BYTES.answers,
-    sizeCalculation: ({ size }) => size,
-  })
-  private readonly renderings = new LRUCache<string, Rendering>({
-    maxSize: BYTES.renderings,
-    sizeCalculation: ({ body }) => BYTES.entry + body.length,
-  })
-  private readonly merging = new InFlight<Omit<Answer, 'freshUntil'>>()
-  private readonly writing = new InFlight<Rendering>()
+export interface QueryRunnerParts {
+  loader: SourceLoader
+  budget: MemoryBudget
+  clock: Clock
+  settings: QuerySettings
+}
 
-  constructor(
-    private readonly clock: Clock,
-    private readonly settings: QuerySettings,
-    /** The room of longer-lived results, which must not hold on to these. */
-    borrowed?: Room,
-  ) {
-    this.room = borrowed ?? new Room(settings.limits)
-    if (!borrowed) this.room.spare(() => this.answers.clear())
+/** What one run uses, also for the saved calendars among its sources. */
+interface Run extends RunOptions {
+  cache: ResultCache
+  loader: SourceLoader
+  /** Those calendars, so that each runs once however many paths lead to it. */
+  nested: Map<string, Promise<LoadedSource>>
+}
+
+/**
+ * A query's way, from top to bottom:
+ *
+ * 1. Prepare: `query/prepare.ts` has parsed it.
+ * 2. Look up: `result-cache.ts` may hold a fresh result.
+ * 3. Load: `sources/source-loader.ts` reuses or fetches each source.
+ * 4. Merge: `merge/` drops duplicates, filters and orders.
+ * 5. Write: one of `writers/`, or the page, gives the bytes.
+ */
+export class QueryRunner {
+  private readonly cache: ResultCache
+
+  constructor(private readonly parts: QueryRunnerParts) {
+    this.cache = new ResultCache(parts.clock)
+    parts.budget.onPressure(() => this.cache.results.clear())
   }
 
-  async answer(question: Question): Promise<Answer> {
-    const { key, isOwnCopy } = question
-    const kept = this.answers.get(key)
-    if (kept && isFresh(kept, this.clock.now())) return kept
+  /** Steps 2 to 4. */
+  run(prepared: PreparedQuery, options: RunOptions = {}): Promise<CachedResult> {
+    const { loader, clock } = this.parts
+    const own = options.forPublishing && { cache: new ResultCache(clock), loader: loader.forPublishing() }
+    return this.lookUp(prepared, { ...options, cache: this.cache, loader, ...own, nested: new Map() })
+  }
 
-    const sources = allSources(question.query).flatMap(({ from }) => (from instanceof URL ? sourceKey(from) : []))
-    const run = (): Promise<Answer> => {
-      this.room.claim(key, BYTES.entry * (1 + sources.length) + question.size)
-      return this.renew(question)
+  /** Steps 2 to 5. */
+  render(prepared: PreparedQuery, renderer: Renderer, showsUrls: boolean): Promise<Rendering> {
+    const render = async (): Promise<Rendering> => {
+      const { result, version } = await this.run(prepared)
+      return this.cache.rendering(`${version} ${showsUrls} ${renderer.key}`, () =>
+        this.write(showsUrls ? result : withoutSourceUrls(result), prepared.query, renderer),
+      )
     }
-    return this.room.holding([key, ...sources], run, { isSaved: !isOwnCopy, queryBytes: isOwnCopy ? question.size : 0 })
+    return prepared.calendar ? render() : this.parts.budget.holdingQuery(prepared.size, render)
   }
 
-  render(question: Question, view: View, showsUrls: boolean): Promise<Rendering> {
-    const write = (): Promise<Rendering> => this.write(question, view, showsUrls)
-    return question.isOwnCopy ? this.room.holdingQuery(question.size, write) : write()
-  }
-
-  private async write(question: Question, view: View, showsUrls: boolean): Promise<Rendering> {
-    const { result, version } = await this.answer(question)
-    const key = `${version} ${showsUrls} ${view.key}`
+  private async lookUp(prepared: PreparedQuery, run: Run): Promise<CachedResult> {
+    const { key } = prepared
     return (
-      this.renderings.get(key) ??
-      this.writing.share(key, async () => {
-        const shown = showsUrls ? result : withoutSourceUrls(result)
-        const body = await this.room.inTurn(() => view.write(shown, question.query), { finishes: true })
-        this.room.admitOutput(body)
-        const rendering = { body, tag: await fingerprintBytes(body) }
-        this.renderings.set(key, rendering)
-        return rendering
+      run.cache.fresh(key) ??
+      this.withinBudget(prepared, async () => {
+        const inputs = await this.load(prepared, run)
+        const hash = fingerprint(...inputs.flatMap(({ version, error }) => [version, error]))
+        const merged = await run.cache.forInputs(key, hash, () => this.merge(prepared, inputs, hash))
+        const freshFrom = Math.max(merged.freshFrom, ...inputs.map(({ freshFrom = 0 }) => freshFrom))
+        const freshUntil = Math.min(merged.holdsUntil, ...inputs.map(({ freshUntil = 0 }) => freshUntil))
+        const cached = { ...merged, freshFrom, freshUntil }
+        run.cache.results.set(key, cached)
+        return cached
       })
     )
   }
 
-  private async renew(question: Question): Promise<Answer> {
-    const { key } = question
-    const readings = await readInputs(question)
-    const inputs = fingerprint(...readings.flatMap(({ version, error }) => [version, error]))
-    const latest = this.answers.get(key)
-    const holds = latest?.inputs === inputs && isFresh({ ...latest, freshUntil: latest.holdsUntil }, this.clock.now())
-    const merged = holds ? latest : await this.merging.share(key + inputs, () => this.merge(question, readings, inputs))
-    const freshFrom = Math.max(merged.freshFrom, ...readings.map((one) => one.freshFrom ?? 0))
-    const answer = {
-      ...merged,
-      freshFrom,
-      freshUntil: Math.min(merged.holdsUntil, ...readings.map((one) => one.freshUntil)),
+  private load(prepared: PreparedQuery, run: Run): Promise<Input[]> {
+    const loadOne = async (address: URL): Promise<LoadedSource> => {
+      const found = await run.loader.load(address, prepared)
+      return forReaders('query' in found ? await this.runNested(found, run) : found, address, prepared)
     }
-    this.answers.set(key, answer)
-    return answer
+    return Promise.all(
+      allSources(prepared.query).map(async (source) => {
+        const { from } = source
+        if (!(from instanceof URL)) return { ...source, calendar: from, freshUntil: Infinity }
+        return { ...source, ...(await loadOne(from).catch(failedSource).finally(run.onLoaded)) }
+      }),
+    )
   }
 
-  private async merge(question: Question, readings: Input[], inputs: string): Promise<Omit<Answer, 'freshUntil'>> {
-    const { result, holdsUntil, freshFrom } = await this.room.inTurn(async () => {
-      const now = this.clock.now()
-      const merge = new Merge(question.query, withinEvents(readings, this.room.events), now, this.settings)
-      return { ...(await merge.run()), freshFrom: now }
+  /** A saved calendar that is a source. This is the only recursion. */
+  private runNested(prepared: PreparedQuery, run: Run): Promise<LoadedSource> {
+    const loaded = run.nested.get(prepared.key) ?? this.lookUp(prepared, run).then(resultAsSource)
+    run.nested.set(prepared.key, loaded)
+    return loaded
+  }
+
+  private merge(prepared: PreparedQuery, inputs: Input[], hash: string): Promise<CachedResult> {
+    const { budget, clock, settings } = this.parts
+    return budget.runJob(async () => {
+      const now = clock.now()
+      const { result, holdsUntil } = await new Merge(prepared.query, inputs, now, settings, budget.events).run()
+      const texts = inputs.reduce((sum, { size = 0 }) => sum + size, prepared.size)
+      const size = ENTRY_BYTES + texts + EVENT_BYTES * result.events.length
+      const version = fingerprint(prepared.key, hash, holdsUntil)
+      return { result, version, inputs: hash, holdsUntil, freshFrom: now, freshUntil: holdsUntil, size }
     })
-    const texts = readings.reduce((sum, { size = 0 }) => sum + size, question.size)
-    const size = BYTES.entry + texts + BYTES.event * result.events.length
-    return { result, holdsUntil, freshFrom, inputs, size, version: fingerprint(question.key, inputs, holdsUntil) }
   }
-}
 
-/** A few lines of rules stand for any number of events, so the size of the sources does not bound a merge. */
-function withinEvents(inputs: Input[], most: number): Input[] {
-  let count = 0
-  const counted = (calendar: Calendar): Calendar => ({
-    channel: calendar.channel,
-    async events(window) {
-      const found = await calendar.events(window)
-      count += found.events.length
-      if (count <= most) return found
-      const limit = `${most} events, which is past limits.events and all that memory holds`
-      throw new Refusal('invalid', `The sources give more than ${limit}; narrow the dates, or use fewer sources`)
-    },
-  })
-  return inputs.map((input) => ({ ...input, calendar: input.calendar && counted(input.calendar) }))
-}
+  private async write(result: Result, query: Query, renderer: Renderer): Promise<Buffer> {
+    const { budget } = this.parts
+    const body = await budget.runJob(() => renderer.write(result, query), { finishes: true })
+    budget.admitOutput(body)
+    return body
+  }
 
-function readInputs({ query, read }: Question): Promise<Input[]> {
-  return Promise.all(
-    allSources(query).map(async (source) => {
-      const { from } = source
-      if (from instanceof URL) return { ...source, ...(await read(from).catch(failedReading)) }
-      return { ...source, calendar: from, freshUntil: Infinity }
-    }),
-  )
+  /** Counts the query and its sources against the memory that all running queries share. */
+  private withinBudget<T>({ key, query, size, calendar }: PreparedQuery, work: () => Promise<T>): Promise<T> {
+    const { budget } = this.parts
+    const sources = sourceKeysOf(query)
+    const claimed = (): Promise<T> => {
+      budget.claim(key, ENTRY_BYTES * (1 + sources.length) + size)
+      return work()
+    }
+    return budget.holding([key, ...sources], claimed, calendar ? { isSaved: true } : { queryBytes: size })
+  }
 }

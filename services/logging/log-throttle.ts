@@ -1,6 +1,6 @@
 import type { Clock } from '../time/clock.js'
+import { MINUTE } from '../time/units.js'
 
-const MINUTE = 60_000
 /** Beyond so many kinds of failure at once, the rest count as one. */
 const MOST_KINDS = 20
 
@@ -8,7 +8,7 @@ const MOST_KINDS = 20
 type Write = (times: number) => void
 
 /** Keeps an outage from flooding the log: a failure is written at once, and its repeats once a minute, with their number. */
-export class Repeats {
+export class LogThrottle {
   private readonly kinds = new Map<string, { times: number; write: Write; cancel(): void }>()
 
   constructor(private readonly clock: Clock) {}

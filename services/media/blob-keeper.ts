@@ -10,12 +10,13 @@ import {
 import { blobsOf, lockUploads, releaseBlobs, type UploadBlobs } from '../store/media/uploads.js'
 import type { Store, Transaction } from '../store/store.js'
 import type { Clock } from '../time/clock.js'
+import { MINUTE } from '../time/units.js'
 import { type BlobStore, freshKey, type LocalFile } from './blob-store.js'
 import type { Spool } from './spool.js'
 
 /** After this long, an upload that has not been committed is taken for that of a dead process. */
-const ABANDONED_AFTER = 6 * 3600_000
-const SWEEP_EVERY = 10 * 60_000
+const ABANDONED_AFTER = 6 * 310 * MINUTE
+const SWEEP_EVERY = 10 * MINUTE
 const BATCH = 100
 
 type Level = keyof Logger

@@ -22,7 +22,7 @@ import type { BlobKeeper } from './blob-keeper.js'
 import { type BlobStore, hashInKey, type LocalFile } from './blob-store.js'
 import { type FileFormat, formatOf } from './file-format.js'
 import { checkedName, freshName, keptName } from './file-name.js'
-import { erasePosition } from './gps/strip-gps.js'
+import { stripGps } from './gps/strip-gps.js'
 import type { Picture } from './images/decoding.js'
 import { Images, PREVIEW_TYPE } from './images/images.js'
 import type { Chunks, Spool, SpoolWriter } from './spool.js'
@@ -154,7 +154,7 @@ export class MediaLibrary {
     if (format.type.startsWith('image/hei')) {
       return this.prepare(await write([await this.images.heicToJpeg(received, format.type)]), undefined, write)
     }
-    const file = await erasePosition(received, format.type)
+    const file = await stripGps(received, format.type)
     return { file, format, picture: await this.images.describe(file, format.type) }
   }
 

@@ -9,6 +9,8 @@ export class FetchFailure extends Refusal {
   constructor(
     readonly fault: FetchFault,
     message: string,
+    /** That of Node, OpenSSL or undici. */
+    readonly code?: string,
   ) {
     super('upstream', message)
   }
@@ -41,5 +43,5 @@ export function isCutConnection(error: unknown): boolean {
 export function networkFailure(error: unknown): FetchFailure {
   const code = errorCode(error) ?? (error instanceof Error ? error.name : 'unknown')
   const [, cause = 'The request failed'] = CAUSES.find(([codes]) => codes.test(code)) ?? []
-  return new FetchFailure('network', `${cause} (${code})`)
+  return new FetchFailure('network', `${cause} (${code})`, code)
 }

@@ -4,6 +4,8 @@ import { readFile } from 'node:fs/promises'
 import { isIP } from 'node:net'
 import { setTimeout as pause } from 'node:timers/promises'
 import { LRUCache } from 'lru-cache'
+import { Semaphore } from '../concurrency/semaphore.js'
+import { SingleFlight } from '../concurrency/single-flight.js'
 import { errorCode } from '../error-code.js'
 
 const HOSTS_FILE = process.platform === 'win32' ? `${process.env.SystemRoot}/System32/drivers/etc/hosts` : '/etc/hosts'
@@ -23,14 +25,12 @@ const SERVER_FAILURE = new Set(['ETIMEOUT', 'ESERVFAIL'])
  * system is asked only about names that DNS does not know, and one at a time.
  */
 export class HostLookup {
-  private readonly running = new Map<string, Promise<LookupAddress[]>>()
+  private readonly running = new SingleFlight<LookupAddress[]>()
   private readonly failures = new LRUCache<string, Error>({ max: 10_000, ttl: FAILURE_TTL })
-  private lastSystemLookup: Promise<unknown> = Promise.resolve()
+  private readonly system = new Semaphore(1)
 
   addresses(name: string): Promise<LookupAddress[]> {
-    const found = this.running.get(name) ?? this.find(name).finally(() => this.running.delete(name))
-    this.running.set(name, found)
-    return found
+    return this.running.share(name, () => this.find(name))
   }
 
   private async find(name: string): Promise<LookupAddress[]> {
@@ -40,17 +40,11 @@ export class HostLookup {
     if (failure) throw failure
     try {
       const found = LOCAL_NAME.test(name) ? [] : await inDns(name)
-      return found.length > 0 ? found : await this.askSystem(name)
+      return found.length > 0 ? found : await this.system.run(() => lookup(name, { all: true }))
     } catch (error) {
       if (error instanceof Error && errorCode(error) === 'EAI_AGAIN') this.failures.set(name, error)
       throw error
     }
-  }
-
-  private askSystem(name: string): Promise<LookupAddress[]> {
-    const found = this.lastSystemLookup.then(() => lookup(name, { all: true }))
-    this.lastSystemLookup = found.catch(() => {})
-    return found
   }
 }
 

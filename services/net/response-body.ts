@@ -45,7 +45,7 @@ async function collect(chunks: AsyncIterable<Buffer>, limit: SizeLimit): Promise
     if (length > limit.bytes) throw tooLarge(limit)
     limit.claim?.(length)
     parts.push(chunk)
-    if (length > UNPACED_BYTES && pacer.due) await pacer.rest()
+    if (length > UNPACED_BYTES && pacer.shouldYield) await pacer.yield()
   }
   return Buffer.concat(parts, length)
 }

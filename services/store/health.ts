@@ -1,5 +1,5 @@
 import type { Clock } from '../time/clock.js'
-import { readFacts } from './metadata.js'
+import { readMetadata } from './metadata.js'
 import type { Store, Transaction } from './store.js'
 
 /** Anyone may ask for the health, so a write that worked is trusted for so many milliseconds. */
@@ -20,7 +20,7 @@ export class StoreHealth {
 
   /** Returns false if the tables are gone. Any other fault is a refusal that names it. */
   async check(): Promise<boolean> {
-    if (!(await readFacts(this.store))) return false
+    if (!(await readMetadata(this.store))) return false
     if (Math.abs(this.clock.now() - this.writtenAt) < TRUSTED_FOR) return true
     this.writing ??= this.store.write(tryWriting).finally(() => {
       this.writing = undefined

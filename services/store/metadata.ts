@@ -2,14 +2,14 @@ import { sql } from 'kysely'
 import type { Reader, Transaction } from './store.js'
 
 /** What the data says of itself. Every release keeps these where they are, so that an older one knows to refuse. */
-export interface Facts {
+export interface StoreMetadata {
   /** How many migrations have run. */
   version: number
   rootIri: string
 }
 
 /** There are none in a database that Turnout has never used. */
-export async function readFacts(reader: Reader): Promise<Facts | undefined> {
+export async function readMetadata(reader: Reader): Promise<StoreMetadata | undefined> {
   const table =
     reader.dialect === 'sqlite'
       ? sql`select 1 from sqlite_schema where name = 'facts'`
@@ -20,7 +20,7 @@ export async function readFacts(reader: Reader): Promise<Facts | undefined> {
   return { version: Number(facts.get('version')), rootIri: String(facts.get('root_iri')) }
 }
 
-export async function writeFacts({ sql }: Transaction, { version, rootIri }: Facts): Promise<void> {
+export async function writeMetadata({ sql }: Transaction, { version, rootIri }: StoreMetadata): Promise<void> {
   await sql.schema
     .createTable('facts')
     .ifNotExists()

@@ -1,5 +1,5 @@
 import { Refusal } from '../refusal.js'
-import { type Facts, readFacts, writeFacts } from './metadata.js'
+import { readMetadata, type StoreMetadata, writeMetadata } from './metadata.js'
 import { MIGRATIONS } from './migrations/index.js'
 import type { Reader, Store, Transaction } from './store.js'
 
@@ -19,7 +19,7 @@ export async function migrateWithin(
   await lockTables(transaction)
   const due = MIGRATIONS.slice(await versionOf(transaction, rootIri), version)
   for (const migration of due) await migration(transaction)
-  if (due.length > 0) await writeFacts(transaction, { version, rootIri })
+  if (due.length > 0) await writeMetadata(transaction, { version, rootIri })
 }
 
 /** Whoever creates, alters or drops tables takes this first. */
@@ -28,7 +28,7 @@ export function lockTables(transaction: Transaction): Promise<void> {
 }
 
 /** Refuses data from a newer release, or made under another root. `what` starts the message. */
-export function checkFacts({ version, rootIri }: Facts, ourRoot: string, what = 'The data'): void {
+export function checkMetadata({ version, rootIri }: StoreMetadata, ourRoot: string, what = 'The data'): void {
   if (!(version <= MIGRATIONS.length)) {
     throw new Refusal(
       'conflict',
@@ -44,7 +44,7 @@ export function checkFacts({ version, rootIri }: Facts, ourRoot: string, what = 
 }
 
 async function versionOf(reader: Reader, rootIri: string): Promise<number> {
-  const facts = await readFacts(reader)
-  if (facts) checkFacts(facts, rootIri)
+  const facts = await readMetadata(reader)
+  if (facts) checkMetadata(facts, rootIri)
   return facts?.version ?? 0
 }

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import type { Config } from '../config/config.js'
 import { Refusal } from '../refusal.js'
-import { readFacts } from './metadata.js'
+import { readMetadata } from './metadata.js'
 import { migrate, migrateWithin } from './migrate.js'
 import type { Store } from './store.js'
 
@@ -26,7 +26,7 @@ export async function openStore(
 ): Promise<Store> {
   const store = await connect(config, options)
   try {
-    const facts = await readFacts(store)
+    const facts = await readMetadata(store)
     if (facts && facts.rootIri !== config.root_iri && !options.mustExist && (await takeRoot(store, config.root_iri))) {
       options.announce?.(`The store in ${placeOf(config)} was never used, so it was made anew for this root_iri`)
     }
@@ -45,7 +45,7 @@ export async function connect(settings: DatabaseSettings, options: ConnectOption
     ? await (await import('./postgres/postgres-store.js')).PostgresStore.open(settings.database_url, options)
     : await connectSqlite(settings, options)
   try {
-    if (options.mustExist && !(await readFacts(store))) throw noStore(settings)
+    if (options.mustExist && !(await readMetadata(store))) throw noStore(settings)
     return store
   } catch (error) {
     await store.close()

@@ -1,20 +1,34 @@
-import {
-  Budget,
-  MAX_NESTED_RULES,
-  MAX_NESTING,
-  MAX_OUTPUT_BYTES,
-  MAX_PASSES,
-  nestedTooDeep,
-  outputTooLarge,
-} from '../markup/limits.js'
+import { MAX_NESTING, MAX_OUTPUT_BYTES, nestedTooDeep, outputTooLarge } from '../markup/limits.js'
 import { type Position, refusalAt } from '../markup/position.js'
 import { type Attributes, attribute, namesIn, nodesOf, type XmlElement, type XmlNode } from '../markup/tree.js'
 import type { Binding, Environment, Evaluate } from './environment.js'
 
 type Nodes = readonly XmlNode[]
 
+const MAX_NESTED_RULES = 100
+const MAX_PASSES = 100
+
+/** Counts the nodes that rewriting visits, since a template can explode while it writes nothing. */
+export class StepBudget {
+  private spent = 0
+
+  /** What is spent here is also spent from `shared`. */
+  constructor(
+    private readonly steps: number = 5_000_000,
+    private readonly shared?: StepBudget,
+  ) {}
+
+  spend(steps: number, at: Position | undefined): void {
+    this.spent += steps
+    if (this.spent > this.steps) {
+      throw refusalAt(at, 'invalid', `rewriting passes the limit of ${this.steps.toLocaleString('en')} steps`)
+    }
+    this.shared?.spend(steps, at)
+  }
+}
+
 /** Applies the environment's rules, pass after pass, until nothing changes. */
-export function rewrite(template: Nodes, environment: Environment, budget: Budget = new Budget()): Nodes {
+export function rewrite(template: Nodes, environment: Environment, budget: StepBudget = new StepBudget()): Nodes {
   let nodes = template
   for (let passes = 1; ; passes++) {
     const pass = new Pass(budget)
@@ -37,7 +51,7 @@ class Pass {
   /** No more than the characters that printing what was made so far would take. */
   private size = 0
 
-  constructor(private readonly budget: Budget) {}
+  constructor(private readonly budget: StepBudget) {}
 
   readonly nodes: Evaluate = (nodes, environment) => {
     let changed: XmlNode[] | undefined

@@ -21,3 +21,15 @@ export const systemClock: Clock = {
 export function isRecent(time: number, span: number, now: number): boolean {
   return time <= now && now - time < span
 }
+
+/** The span in which something that was cached may be used. */
+export interface Freshness {
+  /** When it was made. If the clock shows an earlier time, it has been set back, and nothing is fresh. */
+  freshFrom?: number
+  /** Without it, the thing may change at any time. */
+  freshUntil?: number
+}
+
+export function isFresh({ freshFrom = 0, freshUntil = 0 }: Freshness, now: number): boolean {
+  return freshFrom <= now && now < freshUntil
+}

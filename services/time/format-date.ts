@@ -1,5 +1,10 @@
-const WEEKDAYS = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat']
-const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec']
+import { MINUTE } from './units.js'
+import type { Zone } from './zone.js'
+
+const MONTHS = 'January February March April May June July August September October November December'.split(' ')
+const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ')
+const SHORT_MONTHS = MONTHS.map((name) => name.slice(0, 3))
+const SHORT_WEEKDAYS = WEEKDAYS.map((name) => name.slice(0, 3))
 
 /** Every format gives the year four digits. */
 const FIRST = Date.parse('0001-01-01T00:00:00Z')
@@ -24,8 +29,8 @@ export function partsOf(time: number): DateParts {
     hour: twoDigits(date.getUTCHours()),
     minute: twoDigits(date.getUTCMinutes()),
     second: twoDigits(date.getUTCSeconds()),
-    weekday: WEEKDAYS[date.getUTCDay()] ?? '',
-    monthName: MONTHS[date.getUTCMonth()] ?? '',
+    weekday: SHORT_WEEKDAYS[date.getUTCDay()] ?? '',
+    monthName: SHORT_MONTHS[date.getUTCMonth()] ?? '',
   }
 }
 
@@ -56,4 +61,40 @@ export function shortDate({ day, monthName, year }: DateParts): string {
 /** `19:05` */
 export function shortTime({ hour, minute }: DateParts): string {
   return `${hour}:${minute}`
+}
+
+/** `March 2027`. This and the rest take wall times. */
+export function monthAndYear(wall: number): string {
+  return `${MONTHS[new Date(wall).getUTCMonth()]} ${partsOf(wall).year}`
+}
+
+/** `2 March 2027` */
+export function dayMonthYear(wall: number): string {
+  return `${new Date(wall).getUTCDate()} ${monthAndYear(wall)}`
+}
+
+/** `Tuesday 2 March 2027` */
+export function fullDate(wall: number): string {
+  return `${WEEKDAYS[new Date(wall).getUTCDay()]} ${dayMonthYear(wall)}`
+}
+
+/** `Tue 2 Mar`, with the year if that is not the one of `near`. */
+export function briefDate(wall: number, near: number): string {
+  const { weekday, day, monthName, year } = partsOf(wall)
+  return `${weekday} ${Number(day)} ${monthName}${year === partsOf(near).year ? '' : ` ${year}`}`
+}
+
+export function timeOfDay(wall: number): string {
+  return shortTime(partsOf(wall))
+}
+
+export function zoneLabel(name: string): string {
+  return name.replaceAll('_', ' ')
+}
+
+/** `2027-03-02T19:05:00+01:00` */
+export function localTime(instant: number, zone: Zone): string {
+  const offset = Math.round(zone.offsetAt(instant) / MINUTE) * MINUTE
+  if (offset === 0) return rfc3339(instant)
+  return rfc3339(instant + offset).replace('Z', (offset < 0 ? '-' : '+') + shortTime(partsOf(Math.abs(offset))))
 }

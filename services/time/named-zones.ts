@@ -1,7 +1,8 @@
 import { LRUCache } from 'lru-cache'
 import { Refusal } from '../refusal.js'
+import { DAY, SECOND } from './units.js'
 import { WINDOWS_ZONES } from './windows-zones.js'
-import { DAY, parseOffset, SECOND, UTC, type Zone } from './zone.js'
+import { parseOffset, UTC, type Zone } from './zone.js'
 
 /** No zone changes its offset twice within this time. */
 const SPAN = 4 * DAY

@@ -1,6 +1,7 @@
 import { monthNamed, ZONE_ABBREVIATIONS } from './date-words.js'
 import { findZone } from './named-zones.js'
-import { calendarDay, clockTime, HOUR, parseOffset, toInstant, UTC, type Zone } from './zone.js'
+import { HOUR } from './units.js'
+import { calendarDay, clockTime, parseOffset, toInstant, UTC, type Zone } from './zone.js'
 
 export interface ParsedDate {
   /** For a date with no time, the start of that day in the zone. */

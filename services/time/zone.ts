@@ -1,7 +1,5 @@
-export const SECOND = 1000
-export const MINUTE = 60 * SECOND
-export const HOUR = 60 * MINUTE
-export const DAY = 24 * HOUR
+import { DAY, HOUR, MINUTE, SECOND } from './units.js'
+
 /** Every format that we write has years of four digits. */
 export const END_OF_TIME = Date.UTC(9999, 11, 31, 23, 59, 59)
 

@@ -8,7 +8,7 @@ import { backUp } from '#services/backup/back-up'
 import { restore } from '#services/backup/restore'
 import { resolveConfig } from '#services/config/config'
 import { layoutOf } from '#services/store/copy/layout'
-import { readFacts } from '#services/store/metadata'
+import { readMetadata } from '#services/store/metadata'
 import { connect, openStore } from '#services/store/open-store'
 import { settled } from '../support/actors.js'
 import { configFile, turnout } from '../support/command.js'
@@ -170,7 +170,7 @@ if (DATABASE === 'postgres') {
   })
 } else {
   t.test('a backup holds every table', async (t) => {
-    const names = (await layoutOf((await readFacts(store)).version)).map(({ name }) => name)
+    const names = (await layoutOf((await readMetadata(store)).version)).map(({ name }) => name)
     t.strictSame(names.sort(), Object.keys(await contentsOf(server.settings)).sort())
   })
 

@@ -2,7 +2,7 @@
 import { readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { startServer as startBundled } from '#bin/index'
-import { readFacts } from '#services/store/metadata'
+import { readMetadata } from '#services/store/metadata'
 import { connect } from '#services/store/open-store'
 import { Client } from '../support/actors.js'
 import { configFile, startCommand, turnout } from '../support/command.js'
@@ -56,7 +56,7 @@ t.test('a command that needs a store creates none, and says where it looked', as
     t.strictSame([code, stderr.split(': ')[1]], [1, `There is no store in ${place}`], command)
   }
   t.strictSame(readdirSync(cwd), [])
-  t.strictSame(await read(readFacts), undefined)
+  t.strictSame(await read(readMetadata), undefined)
 })
 
 t.test('a command that creates a store says so, once', async (t) => {

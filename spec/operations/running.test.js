@@ -4,7 +4,7 @@ import { request } from 'node:http'
 import { join } from 'node:path'
 import t from 'tap'
 import { openServices } from '#bin/wiring/services'
-import { Repeats } from '#services/logging/log-throttle'
+import { LogThrottle } from '#services/logging/log-throttle'
 import { readable } from '#services/logging/readable'
 import { answerOf, Client } from '../support/actors.js'
 import { query } from '../support/calendars.js'
@@ -216,7 +216,7 @@ t.test("a stranger's text cannot steer the terminal", async (t) => {
 
 t.test('a failure that lasts is logged once a minute, with its count', async (t) => {
   const clock = new TestClock()
-  const repeats = new Repeats(clock)
+  const repeats = new LogThrottle(clock)
   const written = []
   for (const failures of [5, 3, 0, 1]) {
     for (let n = 0; n < failures; n++) repeats.note('503', (times) => written.push(times))

@@ -1,17 +1,8 @@
-import type { Format } from '../../../services/events/formats.js'
+import type { Addresses } from '../../../services/events/calendars/names.js'
 import { VIEW_PARAMETERS } from './viewpoint.js'
 
 /** The engine refuses a target over 8 KiB, and a view's own parameters must still fit. */
 const LONGEST_QUERY = 7900
-const EXTENSIONS = { ical: 'ics', rss: 'rss', json: 'json', html: 'html' } satisfies Partial<Record<Format, string>>
-
-/** Where a calendar is. It gives the address of each format. */
-export type Addresses = (format: keyof typeof EXTENSIONS) => string
-
-export function savedAddresses(address: string): Addresses {
-  return (format) => `${address}.${EXTENSIONS[format]}`
-}
-
 /** The addresses of a query that is not saved. One that is too long to be written in an address has none. */
 export function queryAddresses(rootIri: string, parameters: URLSearchParams): Addresses | undefined {
   const ignored = ['rtype', ...VIEW_PARAMETERS]
@@ -19,12 +10,6 @@ export function queryAddresses(rootIri: string, parameters: URLSearchParams): Ad
   // A query may hold these as they are (RFC 3986 §3.4), and the address then reads better.
   const text = query.toString().replace(/%3A|%2F|%40/g, decodeURIComponent)
   return text.length > LONGEST_QUERY ? undefined : (format) => `${rootIri}events?${text}&rtype=${format}`
-}
-
-/** The ways to subscribe, as a template shows them. */
-export function subscription(addresses: Addresses): Record<string, string> {
-  const ics = addresses('ical')
-  return { ics, webcal: ics.replace(/^https?:/, 'webcal:'), rss: addresses('rss'), json: addresses('json') }
 }
 
 /** A page's address with these view parameters. */

@@ -1,27 +1,28 @@
 import type { Config } from '../../../services/config/config.js'
-import { parseAddress } from '../../../services/events/query/address.js'
-import type { Questions } from '../../../services/events/query/prepare.js'
-import { queryXml } from '../../../services/events/query/short-form-xml.js'
-import type { Results } from '../../../services/events/query-runner.js'
+import { subscription } from '../../../services/events/calendars/names.js'
+import { queryXml, shortForm } from '../../../services/events/query/builder-form.js'
+import { FILTERS } from '../../../services/events/query/parameters.js'
+import type { QueryPreparer } from '../../../services/events/query/prepare.js'
+import type { QueryRunner } from '../../../services/events/query-runner.js'
 import { Refusal } from '../../../services/refusal.js'
 import type { Clock } from '../../../services/time/clock.js'
+import { zoneLabel } from '../../../services/time/format-date.js'
 import type { Page } from '../page-renderer.js'
 import type { Values } from '../rendering/fill.js'
-import { counted, excerpt, zoneLabel } from '../wording.js'
-import { queryAddresses, subscription } from './addresses.js'
+import { counted } from '../wording.js'
+import { queryAddresses } from './addresses.js'
 import { agendaOf } from './agenda.js'
 import { placeAll } from './placement.js'
 import { sourceCards } from './sources.js'
 import { viewpointOf } from './viewpoint.js'
 
-const FILTERS = ['keyword', 'text', 'after', 'before', 'max']
 const PREVIEWED = 5
 
 interface BuilderContext {
   config: Pick<Config, 'root_iri' | 'events'>
   clock: Clock
-  questions: Questions
-  results: Results
+  preparer: QueryPreparer
+  runner: QueryRunner
 }
 
 /** The form that builds a query. Once it is sent, it comes back as it was typed, with the result or the mistake. */
@@ -44,42 +45,9 @@ export async function builderPage(context: BuilderContext, form: URLSearchParams
   }
 }
 
-function shortForm(form: URLSearchParams): URLSearchParams {
-  const sources = addressesIn(form.get('sources') ?? '')
-  if (sources.length === 0) throw new Refusal('malformed', 'Give the address of at least one feed or calendar.')
-  const parameters = new URLSearchParams()
-  for (const source of new Set(sources)) parameters.append('source', checked(source))
-  for (const name of FILTERS) {
-    const value = form.get(name) ?? ''
-    for (const part of name === 'keyword' ? value.split(',') : [value]) {
-      if (part.trim()) parameters.append(name, part.trim())
-    }
-  }
-  return parameters
-}
-
-/** A list as people paste it: an address a line, or several with spaces or commas between. One may hold a space. */
-function addressesIn(text: string): string[] {
-  return text
-    .split(/\n|[ \t,;](?=(?:https?|webcals?):\/\/)|[ \t](?=@|acct:)/i)
-    .map((part) => part.trim().replace(/[,;]$/, ''))
-    .map((part) => (/^[^@:/\s]+@[^@/\s]+$/.test(part) ? `@${part}` : part))
-    .filter(Boolean)
-}
-
-function checked(source: string): string {
-  try {
-    parseAddress(source)
-    return source
-  } catch (cause) {
-    const forms = 'start it with https://, http:// or webcal://, or give an account as @name@host'
-    throw new Refusal('malformed', `“${excerpt(source, 100)}” is not the address of a source: ${forms}.`, { cause })
-  }
-}
-
 async function preview(context: BuilderContext, parameters: URLSearchParams): Promise<Values> {
-  const { config, clock, questions, results } = context
-  const { result } = await results.answer(questions.ofParameters(parameters))
+  const { config, clock, preparer, runner } = context
+  const { result } = await runner.run(await preparer.prepare({ parameters }))
   const viewpoint = viewpointOf(new URLSearchParams(), config.events.time_zone, clock.now())
   const all = await placeAll(result.events, viewpoint.zone)
   const { days, undated, isPast, omitted } = await agendaOf(result, all, viewpoint, PREVIEWED)

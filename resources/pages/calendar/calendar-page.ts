@@ -1,19 +1,20 @@
 import type { Config } from '../../../services/config/config.js'
-import { MEDIA_TYPES } from '../../../services/events/formats.js'
+import { type Addresses, subscription } from '../../../services/events/calendars/names.js'
+import { FORMATS } from '../../../services/events/formats.js'
 import type { Query } from '../../../services/events/query/query.js'
 import { expansionWindow } from '../../../services/events/query/window.js'
-import type { View } from '../../../services/events/query-runner.js'
+import type { Renderer } from '../../../services/events/query-runner.js'
 import type { Result } from '../../../services/events/result.js'
 import { escapeAttribute } from '../../../services/markup/escape.js'
+import { excerpt } from '../../../services/text/excerpt.js'
 import type { Clock } from '../../../services/time/clock.js'
-import { rfc3339 } from '../../../services/time/format-date.js'
-import { DAY } from '../../../services/time/zone.js'
+import { monthAndYear, rfc3339, zoneLabel } from '../../../services/time/format-date.js'
+import { DAY } from '../../../services/time/units.js'
 import { shownLink } from '../links.js'
-import type { Page, Site } from '../page-renderer.js'
+import type { Page, PageRenderer } from '../page-renderer.js'
 import type { Values } from '../rendering/fill.js'
 import type { Person } from '../social/people.js'
-import { excerpt, monthAndYear, zoneLabel } from '../wording.js'
-import { type Addresses, subscription, viewAddress } from './addresses.js'
+import { viewAddress } from './addresses.js'
 import { agendaOf } from './agenda.js'
 import { weeksOf } from './month-grid.js'
 import { type Placed, placeAll } from './placement.js'
@@ -35,10 +36,10 @@ type Link = (view: { month?: number; from?: number }) => string | undefined
 
 /** The page as `parameters` ask for it. Any site may frame it, so `headers` get a policy that says so. */
 export function calendarView(
-  { site, config, clock }: { site: Site; config: Pick<Config, 'events'>; clock: Clock },
+  { site, config, clock }: { site: PageRenderer; config: Pick<Config, 'events'>; clock: Clock },
   { parameters, headers }: { parameters: URLSearchParams; headers: Headers },
   { addresses, saved }: Omit<CalendarSetting, 'viewpoint'>,
-): View {
+): Renderer {
   const viewpoint = viewpointOf(parameters, config.events.time_zone, clock.now())
   const setting = { viewpoint, addresses, saved }
   site.protect(headers, { allowsFraming: true })
@@ -94,7 +95,9 @@ async function calendarPage(result: Result, query: Query, setting: CalendarSetti
     image: saved?.owner.avatar,
     alternates:
       addresses &&
-      Object.fromEntries((['ical', 'rss', 'json'] as const).map((format) => [MEDIA_TYPES[format], addresses(format)])),
+      Object.fromEntries(
+        (['ical', 'rss', 'json'] as const).map((format) => [FORMATS[format].mediaType, addresses(format)]),
+      ),
     isEmbedded,
     values: { calendar },
   }

@@ -1,7 +1,8 @@
 import { Pacer } from '../../../services/concurrency/pacer.js'
 import type { Event } from '../../../services/events/event.js'
 import type { MergedEvent } from '../../../services/events/result.js'
-import { DAY, HOUR, startOfDay, toWall, type Zone } from '../../../services/time/zone.js'
+import { DAY, HOUR } from '../../../services/time/units.js'
+import { startOfDay, toWall, type Zone } from '../../../services/time/zone.js'
 
 /** An evening that ends by this hour of the next day belongs to the day on which it began. */
 const SMALL_HOURS = 6 * HOUR
@@ -35,7 +36,7 @@ export async function placeAll(events: readonly MergedEvent[], zone: Zone): Prom
   for (const event of events) {
     const place = placed(event, zone)
     if (place) all.push(place)
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
   }
   return all.sort((one, other) => one.start - other.start || Number(other.event.allDay) - Number(one.event.allDay))
 }

@@ -1,6 +1,7 @@
 import type { Result } from '../../../services/events/result.js'
+import { excerpt } from '../../../services/text/excerpt.js'
 import type { Values } from '../rendering/fill.js'
-import { COLOURS, counted, excerpt } from '../wording.js'
+import { COLOURS, counted } from '../wording.js'
 
 const MOST_WARNINGS = 5
 

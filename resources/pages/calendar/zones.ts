@@ -1,5 +1,5 @@
+import { zoneLabel } from '../../../services/time/format-date.js'
 import type { Values } from '../rendering/fill.js'
-import { zoneLabel } from '../wording.js'
 
 /** ICU still lists these cities under the names that they had when it first knew them. */
 const RENAMED = new Map([

@@ -6,10 +6,10 @@ import {
   typesOf,
   valuesOf,
 } from '../../../services/federation/vocabulary/document.js'
+import { excerpt } from '../../../services/text/excerpt.js'
 import { shownLink } from '../links.js'
-import type { Site } from '../page-renderer.js'
+import type { PageRenderer } from '../page-renderer.js'
 import type { Values } from '../rendering/fill.js'
-import { excerpt } from '../wording.js'
 
 const MOST_ATTACHMENTS = 24
 /** What all browsers show. Some of these names are not registered, but in use. */
@@ -41,7 +41,7 @@ export function imageAddressOf(property: unknown): string | undefined {
   return mediaType === undefined || BROWSER_IMAGE.test(mediaType) ? addressOf(first) : imageAddressOf(first.icon)
 }
 
-export function attachmentsOf(post: AsObject, site: Site): Attachments {
+export function attachmentsOf(post: AsObject, site: PageRenderer): Attachments {
   const found: Attachments = { images: [], videos: [], sounds: [], files: [] }
   const itself = hasType(post, 'Image', 'Video', 'Audio', 'Document') && post.url ? [post] : []
   for (const value of [...itself, ...valuesOf(post.attachment)].slice(0, MOST_ATTACHMENTS)) {

@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache'
 import type { SavedCalendar, SavedCalendars } from '../../../services/events/calendars/saved-calendars.js'
 import { Refusal } from '../../../services/refusal.js'
+import { excerpt } from '../../../services/text/excerpt.js'
 import type { Values } from '../rendering/fill.js'
-import { excerpt } from '../wording.js'
 
 interface Blurb {
   title?: string

@@ -4,13 +4,13 @@ import type { Collections } from '../../../services/federation/documents/collect
 import type { Documents } from '../../../services/federation/documents/documents.js'
 import type { Iris } from '../../../services/federation/iris.js'
 import type { Peers } from '../../../services/federation/remote/peers.js'
-import type { Site } from '../page-renderer.js'
+import type { PageRenderer } from '../page-renderer.js'
 import type { CalendarCards } from './calendar-cards.js'
 
 /** What the pages of actors and posts read from. They read as a stranger does, and fetch nothing. */
 export interface SocialContext {
   config: Pick<Config, 'events'>
-  site: Site
+  site: PageRenderer
   iris: Iris
   actors: Actors
   documents: Documents

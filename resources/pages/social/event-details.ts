@@ -1,13 +1,13 @@
 import type { Event } from '../../../services/events/event.js'
 import { readActivityPub } from '../../../services/events/readers/activitypub.js'
 import { type AsObject, hasType } from '../../../services/federation/vocabulary/document.js'
-import { partsOf } from '../../../services/time/format-date.js'
+import { excerpt } from '../../../services/text/excerpt.js'
+import { fullDate, partsOf, timeOfDay, zoneLabel } from '../../../services/time/format-date.js'
 import { requireZone } from '../../../services/time/named-zones.js'
 import { END_OF_TIME } from '../../../services/time/zone.js'
 import { type Placed, placed } from '../calendar/placement.js'
 import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
-import { excerpt, fullDate, timeOfDay, zoneLabel } from '../wording.js'
 import type { SocialContext } from './context.js'
 
 export async function eventOf({ config }: SocialContext, document: AsObject): Promise<Event | undefined> {

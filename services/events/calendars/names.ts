@@ -1,7 +1,9 @@
 import { unescape as percentDecode } from 'node:querystring'
 import { Refusal } from '../../refusal.js'
+import { FORMAT_LIST, FORMATS } from '../formats.js'
 
-const EXTENSION = /\.(ics|rss|json|html|xml|query)$/i
+const EXTENSIONS = [...FORMAT_LIST.flatMap(([, { extension }]) => extension ?? []), 'query']
+const EXTENSION = new RegExp(`\\.(${EXTENSIONS.join('|')})$`, 'i')
 const NAME = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]{0,63}$/u
 
 /** Splits the last segment of a calendar's address, such as `town.ics`. The extension is in lower case. */
@@ -29,4 +31,17 @@ export function localPath(rootIri: string, address: URL): string[] | undefined {
     .slice(root.pathname.length)
     .split('/')
     .map((segment) => percentDecode(segment))
+}
+
+/** Where a calendar is. It returns the address of each format. */
+export type Addresses = (format: 'ical' | 'rss' | 'json' | 'html') => string
+
+export function savedAddresses(address: string): Addresses {
+  return (format) => `${address}.${FORMATS[format].extension}`
+}
+
+/** The addresses to subscribe to. */
+export function subscription(addresses: Addresses): Record<'ics' | 'webcal' | 'rss' | 'json', string> {
+  const ics = addresses('ical')
+  return { ics, webcal: ics.replace(/^https?:/, 'webcal:'), rss: addresses('rss'), json: addresses('json') }
 }

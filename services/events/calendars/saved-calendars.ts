@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto'
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import { LRUCache } from 'lru-cache'
-import { InFlight } from '../../concurrency/single-flight.js'
+import { BatchedReads } from '../../concurrency/batched-reads.js'
+import { SingleFlight } from '../../concurrency/single-flight.js'
 import type { Config } from '../../config/config.js'
+import type { Actors } from '../../federation/actors/actors.js'
 import { fingerprint, fingerprintBytes } from '../../fingerprint.js'
 import { Refusal } from '../../refusal.js'
+import type { CalendarName } from '../../store/events/calendars.js'
 import {
   type CalendarSummary,
   deleteCalendars,
@@ -15,14 +17,15 @@ import {
 } from '../../store/events/calendars.js'
 import { selectPublications } from '../../store/events/publications.js'
 import { requestSync } from '../../store/events/syncs.js'
-import type { Store } from '../../store/store.js'
-import type { Document } from '../document.js'
+import type { Store, Transaction } from '../../store/store.js'
 import type { Calendar } from '../event.js'
-import { parseDefinition } from '../query/parse-definition.js'
-import { isQuery } from '../query/parse-query.js'
-import { allSources, type Query } from '../query/query.js'
-import { sourceKey } from '../sources/snapshot.js'
-import { checkCalendarName, isCalendarName, localPath, splitFileName } from './names.js'
+import { parseDefinition } from '../query/prepare.js'
+import type { Query } from '../query/query.js'
+import type { Document } from '../readers/detect.js'
+import { isQuery } from '../readers/detect.js'
+import { barredSources } from '../sources/barred-sources.js'
+import { sourceKeysOf } from '../sources/snapshot.js'
+import { checkCalendarName, isCalendarName, localPath, savedAddresses, splitFileName, subscription } from './names.js'
 
 /** A saved calendar as it stands: `hash` changes with its definition. */
 export type SavedCalendar = CalendarSummary
@@ -36,8 +39,16 @@ export interface Definition {
   hash: string
 }
 
+export interface SaveReport {
+  addresses: Record<'page' | 'ics' | 'webcal' | 'rss' | 'json', string>
+  /** The sources that this server will not read. */
+  warnings: string[]
+}
+
 export function noSuchCalendar(owner: string, name: string): Refusal {
-  return new Refusal('missing', `${owner} has no calendar named ${name}: see \`turnout calendar list ${owner}\``)
+  return new Refusal('missing', `${owner} has no calendar named ${name}`, {
+    hint: `see \`turnout calendar list ${owner}\``,
+  })
 }
 
 /** The queries that actors have saved, and the files that they host. */
@@ -46,56 +57,50 @@ export class SavedCalendars {
   onPublishing = (): void => {}
   private readonly parsed: LRUCache<string, Definition>
   private readonly selectSummary: ReturnType<typeof prepareSummary>
-  private readonly lookUps = new Map<string, Promise<SavedCalendar | undefined>>()
-  private readonly parsing = new InFlight<Definition>()
+  private readonly reads = new BatchedReads<SavedCalendar | undefined>()
+  private readonly parsing = new SingleFlight<Definition>()
 
   constructor(
     private readonly store: Store,
-    private readonly config: Pick<Config, 'root_iri' | 'events' | 'limits'>,
+    private readonly actors: Actors,
+    private readonly config: Pick<Config, 'root_iri' | 'events' | 'limits' | 'allow_private_addresses'>,
   ) {
     this.selectSummary = prepareSummary(store)
     this.parsed = new LRUCache({ max: 10_000, maxSize: 2 * config.limits.feed_bytes })
   }
 
+  /** What a person means by an actor and a name. The name may be typed with an extension, as it stands in an address. */
+  async nameOf(actor: string, typed: string): Promise<CalendarName> {
+    return { owner: (await this.actors.named(actor)).name, name: splitFileName(typed).name }
+  }
+
   /** Saves a query, or a feed or calendar file. What cannot be read is refused, and the earlier definition stays. */
-  async save(owner: string, name: string, document: Document): Promise<SavedCalendar> {
+  async save(owner: string, name: string, document: Document): Promise<SaveReport> {
     checkCalendarName(name)
     const { bytes, charset = null } = document
     // It will be run far from where it came from, so nothing in it may be relative to that.
     const query = await parseDefinition({ ...document, base: undefined }, this.config)
     const hash = fingerprint(await fingerprintBytes(bytes), document.charset)
     const row = { actor: owner.toLowerCase(), name, hash, charset, body: Buffer.from(bytes) }
-    const sources = allSources(query).flatMap(({ from }) => (from instanceof URL ? sourceKey(from) : []))
+    const sources = sourceKeysOf(query)
     await this.store.write(async (transaction) => {
       await replaceCalendar(transaction, row, sources)
       if (query.publish) await requestSync(transaction, { owner, name }, randomUUID())
     })
     if (query.publish) this.onPublishing()
-    return { owner, name, hash }
+    const page = this.address({ owner, name })
+    return { addresses: { page, ...subscription(savedAddresses(page)) }, warnings: barredSources(query, this.config) }
   }
 
   async delete(owner: string, name: string): Promise<void> {
-    if (
-      await this.store.write((transaction) => deleteCalendars(transaction, owner.toLowerCase(), name), {
-        freesSpace: true,
-      })
-    )
-      return
-    throw noSuchCalendar(owner, name)
+    const remove = (transaction: Transaction): Promise<boolean> =>
+      deleteCalendars(transaction, owner.toLowerCase(), name)
+    if (!(await this.store.write(remove, { freesSpace: true }))) throw noSuchCalendar(owner, name)
   }
 
-  /** All who ask in one turn of the event loop share a look-up. It starts after they asked, so it is never stale. */
   async find(owner: string, name: string): Promise<SavedCalendar | undefined> {
     if (!isCalendarName(name) || owner.includes('\0')) return undefined
-    const key = `${owner}/${name}`
-    const found =
-      this.lookUps.get(key) ??
-      nextTurn().then(() => {
-        this.lookUps.delete(key)
-        return this.selectSummary(owner.toLowerCase(), name)
-      })
-    this.lookUps.set(key, found)
-    return found
+    return this.reads.share(`${owner}/${name}`, () => this.selectSummary(owner.toLowerCase(), name))
   }
 
   list(owner: string): Promise<SavedCalendar[]> {
@@ -107,12 +112,12 @@ export class SavedCalendars {
     return new Set((await selectPublications(this.store, calendar)).map(({ iri }) => iri))
   }
 
-  address({ owner, name }: SavedCalendar): string {
+  address({ owner, name }: CalendarName): string {
     return `${this.config.root_iri}calendars/${owner}/${encodeURIComponent(name)}`
   }
 
   /** The calendar that an address on this server stands for, in whatever format. */
-  namedBy(address: URL): Pick<SavedCalendar, 'owner' | 'name'> | undefined {
+  namedBy(address: URL): CalendarName | undefined {
     const [folder, owner, file, ...rest] = localPath(this.config.root_iri, address) ?? []
     return folder === 'calendars' && owner && file && rest.length === 0
       ? { owner, name: splitFileName(file).name }

@@ -1,6 +1,5 @@
 import type { Pacer } from '../../concurrency/pacer.js'
 import type { Event } from '../event.js'
-import { TextSet } from './text-set.js'
 
 /** The keys of so many events are made in a few milliseconds. */
 const MOST_WAITING = 1024
@@ -18,7 +17,7 @@ interface Contemporaries {
 export class KnownEvents {
   private readonly byStart = new Map<number | undefined, Contemporaries>()
   /** Every key holds a title or a link, so an event with none of these is new. */
-  private readonly titlesAndLinks = new TextSet()
+  private readonly titlesAndLinks = new Set<string>()
   /** They are filed by start only once some event looks familiar, which between unrelated sources none does. */
   private readonly unfiled: Event[] = []
 

@@ -1,10 +1,10 @@
 import type { Zone } from '../../time/zone.js'
+import { toInstant } from '../../time/zone.js'
 import type { Event } from '../event.js'
 import type { Bound, Condition } from '../query/query.js'
-import { endOf, startOf } from './event-times.js'
 
-/** Tests events against a filter's conditions at one moment, and notes for how long its verdicts hold. */
-export class Sieve {
+/** Tests events against a filter's conditions at one moment, and notes for how long its answers hold. */
+export class EventFilter {
   /** The first time at which a bound such as `now-2h` moves past an event that was tested. */
   holdsUntil = Infinity
 
@@ -57,4 +57,15 @@ export class Sieve {
     this.holdsUntil = Math.min(this.holdsUntil, lastMoment + 1)
     return true
   }
+}
+
+/** When an event starts, for filtering and ordering. A whole day starts at the zone's midnight. */
+export function startOf(event: Event, zone: Zone): number | undefined {
+  if (event.start === undefined) return event.published
+  return event.allDay ? toInstant(event.start, zone) : event.start
+}
+
+export function endOf(event: Event, zone: Zone): number | undefined {
+  if (event.end === undefined) return startOf(event, zone)
+  return event.allDay ? toInstant(event.end, zone) : event.end
 }

@@ -1,10 +1,9 @@
 import { fingerprint } from '../../fingerprint.js'
 import type { Event } from '../event.js'
-import { TextSet } from './text-set.js'
 
 /** Hands out the ids of a result. An id depends on the event and its source, not on its place in the feed. */
 export class Ids {
-  private readonly taken = new TextSet()
+  private readonly taken = new Set<string>()
   private readonly marked = new Map<string, string>()
   private lookalikes = 0
 
@@ -31,6 +30,8 @@ export class Ids {
   }
 
   private take(id: string): string | undefined {
-    return this.taken.add(id) ? id : undefined
+    if (this.taken.has(id)) return undefined
+    this.taken.add(id)
+    return id
   }
 }

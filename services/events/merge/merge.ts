@@ -1,26 +1,26 @@
 import { Pacer } from '../../concurrency/pacer.js'
 import { Refusal } from '../../refusal.js'
 import { requireZone } from '../../time/named-zones.js'
-import { DAY, startOfDay, type Zone } from '../../time/zone.js'
-import type { Channel, Listed, Window } from '../event.js'
+import { DAY } from '../../time/units.js'
+import { startOfDay, type Zone } from '../../time/zone.js'
+import type { Channel, Event, Listed, Window } from '../event.js'
 import type { Query, Source } from '../query/query.js'
 import { expansionWindow } from '../query/window.js'
 import type { MergedEvent, Result, SourceReport } from '../result.js'
 import type { QuerySettings } from '../settings.js'
-import type { Reading } from '../sources/source-loader.js'
-import { withDefaults } from './defaults.js'
+import type { LoadedSource } from '../sources/source-loader.js'
 import { KnownEvents } from './duplicates.js'
-import { Sieve } from './event-filter.js'
+import { EventFilter } from './event-filter.js'
 import { Ids } from './ids.js'
 import { ordered } from './order.js'
-import { withoutPrivateEvents } from './privacy.js'
+import { withoutPrivate } from './privacy.js'
 import { SecretAddresses } from './secret-addresses.js'
 
-/** A filter may sift more entries than a result may hold, but not without end. */
+/** A filter may test more entries than a result may hold, but not without end. */
 const MOST_ENTRIES = 1_000_000
 
 /** A source, and what asking for it gave. */
-export interface Input extends Source, Reading {}
+export interface Input extends Source, LoadedSource {}
 
 /** One merge of a query's sources, at one moment. The inputs are in the order of `allSources`. */
 export class Merge {
@@ -30,9 +30,11 @@ export class Merge {
   private readonly passed: MergedEvent[] = []
   private readonly reports: SourceReport[] = []
   private readonly zone: Zone
-  private readonly sieve: Sieve
+  private readonly filter: EventFilter
   private readonly inputs: readonly Input[]
   private readonly secrets: SecretAddresses | undefined
+  /** With and without the private ones. */
+  private entriesRead = 0
   private entries = 0
 
   constructor(
@@ -40,9 +42,11 @@ export class Merge {
     inputs: readonly Input[],
     private readonly now: number,
     private readonly settings: QuerySettings,
+    /** The most entries that fit in memory. A few lines of rules can stand for any number, whatever the file's size. */
+    private readonly mostInMemory: number,
   ) {
     this.zone = requireZone(settings.events.time_zone)
-    this.sieve = new Sieve(now, this.zone)
+    this.filter = new EventFilter(now, this.zone)
     const addresses = inputs.flatMap(({ secrets = [] }) => secrets)
     const secrets = addresses.length > 0 ? new SecretAddresses(addresses) : undefined
     this.secrets = secrets
@@ -55,30 +59,31 @@ export class Merge {
     refuseIfAllFailed(query.sources.length > 0 ? inputs.slice(0, query.sources.length) : inputs)
     const today = startOfDay(this.now)
     const window = expansionWindow([...query.filter.conditions, ...(query.wanted ?? [])], today)
-    const turns = [...inputs.entries()]
-    if (query.target) turns.unshift(...turns.splice(-1))
-    for (const [index, input] of turns) await this.add(input, index, window, index === turns.at(-1)?.[0])
+    const sequence = [...inputs.entries()]
+    if (query.target) sequence.unshift(...sequence.splice(-1))
+    for (const [index, input] of sequence) await this.add(input, index, window, index === sequence.at(-1)?.[0])
 
     const events = await ordered(this.passed, query.filter, this.zone, this.pacer)
     if (events.length > settings.limits.events) throw this.tooManyEvents()
     await this.pacer.each(events, (event) => this.finish(event))
     if (events.length < this.passed.length) for (const report of this.reports) report.complete = false
     const result = {
-      channel: this.channel(turns.map(([, input]) => input)),
+      channel: this.channel(sequence.map(([, input]) => input)),
       events,
       sources: this.reports,
       timeZone: this.zone.name ?? settings.events.time_zone,
     }
-    return { result, holdsUntil: Math.min(today + DAY, this.sieve.holdsUntil) }
+    return { result, holdsUntil: Math.min(today + DAY, this.filter.holdsUntil) }
   }
 
   private async add(input: Input, index: number, window: Window, isLast: boolean): Promise<void> {
-    const { pacer, known, sieve } = this
+    const { pacer, known, filter } = this
     const { calendar, from, defaults } = input
     const { conditions } = this.query.filter
     const secrets = input.secrets && this.secrets
-    const shown = calendar && (input.includesPrivate ? calendar : withoutPrivateEvents(calendar))
-    const listed = (await shown?.events(window)) ?? { events: [], warnings: [], complete: false }
+    const all = (await calendar?.events(window)) ?? { events: [], warnings: [], complete: false }
+    this.countEntries(all.events.length)
+    const listed = input.includesPrivate ? all : withoutPrivate(all)
     const { events } = listed
     const isTarget = index === this.query.sources.length
     if (!isTarget || from instanceof URL || events.length > 0) this.reports[index] = report(input, index, listed)
@@ -94,9 +99,9 @@ export class Merge {
       const id = idOf(event)
       const safe = secrets?.event(event) ?? event
       const whole = defaults ? withDefaults(safe, defaults) : safe
-      const passes = sieve.passes(whole, conditions)
+      const passes = filter.passes(whole, conditions)
       // Another source's copy may have what the filter asks for. But what a <not> hides must not come back.
-      if (!isLast && (passes || sieve.hides(whole, conditions))) known.add(event)
+      if (!isLast && (passes || filter.hides(whole, conditions))) known.add(event)
       if (!passes) return
       // V8 is much slower to add a key after a spread. An event of a saved calendar brings a `source` of its own.
       const merged: MergedEvent = { source: index, ...whole, id: secrets?.id(id, event) ?? id }
@@ -107,6 +112,13 @@ export class Merge {
       if (ownId !== merged.id || merged.ownId) merged.ownId = ownId
       this.passed.push(merged)
     })
+  }
+
+  private countEntries(count: number): void {
+    this.entriesRead += count
+    if (this.entriesRead <= this.mostInMemory) return
+    const limit = `${this.mostInMemory} events, which is past limits.events and all that memory holds`
+    throw new Refusal('invalid', `The sources give more than ${limit}; narrow the dates, or use fewer sources`)
   }
 
   private finish(event: MergedEvent): void {
@@ -121,8 +133,8 @@ export class Merge {
     if (report) report.events++
   }
 
-  private channel(turns: readonly Input[]): Result['channel'] {
-    const [first = {}, ...others]: Channel[] = turns.flatMap(({ calendar }) => calendar?.channel ?? [])
+  private channel(sequence: readonly Input[]): Result['channel'] {
+    const [first = {}, ...others]: Channel[] = sequence.flatMap(({ calendar }) => calendar?.channel ?? [])
     const { target } = this.query
     const ownTtl = target && !(target.from instanceof URL) ? first.ttl : undefined
     const title = first.title ?? (target && others[0]?.title) ?? this.query.name ?? 'Events'
@@ -168,4 +180,22 @@ function refuseIfAllFailed(inputs: readonly Input[]): void {
   if (inputs.some(({ calendar }) => calendar)) return
   const causes = inputs.map(({ error }, index) => `Source ${index + 1}: ${error?.replace(/\.?$/, '.')}`)
   throw new Refusal('upstream', `No source could be read. ${causes.join(' ')}`)
+}
+
+/** The event's own value wins, and lists are joined. Dates, and what tells one event from another, have no default. */
+function withDefaults(event: Event, defaults: Partial<Event>): Event {
+  const joined = (own: readonly string[], more: readonly string[] = []): readonly string[] =>
+    more.length > 0 ? [...new Set([...own, ...more])] : own
+  return {
+    ...event,
+    eventLink: event.eventLink ?? (event.format === 'feed' || !event.link ? defaults.eventLink : undefined),
+    location: event.location ?? defaults.location,
+    level: event.level ?? defaults.level,
+    type: event.type ?? defaults.type,
+    audience: event.audience ?? defaults.audience,
+    author: event.author ?? defaults.author,
+    keywords: joined(event.keywords, defaults.keywords),
+    speakers: joined(event.speakers, defaults.speakers),
+    organizers: joined(event.organizers, defaults.organizers),
+  }
 }

@@ -2,45 +2,27 @@ import type { Pacer } from '../../concurrency/pacer.js'
 import type { Zone } from '../../time/zone.js'
 import type { Filter } from '../query/query.js'
 import type { MergedEvent } from '../result.js'
-import { startOf } from './event-times.js'
-import { sortedByKey, sortedWith } from './sorting.js'
+import { startOf } from './event-filter.js'
 
 /** Past every date, and small enough that its distance from any is exact. */
 const UNDATED = 2 ** 50
+/** So many are sorted in a few milliseconds. */
+const RUN = 4096
 
 /** Orders and cuts a result. */
 export async function ordered(
   events: readonly MergedEvent[],
-  { order, max = events.length }: Filter,
+  { order, max }: Filter,
   zone: Zone,
   pacer: Pacer,
 ): Promise<MergedEvent[]> {
-  // The keys lie side by side, since reading them from the events would mostly wait for memory.
-  const ages = new Float64Array(events.length)
-  const starts = new Float64Array(events.length)
-  const places = new Uint32Array(events.length)
-  let count = 0
+  const keyed: { event: MergedEvent; age: number; start: number }[] = []
   await pacer.each(events, (event) => {
-    if (order === 'published') ages[count] = -(event.published ?? -UNDATED)
-    starts[count] = startOf(event, zone) ?? UNDATED
-    places[count] = count++
+    const age = order === 'published' ? -(event.published ?? -UNDATED) : 0
+    keyed.push({ event, age, start: startOf(event, zone) ?? UNDATED })
   })
-  const timed = await sortedByKey(await sortedByKey(places, starts, pacer), ages, pacer)
-
-  // For the same reason ties are settled afterwards, a group at a time, so that each id is fetched once.
-  const result: MergedEvent[] = []
-  let tied: MergedEvent[] = []
-  for (let at = 0; at < timed.length && result.length < max; at++) {
-    const [place = 0, next] = [timed[at], timed[at + 1]]
-    const event = events[place]
-    if (event) tied.push(event)
-    if (next !== undefined && starts[next] === starts[place] && ages[next] === ages[place]) continue
-    if (tied.length > 1) tied = await sortedWith(tied, byId, pacer)
-    for (const one of tied) if (result.length < max) result.push(one)
-    tied = []
-    if (pacer.due) await pacer.rest()
-  }
-  return result
+  const sorted = await sortedWith(keyed, (a, b) => a.age - b.age || a.start - b.start || byId(a.event, b.event), pacer)
+  return sorted.slice(0, max).map(({ event }) => event)
 }
 
 /** As `<` orders them. That takes a slow path for a string that is a slice of another, as an id is of its file. */
@@ -51,4 +33,21 @@ function byId({ id: one }: MergedEvent, { id: other }: MergedEvent): number {
     if (difference !== 0) return difference
   }
   return one.length - other.length
+}
+
+/** A merge sort that yields. A plain `sort` of 250,000 events would block the server for most of a second. */
+async function sortedWith<T>(items: T[], compare: (one: T, other: T) => number, pacer: Pacer): Promise<T[]> {
+  if (pacer.shouldYield) await pacer.yield()
+  if (items.length <= RUN) return items.sort(compare)
+  const middle = items.length >>> 1
+  const left = await sortedWith(items.slice(0, middle), compare, pacer)
+  const right = await sortedWith(items.slice(middle), compare, pacer)
+  const both: T[] = []
+  let taken = 0
+  await pacer.each(left, (next) => {
+    for (let other = right[taken]; other !== undefined && compare(other, next) < 0; other = right[++taken])
+      both.push(other)
+    both.push(next)
+  })
+  return both.concat(right.slice(taken))
 }

@@ -1,21 +1,19 @@
 import { Pacer } from '../../concurrency/pacer.js'
 import { fingerprint } from '../../fingerprint.js'
-import type { Calendar, Channel, Event } from '../event.js'
+import type { Calendar, Channel, Event, Listed } from '../event.js'
 import type { Result } from '../result.js'
 
 /** Leaves out the private events, with a warning that counts them. */
+export function withoutPrivate(all: Listed): Listed {
+  const events = all.events.filter((event) => !event.private)
+  const count = all.events.length - events.length
+  if (count === 0) return all
+  const warning = count === 1 ? '1 private event is left out.' : `${count} private events are left out.`
+  return { ...all, events, warnings: [...all.warnings, warning] }
+}
+
 export function withoutPrivateEvents(calendar: Calendar): Calendar {
-  return {
-    channel: calendar.channel,
-    async events(window) {
-      const all = await calendar.events(window)
-      const events = all.events.filter((event) => !event.private)
-      const count = all.events.length - events.length
-      if (count === 0) return all
-      const warning = count === 1 ? '1 private event is left out.' : `${count} private events are left out.`
-      return { ...all, events, warnings: [...all.warnings, warning] }
-    },
-  }
+  return { channel: calendar.channel, events: async (window) => withoutPrivate(await calendar.events(window)) }
 }
 
 /** A result as anyone may see it. */
@@ -59,7 +57,7 @@ export function withoutOwnAddress(calendar: Calendar, { host, pathname, search }
       const pacer = new Pacer()
       const events: Event[] = []
       for (const event of all.events) {
-        if (pacer.due) await pacer.rest()
+        if (pacer.shouldYield) await pacer.yield()
         events.push(cleanEvent(event))
       }
       return { ...all, events, warnings: all.warnings.map((warning) => warning.replace(mention, '…')) }

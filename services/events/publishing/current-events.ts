@@ -1,9 +1,10 @@
 import { findZone, requireZone } from '../../time/named-zones.js'
 import type { Zone } from '../../time/zone.js'
 import type { Event } from '../event.js'
-import { endOf, startOf } from '../merge/event-times.js'
+import { endOf, startOf } from '../merge/event-filter.js'
+import type { PreparedQuery } from '../query/prepare.js'
 import { allSources, type Source } from '../query/query.js'
-import type { Question, Results } from '../query-runner.js'
+import type { QueryRunner } from '../query-runner.js'
 import type { SourceReport } from '../result.js'
 import { sourceKey } from '../sources/snapshot.js'
 
@@ -11,7 +12,7 @@ import { sourceKey } from '../sources/snapshot.js'
 const INLINE = 'inline'
 
 /** An event of a calendar that has a start. */
-export interface Sighting {
+export interface CurrentEvent {
   event: Event
   /** Stands for its source, wherever in the query that is. */
   source: string
@@ -28,25 +29,22 @@ export interface Sighting {
 }
 
 /** What a calendar's sources hold at one moment. */
-export interface Survey {
-  sightings: Sighting[]
+export interface CurrentEvents {
+  events: CurrentEvent[]
   reports: readonly SourceReport[]
-  /** Whether a source's event that was not sighted is surely gone. */
+  /** Whether a source's event that is not among `events` is surely gone. */
   isConclusive(source: string): boolean
 }
 
 /** Runs a query without its `max`, so that an event that was only pushed out is not taken for a removed one. */
-export async function survey(question: Question, results: Results): Promise<Survey> {
-  const { max = Infinity, ...filter } = question.query.filter
-  const { result } = await results.answer({
-    ...question,
-    key: `${question.key} uncut`,
-    query: { ...question.query, filter },
-  })
-  const { events, sources: reports, timeZone } = result
-  const keys = allSources(question.query).map(keyOf)
+export async function currentEvents(prepared: PreparedQuery, runner: QueryRunner): Promise<CurrentEvents> {
+  const { max = Infinity, ...filter } = prepared.query.filter
+  const uncut = { ...prepared, key: `${prepared.key} uncut`, query: { ...prepared.query, filter } }
+  const { result } = await runner.run(uncut, { forPublishing: true })
+  const { sources: reports, timeZone } = result
+  const keys = allSources(prepared.query).map(keyOf)
   const home = requireZone(timeZone)
-  const sightings = events.flatMap((event, index): Sighting | [] => {
+  const events = result.events.flatMap((event, index): CurrentEvent | [] => {
     const zone = (event.timeZone && findZone(event.timeZone)) || home
     const start = event.start === undefined ? undefined : startOf(event, zone)
     if (start === undefined) return []
@@ -64,7 +62,7 @@ export async function survey(question: Question, results: Results): Promise<Surv
   // A source that has left the query may have come back under another address, as any of the present ones.
   const isConclusive = (source: string): boolean =>
     reports.every(({ complete }, index) => complete || (keys.includes(source) && keys[index] !== source))
-  return { sightings, reports, isConclusive }
+  return { events, reports, isConclusive }
 }
 
 function keyOf({ from }: Source): string {

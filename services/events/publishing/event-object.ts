@@ -1,11 +1,12 @@
 import type { AsObject } from '../../federation/vocabulary/document.js'
 import { fingerprint } from '../../fingerprint.js'
 import { toHtml, tokenize } from '../../markup/text-to-html.js'
+import { localTime } from '../../time/format-date.js'
 import type { Event } from '../event.js'
 import { descriptionSanitiser } from '../writers/description-html.js'
 import { markedTitle } from '../writers/wording.js'
-import type { Sighting } from './current-events.js'
-import { localTime, timeInWords } from './times.js'
+import type { CurrentEvent } from './current-events.js'
+import { timeInWords } from './times.js'
 
 /** In characters. Servers refuse a large activity, and a timeline has room for little. */
 const MOST = { name: 200, place: 250, excerpt: 400, content: 20_000, link: 2000, hashtag: 40, hashtags: 10 }
@@ -15,7 +16,7 @@ const EVENT_STATUSES = { confirmed: 'EventScheduled', tentative: 'EventTentative
 const STATUS_LINES = { confirmed: undefined, tentative: 'Not yet confirmed', cancelled: 'Cancelled' }
 
 /** Stands for what followers are told of an event. It hashes facts, so that new wording of ours updates no post. */
-export function versionOf({ event, start, end, zone }: Sighting): string {
+export function versionOf({ event, start, end, zone }: CurrentEvent): string {
   const { title, status = 'confirmed', allDay, location, description, keywords } = event
   const when = [start, end, Number(allDay), zone.name]
   return fingerprint(
@@ -31,14 +32,14 @@ export function versionOf({ event, start, end, zone }: Sighting): string {
 }
 
 /** An event in ActivityStreams. What it lacks is `null`, which in an Update removes the earlier value. */
-export async function eventObject(sighting: Sighting, hashtagBase: string): Promise<AsObject> {
-  const { event, start, end, zone } = sighting
+export async function eventObject(current: CurrentEvent, hashtagBase: string): Promise<AsObject> {
+  const { event, start, end, zone } = current
   const { status = 'confirmed' } = event
   const page = pageOf(event)
   return {
     type: 'Event',
     name: shorten(markedTitle(event) ?? 'Event', MOST.name),
-    summary: summaryOf(sighting),
+    summary: summaryOf(current),
     content: await contentOf(event),
     mediaType: 'text/html',
     url: page ?? null,
@@ -62,10 +63,10 @@ export async function eventObject(sighting: Sighting, hashtagBase: string): Prom
 }
 
 /** Mastodon shows only the name, the summary and a link. */
-function summaryOf(sighting: Sighting): string {
-  const { status = 'confirmed', location, description } = sighting.event
+function summaryOf(current: CurrentEvent): string {
+  const { status = 'confirmed', location, description } = current.event
   const place = location?.name ? shorten(location.name, MOST.place) : webLink(location?.href)
-  const facts = [STATUS_LINES[status], timeInWords(sighting), place].filter(Boolean).join('\n')
+  const facts = [STATUS_LINES[status], timeInWords(current), place].filter(Boolean).join('\n')
   return toHtml(tokenize(`${facts}\n\n${shorten(description ?? '', MOST.excerpt)}`))
 }
 

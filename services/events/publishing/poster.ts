@@ -7,9 +7,9 @@ import type { CalendarName } from '../../store/events/calendars.js'
 import { deletePublication, replacePublication } from '../../store/events/publications.js'
 import { selectActivities, selectDocument } from '../../store/federation/documents.js'
 import type { Reader, Transaction } from '../../store/store.js'
-import type { Sighting } from './current-events.js'
+import type { CurrentEvent } from './current-events.js'
 import { eventObject, versionOf } from './event-object.js'
-import { type Step, traceOf } from './plan.js'
+import { identityOf, type Step } from './plan.js'
 
 /** Carries out the steps of one calendar's sync, as its actor. */
 export class Poster {
@@ -28,7 +28,7 @@ export class Poster {
       return post !== undefined && post.deletedAt === undefined
     }
     if (step.type === 'Create') return true
-    const [owner, object] = [this.actor.iri, step.sighting.id]
+    const [owner, object] = [this.actor.iri, step.current.id]
     if (object.startsWith(`${owner}/`)) return false
     return (await selectActivities(reader, { owner, type: 'Announce', object })).length === 0
   }
@@ -39,20 +39,20 @@ export class Poster {
   }
 
   /** Sends the draft, if there is one, and records the step in the same transaction. */
-  async apply(transaction: Transaction, { type, sighting, earlier }: Step, draft: Draft | undefined): Promise<void> {
-    const named = draft && !earlier ? withId(draft, await this.unusedId(transaction, sighting)) : draft
+  async apply(transaction: Transaction, { type, current, earlier }: Step, draft: Draft | undefined): Promise<void> {
+    const named = draft && !earlier ? withId(draft, await this.unusedId(transaction, current)) : draft
     const sent = named && (await this.outbox.apply(transaction, named))
     const iri = earlier?.iri ?? (type === 'Create' ? sent?.object : sent?.iri)
     if (iri === undefined) return
-    if (!sighting) return deletePublication(transaction, this.calendar, iri)
-    await replacePublication(transaction, this.calendar, { ...traceOf(sighting), iri, version: versionOf(sighting) })
+    if (!current) return deletePublication(transaction, this.calendar, iri)
+    await replacePublication(transaction, this.calendar, { ...identityOf(current), iri, version: versionOf(current) })
   }
 
   /**
    * It follows from the calendar and the event's UID, so a server that was restored from a backup sends the same post
    * again, not a second one. Peers refuse an id that was deleted, so an event that comes back takes the next in line.
    */
-  private async unusedId(reader: Reader, { event }: Sighting): Promise<string> {
+  private async unusedId(reader: Reader, { event }: CurrentEvent): Promise<string> {
     const { iri } = this.actor
     for (let turn = 0; ; turn++) {
       const id = fingerprint(iri, this.calendar.name, event.id, turn)
@@ -62,11 +62,11 @@ export class Poster {
     }
   }
 
-  private async activity({ type, sighting, earlier }: Step): Promise<AsObject> {
-    if (!sighting) return { type, object: earlier.iri }
+  private async activity({ type, current, earlier }: Step): Promise<AsObject> {
+    if (!current) return { type, object: earlier.iri }
     const audience = { to: [PUBLIC], cc: [actorPart(this.actor.iri, 'followers')] }
-    if (type === 'Announce') return { type, object: sighting.id, ...audience }
-    const object = await eventObject(sighting, this.iris.public)
+    if (type === 'Announce') return { type, object: current.id, ...audience }
+    const object = await eventObject(current, this.iris.public)
     if (earlier) return { type, object: { ...object, id: earlier.iri } }
     return { type, object, ...audience }
   }

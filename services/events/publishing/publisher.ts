@@ -10,15 +10,15 @@ import type { Reader, Store } from '../../store/store.js'
 import type { Clock } from '../../time/clock.js'
 import { noSuchCalendar, type SavedCalendar, type SavedCalendars } from '../calendars/saved-calendars.js'
 import { DEFAULT_AHEAD } from '../query/parse-query.js'
-import type { Questions } from '../query/prepare.js'
-import type { Results } from '../query-runner.js'
-import { survey } from './current-events.js'
+import type { QueryPreparer } from '../query/prepare.js'
+import type { QueryRunner } from '../query-runner.js'
+import { currentEvents } from './current-events.js'
 import { plan, type Step } from './plan.js'
 import { Poster } from './poster.js'
 import { reportOf, type SyncReport } from './report.js'
 
 /** A calendar's first sync must not flood its followers' timelines. */
-const MOST_NEWS = 20
+const MOST_NEW_POSTS = 20
 const MOST_ATTEMPTS = 5
 
 export interface PublisherParts {
@@ -28,12 +28,12 @@ export interface PublisherParts {
   actors: Actors
   outbox: Outbox
   saved: SavedCalendars
-  /** These remember nothing, so they revalidate every source. A copy from before another process's sync would undo that. */
-  afresh(): { questions: Questions; results: Results }
+  preparer: QueryPreparer
+  runner: QueryRunner
 }
 
 /** What a sync's decisions rest on, besides the sources. */
-interface Standing {
+interface SyncBasis {
   revision: string | undefined
   published: Publication[]
 }
@@ -52,18 +52,18 @@ export class Publisher {
 
   /** What a sync would send now. It works before the query has its `<publish>`. */
   async preview(calendar: CalendarName): Promise<SyncReport> {
-    const { published } = await standingOf(this.parts.store, calendar)
+    const { published } = await basisOf(this.parts.store, calendar)
     return (await this.propose(calendar, published)).report
   }
 
   sync(calendar: CalendarName): Promise<SyncReport> {
-    return this.alone(calendar, () => this.syncUntilSettled(calendar))
+    return this.locked(calendar, () => this.syncUntilSettled(calendar))
   }
 
   /** Syncs a calendar unless some process has done so between `time` and now. A sync that fails counts as done too. */
   syncUnlessSince(calendar: CalendarName, time: number): Promise<SyncReport | undefined> {
     const { store, clock } = this.parts
-    return this.alone(calendar, async () => {
+    return this.locked(calendar, async () => {
       const state = await selectSyncState(store, calendar)
       if (!state || (state.synced_at > time && state.synced_at <= clock.now())) return undefined
       const began = { revision: state.revision, synced_at: clock.now() }
@@ -74,7 +74,7 @@ export class Publisher {
     })
   }
 
-  private alone<T>({ owner, name }: CalendarName, run: () => Promise<T>): Promise<T> {
+  private locked<T>({ owner, name }: CalendarName, run: () => Promise<T>): Promise<T> {
     const { store } = this.parts
     return store.sharedLock ? store.sharedLock(`sync ${owner.toLowerCase()}/${name}`, run) : run()
   }
@@ -84,15 +84,15 @@ export class Publisher {
     const { store, outbox, clock } = this.parts
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
       const began = clock.now()
-      const standing = await standingOf(store, calendar)
-      const { revision, published } = standing
+      const basis = await basisOf(store, calendar)
+      const { revision, published } = basis
       if (revision === undefined) throw await this.doesNotPublish(calendar)
       const { poster, steps, sending, report } = await this.propose(calendar, published)
       const drafts = new Map<Step, Draft>()
       for (const step of sending) drafts.set(step, await poster.prepare(step))
       const committed = await store.write(async (transaction) => {
         await outbox.begin(transaction)
-        if (!isDeepStrictEqual(await standingOf(transaction, calendar), standing)) return false
+        if (!isDeepStrictEqual(await basisOf(transaction, calendar), basis)) return false
         for (const step of sending) if (!(await poster.sends(transaction, step))) return false
         for (const step of steps) await poster.apply(transaction, step, drafts.get(step))
         await markSynced(transaction, calendar, { revision, synced_at: began })
@@ -104,27 +104,22 @@ export class Publisher {
   }
 
   private async propose(calendar: CalendarName, published: readonly Publication[]): Promise<Proposal> {
-    const { store, clock, iris, actors, outbox, afresh } = this.parts
+    const { store, clock, iris, actors, outbox, preparer, runner } = this.parts
     const poster = new Poster(outbox, iris, await actors.named(calendar.owner), calendar)
-    const { questions, results } = afresh()
-    const question = await questions.ofSaved(await this.find(calendar))
-    const found = await survey(question, results)
-    const { corrections, news } = await plan(
-      found,
-      published,
-      clock.now(),
-      question.query.publish?.ahead ?? DEFAULT_AHEAD,
-    )
+    const prepared = await preparer.prepare({ calendar: await this.find(calendar) })
+    const { publish } = prepared.query
+    const found = await currentEvents(prepared, runner)
+    const { corrections, newPosts } = await plan(found, published, clock.now(), publish?.ahead ?? DEFAULT_AHEAD)
     const sendable = async (steps: Step[]): Promise<Step[]> => {
       const kept: Step[] = []
       for (const step of steps) if (await poster.sends(store, step)) kept.push(step)
       return kept
     }
-    const due = await sendable(news)
-    const soonest = due.slice(0, MOST_NEWS)
+    const due = await sendable(newPosts)
+    const soonest = due.slice(0, MOST_NEW_POSTS)
     const sending = [...(await sendable(corrections)), ...soonest]
     const report = reportOf(sending, due.length - soonest.length, found.reports)
-    if (!question.query.publish) report.warnings.push('Nothing is sent until the query holds <publish/>.')
+    if (!publish) report.warnings.push('Nothing is sent until the query holds <publish/>.')
     return { poster, steps: [...corrections, ...soonest], sending, report }
   }
 
@@ -143,7 +138,7 @@ export class Publisher {
   }
 }
 
-async function standingOf(reader: Reader, calendar: CalendarName): Promise<Standing> {
+async function basisOf(reader: Reader, calendar: CalendarName): Promise<SyncBasis> {
   const state = await selectSyncState(reader, calendar)
   return { revision: state?.revision, published: await selectPublications(reader, calendar) }
 }

@@ -1,8 +1,7 @@
-import { rfc3339 } from '../../time/format-date.js'
+import { localTime, rfc3339 } from '../../time/format-date.js'
 import type { SourceReport } from '../result.js'
 import { markedTitle } from '../writers/wording.js'
 import type { Step } from './plan.js'
-import { localTime } from './times.js'
 
 /** What a sync sent, or would send. No text in it holds a source's address. */
 export interface SyncReport {
@@ -21,7 +20,7 @@ export function reportOf(sending: readonly Step[], waiting: number, sources: rea
   return { activities: sending.map(activityOf), warnings }
 }
 
-function activityOf({ type, sighting, earlier }: Step): SyncReport['activities'][number] {
-  if (!sighting) return { type, start: rfc3339(earlier.starts_at), title: earlier.title }
-  return { type, start: localTime(sighting.start, sighting.zone), title: markedTitle(sighting.event) ?? '' }
+function activityOf({ type, current, earlier }: Step): SyncReport['activities'][number] {
+  if (!current) return { type, start: rfc3339(earlier.starts_at), title: earlier.title }
+  return { type, start: localTime(current.start, current.zone), title: markedTitle(current.event) ?? '' }
 }

@@ -1,11 +1,11 @@
-import { Repeats } from '../../logging/log-throttle.js'
+import { LogThrottle } from '../../logging/log-throttle.js'
 import type { Logger } from '../../logging/logger.js'
+import { isExternalFault } from '../../refusal.js'
 import type { CalendarName } from '../../store/events/calendars.js'
 import { selectUnsynced } from '../../store/events/syncs.js'
 import type { Reader } from '../../store/store.js'
 import type { Clock } from '../../time/clock.js'
-import { MINUTE, SECOND } from '../../time/zone.js'
-import { isSourceFault } from '../sources/source-loader.js'
+import { MINUTE, SECOND } from '../../time/units.js'
 import type { Publisher } from './publisher.js'
 
 /** How soon a calendar that another process saved is noticed. */
@@ -16,7 +16,7 @@ const AT_ONCE = 4
 export class Schedule {
   private readonly syncing = new Map<string, Promise<void>>()
   private readonly period: number
-  private readonly repeats: Repeats
+  private readonly throttle: LogThrottle
   private looking = Promise.resolve()
   private cancelPoll: (() => void) | undefined
 
@@ -28,7 +28,7 @@ export class Schedule {
     minutes: number,
   ) {
     this.period = Math.round(Math.max(minutes, 1) * MINUTE)
-    this.repeats = new Repeats(clock)
+    this.throttle = new LogThrottle(clock)
   }
 
   start(): void {
@@ -48,7 +48,7 @@ export class Schedule {
     this.cancelPoll = undefined
     await this.looking
     await Promise.all(this.syncing.values())
-    this.repeats.close()
+    this.throttle.close()
   }
 
   private async look(): Promise<void> {
@@ -76,14 +76,14 @@ export class Schedule {
       if (warnings.length > 0) logger.info({ calendar: key, warnings }, "A calendar's sync gave warnings")
       return true
     } catch (error) {
-      if (isSourceFault(error)) logger.warn({ calendar: key }, `A calendar could not be synced. ${error.message}`)
+      if (isExternalFault(error)) logger.warn({ calendar: key }, `A calendar could not be synced. ${error.message}`)
       else this.failed('A calendar could not be synced', error, key)
-      return isSourceFault(error)
+      return isExternalFault(error)
     }
   }
 
   /** While the database is away, each poll fails. */
   private failed(message: string, err: unknown, calendar?: string): void {
-    this.repeats.note(`${message} ${calendar}`, (times) => this.logger.error({ calendar, err, times }, message))
+    this.throttle.note(`${message} ${calendar}`, (times) => this.logger.error({ calendar, err, times }, message))
   }
 }

@@ -1,6 +1,6 @@
 import { Refusal } from '../../refusal.js'
 
-const FILTERS = ['keyword', 'text', 'after', 'before', 'max']
+export const FILTERS = ['keyword', 'text', 'after', 'before', 'max']
 
 /** Outside the short form a filter's parameter would be ignored, and show what its author meant to hide. */
 export function refuseFilterParameters(parameters: URLSearchParams, remedy: string): void {

@@ -3,9 +3,10 @@ import { Refusal } from '../../refusal.js'
 import { asTemplate } from '../../templates/template.js'
 import { decodeText } from '../../text/decode.js'
 import { requireZone } from '../../time/named-zones.js'
-import { DAY } from '../../time/zone.js'
-import type { Document } from '../document.js'
+import { DAY } from '../../time/units.js'
 import { formatNamed } from '../formats.js'
+import type { Document } from '../readers/detect.js'
+import { isQuery, mentionsCalendar } from '../readers/detect.js'
 import type { QuerySettings } from '../settings.js'
 import { Clause } from './clause.js'
 import { parseFilter } from './parse-filter.js'
@@ -14,15 +15,6 @@ import type { Query } from './query.js'
 import { parseSpan } from './values.js'
 
 export const DEFAULT_AHEAD = 30 * DAY
-const CALENDAR = /^BEGIN:VCALENDAR|<(rss|feed|rdf:RDF)[\s>]|jsonfeed\.org/im
-const ASIDES = /<!--.*?-->|<[?!][^>]*>/gs
-
-/** Goes by the root element alone, so that a broken query is refused as a query. */
-export function isQuery({ bytes, charset }: Document): boolean {
-  const start = decodeText(bytes.subarray(0, 2 ** 14), { charset })
-  return /^\s*<([\w.-]+:)?query\b/i.test(start.replace(ASIDES, ''))
-}
-
 export function tooManySources(limit: number): string {
   return `the query has more than ${limit} sources (limits.sources)`
 }
@@ -34,7 +26,7 @@ export async function parseQuery(document: Document, { events, limits }: QuerySe
     throw new Refusal('too-large', `The query is larger than ${limits.document_bytes} bytes (limits.document_bytes)`)
   }
   const text = decodeText(bytes, { charset })
-  if (!isQuery(document) && CALENDAR.test(text)) {
+  if (!isQuery(document) && mentionsCalendar(text)) {
     throw new Refusal('malformed', 'Expected <query>, but this is a calendar or a feed: give its address as source=URL')
   }
   const root = new Clause(parseDocument(text, { file, htmlEntities: true }))

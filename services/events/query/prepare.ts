@@ -1,96 +1,95 @@
 import { fingerprint, fingerprintBytes } from '../../fingerprint.js'
 import { Refusal } from '../../refusal.js'
-import { hostedReading, refuseLoop, savedReading } from '../calendars/local-calendars.js'
 import type { Definition, SavedCalendar, SavedCalendars } from '../calendars/saved-calendars.js'
-import type { Document } from '../document.js'
-import { withoutOwnAddress } from '../merge/privacy.js'
-import type { Question, Results } from '../query-runner.js'
+import type { MemoryBudget } from '../memory-budget.js'
+import type { Document } from '../readers/detect.js'
+import { isQuery } from '../readers/detect.js'
+import { calendarIn } from '../readers/read-calendar.js'
 import type { QuerySettings } from '../settings.js'
-import type { Downloader } from '../sources/downloader.js'
-import type { LocalActors } from '../sources/local-actors.js'
-import type { RemoteSources } from '../sources/source-cache.js'
-import type { Reading } from '../sources/source-loader.js'
+import type { SourceFetcher } from '../sources/source-fetcher.js'
 import { parseQuery } from './parse-query.js'
 import type { Query } from './query.js'
 import { parseShortForm } from './short-form.js'
 import { wantedDates } from './window.js'
 
-/** The saved calendars that one question has come to, so that each is run once however many paths lead to it. */
-type Visited = Map<string, Promise<Reading>>
+/** The ways to ask for a result. */
+export type QueryRequest =
+  | { document: Document }
+  /** The address of a query's XML. */
+  | { url: string }
+  /** The short form, `source=URL&keyword=…`. */
+  | { parameters: URLSearchParams }
+  | { calendar: SavedCalendar }
 
-interface QuestionSources {
-  downloader: Downloader
-  remote: RemoteSources
-  saved: SavedCalendars
-  actors: LocalActors
+/** A parsed query, ready to run. */
+export interface PreparedQuery {
+  /** Equal keys mean equal queries. */
+  key: string
+  query: Query
+  /** The bytes of the query's text. */
+  size: number
+  /** The calendar that it defines. Any other query was parsed for one request, and takes memory of its own. */
+  calendar?: SavedCalendar
 }
 
-/** Turns each way of asking the server into a question, whose sources on this server are read directly. */
-export class Questions {
+/** Step 1 of a query: parses what was asked. */
+export class QueryPreparer {
   constructor(
-    private readonly sources: QuestionSources,
-    private readonly results: Results,
+    private readonly fetcher: SourceFetcher,
+    private readonly saved: SavedCalendars,
+    private readonly budget: MemoryBudget,
     private readonly settings: QuerySettings,
   ) {}
 
-  async ofText(document: Document): Promise<Question> {
+  async prepare(request: QueryRequest): Promise<PreparedQuery> {
+    if ('calendar' in request) {
+      const { calendar } = request
+      return savedQuery(calendar, this.saved.address(calendar), await this.saved.definition(calendar))
+    }
+    if ('parameters' in request) {
+      const text = request.parameters.toString()
+      return { key: fingerprint(text), query: parseShortForm(request.parameters, this.settings), size: text.length }
+    }
+    const document = 'url' in request ? await this.fetcher.fetchQuery(webUrl(request.url)) : request.document
     const { bytes, charset, base } = document
     const key = fingerprint(await fingerprintBytes(bytes), charset, base?.href)
-    // Last, so that nothing is waited for between this hold and that of its run.
-    const query = await this.results.room.holdingQuery(bytes.length, () => parseQuery(document, this.settings))
-    return { key, query, size: bytes.length, isOwnCopy: true, read: this.reader(query) }
+    // Last, so that nothing is waited for between this claim on memory and that of its run.
+    const query = await this.budget.holdingQuery(bytes.length, () => parseQuery(document, this.settings))
+    return { key, query, size: bytes.length }
   }
+}
 
-  async ofUrl(address: string): Promise<Question> {
-    const url = URL.parse(address.trim())
-    if (!url || !/^https?:$/.test(url.protocol))
-      throw new Refusal('malformed', 'query-url must be an http: or https: URL')
-    return this.ofText(await this.sources.downloader.query(url))
+/** A saved calendar's query. `outer` is the query that has it as a source, if one does. */
+export function savedQuery(
+  calendar: SavedCalendar,
+  page: string,
+  { query, hash, size }: Definition,
+  outer?: Query,
+): PreparedQuery {
+  const { owner, name } = calendar
+  // With `max`, another window would give other events than the calendar itself shows.
+  const wanted = outer && query.filter.max === undefined ? wantedDates(outer) : []
+  return {
+    key: `${owner}/${name} ${hash} ${JSON.stringify(wanted)}`,
+    query: { name, page, ...query, wanted },
+    size,
+    calendar,
   }
+}
 
-  ofParameters(parameters: URLSearchParams): Question {
-    const text = parameters.toString()
-    const query = parseShortForm(parameters, this.settings)
-    return { key: fingerprint(text), query, size: text.length, isOwnCopy: true, read: this.reader(query) }
-  }
+/** Reads a query; or a feed or calendar file, as the query for all its events. */
+export async function parseDefinition(document: Document, settings: QuerySettings): Promise<Query> {
+  if (isQuery(document)) return parseQuery(document, settings)
+  const calendar = await calendarIn(document, settings).catch((error: unknown) => {
+    if (!(error instanceof Refusal) || error.kind === 'too-large') throw error
+    const subject = document.name ?? 'This'
+    throw new Refusal('malformed', `${subject} is no <query>, and no feed or calendar either. ${error.message}`)
+  })
+  return { sources: [{ from: calendar }], filter: { conditions: [], order: 'start' } }
+}
 
-  async ofSaved(calendar: SavedCalendar): Promise<Question> {
-    return this.savedQuestion(calendar, await this.sources.saved.definition(calendar), new Map())
-  }
-
-  private savedQuestion(calendar: SavedCalendar, definition: Definition, visited: Visited, outer?: Query): Question {
-    const { hash, size } = definition
-    // With `max`, another window would give other events than the calendar itself shows.
-    const wanted = outer && definition.query.filter.max === undefined ? wantedDates(outer) : []
-    const query = { name: calendar.name, page: this.sources.saved.address(calendar), ...definition.query, wanted }
-    const { owner, name } = calendar
-    const read = async (address: URL): Promise<Reading> => {
-      const reading = await this.read(address, query, visited, calendar)
-      return { ...reading, calendar: reading.calendar && withoutOwnAddress(reading.calendar, address) }
-    }
-    return { key: `${owner}/${name} ${hash} ${JSON.stringify(wanted)}`, query, size, read }
-  }
-
-  private reader(query: Query): Question['read'] {
-    const visited: Visited = new Map()
-    // Whoever wrote this query knows its addresses.
-    return async (address) => ({ ...(await this.read(address, query, visited)), secrets: undefined })
-  }
-
-  private async read(address: URL, query: Query, visited: Visited, reader?: SavedCalendar): Promise<Reading> {
-    const { saved, remote, actors } = this.sources
-    const actor = actors.namedBy(address)
-    if (actor) return actors.read(actor, reader && (await saved.posts(reader)))
-    const named = saved.namedBy(address)
-    if (!named) return remote.read(address, this.results.room)
-    const calendar = await saved.find(named.owner, named.name)
-    if (!calendar) throw new Refusal('missing', 'This server has no such calendar')
-    const definition = await saved.definition(calendar)
-    if (definition.file) return hostedReading(definition.file, definition)
-    if (reader) await refuseLoop(saved, calendar, reader)
-    const question = this.savedQuestion(calendar, definition, visited, query)
-    const reading = visited.get(question.key) ?? this.results.answer(question).then(savedReading)
-    visited.set(question.key, reading)
-    return reading
-  }
+function webUrl(address: string): URL {
+  const url = URL.parse(address.trim())
+  if (url && /^https?:$/.test(url.protocol)) return url
+  throw new Refusal('malformed', 'query-url must be an http: or https: URL')
 }

@@ -1,6 +1,7 @@
 import { Refusal } from '../../refusal.js'
 import { parseDate } from '../../time/parse-date.js'
-import { DAY, HOUR, MINUTE, SECOND, type Zone } from '../../time/zone.js'
+import { DAY, HOUR, MINUTE, SECOND } from '../../time/units.js'
+import type { Zone } from '../../time/zone.js'
 import type { Bound } from './query.js'
 
 const UNITS: Record<string, number> = { s: SECOND, m: MINUTE, h: HOUR, d: DAY, w: 7 * DAY, y: 365 * DAY }

@@ -1,4 +1,4 @@
-import { DAY } from '../../time/zone.js'
+import { DAY } from '../../time/units.js'
 import type { Window } from '../event.js'
 import type { Bound, Condition, DateCondition, Query } from './query.js'
 

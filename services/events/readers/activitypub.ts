@@ -25,7 +25,7 @@ export async function readActivityPub(
   const deleted = new Set<unknown>()
   const pacer = new Pacer()
   for (const item of items) {
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
     const object = unwrap(item)
     if (!object) continue
     if (hasType(object, 'Tombstone')) deleted.add(idOf(object))

@@ -33,7 +33,7 @@ export async function withoutDuplicates(listed: readonly Event[], pacer: Pacer):
   })
   if (laterStarts.size === 0) return kept
   for (const [index, event] of kept.entries()) {
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
     if (!event.id || event.start === undefined || !laterStarts.has(event.id)) continue
     kept[index] = { ...event, id: datedId(event.id, event.start, event.allDay) }
   }

@@ -1,11 +1,14 @@
 import { decodeInChunks, detectEncoding } from '../../text/decode.js'
 import { requireZone } from '../../time/named-zones.js'
 import type { Calendar } from '../event.js'
+import type { QuerySettings } from '../settings.js'
+import type { Document, SourceFormat } from './detect.js'
+import { sourceFormatOf } from './detect.js'
+import type { Place } from './entry.js'
 import { publicBase } from './entry.js'
 import { readJsonFeed } from './feed/read-json-feed.js'
 import { readXmlFeed } from './feed/read-xml-feed.js'
 import { readICalendar } from './icalendar/read-icalendar.js'
-import { notACalendar } from './warnings.js'
 
 export interface ReadOptions {
   /** The charset of the Content-Type header. */
@@ -21,22 +24,25 @@ export interface ReadOptions {
 }
 
 const DEFAULT_MAX_EVENTS = 250_000
-const ICALENDAR = /^[ \t]*BEGIN: ?(VCALENDAR|VEVENT)[ \t]*$/im
+type Reader = (bytes: Uint8Array, encoding: string, place: Place, options: ReadOptions) => Promise<Calendar>
 
-/** Reads a feed or a calendar file, told apart by content. Anything else is refused. */
+const READERS: Record<SourceFormat, Reader> = {
+  icalendar: (bytes, _encoding, place, options) =>
+    readICalendar(bytes, { ...options, ...place, maxEvents: options.maxEvents ?? DEFAULT_MAX_EVENTS }),
+  'xml-feed': readXmlFeed,
+  'json-feed': readJsonFeed,
+}
+
+/** Reads a feed or a calendar file. Anything else is refused. */
 export async function readCalendar(bytes: Uint8Array, options: ReadOptions): Promise<Calendar> {
   const place = { zone: requireZone(options.timeZone), baseUrl: publicBase(options.baseUrl) }
   const encoding = detectEncoding(bytes, options)
   const [head = ''] = decodeInChunks(bytes, encoding)
-  const first = /[^\s\0]/.exec(head)?.[0]
-  if (!first) throw notACalendar('an empty file')
-  if (first === '{') return readJsonFeed(bytes, encoding, place)
-  // PHP prints its notices ahead of a calendar, whereas a feed or a page may merely quote one.
-  const calendarAt = head.search(ICALENDAR)
-  if (calendarAt >= 0 && !/<(\?xml|!doctype|html|rss|feed|rdf)/i.test(head.slice(0, calendarAt))) {
-    return readICalendar(bytes, { ...options, ...place, maxEvents: options.maxEvents ?? DEFAULT_MAX_EVENTS })
-  }
-  if (first !== '<' && !/<(\?xml|rss|feed|rdf)/i.test(head))
-    throw notACalendar('something else, such as plain text or a picture')
-  return readXmlFeed(bytes, encoding, place)
+  return READERS[sourceFormatOf(head)](bytes, encoding, place, options)
+}
+
+/** The same, with the zone and the limits of the configuration. */
+export function calendarIn({ bytes, charset, base }: Document, { events, limits }: QuerySettings): Promise<Calendar> {
+  const bounds = { maxOccurrences: limits.occurrences, maxEvents: limits.events }
+  return readCalendar(bytes, { charset, baseUrl: base?.href, timeZone: events.time_zone, ...bounds })
 }

@@ -1,4 +1,5 @@
-import { DAY, END_OF_TIME, HOUR, MINUTE, SECOND, startOfDay } from '../../time/zone.js'
+import { DAY, HOUR, MINUTE, SECOND } from '../../time/units.js'
+import { END_OF_TIME, startOfDay } from '../../time/zone.js'
 import type { Frequency, Rule } from './recurrence-rule.js'
 import { dayFinder, periodsOf, withDayOf } from './rule-days.js'
 

@@ -1,4 +1,5 @@
-import { DAY, startOfDay } from '../../time/zone.js'
+import { DAY } from '../../time/units.js'
+import { startOfDay } from '../../time/zone.js'
 import type { Rule } from './recurrence-rule.js'
 
 const WEEK = 7 * DAY

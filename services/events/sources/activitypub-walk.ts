@@ -9,11 +9,10 @@ import {
   valuesOf,
 } from '../../federation/vocabulary/document.js'
 import { htmlToText } from '../../markup/html-to-text.js'
-import { Refusal } from '../../refusal.js'
+import { isExternalFault, Refusal } from '../../refusal.js'
 import type { Channel } from '../event.js'
 import type { QuerySettings } from '../settings.js'
 import type { Listing } from './snapshot.js'
-import { isSourceFault } from './source-loader.js'
 
 export type Fediverse = Pick<Peers, 'locate' | 'fetch'>
 
@@ -91,7 +90,7 @@ export class ActivityPubWalk {
     }
   }
 
-  /** A page that fails makes the source fail, so that its last good copy serves and no event is lost. */
+  /** A page that fails makes the source fail, so that its last good snapshot serves and no event is lost. */
   private async page(reference: unknown): Promise<AsObject> {
     if (isObject(reference) && (reference.orderedItems ?? reference.items ?? reference.first)) return reference
     const iri = idOf(reference)
@@ -127,10 +126,10 @@ export class ActivityPubWalk {
       return undefined
     }
     const object = this.fediverse.fetch(iri, { fresh: true }).catch((error: unknown) => {
-      if (!isSourceFault(error)) throw error
+      if (!isExternalFault(error)) throw error
       if (error.kind === 'gone' || error.kind === 'missing') return undefined
       this.unreadable++
-      // What we may no longer read is not served from an earlier copy either.
+      // What we may no longer read is not served from an earlier snapshot either.
       if (error.kind !== 'forbidden') this.missed.push(iri)
       return undefined
     })

@@ -8,7 +8,7 @@ import { localPath } from '../calendars/names.js'
 import type { QuerySettings } from '../settings.js'
 import { actorChannel } from './activitypub-walk.js'
 import { type Listing, readListing } from './snapshot.js'
-import { ASK_AGAIN, type Reading } from './source-loader.js'
+import type { LoadedSource } from './source-loader.js'
 
 /** This server's actors as sources: their public Events, straight from the store. */
 export class LocalActors {
@@ -29,17 +29,17 @@ export class LocalActors {
     return folder === 'actors' && part === 'outbox' && rest.length === 0 ? name : undefined
   }
 
-  /** `echoes` are left out: the IRIs of what the calendar that reads has published itself. */
-  async read(name: string, echoes: ReadonlySet<string> = new Set()): Promise<Reading> {
+  /** `ownPosts` are left out: the IRIs of what the calendar that reads has published itself. */
+  async load(name: string, ownPosts: ReadonlySet<string> = new Set()): Promise<LoadedSource> {
     const actor = await this.actors.find(name)
     if (!actor) throw new Refusal('missing', 'This server has no such actor')
     const channel = actorChannel({ ...actor.profile, id: actor.iri, preferredUsername: actor.name })
     const listing: Listing = { channel, items: [] }
     for await (const { iri, document } of this.collections.publicPosts(actor.iri, 'Event')) {
-      if (!echoes.has(iri)) listing.items.push(document)
+      if (!ownPosts.has(iri)) listing.items.push(document)
     }
     const bytes = Buffer.from(JSON.stringify(listing))
     const version = await fingerprintBytes(bytes)
-    return { calendar: readListing(listing, this.settings), version, size: bytes.length, freshUntil: ASK_AGAIN }
+    return { calendar: readListing(listing, this.settings), version, size: bytes.length }
   }
 }

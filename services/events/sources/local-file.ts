@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url'
 import { errorCode } from '../../error-code.js'
 import { fileRefusal } from '../../file-refusal.js'
 import { Refusal } from '../../refusal.js'
-import type { Document } from '../document.js'
+import type { Document } from '../readers/detect.js'
 import type { QuerySettings } from '../settings.js'
 
 /** Reads a query or a calendar that the command line, or a local query, names. It may be a pipe. */

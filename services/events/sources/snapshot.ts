@@ -1,13 +1,19 @@
 import { type AsObject, idOf } from '../../federation/vocabulary/document.js'
 import { fingerprint, fingerprintBytes } from '../../fingerprint.js'
-import { calendarIn } from '../document.js'
 import type { Calendar } from '../event.js'
+import type { Query } from '../query/query.js'
+import { allSources } from '../query/query.js'
 import { readActivityPub } from '../readers/activitypub.js'
+import { calendarIn } from '../readers/read-calendar.js'
 import type { QuerySettings } from '../settings.js'
-import type { Validators } from './downloader.js'
+
+export interface Validators {
+  etag?: string
+  lastModified?: string
+}
 
 /** What a source answered, in the form that is kept. */
-export interface Copy extends Validators {
+export interface SourceSnapshot extends Validators {
   /** `activitypub` is a `Listing` in JSON. */
   format: 'file' | 'activitypub'
   body: Buffer
@@ -37,15 +43,25 @@ export function sourceKey(address: URL): string {
   return fingerprint(address.href.replace(/#.*/s, ''))
 }
 
-export async function readCopy({ format, body, charset, url }: Copy, settings: QuerySettings): Promise<Calendar> {
+export function sourceKeysOf(query: Query): string[] {
+  return allSources(query).flatMap(({ from }) => (from instanceof URL ? sourceKey(from) : []))
+}
+
+export async function readSnapshot(
+  { format, body, charset, url }: SourceSnapshot,
+  settings: QuerySettings,
+): Promise<Calendar> {
   if (format === 'activitypub') return readListing(JSON.parse(body.toString()), settings)
   return calendarIn({ bytes: body, charset, base: new URL(url) }, settings)
 }
 
-/** Fills the gaps of a walk that broke off from the copy before it. One dead host must not hold back all other changes. */
-export async function withMissedItems(copy: Copy, earlier: Copy | undefined): Promise<Copy> {
-  if (earlier?.format !== 'activitypub') return copy
-  const listing: Listing = JSON.parse(copy.body.toString())
+/** Fills the gaps of a walk that broke off from the snapshot before it. One dead host must not hold back all other changes. */
+export async function withMissedItems(
+  snapshot: SourceSnapshot,
+  earlier: SourceSnapshot | undefined,
+): Promise<SourceSnapshot> {
+  if (earlier?.format !== 'activitypub') return snapshot
+  const listing: Listing = JSON.parse(snapshot.body.toString())
   const before: Listing = JSON.parse(earlier.body.toString())
   const missed = new Set(listing.missed?.map((iri) => before.via?.[iri] ?? iri))
   const found = new Set(listing.items.map(idOf))
@@ -54,7 +70,7 @@ export async function withMissedItems(copy: Copy, earlier: Copy | undefined): Pr
   const via = Object.fromEntries(Object.entries(before.via ?? {}).filter(([, id]) => keptIds.has(id)))
   const filled = { ...listing, items: [...listing.items, ...kept], via: { ...via, ...listing.via } }
   const body = Buffer.from(JSON.stringify(filled))
-  return { ...copy, body, hash: await fingerprintBytes(body) }
+  return { ...snapshot, body, hash: await fingerprintBytes(body) }
 }
 
 /** The items are read only when their events are first needed. */

@@ -1,151 +1,152 @@
 import { LRUCache } from 'lru-cache'
-import { InFlight } from '../../concurrency/single-flight.js'
+import { SingleFlight } from '../../concurrency/single-flight.js'
 import { FetchFailure } from '../../net/fetch-failure.js'
-import { Refusal } from '../../refusal.js'
+import { isExternalFault, optionally, Refusal } from '../../refusal.js'
 import type { Clock } from '../../time/clock.js'
-import { MINUTE, SECOND } from '../../time/zone.js'
+import { isFresh } from '../../time/clock.js'
+import { MINUTE, SECOND } from '../../time/units.js'
 import type { Calendar } from '../event.js'
-import type { Room } from '../memory-budget.js'
+import type { MemoryBudget } from '../memory-budget.js'
+import { ENTRY_BYTES } from '../result-cache.js'
 import type { QuerySettings } from '../settings.js'
 import { NotAllowed } from './allow-list.js'
-import type { Validators } from './downloader.js'
-import { type Copy, readCopy, sourceKey, withMissedItems } from './snapshot.js'
-import type { Copier } from './source-fetcher.js'
-import { failedReading, ignoreFailure, isFresh, type Reading } from './source-loader.js'
-import type { StoredCopies } from './stored-copies.js'
+import type { Validators } from './snapshot.js'
+import { readSnapshot, type SourceSnapshot, sourceKey, withMissedItems } from './snapshot.js'
+import type { SourceFetcher } from './source-fetcher.js'
+import type { LoadedSource } from './source-loader.js'
+import type { StoredSnapshots } from './stored-snapshots.js'
 
 /** Counted in the bytes of the files. What does not fit is read from the store again. */
 const MEMORY_BYTES = 64 * 2 ** 20
-const ENTRY_BYTES = 16 * 1024
+
 /** A source that failed is left alone for a while: briefly where it fails fast and nothing else can be served. */
 const PAUSES = { long: MINUTE, short: 5 * SECOND }
 
-interface GoodCopy extends Validators, Pick<Copy, 'format' | 'url'> {
+interface ParsedSnapshot extends Validators, Pick<SourceSnapshot, 'format' | 'url' | 'hash'> {
   calendar: Calendar
-  hash: string
   size: number
 }
 
 interface Entry {
-  reading: Reading
-  good?: GoodCopy
+  loaded: LoadedSource
+  good?: ParsedSnapshot
 }
 
-/** Sources on other servers: each is fetched once however many ask, and outlives its failures in its last good copy. */
-export class RemoteSources {
-  private readonly entries: LRUCache<string, Entry>
-  private readonly refreshing = new InFlight<Reading>()
+export interface SourceCacheParts {
+  fetcher: SourceFetcher
+  clock: Clock
+  settings: QuerySettings
+  /** `turnout query` has neither of these. With a budget, each source's key must be held in it. */
+  stored?: StoredSnapshots
+  budget?: MemoryBudget
+}
 
-  constructor(
-    private readonly copier: Copier,
-    private readonly clock: Clock,
-    private readonly settings: QuerySettings,
-    private readonly stored?: StoredCopies,
-  ) {
+/** Step 3a of a query: fetches a remote source once however many ask, and serves its last good snapshot if it fails. */
+export class SourceCache {
+  private readonly entries: LRUCache<string, Entry>
+  private readonly refreshing = new SingleFlight<LoadedSource>()
+
+  constructor(private readonly parts: SourceCacheParts) {
     this.entries = new LRUCache({
-      maxSize: Math.max(MEMORY_BYTES, 2 * settings.limits.feed_bytes),
+      maxSize: Math.max(MEMORY_BYTES, 2 * parts.settings.limits.feed_bytes),
       sizeCalculation: ({ good }) => ENTRY_BYTES + (good?.size ?? 0),
     })
   }
 
-  /** With a `room`, the source must fit in it, and its key must be held there. */
-  async read(address: URL, room?: Room): Promise<Reading> {
+  async load(address: URL): Promise<LoadedSource> {
+    const { budget, clock } = this.parts
     const key = sourceKey(address)
     const entry = this.entries.get(key)
-    room?.claim(key, entry?.good?.size ?? 0)
-    if (entry && isFresh(entry.reading, this.clock.now())) return entry.reading
+    budget?.claim(key, entry?.good?.size ?? 0)
+    if (entry && isFresh(entry.loaded, clock.now())) return entry.loaded
     return this.refreshing.share(key, async () => {
-      const refreshed = await this.refresh(address, key, entry?.good, room)
+      const refreshed = await this.refresh(address, key, entry?.good)
       this.entries.set(key, refreshed)
-      return refreshed.reading
+      return refreshed.loaded
     })
   }
 
-  /** Empties the memory. The stored copies stay. */
-  forget(): void {
+  /** Empties the memory. The stored snapshots stay. */
+  clear(): void {
     this.entries.clear()
   }
 
-  private async refresh(address: URL, key: string, remembered: GoodCopy | undefined, room?: Room): Promise<Entry> {
-    // Another process may have stored a newer copy.
-    const storedHash = await this.stored?.hashOf(key)
-    const last = storedHash && storedHash !== remembered?.hash ? await this.recall(key, room) : remembered
+  /** Another cache on the same store, which therefore revalidates every source. */
+  withEmptyMemory(): SourceCache {
+    return new SourceCache(this.parts)
+  }
+
+  private async refresh(address: URL, key: string, inMemory: ParsedSnapshot | undefined): Promise<Entry> {
+    const { fetcher, stored, budget } = this.parts
+    // Another process may have stored a newer snapshot.
+    const storedHash = await stored?.hashOf(key)
+    const last = storedHash && storedHash !== inMemory?.hash ? await this.fromStore(key) : inMemory
     try {
-      const known = storedHash || !this.stored ? last : undefined
-      const copy = await this.copier.fetch(address, known, room && ((bytes) => room.claim(key, bytes)))
-      const good = copy ? await this.accept(key, copy, storedHash, room, last) : last
+      const validators = storedHash || !stored ? last : undefined
+      const fetched = await fetcher.fetch(address, validators, budget && ((bytes) => budget.claim(key, bytes)))
+      const good = fetched ? await this.accept(key, fetched, storedHash, last) : last
       return this.entry(address, good, good?.calendar.isPartial ? PAUSES.long : Infinity)
     } catch (error) {
-      const { error: cause } = failedReading(error)
-      // What the operator no longer allows is not served from a copy either.
-      if (error instanceof NotAllowed) return this.entry(address, undefined, PAUSES.short, cause)
+      if (!isExternalFault(error)) throw error
+      // What the operator no longer allows is not served from a snapshot either.
+      if (error instanceof NotAllowed) return this.entry(address, undefined, PAUSES.short, error.message)
       const isSlow = error instanceof FetchFailure && error.fault === 'timeout'
-      return this.entry(address, last, last || isSlow ? PAUSES.long : PAUSES.short, cause)
+      return this.entry(address, last, last || isSlow ? PAUSES.long : PAUSES.short, error.message)
     }
   }
 
-  /** Reads and stores a new copy. A part of a source never takes the place of the whole. */
+  /** Parses and stores a new snapshot. A part of a source never takes the place of the whole. */
   private async accept(
     key: string,
-    fetched: Copy,
+    fetched: SourceSnapshot,
     storedHash?: string,
-    room?: Room,
-    last?: GoodCopy,
-  ): Promise<GoodCopy> {
-    let copy = fetched
-    let good = await this.parse(key, copy, room, last)
+    last?: ParsedSnapshot,
+  ): Promise<ParsedSnapshot> {
+    const { stored } = this.parts
+    let snapshot = fetched
+    let good = await this.parse(key, snapshot, last)
     if (last && good.calendar.isPartial) {
-      if (copy.format === 'activitypub') {
-        copy = await withMissedItems(copy, await this.stored?.find(key))
-        good = await this.parse(key, copy, room, last)
+      if (snapshot.format === 'activitypub') {
+        snapshot = await withMissedItems(snapshot, await stored?.find(key))
+        good = await this.parse(key, snapshot, last)
       } else if (!last.calendar.isPartial) throw new Refusal('upstream', 'Its answer stops before its end')
     }
     const { etag, lastModified } = good
-    if (copy.hash !== storedHash) await this.stored?.keep(key, { ...copy, etag, lastModified })
+    if (snapshot.hash !== storedHash) await stored?.save(key, { ...snapshot, etag, lastModified })
     return good
   }
 
-  private async recall(key: string, room?: Room): Promise<GoodCopy | undefined> {
-    const copy = await this.stored?.find(key)
-    return copy && this.parse(key, copy, room).catch(ignoreFailure)
+  private async fromStore(key: string): Promise<ParsedSnapshot | undefined> {
+    const snapshot = await this.parts.stored?.find(key)
+    return snapshot && optionally(this.parse(key, snapshot))
   }
 
-  private async parse(key: string, copy: Copy, room?: Room, last?: GoodCopy): Promise<GoodCopy> {
-    const { format, hash, etag, lastModified, body } = copy
+  private async parse(key: string, snapshot: SourceSnapshot, last?: ParsedSnapshot): Promise<ParsedSnapshot> {
+    const { budget, settings } = this.parts
+    const { format, hash, etag, lastModified, body } = snapshot
     const read = (): Promise<Calendar> => {
       // Its queries may have been refused while it waited.
-      room?.claim(key, body.length)
-      return readCopy(copy, this.settings)
+      budget?.claim(key, body.length)
+      return readSnapshot(snapshot, settings)
     }
-    room?.claim(key, body.length)
+    budget?.claim(key, body.length)
     const { calendar, url } =
-      last?.hash === hash ? last : { calendar: await (room?.inTurn(read) ?? read()), url: copy.url }
+      last?.hash === hash ? last : { calendar: await (budget?.runJob(read) ?? read()), url: snapshot.url }
     // RFC 9111 §3.3: the validators stand for the whole, so a 304 would keep the part for good.
     return { calendar, format, url, hash, size: body.length, ...(!calendar.isPartial && { etag, lastModified }) }
   }
 
-  private entry(address: URL, good: GoodCopy | undefined, longest: number, error?: string): Entry {
-    const ttl = (good?.calendar.channel.ttl ?? this.settings.events.ttl) * MINUTE
-    const freshFrom = this.clock.now()
-    const freshUntil = freshFrom + Math.min(ttl, longest)
-    const secrets = secretsOf(address, good)
-    return {
-      good,
-      reading: {
-        calendar: good?.calendar,
-        version: good?.hash,
-        size: good?.size,
-        error,
-        secrets,
-        freshFrom,
-        freshUntil,
-      },
-    }
+  private entry(address: URL, good: ParsedSnapshot | undefined, longest: number, error?: string): Entry {
+    const { calendar, hash: version, size } = good ?? {}
+    const ttl = (calendar?.channel.ttl ?? this.parts.settings.events.ttl) * MINUTE
+    const now = this.parts.clock.now()
+    const freshness = { freshFrom: now, freshUntil: now + Math.min(ttl, longest) }
+    return { good, loaded: { calendar, version, size, error, secrets: secretsOf(address, good), ...freshness } }
   }
 }
 
 /** A handle is public, and so is the path of an ActivityPub address, which its events' ids often start with. */
-function secretsOf(address: URL, good: GoodCopy | undefined): URL[] {
+function secretsOf(address: URL, good: ParsedSnapshot | undefined): URL[] {
   const addresses = [address, new URL(good?.url ?? address)].filter(({ host }) => host)
   return good?.format === 'activitypub' ? addresses.map((url) => new URL(`/${url.search}`, url)) : addresses
 }

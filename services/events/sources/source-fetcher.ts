@@ -1,48 +1,91 @@
+import { STATUS_CODES } from 'node:http'
 import { unescape as percentDecode } from 'node:querystring'
 import { isActivityPubType } from '../../federation/remote/responses.js'
-import { ACTIVITY_STREAMS, type AsObject } from '../../federation/vocabulary/document.js'
+import type { AsObject } from '../../federation/vocabulary/document.js'
 import { readDocument } from '../../federation/vocabulary/read-document.js'
 import { fingerprint, fingerprintBytes } from '../../fingerprint.js'
-import { Refusal } from '../../refusal.js'
-import type { Document } from '../document.js'
+import { FetchFailure } from '../../net/fetch-failure.js'
+import type { FetchedResponse, Fields } from '../../net/http-client.js'
+import type { SizeLimit } from '../../net/response-body.js'
+import { isExternalFault, optionally, Refusal } from '../../refusal.js'
 import type { Claim } from '../memory-budget.js'
+import type { Document } from '../readers/detect.js'
+import { looksLikeActivityStreams } from '../readers/detect.js'
 import type { QuerySettings } from '../settings.js'
 import { ActivityPubWalk, type Fediverse } from './activitypub-walk.js'
-import { NotAllowed } from './allow-list.js'
-import { charsetOf, type Downloader, requireSuccess, type Validators } from './downloader.js'
-import type { Copy } from './snapshot.js'
-import { ignoreFailure, isSourceFault } from './source-loader.js'
+import type { Client } from './allow-list.js'
+import { AllowList, NotAllowed, webAddresses } from './allow-list.js'
+import type { SourceSnapshot, Validators } from './snapshot.js'
 
-/** Makes a copy of what is at a source's address: a file as it is, and of ActivityPub the Events. */
-export class Copier {
+const ACCEPT_SOURCE = [
+  'text/calendar, application/rss+xml, application/atom+xml, application/feed+json',
+  'application/activity+json;q=0.9, application/xml;q=0.8, */*;q=0.1',
+].join(', ')
+
+/** Step 3b of a query: takes a snapshot of a remote source. It goes only where `events.allow` lets it. */
+export class SourceFetcher {
+  private readonly allowed: AllowList
+  private readonly http: Client
+
   constructor(
-    private readonly downloader: Downloader,
+    http: Client,
     private readonly fediverse: Fediverse,
     private readonly settings: QuerySettings,
-  ) {}
-
-  /** Gives nothing where the source says that the copy with these validators is still right. */
-  async fetch(address: URL, known: Validators = {}, claim?: Claim): Promise<Copy | undefined> {
-    const { fediverse } = this
-    if (address.protocol === 'acct:') {
-      const handle = percentDecode(address.pathname)
-      return this.gather(address, async () => fediverse.fetch(await fediverse.locate(handle), { fresh: true }), claim)
-    }
-    const response = await this.downloader.source(address, known, claim)
-    const { status, url, header, body: bytes } = response
-    if (status === 304 && (known.etag || known.lastModified)) return undefined
-    // GoToSocial, and Mastodon in secure mode, answer only signed requests.
-    if (status === 401 && !url.username && !/^(basic|digest)/i.test(header('www-authenticate') ?? '')) {
-      const copy = await this.gather(url, () => fediverse.fetch(url.href, { fresh: true }), claim).catch(ignoreFailure)
-      if (copy) return copy
-    }
-    requireSuccess(response)
-    const copy = await this.copy({ bytes, charset: charsetOf(response), base: url }, header('content-type'), claim)
-    // An actor's tag says nothing of its outbox.
-    return copy.format === 'file' ? { ...copy, etag: header('etag'), lastModified: header('last-modified') } : copy
+  ) {
+    this.allowed = new AllowList(settings.events.allow)
+    this.http = this.allowed.guard(http)
   }
 
-  async copy({ bytes, charset, base }: Document & { base: URL }, type = '', claim?: Claim): Promise<Copy> {
+  /** Returns nothing where the source says that the snapshot with these validators is still right. */
+  async fetch(
+    address: URL,
+    { etag, lastModified }: Validators = {},
+    claim?: Claim,
+  ): Promise<SourceSnapshot | undefined> {
+    const { fediverse, settings } = this
+    if (address.protocol === 'acct:') {
+      const handle = percentDecode(address.pathname)
+      return this.walk(address, async () => fediverse.fetch(await fediverse.locate(handle), { fresh: true }), claim)
+    }
+    const fields = {
+      accept: ACCEPT_SOURCE,
+      ...(etag && { 'if-none-match': etag }),
+      ...(lastModified && { 'if-modified-since': lastModified }),
+    }
+    const response = await this.get(address, fields, {
+      bytes: settings.limits.feed_bytes,
+      name: 'limits.feed_bytes',
+      claim,
+    })
+    const { status, url, header } = response
+    if (status === 304 && (etag || lastModified)) return undefined
+    // GoToSocial, and Mastodon in secure mode, answer only signed requests.
+    if (status === 401 && !url.username && !/^(basic|digest)/i.test(header('www-authenticate') ?? '')) {
+      const signed = await optionally(this.walk(url, () => fediverse.fetch(url.href, { fresh: true }), claim))
+      if (signed) return signed
+    }
+    const snapshot = await this.snapshotOf(documentIn(response), header('content-type'), claim)
+    // An actor's ETag says nothing of its outbox.
+    if (snapshot.format === 'activitypub') return snapshot
+    return { ...snapshot, etag: header('etag'), lastModified: header('last-modified') }
+  }
+
+  async fetchQuery(address: URL): Promise<Document> {
+    const limit = { bytes: this.settings.limits.document_bytes, name: 'limits.document_bytes' }
+    try {
+      return documentIn(await this.get(address, { accept: 'application/xml, */*;q=0.1' }, limit))
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      throw new Refusal(error.kind, `The query could not be fetched. ${error.message}`)
+    }
+  }
+
+  /** A file is kept as it is. Of an ActivityPub document, the Events that it leads to are. */
+  async snapshotOf(
+    { bytes, charset, base }: Document & { base: URL },
+    type = '',
+    claim?: Claim,
+  ): Promise<SourceSnapshot> {
     const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
     if (!isActivityPubType(type) && !looksLikeActivityStreams(body)) {
       const hash = fingerprint(await fingerprintBytes(body), charset, new URL('.', base).href)
@@ -50,22 +93,45 @@ export class Copier {
     }
     const most = this.settings.limits.document_bytes
     if (body.length > most) throw new Refusal('upstream', `It is larger than ${most} bytes (limits.document_bytes)`)
-    const start = (): Promise<AsObject> =>
-      readDocument(body, 'application/activity+json', { base: base.href, from: 'server' })
-    return this.gather(base, start, claim)
+    return this.walk(
+      base,
+      () => readDocument(body, 'application/activity+json', { base: base.href, from: 'server' }),
+      claim,
+    )
   }
 
-  private async gather(address: URL, start: () => Promise<AsObject>, claim?: Claim): Promise<Copy> {
+  private async walk(address: URL, start: () => Promise<AsObject>, claim?: Claim): Promise<SourceSnapshot> {
     const fediverse = claim ? claiming(this.fediverse, claim) : this.fediverse
     try {
       const body = Buffer.from(JSON.stringify(await new ActivityPubWalk(fediverse, this.settings).list(await start())))
       return { format: 'activitypub', body, hash: await fingerprintBytes(body), url: address.href }
     } catch (error) {
-      if (!isSourceFault(error) || error instanceof NotAllowed) throw error
+      if (!isExternalFault(error) || error instanceof NotAllowed) throw error
       // Federation's messages name what they fetched.
       throw new Refusal('upstream', error.message.replace(/(?:https?:\/\/|[^\s@]+@)\S*[^\s:,]/g, 'it'))
     }
   }
+
+  private async get(address: URL, fields: Fields, limit: SizeLimit): Promise<FetchedResponse> {
+    const [first, fallback] = webAddresses(address).filter((url) => this.allowed.allows(url))
+    if (!first) throw new NotAllowed()
+    const get = (url: URL): Promise<FetchedResponse> => this.http.request({ url, headers: () => fields, limit })
+    return get(first).catch((error: unknown) => (fallback && hasNoTls(error) ? get(fallback) : Promise.reject(error)))
+  }
+}
+
+/** The content of a successful response. */
+function documentIn({ status, url, header, body }: FetchedResponse): Document & { base: URL } {
+  if (status < 200 || status >= 300) {
+    throw new Refusal('upstream', `Its server answered ${status} ${STATUS_CODES[status] ?? ''}`.trim())
+  }
+  const charset = /;\s*charset\s*=\s*["']?([\w.:-]+)/i.exec(header('content-type') ?? '')?.[1]
+  return { bytes: body, charset, base: url }
+}
+
+/** A host with a bad certificate does speak TLS, and is not asked again in the clear. */
+function hasNoTls(error: unknown): boolean {
+  return error instanceof FetchFailure && /ECONNREFUSED|ECONNRESET|EPROTO|ERR_SSL_/.test(error.code ?? '')
 }
 
 /** A walk keeps what it fetches until it ends. */
@@ -80,11 +146,4 @@ function claiming(fediverse: Fediverse, claim: Claim): Fediverse {
       return document
     },
   }
-}
-
-function looksLikeActivityStreams(body: Buffer): boolean {
-  const start = body.toString('utf8', 0, 4096).trimStart()
-  return (
-    start.startsWith('{') && start.includes('"@context"') && start.replaceAll('\\/', '/').includes(ACTIVITY_STREAMS)
-  )
 }

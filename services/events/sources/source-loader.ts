@@ -1,9 +1,17 @@
-import { Refusal } from '../../refusal.js'
-import { StoreFailure } from '../../store/store-failure.js'
+import { isExternalFault, Refusal } from '../../refusal.js'
+import type { Freshness } from '../../time/clock.js'
+import type { SavedCalendar, SavedCalendars } from '../calendars/saved-calendars.js'
 import type { Calendar } from '../event.js'
+import { withoutOwnAddress, withoutPrivateEvents } from '../merge/privacy.js'
+import type { PreparedQuery } from '../query/prepare.js'
+import { savedQuery } from '../query/prepare.js'
+import { allSources } from '../query/query.js'
+import type { CachedResult } from '../result-cache.js'
+import type { LocalActors } from './local-actors.js'
+import type { SourceCache } from './source-cache.js'
 
-/** What asking for a source gave. With both a calendar and an error, the calendar is its last good copy. */
-export interface Reading {
+/** What loading a source gave. With both a calendar and an error, the calendar is its last good snapshot. */
+export interface LoadedSource extends Freshness {
   calendar?: Calendar
   error?: string
   /** Changes whenever the calendar does. */
@@ -12,35 +20,95 @@ export interface Reading {
   size?: number
   /** The addresses that lead to it, which a saved calendar must not show. */
   secrets?: readonly URL[]
-  /** When it was asked for. A clock that shows an earlier time has gone back, and nothing is fresh by it. */
-  freshFrom?: number
-  /** Until then, asking again would give the same. */
-  freshUntil: number
 }
 
-/** The `freshUntil` of what any process may change at any time. */
-export const ASK_AGAIN = 0
+/** The sources that need no request: a server's own calendars and actors, or the files that a command may read. */
+export type LocalSources =
+  { saved: SavedCalendars; actors: LocalActors } | { readFile(address: URL): Promise<Calendar> }
 
-export function isFresh(
-  { freshFrom = 0, freshUntil }: Pick<Reading, 'freshFrom' | 'freshUntil'>,
-  now: number,
-): boolean {
-  return freshFrom <= now && now < freshUntil
+/** Step 3 of a query: finds what is behind a source's address. */
+export class SourceLoader {
+  constructor(
+    private readonly remote: SourceCache,
+    private readonly local: LocalSources,
+    private readonly dropsPrivate = false,
+  ) {}
+
+  /** A loader with an empty memory, that never passes a private event on. */
+  forPublishing(): SourceLoader {
+    return new SourceLoader(this.remote.withEmptyMemory(), this.local, true)
+  }
+
+  /** Loads one of a query's sources. Of a saved calendar, it returns the query, which has yet to run. */
+  async load(address: URL, { query, calendar: reader }: PreparedQuery): Promise<LoadedSource | PreparedQuery> {
+    const { local } = this
+    if ('readFile' in local) {
+      return address.protocol === 'file:' ? { calendar: await local.readFile(address) } : this.loadRemote(address)
+    }
+    const { saved, actors } = local
+    const actor = actors.namedBy(address)
+    if (actor) return actors.load(actor, reader && (await saved.posts(reader)))
+    const named = saved.namedBy(address)
+    if (!named) return this.loadRemote(address)
+
+    const calendar = await saved.find(named.owner, named.name)
+    if (!calendar) throw new Refusal('missing', 'This server has no such calendar')
+    const definition = await saved.definition(calendar)
+    const { file, hash, size } = definition
+    // A hosted file's private events stay private, whatever the query that reads it says.
+    if (file) return { calendar: withoutPrivateEvents(file), version: hash, size }
+    if (reader) await refuseLoop(saved, calendar, reader)
+    return savedQuery(calendar, saved.address(calendar), definition, query)
+  }
+
+  private async loadRemote(address: URL): Promise<LoadedSource> {
+    const loaded = await this.remote.load(address)
+    return this.dropsPrivate && loaded.calendar
+      ? { ...loaded, calendar: withoutPrivateEvents(loaded.calendar) }
+      : loaded
+  }
 }
 
-export type ReadSource = (address: URL) => Promise<Reading>
-
-/** A bug, or a failure of our own database, is not the source's: answering without its events would be wrong. */
-export function isSourceFault(error: unknown): error is Refusal {
-  return error instanceof Refusal && !(error instanceof StoreFailure)
+/** A saved calendar hides its sources' addresses. Whoever wrote any other query knows them. */
+export function forReaders(loaded: LoadedSource, address: URL, { calendar }: PreparedQuery): LoadedSource {
+  if (!calendar) return { ...loaded, secrets: undefined }
+  return { ...loaded, calendar: loaded.calendar && withoutOwnAddress(loaded.calendar, address) }
 }
 
-/** A source's failure costs only that source. Any other error is thrown on. */
-export function failedReading(error: unknown): Reading {
-  if (isSourceFault(error)) return { error: error.message, freshUntil: ASK_AGAIN }
+/** A source's failure costs only that source. After any other error, an answer without its events would be wrong. */
+export function failedSource(error: unknown): LoadedSource {
+  if (isExternalFault(error)) return { error: error.message }
   throw error
 }
 
-export function ignoreFailure(error: unknown): undefined {
-  if (!isSourceFault(error)) throw error
+/** A saved query's result as a source. It counts as stale while it may lack events. */
+export function resultAsSource({ result, version, size }: CachedResult): LoadedSource {
+  const { channel, events, sources } = result
+  const warnings = sources.flatMap(({ title, warnings }) => warnings.map((warning) => `${title}: ${warning}`))
+  const failed = sources.filter(({ state }) => state !== 'ok').map(({ title }) => title)
+  const complete = sources.every((source) => source.complete)
+  return {
+    calendar: { channel, events: async () => ({ events, warnings: warnings.slice(0, 100), complete }) },
+    error: failed.length > 0 ? `Some of its own sources failed: ${failed.join(', ')}` : undefined,
+    version,
+    size,
+  }
+}
+
+/**
+ * Refuses a source that leads back to the calendar that names it. That depends on the definitions alone,
+ * so a calendar gives the same result whether it is asked directly or through another.
+ */
+async function refuseLoop(saved: SavedCalendars, source: SavedCalendar, reader: SavedCalendar): Promise<void> {
+  const goal = saved.address(reader)
+  const reached = new Map([[saved.address(source), source]])
+  for (const [address, calendar] of reached) {
+    if (address === goal) throw new Refusal('invalid', 'The source leads back to this calendar, which makes a loop')
+    const { query } = await saved.definition(calendar)
+    for (const { from } of allSources(query)) {
+      const named = from instanceof URL && saved.namedBy(from)
+      const next = named && (await saved.find(named.owner, named.name))
+      if (next) reached.set(saved.address(next), next)
+    }
+  }
 }

@@ -2,7 +2,8 @@ import { Pacer } from '../../concurrency/pacer.js'
 import { printableLine } from '../../text/control-characters.js'
 import { partsOf, rfc822, shortTime } from '../../time/format-date.js'
 import { requireZone } from '../../time/named-zones.js'
-import { DAY, startOfDay, toWall, type Zone } from '../../time/zone.js'
+import { DAY } from '../../time/units.js'
+import { startOfDay, toWall, type Zone } from '../../time/zone.js'
 import { append } from '../groups.js'
 import type { MergedEvent, Result } from '../result.js'
 import { writeEach } from './output.js'
@@ -26,7 +27,7 @@ async function byDay(events: readonly MergedEvent[], zone: Zone): Promise<Map<nu
     const start = event.start ?? event.published
     const day = start === undefined ? UNDATED : startOfDay(event.allDay ? start : toWall(start, zone))
     append(days, day, event)
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
   }
   return days
 }

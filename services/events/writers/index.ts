@@ -1,4 +1,5 @@
-import type { XmlElement } from '../../markup/tree.js'
+import type { Format } from '../formats.js'
+import type { Query } from '../query/query.js'
 import type { Result } from '../result.js'
 import { writeAgenda } from './agenda.js'
 import { writeDebug } from './debug.js'
@@ -7,19 +8,15 @@ import { writeJson } from './json.js'
 import { writeRss } from './rss.js'
 import { writeXmlTemplate } from './xml-template.js'
 
-export type FormatName = 'rss' | 'ical' | 'json' | 'debug' | 'xml' | 'agenda'
+/** Returns UTF-8, and the same bytes for the same result. Only `xml` needs the query's template. */
+type Writer = (result: Result, query?: Pick<Query, 'template'>) => Promise<Buffer>
 
-export interface Format {
-  mediaType: string
-  /** Gives UTF-8, and the same bytes for the same result. `template` is the query's, which only `xml` needs. */
-  write(result: Result, options?: { template?: XmlElement | undefined }): Promise<Buffer>
-}
-
-export const FORMATS: Readonly<Record<FormatName, Format>> = {
-  rss: { mediaType: 'application/rss+xml', write: writeRss },
-  ical: { mediaType: 'text/calendar', write: writeICalendar },
-  json: { mediaType: 'application/json', write: writeJson },
-  debug: { mediaType: 'text/plain', write: writeDebug },
-  xml: { mediaType: 'application/xml', write: (result, options) => writeXmlTemplate(result, options?.template) },
-  agenda: { mediaType: 'text/plain', write: writeAgenda },
+/** The page is written by `resources/pages/`. `agenda` is for a terminal, and is not served. */
+export const WRITERS: Readonly<Record<Exclude<Format, 'html'> | 'agenda', Writer>> = {
+  rss: writeRss,
+  ical: writeICalendar,
+  json: writeJson,
+  xml: (result, query) => writeXmlTemplate(result, query?.template),
+  debug: writeDebug,
+  agenda: writeAgenda,
 }

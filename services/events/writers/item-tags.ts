@@ -1,7 +1,8 @@
 import { safeLink } from '../../markup/sanitise.js'
 import { type Content, trustedMarkup } from '../../markup/tree.js'
 import { type DateParts, partsOf, rfc3339, shortDate, shortTime } from '../../time/format-date.js'
-import { DAY, toWall, type Zone } from '../../time/zone.js'
+import { DAY } from '../../time/units.js'
+import { toWall, type Zone } from '../../time/zone.js'
 import type { MergedEvent, SourceReport } from '../result.js'
 import { markedTitle } from './wording.js'
 

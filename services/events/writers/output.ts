@@ -30,7 +30,7 @@ export async function writeEach<Item>(
         throw new Refusal('too-large', `The result passes the limit of ${limit}. Narrow it with dates or max.`)
       }
     }
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
   }
   chunks.push(Buffer.from(pending + tail))
   return join(chunks, pacer)
@@ -42,7 +42,7 @@ async function join(chunks: readonly Buffer[], pacer: Pacer): Promise<Buffer> {
   let offset = 0
   for (const chunk of chunks) {
     offset += chunk.copy(whole, offset)
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
   }
   return whole
 }

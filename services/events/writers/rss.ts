@@ -1,7 +1,7 @@
 import { escapeAttribute, escapeText } from '../../markup/escape.js'
 import { textToHtml } from '../../markup/sanitise.js'
 import { rfc822 } from '../../time/format-date.js'
-import { DAY } from '../../time/zone.js'
+import { DAY } from '../../time/units.js'
 import { DUBLIN_CORE_NAMESPACE, EVENT_NAMESPACE } from '../readers/feed/element.js'
 import type { MergedEvent, Result, SourceReport } from '../result.js'
 import { descriptionSanitiser } from './description-html.js'

@@ -1,11 +1,11 @@
-import { Budget, MAX_OUTPUT_BYTES, outputTooLarge } from '../../markup/limits.js'
+import { MAX_OUTPUT_BYTES, outputTooLarge } from '../../markup/limits.js'
 import { refusalAt } from '../../markup/position.js'
 import { print } from '../../markup/print.js'
 import { isName } from '../../markup/scanner.js'
 import { attribute, childElements, namespaceOf, nodesOf, type XmlElement } from '../../markup/tree.js'
 import { Refusal } from '../../refusal.js'
 import { Environment, type Rule } from '../../templates/environment.js'
-import { rewrite } from '../../templates/rewrite.js'
+import { rewrite, StepBudget } from '../../templates/rewrite.js'
 import { requireZone } from '../../time/named-zones.js'
 import type { MergedEvent, Result } from '../result.js'
 import { descriptionSanitiser } from './description-html.js'
@@ -24,14 +24,14 @@ export async function writeXmlTemplate(result: Result, template: XmlElement | un
   const head = print([root], 'polyglot').slice(0, -tail.length)
   const zone = requireZone(result.timeZone)
   const safeHtml = await descriptionSanitiser(result.events)
-  const budget = new Budget(STEPS_IN_ALL)
+  const budget = new StepBudget(STEPS_IN_ALL)
   let item: Item
   const rules = Object.entries(ITEM_TAGS).map(([name, tag]): [string, Rule] => [name, () => tag(item) ?? ''])
   const environment = Environment.of(Object.fromEntries(rules))
   let bytes = Buffer.byteLength(head + tail)
   const write = (event: MergedEvent): string => {
     item = { event, source: result.sources[event.source], zone, safeHtml }
-    const text = print(rewrite(template.children, environment, new Budget(STEPS_PER_ITEM, budget)), 'polyglot')
+    const text = print(rewrite(template.children, environment, new StepBudget(STEPS_PER_ITEM, budget)), 'polyglot')
     bytes += Buffer.byteLength(text)
     if (bytes > MAX_OUTPUT_BYTES) throw outputTooLarge(template.at)
     return text

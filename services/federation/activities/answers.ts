@@ -5,7 +5,7 @@ import type { Reader } from '../../store/store.js'
 import { alsoAddressed } from '../documents/audience.js'
 import { followActivity } from '../relations/follows.js'
 import { type AsObject, hasType, idOf, objectOf, typesOf } from '../vocabulary/document.js'
-import type { ActivityRules, Change } from './rules.js'
+import type { ActivityRules, WriteContext } from './rules.js'
 
 /** The Follow that an Accept or a Reject answers: by its id, or else by the actors in the embedded copy. */
 export async function answeredPair(reader: Reader, answer: AsObject): Promise<Pair | undefined> {
@@ -18,7 +18,7 @@ export async function answeredPair(reader: Reader, answer: AsObject): Promise<Pa
 }
 
 /** What Accept and Reject share. `settle` carries the answer out. An answer to anything but a Follow is only passed on. */
-export function answerRules(settle: (change: Change, follow: FollowRow) => Promise<void>): ActivityRules {
+export function answerRules(settle: (change: WriteContext, follow: FollowRow) => Promise<void>): ActivityRules {
   return {
     requires: ['object'],
 

@@ -13,7 +13,7 @@ import { doOrDefer } from '../outbox/unfinished.js'
 import { blockTarget, targetsCovering } from '../relations/blocks.js'
 import { endFollow, followActivity, followsAround } from '../relations/follows.js'
 import { locateBlocked } from '../relations/locate.js'
-import type { ActivityRules, Change, Step } from './rules.js'
+import type { ActivityRules, Step, WriteContext } from './rules.js'
 import { objectId } from './subjects.js'
 
 export const block: ActivityRules = {
@@ -80,7 +80,7 @@ async function stepsOfBlock(reader: Reader, actor: LocalActor, target: string): 
   ]
 }
 
-async function endOpenly(change: Change, actor: LocalActor, pair: Pair): Promise<void> {
+async function endOpenly(change: WriteContext, actor: LocalActor, pair: Pair): Promise<void> {
   const follow = await selectFollow(change.transaction, pair)
   if (!follow) return
   await change.publish(actor, {

@@ -17,7 +17,7 @@ export interface Lookups {
 }
 
 /** What a rule may use inside the transaction. */
-export interface Change {
+export interface WriteContext {
   transaction: Transaction
   now: number
   iris: Iris
@@ -31,7 +31,7 @@ export interface Change {
 }
 
 /** A small part of an activity's effects. */
-export type Step = (change: Change) => Promise<void>
+export type Step = (change: WriteContext) => Promise<void>
 
 /** An activity on its way in, from another server or from a local actor. */
 export interface Arrival {
@@ -52,7 +52,7 @@ export interface ActivityRules {
   /** From a client, before the transaction: checks and fetches, and gives the activity to publish. */
   prepare?(lookups: Lookups, actor: LocalActor, activity: AsObject): Promise<AsObject>
   /** From a client: makes the change, and gives the activity as it is to be kept and addressed. */
-  fromClient?(change: Change, actor: LocalActor, activity: AsObject): Promise<AsObject>
+  fromClient?(change: WriteContext, actor: LocalActor, activity: AsObject): Promise<AsObject>
 
   /** From a client: the types of its earlier activities about the same object that are no longer to be delivered. */
   supersedes?: string[]
@@ -70,21 +70,21 @@ export interface ActivityRules {
     recipient?: string,
   ): Promise<StoredDocument | undefined>
   /** The actors whom it is about, addressed or not. */
-  concerns?(change: Change, arrival: Arrival): Promise<string[]>
+  concerns?(change: WriteContext, arrival: Arrival): Promise<string[]>
   /** May a stranger send it to an inbox whose policy is `followers`? */
-  isWelcome?(change: Change, arrival: Arrival, recipient: LocalActor): boolean | Promise<boolean>
+  isWelcome?(change: WriteContext, arrival: Arrival, recipient: LocalActor): boolean | Promise<boolean>
   /** IRIs besides the sender's that a recipient's blocks apply to. */
-  relays?(change: Change, arrival: Arrival): Promise<string[]>
+  relays?(change: WriteContext, arrival: Arrival): Promise<string[]>
   /** It changes something of the sender's own, so it counts even where nobody receives it. */
   isCorrection?: true
   /** From a server, once: changes what we hold of the sender's. */
-  fromServer?(change: Change, arrival: Arrival): Promise<void>
+  fromServer?(change: WriteContext, arrival: Arrival): Promise<void>
 
   /** From a server or a local actor, once: its effect on local actors. */
-  onArrival?(change: Change, arrival: Arrival): Promise<void>
+  onArrival?(change: WriteContext, arrival: Arrival): Promise<void>
 
   /** Sending it again changes nothing, so an Undo takes back every repetition. */
   isIdempotent?: true
   /** Takes back its effects, for a client and a server alike. */
-  undo?(change: Change, activity: StoredDocument): Promise<void>
+  undo?(change: WriteContext, activity: StoredDocument): Promise<void>
 }

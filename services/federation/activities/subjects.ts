@@ -1,4 +1,4 @@
-import { Refusal } from '../../refusal.js'
+import { optionally, Refusal } from '../../refusal.js'
 import { holdsActivityAbout } from '../../store/federation/collections.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
 import { selectDocument } from '../../store/federation/documents.js'
@@ -8,9 +8,8 @@ import { findLocalPost } from '../documents/posts.js'
 import { maySee } from '../documents/visibility.js'
 import { actorPart } from '../iris.js'
 import { noSuchObject } from '../ownership/owners.js'
-import { optionally } from '../remote/peer-faults.js'
 import { type AsObject, idOf, objectOf, sameOrigin } from '../vocabulary/document.js'
-import type { Arrival, Change, Lookups } from './rules.js'
+import type { Arrival, Lookups, WriteContext } from './rules.js'
 
 /** The IRI that an activity is about. */
 export function objectId(activity: AsObject): string {
@@ -47,7 +46,7 @@ export async function fetchedFor({ actors, peers }: Lookups, actor: LocalActor, 
 
 /** The local post that an arrival likes, shares or answers, if its sender may see it and its author lets the sender in. */
 export async function reachedPost(
-  { transaction, iris }: Change,
+  { transaction, iris }: WriteContext,
   arrival: Arrival,
   iri: string | undefined,
 ): Promise<StoredDocument | undefined> {
@@ -56,20 +55,20 @@ export async function reachedPost(
   return (await maySee(transaction, arrival.stored.owner, post)) ? post : undefined
 }
 
-export async function localAuthor({ transaction, iris }: Change, iri: string | undefined): Promise<string[]> {
+export async function localAuthor({ transaction, iris }: WriteContext, iri: string | undefined): Promise<string[]> {
   const post = await findLocalPost(transaction, iris, iri)
   return post ? [post.owner] : []
 }
 
 /** Those who were named as readers of what a correction is about. */
-export async function earlierReaders({ transaction }: Change, { stored }: Arrival): Promise<string[]> {
+export async function earlierReaders({ transaction }: WriteContext, { stored }: Arrival): Promise<string[]> {
   const earlier = stored.object === undefined ? undefined : await selectDocument(transaction, stored.object)
   return earlier?.owner === stored.owner ? namedReaders(earlier.readers) : []
 }
 
 /** A stranger's Update or Delete is news only to those who got the post. */
 export async function hasReceivedPost(
-  { transaction }: Change,
+  { transaction }: WriteContext,
   { stored }: Arrival,
   recipient: LocalActor,
 ): Promise<boolean> {

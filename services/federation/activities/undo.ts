@@ -15,7 +15,7 @@ import { assertOrigin, forestall, NEVER_SEEN, notOwner, ownDocument } from '../o
 import { followActivity } from '../relations/follows.js'
 import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, hasType, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
-import type { ActivityRules, Change } from './rules.js'
+import type { ActivityRules, WriteContext } from './rules.js'
 import { toAudienceOf } from './subjects.js'
 
 /** What to send in place of an Undo of each of these. */
@@ -30,7 +30,7 @@ const FINAL = new Map([
 
 /** `rulesFor` gives the rules of the activity that is undone. */
 export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRules {
-  async function takeBack(change: Change, activity: StoredDocument): Promise<void> {
+  async function takeBack(change: WriteContext, activity: StoredDocument): Promise<void> {
     const { transaction, iris, now } = change
     const { owner, object = '' } = activity
     const rules = rulesFor(activity.type)

@@ -2,6 +2,7 @@ import { Refusal } from '../../refusal.js'
 import { deleteItem, insertItem } from '../../store/federation/collections.js'
 import { type StoredDocument, selectActivities, updateDocument } from '../../store/federation/documents.js'
 import { replaceMessage } from '../../store/transport/cancellation.js'
+import { HOUR } from '../../time/units.js'
 import { patchProfile } from '../actors/profile-document.js'
 import { namedReaders, originalAddressing, scopesOf, union, withoutBlindRecipients } from '../documents/audience.js'
 import { findLocalPost } from '../documents/posts.js'
@@ -11,14 +12,14 @@ import { authoredObject, editedByMember } from '../ownership/remote-posts.js'
 import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, idOf, idsOf, objectOf, withContext } from '../vocabulary/document.js'
 import { inWireForm } from '../vocabulary/wire-form.js'
-import type { ActivityRules, Change } from './rules.js'
+import type { ActivityRules, WriteContext } from './rules.js'
 import { earlierReaders, hasReceivedPost, toAudienceOf } from './subjects.js'
 
 const SERVER_OWNED = ['id', 'attributedTo', 'published', 'updated', 'likes', 'shares', 'replies']
 /** Other servers have filed the post by these, and would not file it anew. */
 const FIXED = ['type', 'inReplyTo', 'to', 'cc', 'audience']
 /** As for signatures. */
-const CLOCK_TOLERANCE = 3_600_000
+const CLOCK_TOLERANCE = HOUR
 
 export const update: ActivityRules = {
   requires: ['object'],
@@ -110,7 +111,7 @@ function isOlder(incoming: AsObject, stored: AsObject, now: number): boolean {
 }
 
 /** A reply whose audience changed is shown to the new one. */
-async function relistReply({ transaction, iris }: Change, reply: StoredDocument): Promise<void> {
+async function relistReply({ transaction, iris }: WriteContext, reply: StoredDocument): Promise<void> {
   const parent = await findLocalPost(transaction, iris, idOf(reply.document.inReplyTo))
   if (!parent) return
   const replies = objectPart(parent.iri, 'replies')

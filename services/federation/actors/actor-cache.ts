@@ -1,6 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import { LRUCache } from 'lru-cache'
+import { BatchedReads } from '../../concurrency/batched-reads.js'
 import { type ActorRow, selectActor } from '../../store/federation/actors.js'
 import type { Reader } from '../../store/store.js'
 import type { LocalActor } from './actors.js'
@@ -14,23 +14,18 @@ export class ActorCache {
     maxSize: 4 * 2 ** 20,
     sizeCalculation: ({ row }) => row.profile.length + 4000,
   })
-  private readonly lookUps = new Map<string, Promise<LocalActor | undefined>>()
+  private readonly reads = new BatchedReads<LocalActor | undefined>()
 
   constructor(
     private readonly store: Reader,
     private readonly fromRow: (row: ActorRow) => LocalActor,
   ) {}
 
-  /** All who ask in one turn of the event loop share a read. It starts after they asked, so it is never stale. */
   find(handle: string): Promise<LocalActor | undefined> {
-    const lookUp = this.lookUps.get(handle) ?? this.readSoon(handle)
-    this.lookUps.set(handle, lookUp)
-    return lookUp
+    return this.reads.share(handle, () => this.read(handle))
   }
 
-  private async readSoon(handle: string): Promise<LocalActor | undefined> {
-    await nextTurn()
-    this.lookUps.delete(handle)
+  private async read(handle: string): Promise<LocalActor | undefined> {
     const row = await selectActor(this.store, handle)
     if (!row) return undefined
     const kept = this.kept.get(handle)

@@ -106,7 +106,7 @@ export class Actors {
   /** Like `find`, but refuses where there is none. */
   async named(name: string, reader: Reader = this.store): Promise<LocalActor> {
     const actor = await this.findEvenDeleted(name, reader)
-    if (!actor) throw new Refusal('missing', `There is no actor named ${name}: see \`turnout actor list\``)
+    if (!actor) throw new Refusal('missing', `There is no actor named ${name}`, { hint: 'see `turnout actor list`' })
     if (actor.deletedAt !== undefined) throw new Refusal('gone', `The actor ${actor.name} was deleted`)
     return actor
   }

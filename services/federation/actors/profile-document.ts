@@ -1,6 +1,6 @@
 import { Refusal } from '../../refusal.js'
 import { updateActor } from '../../store/federation/actors.js'
-import type { Change } from '../activities/rules.js'
+import type { WriteContext } from '../activities/rules.js'
 import { readdressed, withoutBlindRecipients } from '../documents/audience.js'
 import { actorPart, type Iris } from '../iris.js'
 import { ACTOR_TYPES } from '../vocabulary/activity-types.js'
@@ -63,7 +63,7 @@ export function checkProfile(profile: AsObject): void {
 
 /** Applies a partial Update of the actor itself, and gives the whole one that its followers get. */
 export async function patchProfile(
-  { transaction, iris, actors, now }: Change,
+  { transaction, iris, actors, now }: WriteContext,
   { name }: LocalActor,
   update: AsObject,
   patch: AsObject,

@@ -31,7 +31,9 @@ export class Tokens {
   async revoke(actor: LocalActor, name: string): Promise<void> {
     if (await this.store.write((transaction) => deleteToken(transaction, actor.name, name), { freesSpace: true }))
       return
-    throw new Refusal('missing', `${actor.name} has no token named ${name}: see \`turnout token list ${actor.name}\``)
+    throw new Refusal('missing', `${actor.name} has no token named ${name}`, {
+      hint: `see \`turnout token list ${actor.name}\``,
+    })
   }
 
   /** The actor whose token this is. */

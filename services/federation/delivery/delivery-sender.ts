@@ -1,9 +1,8 @@
 import { LRUCache } from 'lru-cache'
 import type { Logger } from '../../logging/logger.js'
 import { FetchFailure } from '../../net/fetch-failure.js'
-import { Refusal } from '../../refusal.js'
+import { Refusal, ServerFailure } from '../../refusal.js'
 import type { Reader } from '../../store/store.js'
-import { StoreFailure } from '../../store/store-failure.js'
 import { isCancelled } from '../../store/transport/cancellation.js'
 import { messageOf } from '../../store/transport/deliveries.js'
 import type { Delivery } from '../../store/transport/tables.js'
@@ -24,7 +23,7 @@ interface Parcel {
 }
 
 /** Makes one attempt at one delivery. */
-export class Courier {
+export class DeliverySender {
   /** A message goes to many inboxes in a row. After a failure it is read again, since its post may have been edited. */
   private readonly parcels = new LRUCache<number, Promise<Parcel>>({
     max: 16,
@@ -93,6 +92,6 @@ function verdictOnRefusal(refusal: Refusal): Failure['verdict'] {
     if (refusal.isTemporary) return 'down'
     return refusal.fault === 'url' || refusal.fault === 'address' ? 'refused' : 'failed'
   }
-  if (refusal instanceof StoreFailure || refusal.kind === 'unavailable') return 'down'
+  if (refusal instanceof ServerFailure || refusal.kind === 'unavailable') return 'down'
   return refusal.kind === 'forbidden' ? 'failed' : 'refused'
 }

@@ -7,7 +7,8 @@ import { dueDeliveries, endLeases, hasWork, lease, renewLeases } from '../../sto
 import { type Delivery, ENDED } from '../../store/transport/tables.js'
 import type { Clock } from '../../time/clock.js'
 import { isRecent } from '../../time/clock.js'
-import type { Courier } from './delivery-sender.js'
+import { DAY, HOUR, MINUTE } from '../../time/units.js'
+import type { DeliverySender } from './delivery-sender.js'
 import { HostSlots } from './host-slots.js'
 import { admit } from './lines.js'
 import { PATIENCE } from './retries.js'
@@ -24,15 +25,15 @@ const LEASED_PER_HOST = 256
 const TAKEN_PER_ROUND = 128
 /** While a host has deliveries at hand, so many outcomes are gathered for one commit. */
 const SETTLED_PER_ROUND = 64
-const PRUNING = 60_000
+const PRUNING = MINUTE
 /** How long past its `expires_at` a failed delivery is still listed: a week from when it failed. */
-const RETENTION = 7 * 24 * 3_600_000 - PATIENCE
+const RETENTION = 7 * DAY - PATIENCE
 /** By how much the clocks of servers that share a queue may differ. */
-const SKEW = 60_000
+const SKEW = MINUTE
 /** A longer time between two rounds means that the clock has jumped. */
-const JUMP = 10 * 60_000
+const JUMP = 10 * MINUTE
 /** For how long the clock must have run evenly before failures are deleted by it. */
-const STEADY = 3_600_000
+const STEADY = HOUR
 
 /**
  * Sends what is in the queue. Each round is one transaction, which records the attempts that have ended and leases
@@ -58,7 +59,7 @@ export class DeliveryWorker {
 
   constructor(
     private readonly store: Store,
-    private readonly courier: Courier,
+    private readonly sender: DeliverySender,
     private readonly clock: Clock,
     private readonly logger: Logger,
   ) {
@@ -174,7 +175,7 @@ export class DeliveryWorker {
     const { signal } = this.stopping
     const outcome = await this.slots.run(
       delivery.host,
-      async () => !signal.aborted && this.courier.attempt(delivery, signal),
+      async () => !signal.aborted && this.sender.attempt(delivery, signal),
     )
     if (!outcome || signal.aborted) return
     this.ended.push({ delivery, outcome })

@@ -1,6 +1,6 @@
 import { type StoredDocument, selectDocument } from '../../store/federation/documents.js'
 import type { Reader } from '../../store/store.js'
-import type { Change } from '../activities/rules.js'
+import type { WriteContext } from '../activities/rules.js'
 import { namedReaders, reachesFollowers, readersOf, union, withoutBlindRecipients } from '../documents/audience.js'
 import { withCarriedObject } from '../documents/documents.js'
 import { Admission } from '../inbox/admission.js'
@@ -16,7 +16,7 @@ export class Dispatch {
   constructor(private readonly deliveries: DeliveryQueue) {}
 
   /** Sends a local actor's activity. What is public goes to its followers too (ActivityPub section 7.1.3). */
-  async send(change: Change, stored: StoredDocument): Promise<void> {
+  async send(change: WriteContext, stored: StoredDocument): Promise<void> {
     const { transaction, iris } = change
     const { owner, readers } = stored
     const named: string[] = []
@@ -49,7 +49,7 @@ export class Dispatch {
   }
 
   /** Passes a reply on to the followers whom its sender cannot know. `json` is the activity as it came. */
-  async forward(change: Change, admission: Admission, json?: Buffer): Promise<void> {
+  async forward(change: WriteContext, admission: Admission, json?: Buffer): Promise<void> {
     const { transaction, iris } = change
     const { stored } = admission
     for (const author of await forwardersOf(change, admission)) {

@@ -1,34 +1,23 @@
+import { Semaphore } from '../../concurrency/semaphore.js'
+
 /** Runs a few tasks at a time for each host, and the others as those end. */
 export class HostSlots {
-  private readonly hosts = new Map<string, { running: number; waiting: (() => void)[] }>()
-  /** Over all hosts. */
-  running = 0
+  private readonly hosts = new Map<string, Semaphore>()
 
   constructor(private readonly perHost: number) {}
 
-  async run<T>(host: string, task: () => Promise<T>): Promise<T> {
-    const slots = this.hosts.get(host) ?? { running: 0, waiting: [] }
+  /** Over all hosts. */
+  get running(): number {
+    return [...this.hosts.values()].reduce((sum, { running }) => sum + running, 0)
+  }
+
+  run<T>(host: string, task: () => Promise<T>): Promise<T> {
+    const slots = this.hosts.get(host) ?? new Semaphore(this.perHost)
     this.hosts.set(host, slots)
-    if (slots.running < this.perHost) {
-      slots.running++
-      this.running++
-    } else {
-      await new Promise<void>((resume) => slots.waiting.push(resume))
-    }
-    try {
-      return await task()
-    } finally {
-      const next = slots.waiting.shift()
-      if (next) {
-        next()
-      } else {
-        this.running--
-        if (--slots.running === 0) this.hosts.delete(host)
-      }
-    }
+    return slots.run(task).finally(() => this.hosts.get(host)?.running === 0 && this.hosts.delete(host))
   }
 
   hasWaiting(host: string): boolean {
-    return (this.hosts.get(host)?.waiting.length ?? 0) > 0
+    return (this.hosts.get(host)?.waiting ?? 0) > 0
   }
 }

@@ -1,6 +1,6 @@
 import type { Delivery } from '../../store/transport/tables.js'
+import { HOUR } from '../../time/units.js'
 
-const HOUR = 3_600_000
 const FIRST_DELAY = 2000
 const LONGEST_DELAY = 2 * HOUR
 

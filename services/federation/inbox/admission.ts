@@ -1,7 +1,7 @@
 import { insertItem } from '../../store/federation/collections.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
 import { rulesFor } from '../activities/index.js'
-import type { ActivityRules, Arrival, Change } from '../activities/rules.js'
+import type { ActivityRules, Arrival, WriteContext } from '../activities/rules.js'
 import type { LocalActor } from '../actors/actors.js'
 import { EVERYONE, union } from '../documents/audience.js'
 import { actorPart } from '../iris.js'
@@ -16,7 +16,7 @@ export class Admission implements Arrival {
 
   /** `forwarder` passed it on for its actor, and so vouches for it to its own followers. */
   constructor(
-    private readonly change: Change,
+    private readonly change: WriteContext,
     public stored: StoredDocument,
     readonly activity: AsObject,
     readonly object?: StoredDocument,

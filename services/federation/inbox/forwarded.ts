@@ -1,11 +1,10 @@
-import { Refusal } from '../../refusal.js'
+import { isExternalFault, Refusal } from '../../refusal.js'
 import { type StoredDocument, selectDocument } from '../../store/federation/documents.js'
 import { checkedType } from '../activities/index.js'
 import type { Lookups } from '../activities/rules.js'
 import { addressingOf } from '../documents/audience.js'
 import { checkedActor } from '../ownership/owners.js'
 import { isGoneAtOrigin } from '../ownership/remote-posts.js'
-import { isPeerFault } from '../remote/peer-faults.js'
 import type { RemoteActor } from '../remote/remote-actor.js'
 import { type AsObject, hasType, idOf } from '../vocabulary/document.js'
 
@@ -30,7 +29,7 @@ export async function fromOrigin(lookups: Lookups, claimed: AsObject, signer: st
     const sender = isSame && checkedType(activity) === checkedType(claimed) && (await lookups.peers.actor(actor))
     if (sender && sender.id === actor) return { activity, sender }
   } catch (error) {
-    if (!isPeerFault(error) || error.kind === 'unavailable') throw error
+    if (!isExternalFault(error) || error.kind === 'unavailable') throw error
     throw new Refusal('forbidden', `${unproven}, and the activity cannot be had from its origin: ${error.message}`)
   }
   throw new Refusal('forbidden', `${unproven}, and the origin has another activity under that id`)

@@ -1,7 +1,7 @@
 import { selectDocument } from '../../store/federation/documents.js'
 import { isFollowed } from '../../store/federation/follows.js'
 import { checkedType, rulesFor } from '../activities/index.js'
-import type { Change, Lookups } from '../activities/rules.js'
+import type { Lookups, WriteContext } from '../activities/rules.js'
 import { erasePost, findLocalPost } from '../documents/posts.js'
 import { checkedActor, forestall } from '../ownership/owners.js'
 import { isGoneAtOrigin } from '../ownership/remote-posts.js'
@@ -48,7 +48,7 @@ export async function removedByModerator(
 }
 
 /** Where the post is held only inside the group's Announces, the Tombstone hides those copies. */
-export async function eraseRemoved(change: Change, group: string, iri: string): Promise<void> {
+export async function eraseRemoved(change: WriteContext, group: string, iri: string): Promise<void> {
   const post = await selectDocument(change.transaction, iri)
   if (!post) await forestall(change, group, iri)
   else if (post.deletedAt === undefined) await erasePost(change.transaction, post, change.now)

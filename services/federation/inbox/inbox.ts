@@ -1,15 +1,18 @@
-import { Refusal } from '../../refusal.js'
+import { optionally, Refusal } from '../../refusal.js'
 import type { Store } from '../../store/store.js'
-import type { Change, Lookups } from '../activities/rules.js'
+import type { Lookups, WriteContext } from '../activities/rules.js'
 import type { LocalActor } from '../actors/actors.js'
 import type { Dispatch } from '../delivery/dispatch.js'
 import { namedReaders, reachesFollowers } from '../documents/audience.js'
+import { actorPart } from '../iris.js'
 import type { Outbox } from '../outbox/outbox.js'
 import { checkedActor } from '../ownership/owners.js'
 import { followersOf } from '../relations/follows.js'
-import { optionally } from '../remote/peer-faults.js'
 import type { RemoteActor } from '../remote/remote-actor.js'
+import type { RequestVerifier } from '../remote/request-verifier.js'
+import type { ReceivedRequest } from '../signatures/scheme.js'
 import { type AsObject, hasType, idOf, isObject, objectsOf } from '../vocabulary/document.js'
+import { readDocument } from '../vocabulary/read-document.js'
 import { Admission } from './admission.js'
 import { keepOnce } from './duplicates.js'
 import { fromOrigin, type Proven } from './forwarded.js'
@@ -32,16 +35,26 @@ export interface InboxOptions extends Lookups {
   outbox: Outbox
   dispatch: Dispatch
   quota: StrangerQuota
+  verifier: RequestVerifier
 }
 
 /** Takes in what other servers send (ActivityPub section 7). */
 export class Inbox {
   constructor(private readonly options: InboxOptions) {}
 
-  /** Mastodon tells every server of each deleted account, whose key is gone by then. That needs no check and no effect. */
-  async isStrangersFarewell(body: Buffer): Promise<boolean> {
-    const actor = body.includes('"Delete"') ? selfDeleter(body) : undefined
-    return actor !== undefined && !this.options.iris.isLocal(actor) && !(await this.options.peers.known(actor))
+  /** Verifies a POST to an inbox, reads its body as `type`, and stores the activity. */
+  async receiveRequest(
+    request: ReceivedRequest & { body: Buffer },
+    type: string,
+    recipient?: LocalActor,
+  ): Promise<void> {
+    const { verifier, iris } = this.options
+    const { body } = request
+    if (await this.isUnknownActorDelete(body)) return
+    const signer = await verifier.verify(request)
+    const base = recipient ? actorPart(recipient.iri, 'inbox') : iris.sharedInbox
+    const activity = await readDocument(body, type, { base, from: 'server' })
+    await this.receive({ activity, signer, recipient, json: type.endsWith('json') ? body : undefined })
   }
 
   /** Resolves once the activity and its effects are durable. */
@@ -53,6 +66,12 @@ export class Inbox {
     await this.takeIn(proven, envelope)
     // The Announce stands whatever becomes of this: Lemmy sends nothing more until it is taken.
     await optionally(this.unwrap(proven))
+  }
+
+  /** Mastodon tells every server of each deleted account, whose key is gone by then. That needs no check and no effect. */
+  private async isUnknownActorDelete(body: Buffer): Promise<boolean> {
+    const actor = body.includes('"Delete"') ? selfDeleter(body) : undefined
+    return actor !== undefined && !this.options.iris.isLocal(actor) && !(await this.options.peers.known(actor))
   }
 
   private async unwrap(announce: Proven): Promise<void> {
@@ -116,7 +135,7 @@ async function admit(admission: Admission, recipient: LocalActor): Promise<strin
 }
 
 /** The local actors that an activity in the shared inbox is for. */
-async function addressees(change: Change, admission: Admission, signer: string): Promise<string[]> {
+async function addressees(change: WriteContext, admission: Admission, signer: string): Promise<string[]> {
   const { transaction, peers } = change
   const { owner, readers } = admission.stored
   const forwardedTo = signer === owner ? undefined : (await peers.known(signer, transaction))?.followers

@@ -1,5 +1,5 @@
 import { toHtml, tokenize } from '../../markup/text-to-html.js'
-import { Refusal } from '../../refusal.js'
+import { optionally, Refusal } from '../../refusal.js'
 import { selectDocument } from '../../store/federation/documents.js'
 import type { Lookups } from '../activities/rules.js'
 import { authorOf } from '../activities/subjects.js'
@@ -8,7 +8,6 @@ import { EVERYONE, FOLLOWERS, namedReaders, readersOf } from '../documents/audie
 import { maySee } from '../documents/visibility.js'
 import { actorPart } from '../iris.js'
 import { locateLocally } from '../relations/locate.js'
-import { optionally } from '../remote/peer-faults.js'
 import { type AsObject, idsOf, isPublic, PUBLIC } from '../vocabulary/document.js'
 
 type Visibility = 'public' | 'unlisted' | 'followers' | 'direct'

@@ -3,15 +3,16 @@ import type { Logger } from '../../logging/logger.js'
 import { selectDocument } from '../../store/federation/documents.js'
 import type { Store, Transaction } from '../../store/store.js'
 import type { Clock } from '../../time/clock.js'
+import { MINUTE } from '../../time/units.js'
 import { rulesFor } from '../activities/index.js'
-import type { Change, Step } from '../activities/rules.js'
+import type { Step, WriteContext } from '../activities/rules.js'
 import type { Actors } from '../actors/actors.js'
 import { isUnfinished, markFinished, unfinishedActivities } from './unfinished.js'
 
 /** Milliseconds that one commit works, and between two, in which another process can take SQLite's lock. */
 const SLICE = 20
 const GAP = 5
-const POLL = 60_000
+const POLL = MINUTE
 
 /** Takes the remaining steps of unfinished activities, in short commits. As a worker, it resumes what a crash cut off. */
 export class Finisher {
@@ -21,7 +22,7 @@ export class Finisher {
 
   constructor(
     private readonly options: { store: Store; actors: Actors; clock: Clock; logger: Logger },
-    private readonly begin: (transaction: Transaction) => Promise<Change>,
+    private readonly begin: (transaction: Transaction) => Promise<WriteContext>,
   ) {}
 
   start(): void {

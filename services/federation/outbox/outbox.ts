@@ -7,8 +7,9 @@ import {
 } from '../../store/federation/idempotency-keys.js'
 import type { Reader, Store, Transaction } from '../../store/store.js'
 import type { Clock } from '../../time/clock.js'
+import { DAY } from '../../time/units.js'
 import { checkedType, rulesFor } from '../activities/index.js'
-import type { Change, Lookups } from '../activities/rules.js'
+import type { Lookups, WriteContext } from '../activities/rules.js'
 import type { LocalActor } from '../actors/actors.js'
 import { cancelDeliveries, RETRACTIONS } from '../delivery/cancellation.js'
 import type { Dispatch } from '../delivery/dispatch.js'
@@ -24,7 +25,7 @@ import { checkDeliverable } from './deliverable.js'
 import { Finisher } from './finisher.js'
 import { Identifiers } from './identifiers.js'
 
-const KEY_LIFETIME = 7 * 24 * 3_600_000
+const KEY_LIFETIME = 7 * DAY
 
 /** An activity that is checked, and needs no more fetching. */
 export interface Draft {
@@ -133,7 +134,7 @@ export class Outbox {
   }
 
   /** Starts a change to the federation's data. */
-  async begin(transaction: Transaction): Promise<Change> {
+  async begin(transaction: Transaction): Promise<WriteContext> {
     // One activity can touch any actor's follows and collections, in any order. Finer locks would deadlock.
     await transaction.lock('federation')
     const { iris, actors, peers, logger, clock, allowsRepeatedAnnounce } = this.options

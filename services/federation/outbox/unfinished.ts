@@ -1,6 +1,6 @@
 import { deleteItem, holdsItem, insertItem, selectItems } from '../../store/federation/collections.js'
 import type { Reader, Transaction } from '../../store/store.js'
-import type { Change, Step } from '../activities/rules.js'
+import type { Step, WriteContext } from '../activities/rules.js'
 import { EVERYONE } from '../documents/audience.js'
 
 /** A collection with no route. It lists the activities whose effects are too many for one commit, until all are made. */
@@ -8,7 +8,7 @@ const UNFINISHED = 'unfinished'
 const STEPS_AT_ONCE = 20
 
 /** Takes a few steps at once. More would hold up every other write, so they are left to the `Finisher`. */
-export async function doOrDefer(change: Change, activity: string, steps: Step[]): Promise<void> {
+export async function doOrDefer(change: WriteContext, activity: string, steps: Step[]): Promise<void> {
   if (steps.length > STEPS_AT_ONCE) await insertItem(change.transaction, UNFINISHED, activity, [EVERYONE])
   else for (const step of steps) await step(change)
 }

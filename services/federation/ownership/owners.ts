@@ -6,7 +6,7 @@ import {
   updateDocument,
 } from '../../store/federation/documents.js'
 import type { Transaction } from '../../store/store.js'
-import type { Change, Lookups } from '../activities/rules.js'
+import type { Lookups, WriteContext } from '../activities/rules.js'
 import type { LocalActor } from '../actors/actors.js'
 import { tombstone } from '../documents/posts.js'
 import { maySee } from '../documents/visibility.js'
@@ -25,7 +25,7 @@ export function noSuchObject(iri: string | undefined): Refusal {
 
 /** What a client's activity is about, which must be the actor's own and still be there. */
 export async function ownDocument(
-  { transaction, iris }: Change,
+  { transaction, iris }: WriteContext,
   actor: LocalActor,
   activity: AsObject,
 ): Promise<StoredDocument> {
@@ -83,7 +83,7 @@ export async function claim(transaction: Transaction, stored: StoredDocument): P
 }
 
 /** A Delete or an Undo may overtake what it is about. This keeps that from taking effect when it comes. */
-export async function forestall({ transaction, now }: Change, owner: string, iri: string): Promise<void> {
+export async function forestall({ transaction, now }: WriteContext, owner: string, iri: string): Promise<void> {
   const document = tombstone(iri, undefined, now)
   await insertDocument(transaction, { iri, owner, type: NEVER_SEEN, readers: [], document, deletedAt: now })
 }

@@ -1,9 +1,8 @@
-import { Refusal } from '../../refusal.js'
+import { isExternalFault, Refusal } from '../../refusal.js'
 import { type StoredDocument, selectDocument } from '../../store/federation/documents.js'
 import type { Lookups } from '../activities/rules.js'
 import { authorOf } from '../activities/subjects.js'
 import { EVERYONE, readersOf, withoutBlindRecipients } from '../documents/audience.js'
-import { isPeerFault } from '../remote/peer-faults.js'
 import type { RemoteActor } from '../remote/remote-actor.js'
 import { ACTOR_TYPES } from '../vocabulary/activity-types.js'
 import { type AsObject, hasType, idOf, idsOf, objectOf, sameOrigin, typesOf } from '../vocabulary/document.js'
@@ -56,7 +55,7 @@ export async function isGoneAtOrigin({ peers }: Lookups, post: StoredDocument): 
   try {
     return hasType(await peers.fetch(post.iri, { fresh: true }), 'Tombstone')
   } catch (error) {
-    if (!isPeerFault(error) || error.kind === 'unavailable') throw error
+    if (!isExternalFault(error) || error.kind === 'unavailable') throw error
     return error.kind === 'missing' || error.kind === 'gone'
   }
 }
@@ -74,7 +73,7 @@ export async function editedByMember(
   const known = held?.document ?? objectOf(activity.object) ?? {}
   if (!isGroupWork(known) || (held ? [held.owner] : authorsOf(known)).includes(sender.id)) return undefined
   const copy = await peers.fetch(iri, { fresh: true }).catch((error: unknown) => {
-    throw isPeerFault(error) && error.kind !== 'unavailable' ? notOwner(sender.id, iri) : error
+    throw isExternalFault(error) && error.kind !== 'unavailable' ? notOwner(sender.id, iri) : error
   })
   const owner = held?.owner ?? authorOf(copy)
   if (!owner || copy.id !== iri || hasType(copy, 'Tombstone', ...ACTOR_TYPES)) throw notOwner(sender.id, iri)

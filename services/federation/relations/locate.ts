@@ -1,7 +1,6 @@
-import { Refusal } from '../../refusal.js'
+import { isExternalFault, Refusal } from '../../refusal.js'
 import type { Lookups } from '../activities/rules.js'
 import { parseHandle } from '../remote/handle.js'
-import { isPeerFault } from '../remote/peer-faults.js'
 import { blockTarget } from './blocks.js'
 
 /** The IRI of the local actor that a handle or an IRI names; nothing if it is another server's. */
@@ -21,7 +20,7 @@ export async function locateActor(lookups: Lookups, reference: string): Promise<
   try {
     return (await locateLocally(lookups, reference)) ?? (await lookups.peers.resolve(reference)).id
   } catch (error) {
-    if (!isPeerFault(error)) throw error
+    if (!isExternalFault(error)) throw error
     if (error.kind !== 'unavailable')
       throw new Refusal(
         'invalid',
@@ -38,7 +37,7 @@ export async function locateBlocked(lookups: Lookups, reference: string): Promis
   try {
     return await locateActor(lookups, reference)
   } catch (error) {
-    if (isPeerFault(error) && !parseHandle(reference) && URL.canParse(reference)) return reference
+    if (isExternalFault(error) && !parseHandle(reference) && URL.canParse(reference)) return reference
     throw error
   }
 }

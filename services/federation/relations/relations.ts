@@ -60,10 +60,9 @@ export class Relations {
     const follows = await selectFollows(this.lookups.store, { followed: actor.iri })
     const follow = await this.pick(follows, 'follower', reference)
     if (!follow) {
-      throw new Refusal(
-        'missing',
-        `${reference} has not asked to follow ${actor.name}: see \`turnout requests ${actor.name}\``,
-      )
+      throw new Refusal('missing', `${reference} has not asked to follow ${actor.name}`, {
+        hint: `see \`turnout requests ${actor.name}\``,
+      })
     }
     await this.outbox.publish(actor, { type, object: followActivity(follow) })
     return follow.follower

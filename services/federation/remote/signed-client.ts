@@ -4,6 +4,7 @@ import { FetchFailure } from '../../net/fetch-failure.js'
 import type { FetchedResponse, Fields, HttpClient } from '../../net/http-client.js'
 import type { Clock } from '../../time/clock.js'
 import { isRecent } from '../../time/clock.js'
+import { MINUTE } from '../../time/units.js'
 import { cavage } from '../signatures/cavage.js'
 import { rfc9421 } from '../signatures/rfc9421.js'
 import type { Scheme } from '../signatures/scheme.js'
@@ -12,7 +13,7 @@ import { ACTIVITY_STREAMS, hostOf } from '../vocabulary/document.js'
 
 const ACCEPT = `application/activity+json, application/ld+json; profile="${ACTIVITY_STREAMS}"`
 const SIGNATURE_REFUSALS = new Set([400, 401, 403])
-const CHOICE_LIFETIME = 10 * 60_000
+const CHOICE_LIFETIME = 10 * MINUTE
 
 type Send = (scheme: Scheme) => Promise<FetchedResponse>
 

@@ -2,9 +2,9 @@ import { type KeyObject, sign } from 'node:crypto'
 import { promisify } from 'node:util'
 import type { Fields } from '../../net/http-client.js'
 import { Refusal } from '../../refusal.js'
+import { HOUR } from '../../time/units.js'
 import type { Signer } from './signer.js'
 
-const HOUR = 3_600_000
 const signAside = promisify(sign)
 
 export interface RequestToSign {

@@ -33,12 +33,12 @@ class ExifBlock {
       const mainAt = this.number(await this.region.read(this.base + link, 4), 0, 4)
       const main = await this.directory(mainAt)
       if (main.length === 0) return
-      const entriesLeft = main.length - Number(await this.erasePosition(mainAt, main))
+      const entriesLeft = main.length - Number(await this.stripGps(mainAt, main))
       link = mainAt + 2 + entriesLeft * ENTRY_BYTES
     }
   }
 
-  private async erasePosition(mainAt: number, main: Buffer[]): Promise<boolean> {
+  private async stripGps(mainAt: number, main: Buffer[]): Promise<boolean> {
     const pointer = main.find((entry) => this.number(entry, 0, 2) === GPS_POINTER)
     if (!pointer) return false
     const gpsAt = this.number(pointer, 8, 4)

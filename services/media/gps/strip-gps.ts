@@ -24,7 +24,7 @@ const STRUCTURES: Structure[] = [
  * Overwrites a file's GPS position where it stands. Nothing is encoded again, so picture and sound stay exactly as
  * they were, also in formats that cannot be decoded here.
  */
-export async function erasePosition(file: LocalFile, type: string): Promise<LocalFile> {
+export async function stripGps(file: LocalFile, type: string): Promise<LocalFile> {
   // A PDF's pictures are often compressed or encrypted, and a change would break its signatures.
   if (type === 'application/pdf') return file
   const handle = await open(file.path, 'r+')

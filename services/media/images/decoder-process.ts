@@ -1,4 +1,5 @@
 import { fork } from 'node:child_process'
+import { Semaphore } from '../../concurrency/semaphore.js'
 import { Refusal, type RefusalKind } from '../../refusal.js'
 import type * as decoding from './decoding.js'
 
@@ -24,12 +25,10 @@ export type Report<Value> = { result: Value } | { kind?: RefusalKind; message: s
  * native code, and gives back all of its memory.
  */
 export class DecoderProcess {
-  private last: Promise<unknown> = Promise.resolve()
+  private readonly oneAtATime = new Semaphore(1)
 
   async run<Name extends Task>(task: Name, file: decoding.ImageFile): Promise<Results[Name]> {
-    const running = this.last.then(() => reportOf<Results[Name]>({ task, file }))
-    this.last = Promise.allSettled([running]).then(() => undefined)
-    const report = await running
+    const report = await this.oneAtATime.run(() => reportOf<Results[Name]>({ task, file }))
     if ('result' in report) return report.result
     throw report.kind ? new Refusal(report.kind, report.message) : new Error(report.message)
   }

@@ -1,3 +1,4 @@
+import { Semaphore } from '../../concurrency/semaphore.js'
 import { lazyImport } from '../../lazy-import.js'
 import { Refusal } from '../../refusal.js'
 import type { LocalFile } from '../blob-store.js'
@@ -18,9 +19,8 @@ const MAX_ORDINARY_COST = 32 * 2 ** 20
 
 /** Decodes images, within the limit on their pixels. What may take long or much memory is kept out of the server. */
 export class Images {
-  private readonly apart = new DecoderProcess()
-  /** The last two jobs in the server. Each job waits for the older one, so at most two run at once. */
-  private lastTwo: [Promise<unknown>, Promise<unknown>] = [Promise.resolve(), Promise.resolve()]
+  private readonly process = new DecoderProcess()
+  private readonly inServer = new Semaphore(2)
 
   constructor(private readonly maxPixels: number) {}
 
@@ -34,7 +34,7 @@ export class Images {
     // However small an SVG is, its filters can take hours.
     const here = isSvg || size > MAX_ORDINARY_BYTES ? undefined : await loadDecoding()
     try {
-      return (here && (await this.describeIfCheap(here, file))) ?? (await this.apart.run('describe', file))
+      return (here && (await this.describeIfCheap(here, file))) ?? (await this.process.run('describe', file))
     } catch (error) {
       if (error instanceof Refusal || ALWAYS_DECODED.includes(type)) throw asRefusal(error, type)
       return undefined
@@ -43,19 +43,16 @@ export class Images {
 
   async heicToJpeg({ path }: LocalFile, type: string): Promise<Buffer> {
     try {
-      return await this.apart.run('heicToJpeg', { path, type, maxPixels: this.maxPixels })
+      return await this.process.run('heicToJpeg', { path, type, maxPixels: this.maxPixels })
     } catch (error) {
       throw asRefusal(error, type)
     }
   }
 
   private describeIfCheap(here: typeof import('./decoding.js'), file: ImageFile): Promise<Picture | undefined> {
-    const [older, newer] = this.lastTwo
-    const job = older.then(async () =>
+    return this.inServer.run(async () =>
       (await here.decodingCost(file)) > MAX_ORDINARY_COST ? undefined : here.describe(file),
     )
-    this.lastTwo = [newer, Promise.allSettled([job])]
-    return job
   }
 }
 

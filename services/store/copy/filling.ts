@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
 import { Refusal } from '../../refusal.js'
-import type { Facts } from '../metadata.js'
+import type { StoreMetadata } from '../metadata.js'
 import { migrateWithin } from '../migrate.js'
 import type { Store, Transaction } from '../store.js'
 import { IS_IN_LINE } from '../transport/tables.js'
@@ -11,7 +11,7 @@ import { dropUnused } from './unused.js'
 const PARAMETERS = 32_766
 
 /** Leaves the empty tables of the version that `facts` names, and gives them. A store that holds data is refused. */
-export async function startAfresh(store: Store, transaction: Transaction, facts: Facts): Promise<Table[]> {
+export async function startAfresh(store: Store, transaction: Transaction, facts: StoreMetadata): Promise<Table[]> {
   const obstacle = await dropUnused(store, transaction, facts.rootIri)
   if (obstacle) {
     throw new Refusal('conflict', `The store ${obstacle}: restore into a new storage_root, or an empty database`)

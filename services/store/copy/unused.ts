@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util'
 import { sql } from 'kysely'
 import { FIRST_ACTOR } from '../first-actor.js'
-import { readFacts } from '../metadata.js'
-import { checkFacts, lockTables } from '../migrate.js'
+import { readMetadata } from '../metadata.js'
+import { checkMetadata, lockTables } from '../migrate.js'
 import { SqliteStore } from '../sqlite/sqlite-store.js'
 import type { Reader, Store, Transaction } from '../store.js'
 import { anyTables, layoutOf, type Table } from './layout.js'
@@ -36,9 +36,9 @@ export async function tableInUse(reader: Reader, tables: Table[]): Promise<strin
  */
 export async function dropUnused(store: Store, transaction: Transaction, rootIri: string): Promise<string | undefined> {
   await lockTables(transaction)
-  const present = await readFacts(transaction)
+  const present = await readMetadata(transaction)
   if (!present) return undefined
-  checkFacts(present, present.rootIri)
+  checkMetadata(present, present.rootIri)
   const tables = (await layoutOf(present.version)).reverse()
   let used = await tableInUse(transaction, tables)
   if (!used && present.rootIri !== rootIri && (await hasOtherServer(store, transaction))) {

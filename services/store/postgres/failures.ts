@@ -1,7 +1,6 @@
 import pg from 'pg'
 import { errorCode } from '../../error-code.js'
-import { Refusal, type RefusalKind } from '../../refusal.js'
-import { StoreFailure } from '../store-failure.js'
+import { Refusal, type RefusalKind, ServerFailure } from '../../refusal.js'
 import { UNBOUND } from './channel-binding.js'
 
 const DATABASE = 'The database that database_url names'
@@ -61,19 +60,19 @@ export function queryRefusal(error: unknown): unknown {
 export function connectionRefusal(error: unknown): Refusal {
   const reason = errorCode(error) ?? (error instanceof Error ? error.message : 'no reason given')
   if (reason === 'EISDIR' || (error instanceof Error && 'syscall' in error && error.syscall === 'open')) {
-    return new StoreFailure(
+    return new ServerFailure(
       'unavailable',
       `The sslrootcert, sslcert or sslkey of database_url cannot be read (${reason})`,
     )
   }
   return (
     knownRefusal(error instanceof URIError ? 'ERR_INVALID_URL' : reason) ??
-    new StoreFailure('unavailable', `${DATABASE} cannot be reached (${reason})`)
+    new ServerFailure('unavailable', `${DATABASE} cannot be reached (${reason})`)
   )
 }
 
 export function tooBusy(): Refusal {
-  return new StoreFailure('unavailable', `${DATABASE} is too busy: try again`)
+  return new ServerFailure('unavailable', `${DATABASE} is too busy: try again`)
 }
 
 /** A deadlock or a serialisation failure. PostgreSQL has rolled the transaction back, so it is safe to run again. */
@@ -84,5 +83,5 @@ export function isCollision(error: unknown): boolean {
 
 function knownRefusal(code = '', options?: ErrorOptions): Refusal | undefined {
   const [, kind, message = ''] = CAUSES.find(([codes]) => codes.test(code)) ?? []
-  return kind && new (kind === 'invalid' ? Refusal : StoreFailure)(kind, message, options)
+  return kind && new (kind === 'invalid' ? Refusal : ServerFailure)(kind, message, options)
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import pg, { type ClientConfig, type Pool, type PoolClient, type QueryResult } from 'pg'
+import { MINUTE } from '../../time/units.js'
 import { channelBindingOf, requireChannelBinding } from './channel-binding.js'
 import { VALUE_PARSERS } from './dialect.js'
 import { connectionRefusal, queryRefusal } from './failures.js'
@@ -43,7 +44,7 @@ export function createPool(url: string, max: number): Pool {
     max,
     types: VALUE_PARSERS,
     connectionTimeoutMillis: TO_CONNECT,
-    idleTimeoutMillis: 60_000,
+    idleTimeoutMillis: MINUTE,
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
   })

@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import { randomUUID } from 'node:crypto'
 import { setTimeout as pause } from 'node:timers/promises'
 import type { Pool } from 'pg'
-import { StoreFailure } from '../store-failure.js'
+import { ServerFailure } from '../../refusal.js'
 import { tooBusy } from './failures.js'
 import { Queues } from './queues.js'
 import { FOR_A_LOCK, lockNumber, Session } from './session.js'
@@ -64,7 +64,7 @@ export class SharedLocks {
       `select pg_advisory_xact_lock(${lockNumber('commit', held.key)}),
         pg_try_advisory_xact_lock_shared(${held.holder.sign}) as lost`,
     )
-    if (rows[0].lost) throw new StoreFailure('unavailable', 'The database was away during this request: send it again')
+    if (rows[0].lost) throw new ServerFailure('unavailable', 'The database was away during this request: send it again')
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,6 @@
 import type { Kysely } from 'kysely'
 import type { Pool, QueryResult } from 'pg'
+import { MINUTE } from '../../time/units.js'
 import type { Schema } from '../schema.js'
 import type { Transaction, WriteOptions } from '../store.js'
 import { postgresQueries } from './dialect.js'
@@ -9,7 +10,7 @@ import { FOR_A_LOCK, lockNumber, Session } from './session.js'
 /** Milliseconds for which a server that hangs may keep a lock. */
 const IDLE = 20_000
 /** Milliseconds for which a migration, restore or backup waits for a lock, which another such job may hold. */
-const FOR_A_LONG_LOCK = 600_000
+const FOR_A_LONG_LOCK = 10 * MINUTE
 
 export interface TransactionOptions extends WriteOptions {
   isSnapshot?: boolean

@@ -1,6 +1,6 @@
 import Sqlite from 'better-sqlite3'
 import type { RefusalKind } from '../../refusal.js'
-import { StoreFailure } from '../store-failure.js'
+import { ServerFailure } from '../../refusal.js'
 
 const CAUSES: [RegExp, RefusalKind, string][] = [
   [/FULL|IOERR_SHMSIZE/, 'no-space', 'cannot grow, as the disk is full: make room on it'],
@@ -15,7 +15,7 @@ const CAUSES: [RegExp, RefusalKind, string][] = [
 export function sqliteRefusal(error: unknown): unknown {
   if (!(error instanceof Sqlite.SqliteError)) return error
   const [, kind, cause] = CAUSES.find(([codes]) => codes.test(error.code)) ?? []
-  return kind ? new StoreFailure(kind, `turnout.db in storage_root ${cause}`, { cause: error }) : error
+  return kind ? new ServerFailure(kind, `turnout.db in storage_root ${cause}`, { cause: error }) : error
 }
 
 export function isBusy(error: unknown): boolean {
@@ -24,6 +24,6 @@ export function isBusy(error: unknown): boolean {
 
 /** SQLite reports a quota that is used up as a plain I/O error. */
 export function mayLackSpace(error: unknown): boolean {
-  const cause = error instanceof StoreFailure ? error.cause : undefined
+  const cause = error instanceof ServerFailure ? error.cause : undefined
   return cause instanceof Sqlite.SqliteError && /FULL|IOERR/.test(cause.code)
 }

@@ -6,8 +6,7 @@ import { Inbox } from '#services/federation/inbox/inbox'
 import { cavage } from '#services/federation/signatures/cavage'
 import { ACTIVITY_STREAMS, idOf, PUBLIC } from '#services/federation/vocabulary/document'
 import { readDocument } from '#services/federation/vocabulary/read-document'
-import { Refusal } from '#services/refusal'
-import { StoreFailure } from '#services/store/store-failure'
+import { Refusal, ServerFailure } from '#services/refusal'
 import { ACTIVITY_JSON, answerOf, Client, settled } from '../../support/actors.js'
 import { corpusFiles, corpusPath, needsCorpus } from '../../support/corpus.js'
 import { RemotePeer, signedFetch } from '../../support/remote-peer.js'
@@ -613,7 +612,7 @@ t.test('followers go along with an actor that moves', async (t) => {
 
 t.test('a failure of our own database is never taken for a forgery', async (t) => {
   const { federation, store } = server.services
-  const full = new StoreFailure('no-space', 'The disk is full')
+  const full = new ServerFailure('no-space', 'The disk is full')
   const inbox = new Inbox({ ...federation, store, peers: { fetch: () => Promise.reject(full) } })
   await t.rejects(inbox.receive({ activity: activity(bob, 'Like', ann.id), signer: mallory }), { kind: 'no-space' })
 })

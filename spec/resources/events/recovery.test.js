@@ -1,6 +1,6 @@
 // Databases: sqlite, postgres
 import { Schedule } from '#services/events/publishing/schedule'
-import { StoredCopies } from '#services/events/sources/stored-copies'
+import { StoredSnapshots } from '#services/events/sources/stored-snapshots'
 import { feed, icalendar, query, titles } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'
 import { ask, serveFiles } from '../../support/feed-server.js'
@@ -118,9 +118,9 @@ t.test('a source and a result from the future are not fresh', async (t) => {
 t.test('a copy from the future does not push out newer ones', async (t) => {
   const clock = newClock()
   const { store, logger } = (await startServer(t, {}, { clock })).services
-  const copies = new StoredCopies(store, clock, logger, { copies: 1, bytes: 100 })
+  const copies = new StoredSnapshots(store, clock, logger, { copies: 1, bytes: 100 })
   for (const key of ['future', 'now']) {
-    await copies.keep(key, { format: 'file', body: Buffer.alloc(1), hash: key, url: '' })
+    await copies.save(key, { format: 'file', body: Buffer.alloc(1), hash: key, url: '' })
     clock.advance(-DAY)
   }
   t.strictSame([await copies.hashOf('future'), await copies.hashOf('now')], [undefined, 'now'])

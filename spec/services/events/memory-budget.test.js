@@ -1,13 +1,17 @@
-// The last test waits for the garbage collector, which a shared process, with its large heap, seldom runs.
+import { setFlagsFromString } from 'node:v8'
+import { runInNewContext } from 'node:vm'
 import t from 'tap'
-import { Room } from '#services/events/memory-budget'
+import { MemoryBudget } from '#services/events/memory-budget'
 import { until } from '../../support/until.js'
 
+setFlagsFromString('--expose-gc')
+const collectGarbage = runInNewContext('gc')
+
 const MiB = 2 ** 20
-const room = () => new Room({ document_bytes: 1000, feed_bytes: 32 * MiB, events: 1000 }, 480 * MiB)
+const budget = () => new MemoryBudget({ document_bytes: 1000, feed_bytes: 32 * MiB, events: 1000 }, 480 * MiB)
 
 t.test('a source counts once, until the last query that holds it ends', async (t) => {
-  const shared = room()
+  const shared = budget()
   await shared.holding(['a', 'b'], async () => {
     await shared.holding(['a'], async () => shared.claim('a', 30 * MiB))
     shared.claim('a', 30 * MiB)
@@ -19,7 +23,7 @@ t.test('a source counts once, until the last query that holds it ends', async (t
 })
 
 t.test('only a query that would fit alone is told to try again', async (t) => {
-  const shared = room()
+  const shared = budget()
   const never = { kind: 'invalid', message: /even alone: use fewer or smaller sources/ }
   const later = { kind: 'unavailable', message: /try again/ }
   const claim = (keys, options) =>
@@ -35,7 +39,7 @@ t.test('only a query that would fit alone is told to try again', async (t) => {
 })
 
 t.test('a saved calendar has room while strangers take all that they may', async (t) => {
-  const shared = room()
+  const shared = budget()
   const saved = (bytes) => shared.holding(['saved'], async () => shared.claim('saved', bytes), { isSaved: true })
   await shared.holding(['stranger'], async () => {
     shared.claim('stranger', 36 * MiB)
@@ -45,7 +49,7 @@ t.test('a saved calendar has room while strangers take all that they may', async
 })
 
 t.test('jobs take turns, one that finishes a query first, and a failure passes the turn on', async (t) => {
-  const shared = room()
+  const shared = budget()
   const order = []
   const job = (name) => async () => {
     order.push(`${name} starts`)
@@ -54,9 +58,9 @@ t.test('jobs take turns, one that finishes a query first, and a failure passes t
     throw new Error(name)
   }
   await Promise.allSettled([
-    shared.inTurn(job('a')),
-    shared.inTurn(job('b')),
-    shared.inTurn(job('c'), { finishes: true }),
+    shared.runJob(job('a')),
+    shared.runJob(job('b')),
+    shared.runJob(job('c'), { finishes: true }),
   ])
   t.strictSame(order, ['a starts', 'a ends', 'c starts', 'c ends', 'b starts', 'b ends'])
 })
@@ -64,15 +68,15 @@ t.test('jobs take turns, one that finishes a query first, and a failure passes t
 t.test('caches are emptied before a job only where the heap is tight', async (t) => {
   const emptied = []
   for (const heap of [MiB, 8192 * MiB]) {
-    const shared = new Room({ document_bytes: 1000, feed_bytes: MiB, events: 1000 }, heap)
-    shared.spare(() => emptied.push(heap))
-    await shared.inTurn(async () => {})
+    const shared = new MemoryBudget({ document_bytes: 1000, feed_bytes: MiB, events: 1000 }, heap)
+    shared.onPressure(() => emptied.push(heap))
+    await shared.runJob(async () => {})
   }
   t.strictSame(emptied, [MiB])
 })
 
 t.test('large results are refused while too many are unread, and only until then', async (t) => {
-  const shared = new Room({ document_bytes: 1000, feed_bytes: MiB, events: 1000 }, 3 * MiB)
+  const shared = new MemoryBudget({ document_bytes: 1000, feed_bytes: MiB, events: 1000 }, 3 * MiB)
   const unread = [Buffer.alloc(2 * MiB), Buffer.alloc(2 * MiB)]
   for (const body of unread) shared.admitOutput(body)
   const another = () => shared.admitOutput(Buffer.alloc(2 * MiB))
@@ -82,6 +86,7 @@ t.test('large results are refused while too many are unread, and only until then
   await t.resolves(
     until(() =>
       Promise.resolve()
+        .then(() => collectGarbage())
         .then(another)
         .then(
           () => true,

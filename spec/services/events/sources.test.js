@@ -1,7 +1,7 @@
 // Databases: sqlite, postgres if thorough
 import { AllowList } from '#services/events/sources/allow-list'
 import { sourceKey } from '#services/events/sources/snapshot'
-import { StoredCopies } from '#services/events/sources/stored-copies'
+import { StoredSnapshots } from '#services/events/sources/stored-snapshots'
 import { feed, query, titles } from '../../support/calendars.js'
 import { TestClock } from '../../support/clock.js'
 import { ask, serveFiles } from '../../support/feed-server.js'
@@ -85,11 +85,11 @@ t.test("strangers' copies are bounded, and never push out those of a saved calen
   const { store, logger, events, federation } = (await startServer(t, {}, { clock })).services
   await federation.actors.create({ name: 'town' })
   await events.saved.save('town', 'all', { bytes: Buffer.from(query([`${url}saved`])) })
-  const copies = new StoredCopies(store, clock, logger, { copies: 2, bytes: 100 })
+  const copies = new StoredSnapshots(store, clock, logger, { copies: 2, bytes: 100 })
   const keyOf = (path) => sourceKey(new URL(path, url))
   const keep = async (path, size) => {
     clock.advance(1)
-    await copies.keep(keyOf(path), { format: 'file', body: Buffer.alloc(size), hash: path, url: '' })
+    await copies.save(keyOf(path), { format: 'file', body: Buffer.alloc(size), hash: path, url: '' })
     const hashes = await Promise.all(['saved', 'a', 'b', 'c', 'd'].map((path) => copies.hashOf(keyOf(path))))
     return hashes.filter(Boolean).join(' ')
   }

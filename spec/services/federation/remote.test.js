@@ -4,7 +4,7 @@ import { toBase58 } from '@exodus/bytes/base58.js'
 import { parseHandle } from '#services/federation/remote/handle'
 import { cavage } from '#services/federation/signatures/cavage'
 import { rfc9421 } from '#services/federation/signatures/rfc9421'
-import { StoreFailure } from '#services/store/store-failure'
+import { ServerFailure } from '#services/refusal'
 import { pruneStrangers } from '#services/store/transport/remote-actors'
 import { keyPair, RemotePeer } from '../../support/remote-peer.js'
 import t from '../../support/tap.js'
@@ -391,7 +391,7 @@ t.test("Lemmy's ! finds the community that shares a person's name", async (t) =>
 t.test('our own full disk is no fault of the signer', async (t) => {
   const { verify, peer, store } = await setUp(t)
   const { id, signer } = peer.actor('bob')
-  store.write = () => Promise.reject(new StoreFailure('no-space', 'The disk is full'))
+  store.write = () => Promise.reject(new ServerFailure('no-space', 'The disk is full'))
   await t.rejects(verify(signer), { kind: 'no-space' })
   delete store.write
   t.equal(await verify(signer), id)

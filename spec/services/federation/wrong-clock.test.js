@@ -1,7 +1,7 @@
 // Databases: sqlite, postgres
 import { exportJWK, generateKeyPair } from 'jose'
 import t from 'tap'
-import { Allowance } from '#services/concurrency/rate-limiter'
+import { RateLimiter } from '#services/concurrency/rate-limiter'
 import { issuerKeys } from '#services/federation/actors/issuer-keys'
 import { Client } from '../../support/actors.js'
 import { TestClock } from '../../support/clock.js'
@@ -26,10 +26,10 @@ t.test('an actor that was fetched in the future is fetched again', async (t) => 
   t.strictSame((await peers.actor(peer.actor('cy', { name: 'New' }).id)).document.name, 'New')
 })
 
-t.test('an allowance that was spent in the future is whole again', async (t) => {
-  const allowance = new Allowance(1, clock)
-  await whileAhead(() => allowance.spend('host'))
-  t.strictSame(allowance.has('host'), true)
+t.test('a rate limit that was reached in the future no longer holds', async (t) => {
+  const limiter = new RateLimiter(1, clock)
+  await whileAhead(() => limiter.count('host'))
+  t.strictSame(limiter.wait('host'), 0)
 })
 
 t.test('a post while the clock is ahead leaves the newest idempotency keys', async (t) => {

@@ -1,5 +1,5 @@
 // Databases: sqlite, postgres
-import { readFacts } from '#services/store/metadata'
+import { readMetadata } from '#services/store/metadata'
 import { openStore } from '#services/store/open-store'
 import { databaseSettings, testStore } from '../../support/store.js'
 import t from '../../support/tap.js'
@@ -93,7 +93,7 @@ t.test('stores that open one database at once migrate it once, and lose no updat
   const settings = { ...(await databaseSettings()), root_iri: 'https://a.example/' }
   const stores = await Promise.all([1, 2, 3].map(() => openStore(settings)))
   t.teardown(() => Promise.all(stores.map((store) => store.close())))
-  t.has(await readFacts(stores[0]), { rootIri: 'https://a.example/' })
+  t.has(await readMetadata(stores[0]), { rootIri: 'https://a.example/' })
   await stores[0].write((transaction) => put(transaction, 'count', '0'))
   const increment = (store, isLockFirst) =>
     store.write(async (transaction) => {

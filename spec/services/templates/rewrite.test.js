@@ -1,8 +1,7 @@
-import { Budget } from '#services/markup/limits'
 import { print } from '#services/markup/print'
 import { attribute, element, textOf, trustedMarkup } from '#services/markup/tree'
 import { Environment } from '#services/templates/environment'
-import { rewrite } from '#services/templates/rewrite'
+import { rewrite, StepBudget } from '#services/templates/rewrite'
 import { parseTemplate } from '#services/templates/template'
 import t from '../../support/tap.js'
 
@@ -103,7 +102,7 @@ t.test('a template that loops or explodes is stopped, with its place', async (t)
     ['\n<a b="<c>"/>', /<c> is never closed/],
   ]
   for (const [source, cause] of cases) {
-    const error = t.throws(() => render(source, bindings, new Budget(100_000)), cause)
+    const error = t.throws(() => render(source, bindings, new StepBudget(100_000)), cause)
     t.match(error, { name: 'Refusal', message: /^t\.xml, line 2, column \d+: / })
   }
   t.throws(() => render(tenfold(''), {}), /limit of 5,000,000 steps/)

@@ -32,9 +32,9 @@ export async function readJsonFeed(bytes: Uint8Array, encoding: string, place: P
       const item = json && parse(json)
       if (isObject(item)) events.push(readJsonItem(item, context))
       else warnings.warn(`Item ${count} was left out: it ${json ? 'is no valid JSON object' : 'is longer than 4 MiB'}.`)
-      if (pacer.due) await pacer.rest()
+      if (pacer.shouldYield) await pacer.yield()
     }
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
   }
   const feed = parse(splitter.outline)
   if (!splitter.complete) warnings.cutShort(events.length)

@@ -24,7 +24,7 @@ export async function readXmlFeed(bytes: Uint8Array, encoding: string, place: Pl
   const pacer = new Pacer()
   for (const chunk of decodeInChunks(bytes, encoding, warnings.note)) {
     builder.write(chunk)
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
   }
   builder.end()
 

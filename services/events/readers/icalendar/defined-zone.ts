@@ -1,5 +1,6 @@
 import { readDate } from '../../../time/parse-date.js'
-import { DAY, parseOffset, type Zone } from '../../../time/zone.js'
+import { DAY } from '../../../time/units.js'
+import { parseOffset, type Zone } from '../../../time/zone.js'
 import { expandRule, type Meter } from '../../recurrence/expand-rule.js'
 import { parseRule, type Rule } from '../../recurrence/recurrence-rule.js'
 import type { Component } from './component.js'

@@ -41,7 +41,7 @@ export class Expansion {
       )
       if (problem) this.warn(problem)
       this.#spareSteps -= Math.max(0, meter.steps - STEPS.assured)
-      if (this.pacer.due) await this.pacer.rest()
+      if (this.pacer.shouldYield) await this.pacer.yield()
     }
   }
 
@@ -60,7 +60,7 @@ export class Expansion {
     const seen = new Set<number>()
     for (const slots of slotsOf(master, reach(this.window, master, changes), meter)) {
       for (const slot of slots) {
-        if (this.pacer.due) await this.pacer.rest()
+        if (this.pacer.shouldYield) await this.pacer.yield()
         if (seen.has(slot.start) || overrides.has(slot.start) || isExcluded(slot.start)) continue
         const { entry = master, shift = 0 } = changeAt(changes, slot.start) ?? {}
         const wall = entry.event.allDay ? startOfDay(slot.wall + shift) : slot.wall + shift
@@ -76,7 +76,7 @@ export class Expansion {
         this.events.push({ ...entry.event, id, start, end })
       }
       if (meter.steps > maxSteps) return `${labelOf(master.event)} was cut: its rule takes too long to work out.`
-      if (this.pacer.due) await this.pacer.rest()
+      if (this.pacer.shouldYield) await this.pacer.yield()
     }
     return undefined
   }

@@ -40,7 +40,7 @@ export async function readOutlines(
       reader.read(chunk.slice(first, last))
       partial = chunk.slice(last)
     }
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
   }
   return { outlines: reader.outlines, complete: reader.complete }
 }

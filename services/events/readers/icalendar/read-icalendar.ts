@@ -29,7 +29,7 @@ export async function readICalendar(bytes: Uint8Array, options: DecodeOptions & 
   const singles: Event[] = []
   const families: Family[] = []
   for (const entries of byUid.values()) {
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
     const [first] = entries
     if (first && entries.length === 1 && !recurs(first) && !first.recurrenceId && first.excluded.length === 0) {
       singles.push(first.event)
@@ -62,7 +62,7 @@ async function readEntries(
       if (cancels) entry.event.status = 'cancelled'
       append(byUid, entry.event.id ?? entry, entry)
     })
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
   }
   return byUid
 }

@@ -46,7 +46,7 @@ export async function settle(entries: readonly Entry[], pacer: Pacer): Promise<F
   const isExcluded = master && exclusionsOf(master)
   const overrides = new Map<number, Entry[]>()
   for (const entry of entries) {
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
     const { recurrenceId, event } = entry
     if (!recurrenceId) continue
     const allDay = master?.event.allDay ?? !recurrenceId.hasTime
@@ -61,7 +61,7 @@ export async function settle(entries: readonly Entry[], pacer: Pacer): Promise<F
   }
   const moved: Event[] = []
   for (const [original, rivals] of overrides) {
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
     const standing = newest(rivals)
     overrides.set(original, standing)
     if (!isExcluded?.(original)) for (const { event } of standing) moved.push(event)

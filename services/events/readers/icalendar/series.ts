@@ -1,4 +1,5 @@
-import { DAY, HOUR, startOfDay, toInstant, toWall } from '../../../time/zone.js'
+import { DAY, HOUR } from '../../../time/units.js'
+import { startOfDay, toInstant, toWall } from '../../../time/zone.js'
 import type { Window } from '../../event.js'
 import { expandRule, type Meter } from '../../recurrence/expand-rule.js'
 import type { Rule } from '../../recurrence/recurrence-rule.js'

@@ -1,17 +1,6 @@
 import { type DateReading, readDate } from '../../../time/parse-date.js'
-import {
-  calendarDay,
-  clockTime,
-  DAY,
-  HOUR,
-  MINUTE,
-  SECOND,
-  startOfDay,
-  toInstant,
-  toWall,
-  UTC,
-  type Zone,
-} from '../../../time/zone.js'
+import { DAY, HOUR, MINUTE, SECOND } from '../../../time/units.js'
+import { calendarDay, clockTime, startOfDay, toInstant, toWall, UTC, type Zone } from '../../../time/zone.js'
 
 /** RFC 5545 §3.3.6: days follow the calendar, however long they turn out; the rest is exact. */
 export interface Length {

@@ -37,7 +37,7 @@ async function joinBytes(source: Buffer, pacer: Pacer): Promise<Buffer> {
   let length = 0
   for (const text of withoutFolds(byteByByte(source))) {
     length += joined.write(text, length, 'latin1')
-    if (pacer.due) await pacer.rest()
+    if (pacer.shouldYield) await pacer.yield()
   }
   return joined.subarray(0, length)
 }

@@ -1,5 +1,6 @@
 import type { DateReading } from '../../../time/parse-date.js'
-import { DAY, END_OF_TIME, MINUTE, startOfDay, toInstant, UTC, type Zone } from '../../../time/zone.js'
+import { DAY, MINUTE } from '../../../time/units.js'
+import { END_OF_TIME, startOfDay, toInstant, UTC, type Zone } from '../../../time/zone.js'
 import type { Event } from '../../event.js'
 import { parseRule, type Rule } from '../../recurrence/recurrence-rule.js'
 import { type EntryContext, unreadableDate } from '../entry.js'

@@ -1,7 +1,6 @@
 import fc from 'fast-check'
 import { Pacer } from '#services/concurrency/pacer'
 import { ordered } from '#services/events/merge/order'
-import { TextSet } from '#services/events/merge/text-set'
 import { END_OF_TIME, UTC } from '#services/time/zone'
 import t from '../../../support/tap.js'
 
@@ -37,13 +36,4 @@ t.test('a result is in the order that a plain sort gives', async (t) => {
 
   const tied = Array.from({ length: 10_000 }, (_, index) => ({ id: `e${(index * 7919) % 10_007}`, start: 0 }))
   t.ok(await agrees(tied, { order: 'start' }), 'also where thousands start together')
-})
-
-t.test('a TextSet holds what a Set would, also where hashes collide', async (t) => {
-  // Of so many texts, some twenty pairs share their 32 bits.
-  const texts = Array.from({ length: 400_000 }, (_, index) => `${index}@club.example`)
-  const set = new TextSet()
-  t.equal(texts.filter((text) => set.has(text) || !set.add(text)).length, 0)
-  t.equal(texts.filter((text) => !set.has(text) || set.add(text)).length, 0)
-  t.strictSame([set.size, set.has(''), set.add(''), set.has('')], [texts.length, false, true, true])
 })

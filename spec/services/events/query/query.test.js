@@ -1,11 +1,11 @@
 import { resolveConfig } from '#services/config/config'
-import { calendarIn } from '#services/events/document'
+import { MemoryBudget } from '#services/events/memory-budget'
 import { parseQuery } from '#services/events/query/parse-query'
 import { regexpPattern } from '#services/events/query/patterns'
 import { parseShortForm } from '#services/events/query/short-form'
-import { Results } from '#services/events/query-runner'
-import { Refusal } from '#services/refusal'
-import { StoreFailure } from '#services/store/store-failure'
+import { QueryRunner } from '#services/events/query-runner'
+import { calendarIn } from '#services/events/readers/read-calendar'
+import { Refusal, ServerFailure } from '#services/refusal'
 import { feed, icalendar, item, query, titles } from '../../../support/calendars.js'
 import { TestClock } from '../../../support/clock.js'
 import t from '../../../support/tap.js'
@@ -16,21 +16,23 @@ const address = (index) => `https://club.example/${index}`
 const config = (settings) => resolveConfig({ events: { time_zone: 'Europe/Paris' }, ...settings })
 const parse = (text, settings) => parseQuery({ bytes: Buffer.from(text) }, config(settings))
 
-/** A question whose source number N is `files[N]`; one that is not there fails. */
-function question(parsed, files, settings) {
-  const read = async (url) => {
+/** A runner whose source number N is `files[N]`; one that is not there fails. */
+function runnerOf(files, settings, clock = new TestClock(NOW)) {
+  const load = async (url) => {
     const file = files[url.pathname.slice(1)]
     if (file instanceof Error) throw file
     if (file === undefined) throw new Refusal('upstream', 'It is down')
     return { calendar: await calendarIn({ bytes: Buffer.from(file) }, config(settings)), freshUntil: Infinity }
   }
-  return { key: 'key', query: parsed, size: 0, read }
+  const budget = new MemoryBudget(config(settings).limits)
+  return new QueryRunner({ loader: { load }, budget, clock, settings: config(settings) })
 }
+
+const prepared = (query) => ({ key: 'key', query, size: 0 })
 
 async function run(text, files, settings) {
   const parsed = text instanceof URLSearchParams ? parseShortForm(text, config(settings)) : await parse(text, settings)
-  const results = new Results(new TestClock(NOW), config(settings))
-  return (await results.answer(question(parsed, files, settings))).result
+  return (await runnerOf(files, settings).run(prepared(parsed))).result
 }
 
 const merge = (files, rest, settings) =>
@@ -340,7 +342,7 @@ t.test('a failed source costs only itself, but all failing is never an empty cal
 })
 
 t.test("a failure of our own database is not taken for a source's", async (t) => {
-  await t.rejects(merge([new StoreFailure('unavailable', 'The database is away'), programme]), { kind: 'unavailable' })
+  await t.rejects(merge([new ServerFailure('unavailable', 'The database is away'), programme]), { kind: 'unavailable' })
 })
 
 t.test('limits.events binds the result, not what the filter leaves out', async (t) => {
@@ -351,12 +353,12 @@ t.test('limits.events binds the result, not what the filter leaves out', async (
 
 t.test('a kept result lasts to the very moment at which `now` changes it', async (t) => {
   const clock = new TestClock(NOW)
-  const results = new Results(clock, config())
-  const asked = question(await parse(query([address(0)], '<filter><endDate after="now-1h"/></filter>')), [programme])
-  const { result } = await results.answer(asked)
+  const runner = runnerOf([programme], undefined, clock)
+  const asked = prepared(await parse(query([address(0)], '<filter><endDate after="now-1h"/></filter>')))
+  const { result } = await runner.run(asked)
   clock.advance(2 * HOUR)
-  t.equal((await results.answer(asked)).result, result)
+  t.equal((await runner.run(asked)).result, result)
   t.strictSame(titles(result), ['Chess', 'Fair', 'Undated'])
   clock.advance(1)
-  t.strictSame(titles((await results.answer(asked)).result), ['Fair', 'Undated'])
+  t.strictSame(titles((await runner.run(asked)).result), ['Fair', 'Undated'])
 })

@@ -1,7 +1,8 @@
 import { findZone, requireZone } from '#services/time/named-zones'
 import { parseDate } from '#services/time/parse-date'
+import { HOUR } from '#services/time/units'
 import { WINDOWS_ZONES } from '#services/time/windows-zones'
-import { HOUR, toInstant, toWall } from '#services/time/zone'
+import { toInstant, toWall } from '#services/time/zone'
 import t from '../../../support/tap.js'
 
 const paris = requireZone('Europe/Paris')

@@ -1,5 +1,5 @@
 import { SaxesParser } from 'saxes'
-import { FORMATS } from '#services/events/writers/index'
+import { WRITERS } from '#services/events/writers/index'
 import { writeEach } from '#services/events/writers/output'
 import t from '../../../support/tap.js'
 import { at, event, FAIR, result, TALK, written } from './results.js'
@@ -178,7 +178,7 @@ t.test('every format lets other work run while it writes, and writes the same by
   t.intercept(performance, 'now', { value: () => now++ })
   const input = result(Array(50).fill(TALK), { sources: Array(50).fill(SOURCES[0]) })
   const template = '<template><item-title/></template>'
-  for (const format of Object.keys(FORMATS)) {
+  for (const format of Object.keys(WRITERS)) {
     let ran = false
     setImmediate(() => (ran = true))
     const text = await written(format, input, template)

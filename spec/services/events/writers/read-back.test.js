@@ -1,7 +1,7 @@
 import { deepStrictEqual, ok } from 'node:assert'
 import fc from 'fast-check'
 import { readCalendar } from '#services/events/readers/read-calendar'
-import { FORMATS } from '#services/events/writers/index'
+import { WRITERS } from '#services/events/writers/index'
 import ICAL from '../../../peers/ical.js'
 import RssParser from '../../../peers/rss-parser.js'
 import t from '../../../support/tap.js'
@@ -53,7 +53,7 @@ const marked = ({ title = '', status }) => (status === 'cancelled' ? `Cancelled:
 /** Holds that `read` finds, in what the format wrote, the title and what `expect` gives for each event. */
 function readsBack(name, format, read, expect) {
   const property = fc.asyncProperty(line, events, async (title, events) => {
-    const bytes = await FORMATS[format].write(result(events, { channel: { title, ttl: 30 } }))
+    const bytes = await WRITERS[format](result(events, { channel: { title, ttl: 30 } }))
     deepStrictEqual(plain(await read(bytes)), plain({ title, events: events.map(expect) }))
   })
   t.test(name, (t) => t.resolves(fc.assert(property, { seed: 4, numRuns: 150, includeErrorInReport: true })))

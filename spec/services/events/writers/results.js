@@ -1,4 +1,4 @@
-import { FORMATS } from '#services/events/writers/index'
+import { WRITERS } from '#services/events/writers/index'
 import { parseDocument } from '#services/markup/parse'
 import { asTemplate } from '#services/templates/template'
 
@@ -53,5 +53,5 @@ export function result(events, fields = {}) {
 /** What a format writes, as text. */
 export async function written(format, result, template) {
   const options = template && { template: asTemplate(parseDocument(template, { file: 'query.xml' })) }
-  return (await FORMATS[format].write(result, options)).toString()
+  return (await WRITERS[format](result, options)).toString()
 }

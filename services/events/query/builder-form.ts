@@ -1,6 +1,43 @@
 import { escapeAttribute, escapeText } from '../../markup/escape.js'
+import { Refusal } from '../../refusal.js'
+import { excerpt } from '../../text/excerpt.js'
 import { parseAddress } from './address.js'
 import { TEXT_FIELDS } from './fields.js'
+import { FILTERS } from './parameters.js'
+
+/** The short form for what a person typed into the builder. */
+export function shortForm(form: URLSearchParams): URLSearchParams {
+  const sources = addressesIn(form.get('sources') ?? '')
+  if (sources.length === 0) throw new Refusal('malformed', 'Give the address of at least one feed or calendar.')
+  const parameters = new URLSearchParams()
+  for (const source of new Set(sources)) parameters.append('source', checked(source))
+  for (const name of FILTERS) {
+    const value = form.get(name) ?? ''
+    for (const part of name === 'keyword' ? value.split(',') : [value]) {
+      if (part.trim()) parameters.append(name, part.trim())
+    }
+  }
+  return parameters
+}
+
+/** A list as people paste it: an address a line, or several with spaces or commas between. One may hold a space. */
+function addressesIn(text: string): string[] {
+  return text
+    .split(/\n|[ \t,;](?=(?:https?|webcals?):\/\/)|[ \t](?=@|acct:)/i)
+    .map((part) => part.trim().replace(/[,;]$/, ''))
+    .map((part) => (/^[^@:/\s]+@[^@/\s]+$/.test(part) ? `@${part}` : part))
+    .filter(Boolean)
+}
+
+function checked(source: string): string {
+  try {
+    parseAddress(source)
+    return source
+  } catch (cause) {
+    const forms = 'start it with https://, http:// or webcal://, or give an account as @name@host'
+    throw new Refusal('malformed', `“${excerpt(source, 100)}” is not the address of a source: ${forms}.`, { cause })
+  }
+}
 
 /** The XML query that stands for a short form, to be saved or edited. Unlike `text`, XML's patterns mind accents. */
 export function queryXml(parameters: URLSearchParams): string {

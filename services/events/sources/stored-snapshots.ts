@@ -1,28 +1,29 @@
+import { Semaphore } from '../../concurrency/semaphore.js'
 import type { Logger } from '../../logging/logger.js'
 import { replaceCopy, selectCopy, selectCopyHash, trimCopies } from '../../store/events/source-copies.js'
 import type { Store } from '../../store/store.js'
 import type { Clock } from '../../time/clock.js'
-import type { Copy } from './snapshot.js'
+import type { SourceSnapshot } from './snapshot.js'
 
 /** Anyone may run a query, so this is all that the sources of unsaved queries may take. */
-const SPARE = { copies: 1000, bytes: 256 * 2 ** 20 }
+const MOST_UNSAVED = { copies: 1000, bytes: 256 * 2 ** 20 }
 
-/** The last good copy of each source, for when it fails after a restart. */
-export class StoredCopies {
-  private lastWrite = Promise.resolve()
+/** The last good snapshot of each source, for when it fails after a restart. */
+export class StoredSnapshots {
+  private readonly writes = new Semaphore(1)
 
   constructor(
     private readonly store: Store,
     private readonly clock: Clock,
     private readonly logger: Logger,
-    private readonly spare = SPARE,
+    private readonly mostUnsaved = MOST_UNSAVED,
   ) {}
 
   hashOf(key: string): Promise<string | undefined> {
     return selectCopyHash(this.store, key)
   }
 
-  async find(key: string): Promise<Copy | undefined> {
+  async find(key: string): Promise<SourceSnapshot | undefined> {
     const row = await selectCopy(this.store, key)
     if (!row) return undefined
     const { format, body, hash, url, charset, etag, last_modified } = row
@@ -30,21 +31,20 @@ export class StoredCopies {
     return { format, body, hash, url, charset: label, etag: tag, lastModified: date }
   }
 
-  /** Copies take turns, since a commit that several large ones shared would hold up every request. */
-  keep(key: string, copy: Copy): Promise<void> {
-    this.lastWrite = this.lastWrite.then(() => this.write(key, copy))
-    return this.lastWrite
+  /** One at a time, since a commit that several large ones shared would hold up every request. */
+  save(key: string, snapshot: SourceSnapshot): Promise<void> {
+    return this.writes.run(() => this.write(key, snapshot))
   }
 
-  /** A copy that cannot be kept, as on a full disk, can still be served. */
-  private async write(key: string, { charset, etag, lastModified, ...copy }: Copy): Promise<void> {
+  /** One that cannot be stored, as on a full disk, can still be served. */
+  private async write(key: string, { charset, etag, lastModified, ...copy }: SourceSnapshot): Promise<void> {
     const labels = { charset: charset ?? null, etag: etag ?? null, last_modified: lastModified ?? null }
     const size = copy.body.length + copy.url.length
     try {
       await this.store.write(async (transaction) => {
         await transaction.lock('source copies')
         await replaceCopy(transaction, { ...copy, ...labels, source: key, size, stored_at: this.clock.now() })
-        await trimCopies(transaction, this.spare, this.clock.now())
+        await trimCopies(transaction, this.mostUnsaved, this.clock.now())
       })
     } catch (error) {
       this.logger.error({ err: error }, "A source's copy could not be stored")

@@ -1,0 +1,58 @@
+import { ACTIVITY_STREAMS } from '../../federation/vocabulary/document.js'
+import { decodeText } from '../../text/decode.js'
+import { notACalendar } from './warnings.js'
+
+// Tells documents apart by their content, since clients and hosts label them in every way.
+
+/** A query or a calendar, as it was sent or saved. */
+export interface Document {
+  bytes: Uint8Array
+  charset?: string
+  /** What errors call it. */
+  name?: string
+  /** Where it came from, which relative addresses start from. */
+  base?: URL
+}
+
+export type SourceFormat = 'icalendar' | 'xml-feed' | 'json-feed'
+
+const ICALENDAR = /^[ \t]*BEGIN: ?(VCALENDAR|VEVENT)[ \t]*$/im
+const CALENDAR = /^BEGIN:VCALENDAR|<(rss|feed|rdf:RDF)[\s>]|jsonfeed\.org/im
+const ASIDES = /<!--.*?-->|<[?!][^>]*>/gs
+
+/** The format of a source that starts with `head`. Anything else is refused. */
+export function sourceFormatOf(head: string): SourceFormat {
+  const first = /[^\s\0]/.exec(head)?.[0]
+  if (!first) throw notACalendar('an empty file')
+  if (first === '{') return 'json-feed'
+  // PHP prints its notices ahead of a calendar, whereas a feed or a page may merely quote one.
+  const calendarAt = head.search(ICALENDAR)
+  if (calendarAt >= 0 && !/<(\?xml|!doctype|html|rss|feed|rdf)/i.test(head.slice(0, calendarAt))) return 'icalendar'
+  if (first === '<' || /<(\?xml|rss|feed|rdf)/i.test(head)) return 'xml-feed'
+  throw notACalendar('something else, such as plain text or a picture')
+}
+
+/** Goes by the root element alone, so that a broken query is refused as a query. */
+export function isQuery({ bytes, charset }: Document): boolean {
+  const start = decodeText(bytes.subarray(0, 2 ** 14), { charset })
+  return /^\s*<([\w.-]+:)?query\b/i.test(start.replace(ASIDES, ''))
+}
+
+/** For the message to someone who sent a calendar in place of a query. */
+export function mentionsCalendar(text: string): boolean {
+  return CALENDAR.test(text)
+}
+
+export function looksLikeActivityStreams(body: Buffer): boolean {
+  const start = body.toString('utf8', 0, 4096).trimStart()
+  return (
+    start.startsWith('{') && start.includes('"@context"') && start.replaceAll('\\/', '/').includes(ACTIVITY_STREAMS)
+  )
+}
+
+/** The type under which a saved query or file is served again. */
+export function mediaTypeOf({ bytes, charset }: Document): string {
+  const first = decodeText(bytes.subarray(0, 1024), { charset }).trimStart().charAt(0)
+  const type = { '<': 'application/xml', '{': 'application/feed+json' }[first] ?? 'text/calendar'
+  return charset && /^[\w.:-]+$/.test(charset) ? `${type}; charset="${charset}"` : type
+}
