@@ -4,6 +4,10 @@ import { resolveConfig, type Settings } from '../services/config/config.js'
 import { readConfig } from './configuration.js'
 import { runServer } from './server.js'
 
+/**
+ * What `startServer()` takes.
+ * @example await startServer({ config: { http: { port: 8080 } } })
+ */
 export interface ServerOptions {
   /** A configuration file's name, or its keys as an object. By default, what the `turnout` command would read. */
   config?: string | Settings
@@ -11,7 +15,10 @@ export interface ServerOptions {
   routes?: Application
 }
 
-/** Starts the bundled server. Its `url` is `root_iri`, and `close()` cuts what still runs after 20 seconds. */
+/**
+ * Starts the bundled server. Its `url` is `root_iri`, and `close()` cuts what still runs after 20 seconds.
+ * @example const server = await startServer({ config: 'conf.json', routes: new Application().route('/hello', Hello) })
+ */
 export async function startServer({ config, routes }: ServerOptions = {}): Promise<Server> {
   const resolved = typeof config === 'object' ? resolveConfig(config) : (await readConfig(config)).config
   const { url, close, notice, services } = await runServer(resolved, { routes })

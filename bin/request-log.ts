@@ -1,7 +1,7 @@
 import type { ResourceRequest, ResponseSummary } from '../lib/index.js'
 import { LogThrottle } from '../services/logging/log-throttle.js'
 import type { Logger } from '../services/logging/logger.js'
-import type { Core } from './wiring/core.js'
+import type { Core } from '../services/services.js'
 
 /** Any stranger can bring these about, with an unknown method or a broken source. */
 const NOT_OURS = new Set([501, 502])

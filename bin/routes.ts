@@ -23,15 +23,14 @@ import { loadTemplates } from '../resources/pages/rendering/templates.js'
 import { CalendarCards } from '../resources/pages/social/calendar-cards.js'
 import type { Issuer } from '../resources/shared/bearer-auth.js'
 import { BearerAuth } from '../resources/shared/bearer-auth.js'
+import type { ServerContext } from '../resources/shared/context.js'
 import { RateLimit } from '../resources/shared/rate-limit.js'
 import { Directory } from '../services/federation/actors/directory.js'
+import type { Services } from '../services/services.js'
 import { StoreHealth } from '../services/store/health.js'
 import { VERSION } from './version.js'
-import type { Services } from './wiring/services.js'
 
-export type Observers = Pick<ApplicationOptions, 'onError' | 'onResponse'>
-
-export interface RouteOptions extends Observers {
+export interface RouteOptions extends Pick<ApplicationOptions, 'onError' | 'onResponse'> {
   /** A program's own routes. */
   extra?: Application
   issuer?: Issuer
@@ -41,19 +40,20 @@ export interface RouteOptions extends Observers {
 export function createApplication(services: Services, { extra, issuer, ...observers }: RouteOptions = {}): Application {
   const { config, store, clock, federation, events, media } = services
   const site = createPageRenderer(services)
-  const context = {
+  const context: ServerContext = {
+    ...services,
     ...federation,
     ...events,
-    config,
-    clock,
     site,
+    version: VERSION,
+    directory: new Directory(federation.actors, federation.iris),
     auth: new BearerAuth(federation.actors, federation.tokens, issuer),
     rateLimit: new RateLimit(config, clock),
     calendarCards: new CalendarCards(events.saved),
   }
   const root = new Application()
     .route('/', Home, context)
-    .route('/health', Health, new StoreHealth(store, clock))
+    .route('/health', Health, { ...context, health: new StoreHealth(store, clock) })
     .route('/actor', InstanceActor, context)
     .route('/inbox', SharedInbox, context)
     .route('/public', PublicTimeline, context)
@@ -75,7 +75,7 @@ export function createApplication(services: Services, { extra, issuer, ...observ
     .route('/calendars/:name/:file.query', CalendarDefinition, context)
 
   if (media.library) {
-    const uploads = { ...context, library: media.library, limits: config.limits }
+    const uploads = { ...context, library: media.library }
     const folder = `/${config.media_path?.[0]}/:name` as const
     root
       .route(folder, MediaFolder, uploads)
@@ -85,20 +85,17 @@ export function createApplication(services: Services, { extra, issuer, ...observ
   }
   if (extra) root.mount('/', extra)
   root
-    .route('/_site/style.css', SiteAsset, { site, asset: site.style })
-    .route('/_site/icon.svg', SiteAsset, { site, asset: site.icon })
+    .route('/_site/style.css', SiteAsset, { ...context, asset: site.style })
+    .route('/_site/icon.svg', SiteAsset, { ...context, asset: site.icon })
   // The routes given to `startServer` may take every other path themselves.
-  if (!root.hasRoute('/*path')) root.route('/*path', Nowhere, { site })
+  if (!root.hasRoute('/*path')) root.route('/*path', Nowhere, context)
 
   // These stand at the host's root, wherever `root_iri` is.
-  const { actors, iris } = federation
-  const wellKnown = new URL('/.well-known/', iris.root).href
-  const discovery = { directory: new Directory(actors, iris), actors, site, wellKnown, version: VERSION }
   return new Application({ lock: store.sharedLock, ...observers })
-    .route('/.well-known/webfinger', WebFinger, discovery)
-    .route('/.well-known/host-meta', HostMeta, discovery)
-    .route('/.well-known/nodeinfo', NodeInfoLinks, discovery)
-    .route('/.well-known/nodeinfo/:version', NodeInfo, discovery)
+    .route('/.well-known/webfinger', WebFinger, context)
+    .route('/.well-known/host-meta', HostMeta, context)
+    .route('/.well-known/nodeinfo', NodeInfoLinks, context)
+    .route('/.well-known/nodeinfo/:version', NodeInfo, context)
     .mount(new URL(config.root_iri).pathname, root)
 }
 

@@ -1,16 +1,17 @@
 import { Application, type Server } from '../lib/index.js'
 import { Scrape } from '../resources/operations/scrape.js'
 import type { Config } from '../services/config/config.js'
-import type { Metrics } from '../services/metrics.js'
 import { openFileLimit } from '../services/open-files.js'
 import { Refusal } from '../services/refusal.js'
+import type { Services } from '../services/services.js'
+import { hasUploads } from '../services/store/media/uploads.js'
 import { unimportedActorWarnings } from '../services/taps/unimported.js'
 import type { Clock } from '../services/time/clock.js'
 import { createIssuer } from './issuer.js'
 import { httpsOptions, listen } from './listeners.js'
 import { RequestLog } from './request-log.js'
-import { createApplication, type Observers } from './routes.js'
-import { openServices, type Services } from './wiring/services.js'
+import { createApplication } from './routes.js'
+import { openServices } from './wiring/services.js'
 
 /** Milliseconds that running requests have to finish when the server stops. */
 export const GRACE = 20_000
@@ -57,8 +58,20 @@ export async function runServer(
   try {
     for (const warning of await unimportedActorWarnings(config, services.federation.actors))
       services.logger.warn(warning)
+    if (!config.media_path && (await hasUploads(services.store)))
+      services.logger.warn(
+        'There are uploads, but media_path is not set, so their addresses answer 404: set it as it was',
+      )
     const metrics = config.metrics && new (await import('../services/metrics.js')).Metrics(services.store)
-    const app = createApplication(services, { ...observers(log, metrics), extra: routes, issuer })
+    const app = createApplication(services, {
+      extra: routes,
+      issuer,
+      onError: (error, request) => log.failed(error, request),
+      onResponse(request, answer) {
+        log.answered(request, answer)
+        metrics?.record(request.method, answer)
+      },
+    })
     // The other half is for the database, uploads and outgoing requests.
     const maxConnections = openFileLimit() / 2 / (config.http && config.https ? 2 : 1)
     if (config.https)
@@ -82,16 +95,6 @@ export async function runServer(
     notice,
     services,
     close,
-  }
-}
-
-function observers(log: RequestLog, metrics: Metrics | undefined): Observers {
-  return {
-    onError: (error, request) => log.failed(error, request),
-    onResponse(request, answer) {
-      log.answered(request, answer)
-      metrics?.record(request.method, answer)
-    },
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Config } from '../services/config/config.js'
+import type { Services } from '../services/services.js'
 import { FIRST_ACTOR } from '../services/store/first-actor.js'
-import type { Services } from './wiring/services.js'
 
 const NAME = FIRST_ACTOR.name
 

@@ -20,6 +20,10 @@ import { type Settings, settingsFrom } from './settings.js'
 import { TraceDetail, TraceList } from './trace/debugger.js'
 import { TraceLog } from './trace/trace-log.js'
 
+/**
+ * What `new Application()` takes.
+ * @example new Application({ trace: true, onError: (error) => log.error(error) })
+ */
 export interface ApplicationOptions extends Partial<Settings> {
   /** Records each request's way through the graph, and shows the latest at `/_trace` to loopback clients. */
   trace?: boolean
@@ -33,7 +37,10 @@ interface Declaration {
   settings: ApplicationOptions
 }
 
-/** Resources at their paths, and the three ways to serve them: `listen`, `listener` and `fetch`. */
+/**
+ * Resources at their paths, and the three ways to serve them: `listen`, `listener` and `fetch`.
+ * @example await new Application().route('/notes/:id', Note, notes).listen({ port: 8080 })
+ */
 export class Application {
   readonly #router = new Router<Route>()
   readonly #declarations: Declaration[] = []

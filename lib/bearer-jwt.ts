@@ -19,6 +19,7 @@ const BAD_TOKEN = /^ERR_(?:JWT_|JWS_|JOSE_ALG_|JOSE_NOT_SUPPORTED|JWKS_NO_MATCHI
  * Makes a check for `isAuthorized`. It gives the claims of the request's bearer token, or `undefined` if there is
  * none that this issuer signed for this audience and that has yet to expire. Keys out of reach are 503, not 401.
  * Make it once, outside the class: it keeps the keys that it fetches.
+ * @example const claimsOf = bearerJwt({ issuer, audience: 'notes', jwks: `${issuer}jwks` })
  */
 export function bearerJwt({
   issuer,

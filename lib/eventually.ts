@@ -1,4 +1,7 @@
-/** A value now, or later. The engine makes no promise until a callback gives it one. */
+/**
+ * A value now, or later. The engine makes no promise until a callback gives it one.
+ * @example resourceExists(): Eventually<boolean> { return this.context.has(this.params.id) }
+ */
 export type Eventually<T> = T | PromiseLike<T>
 
 export function isPending<T>(value: Eventually<T>): value is PromiseLike<T> {

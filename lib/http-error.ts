@@ -9,7 +9,10 @@ export interface HttpErrorOptions {
   extensions?: Record<string, unknown>
 }
 
-/** Thrown from any callback, ends the request with that status. The client sees `detail`. */
+/**
+ * Thrown from any callback, ends the request with that status. The client sees `detail`.
+ * @example throw new HttpError(409, 'That name is taken')
+ */
 export class HttpError extends Error {
   override readonly name: string = 'HttpError'
   readonly title: string

@@ -7,21 +7,36 @@ import { problemProviders } from './response/problem.js'
 import type { WeakTag } from './syntax/entity-tag.js'
 import { isTextual } from './syntax/media-type.js'
 
+/**
+ * An HTTP method, in capitals.
+ * @example allowedMethods(): Method[] { return ['GET', 'PUT'] }
+ */
 export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS' | 'QUERY' | (string & {})
 
 /**
  * Media types, best first, each with the function that provides that representation. It returns a string, bytes,
  * a stream or async iterable, `file(path)` or another `Seekable`, or, for a JSON type, any value to serialise.
+ * @example return { 'application/json': () => note, 'text/plain': () => note.text }
  */
 export type Providers = Record<string, (() => unknown) | undefined>
 
-/** What an acceptor, `processPost` or `deleteResource` returns. Nothing means 204, or 201 if a PUT created. */
+/**
+ * What an acceptor, `processPost` or `deleteResource` returns. Nothing means 204, or 201 if a PUT created.
+ * @example deleteResource(): ActionResult { notes.delete(this.params.id) }
+ */
 // biome-ignore lint/suspicious/noConfusingVoidType: a function with no `return` must fit, and `undefined` refuses it
 export type ActionResult = Eventually<Outcome | void>
 
-/** Media ranges, such as `image/png`, `image/*` or `application/*+json`, each with the function that takes it. */
+/**
+ * Media ranges, such as `image/png`, `image/*` or `application/*+json`, each with the function that takes it.
+ * @example return { 'image/*': (body) => photos.save(body.stream()) }
+ */
 export type Acceptors = Record<string, ((body: Body) => ActionResult) | undefined>
 
+/**
+ * What `cors()` returns.
+ * @example return { origins: ['https://app.example'], credentials: true }
+ */
 export interface Cors {
   /** `'*'` for any origin; else one, or a list, such as `https://app.example`. */
   origins: string | readonly string[]
@@ -35,7 +50,10 @@ export interface Cors {
   maxAge?: number
 }
 
-/** What the engine gives a resource's constructor. A subclass with a constructor of its own passes it on. */
+/**
+ * What the engine gives a resource's constructor. A subclass with a constructor of its own passes it on.
+ * @example constructor(init: ResourceInit<Params, Context>) { super(init) }
+ */
 export interface ResourceInit<Params, Context> {
   readonly request: ResourceRequest
   readonly params: Params
@@ -48,6 +66,10 @@ export interface ResourceInit<Params, Context> {
 /**
  * Subclass this, and override the questions whose default does not fit. Each request gets an instance of its own,
  * which is asked them in the order of this file, each at most once. Any may be async, or throw an `HttpError`.
+ * @example
+ * class Hello extends Resource {
+ *   override contentTypesProvided() { return { 'text/plain': () => 'Hello' } }
+ * }
  */
 export class Resource<Params = Record<never, never>, Context = undefined> {
   readonly request: ResourceRequest

@@ -3,7 +3,10 @@ import type { ResourceRequest } from './request/request.js'
 /** Runs `run` when no other holder of `key` is running, and gives its result. */
 export type Lock = <T>(key: string, run: () => Promise<T>) => Promise<T>
 
-/** What `onResponse` is told. */
+/**
+ * What `onResponse` is told.
+ * @example new Application({ onResponse: ({ path }, { status }) => console.log(status, path) })
+ */
 export interface ResponseSummary {
   status: number
   /** What the client was told of an error. */

@@ -30,6 +30,22 @@ function importsOf(layer) {
     })
 }
 
+t.test('the general folders of services/ import no feature', async (t) => {
+  const general = ['concurrency', 'time', 'markup', 'text'].map((name) => join('services', name))
+  const isAllowed = (path) => dirname(path) === 'services' || general.some((folder) => within(path, folder))
+  t.strictSame(
+    general.flatMap(importsOf).filter(({ path }) => path && !isAllowed(path)),
+    [],
+  )
+})
+
+t.test('the wiring loads no resource, so that commands start fast', async (t) => {
+  t.strictSame(
+    importsOf('bin/wiring').filter(({ path }) => path && within(path, 'resources')),
+    [],
+  )
+})
+
 t.test('a running server loads modules through lazyImport, which survives a lack of open files', async (t) => {
   const direct = ['services', 'resources']
     .flatMap(importsOf)

@@ -1,26 +1,20 @@
 import { type Command, Option } from 'commander'
 import { ACTOR_TYPES } from '../../services/federation/vocabulary/activity-types.js'
+import type { Services } from '../../services/services.js'
 import { print, printList } from '../output.js'
-import { addActorImportCommand } from './actor-import.js'
-import type { ActorOptions } from './actor-profile.js'
 import { withServices } from './context.js'
 
 export function addActorCommands(program: Command): void {
   const group = program.command('actor').description('create, change and delete the accounts of this server')
   withProfileOptions(group.command('create <name>').description('create an actor and its key pair')).action(
-    (name: string, options: ActorOptions, command: Command) =>
-      withServices(
-        command,
-        async (services) => (await import('./actor-profile.js')).createActor(services, name, options),
-        { mayCreate: true },
-      ),
+    withServices(lazily('createActor'), { mayCreate: true }),
   )
   group
     .command('list')
     .description('list the actors')
     .option('--json', 'print JSON')
-    .action((options: { json?: boolean }, command: Command) =>
-      withServices(command, async ({ federation: { actors, iris } }) => {
+    .action(
+      withServices(async ({ federation: { actors, iris } }, options: { json?: boolean }) => {
         const rows = (await actors.list()).map(({ name, iri, inboxPolicy }) => ({
           name,
           handle: `${name}@${iris.host}`,
@@ -35,30 +29,32 @@ export function addActorCommands(program: Command): void {
     .description("print an actor's profile, which `actor edit --file` takes back")
     .addOption(new Option('--turtle', 'print Turtle').conflicts('json'))
     .option('--json', 'print JSON-LD (the default)')
-    .action((name: string, options: { turtle?: boolean }, command: Command) =>
-      withServices(command, async (services) =>
-        (await import('./actor-profile.js')).showActor(services, name, options),
-      ),
-    )
+    .action(withServices(lazily('showActor')))
   withProfileOptions(group.command('edit <name>').description("change an actor's profile, and tell its followers"))
     .option('--no-manually-approves-followers', 'accept each follower at once')
     .option('--file <file>', 'replace the profile with this Turtle, JSON-LD or RDF/XML file')
-    .action((name: string, options: ActorOptions, command: Command) =>
-      withServices(command, async (services) =>
-        (await import('./actor-profile.js')).editActor(services, name, options),
-      ),
-    )
+    .action(withServices(lazily('editActor')))
   group
     .command('delete <name>')
     .description('delete an actor with its posts, uploads and calendars, for good; the name cannot be used again')
-    .action((name: string, _options, command: Command) =>
-      withServices(command, async ({ federation: { actors, profiles } }) => {
+    .action(
+      withServices(async ({ federation: { actors, profiles } }, name: string) => {
         const actor = await actors.named(name)
         await profiles.delete(actor)
         print(`Deleted ${actor.iri}`)
       }),
     )
-  addActorImportCommand(group)
+  group
+    .command('import')
+    .description("take over a TAPS actor's folder, which is only read")
+    .argument('<dir>', "the actor's folder, such as taps-root/actors/NAME")
+    .action(withServices(lazily('importTapsActor'), { mayCreate: true }))
+}
+
+function lazily(
+  action: keyof typeof import('./actor-actions.js'),
+): (services: Services, argument: string, options: object) => Promise<void> {
+  return async (...args) => (await import('./actor-actions.js'))[action](...args)
 }
 
 function withProfileOptions(command: Command): Command {

@@ -1,12 +1,8 @@
 import { pathToFileURL } from 'node:url'
 import type { Command } from 'commander'
+import type { Services } from '../../services/services.js'
 import { print, printList, printNotice, printWarning } from '../output.js'
-import type { Services } from '../wiring/services.js'
 import { withServices } from './context.js'
-
-interface SyncOptions {
-  dryRun?: boolean
-}
 
 export function addCalendarCommands(program: Command): void {
   const calendar = program.command('calendar').description('save, list, publish and delete calendars')
@@ -14,16 +10,14 @@ export function addCalendarCommands(program: Command): void {
   calendar
     .command('save <actor> <name> <file>')
     .description('save a query, or host a feed or iCalendar file, and print the addresses to subscribe to')
-    .action((actor: string, name: string, file: string, _options: object, command: Command) =>
-      withServices(command, (services) => save(services, actor, name, file)),
-    )
+    .action(withServices(save))
 
   calendar
     .command('list <actor>')
     .description("list an actor's calendars")
     .option('--json', 'print JSON')
-    .action((actor: string, options: { json?: boolean }, command: Command) =>
-      withServices(command, async ({ federation, events: { saved } }) => {
+    .action(
+      withServices(async ({ federation, events: { saved } }, actor: string, options: { json?: boolean }) => {
         const { name: owner } = await federation.actors.named(actor)
         const rows = (await saved.list(owner)).map((one) => ({ name: one.name, url: saved.address(one) }))
         printList(rows, options, `${owner} has no calendars: add one with \`turnout calendar save\``)
@@ -34,22 +28,20 @@ export function addCalendarCommands(program: Command): void {
     .command('sync <actor> <name>')
     .description("read a calendar's sources now, and post its new, changed and removed events to the fediverse")
     .option('--dry-run', 'show what would be sent, and send nothing')
-    .action((actor: string, name: string, options: SyncOptions, command: Command) =>
-      withServices(command, (services) => sync(services, actor, name, options)),
-    )
+    .action(withServices(sync))
 
   calendar
     .command('delete <actor> <name>')
     .description('delete a calendar')
-    .action((actor: string, name: string, _options: object, command: Command) =>
-      withServices(command, async ({ events: { saved } }) => {
+    .action(
+      withServices(async ({ events: { saved } }, actor: string, name: string) => {
         const calendar = await saved.nameOf(actor, name)
         await saved.delete(calendar.owner, calendar.name)
       }),
     )
 }
 
-async function sync(services: Services, actor: string, name: string, options: SyncOptions): Promise<void> {
+async function sync(services: Services, actor: string, name: string, options: { dryRun?: boolean }): Promise<void> {
   const { saved, publisher } = services.events
   const calendar = await saved.nameOf(actor, name)
   const { activities, warnings } = await (options.dryRun ? publisher.preview(calendar) : publisher.sync(calendar))

@@ -1,8 +1,8 @@
 import type { Command } from 'commander'
 import type { LoadedConfig } from '../../services/config/load.js'
+import type { Services } from '../../services/services.js'
 import { printNotice } from '../output.js'
 import { preload } from '../preload.js'
-import type { Services } from '../wiring/services.js'
 
 // Command files import the rest of the program only when they run, so that `--help` is instant.
 
@@ -17,21 +17,23 @@ export async function configOf(command: Command): Promise<LoadedConfig> {
 }
 
 /**
- * Opens the services for a command's work, and closes them after it. Unless `mayCreate` is set the store must exist,
- * since a command that is run in the wrong folder would leave an empty one there.
+ * Makes a command's action. It opens the services, calls `work` with them and the command's arguments and options, and
+ * closes them. Unless `mayCreate` is set the store must exist: a command in the wrong folder would leave an empty one.
  */
-export async function withServices(
-  command: Command,
-  work: (services: Services) => Promise<void>,
-  { mayCreate = false }: { mayCreate?: boolean } = {},
-): Promise<void> {
-  const { config } = await configOf(command)
-  preload('./wiring/services.js')
-  const { openServices } = await import('../wiring/services.js')
-  const services = await openServices(config, undefined, { mustExist: !mayCreate, announce: printNotice })
-  try {
-    await work(services)
-  } finally {
-    await services.close()
+export function withServices<Args extends unknown[]>(
+  work: (services: Services, ...args: Args) => Promise<void>,
+  { mayCreate = false } = {},
+): (this: Command, ...args: Args) => Promise<void> {
+  return async function (...args) {
+    const { config } = await configOf(this)
+    preload('./wiring/services.js')
+    const { openServices } = await import('../wiring/services.js')
+    const services = await openServices(config, undefined, { mustExist: !mayCreate, announce: printNotice })
+    await work(services, ...args).finally(services.close)
   }
+}
+
+/** Gathers the values of an option that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value]
 }

@@ -3,10 +3,10 @@ import { type Command, Option } from 'commander'
 import { countedChunks } from '../../services/counted-chunks.js'
 import type { TypedNote } from '../../services/federation/outbox/composer.js'
 import { Refusal } from '../../services/refusal.js'
+import type { Services } from '../../services/services.js'
 import { print, printNotice } from '../output.js'
-import type { Services } from '../wiring/services.js'
 import { attachedFile } from './attachments.js'
-import { withServices } from './context.js'
+import { collect, withServices } from './context.js'
 
 interface PostOptions extends Omit<TypedNote, 'text'> {
   attach?: string[]
@@ -14,7 +14,6 @@ interface PostOptions extends Omit<TypedNote, 'text'> {
 }
 
 export function addPostCommands(program: Command): void {
-  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value]
   program
     .command('post')
     .description('publish a note, and print its IRI')
@@ -30,9 +29,7 @@ export function addPostCommands(program: Command): void {
         'who may read it (default: public, or for a reply that of its parent)',
       ).choices(['public', 'unlisted', 'followers', 'direct']),
     )
-    .action((actor: string, text: string, options: PostOptions, command: Command) =>
-      withServices(command, (services) => post(services, actor, text, options)),
-    )
+    .action(withServices(post))
 }
 
 async function post(services: Services, name: string, typed: string, options: PostOptions): Promise<void> {

@@ -8,8 +8,8 @@ export function addQueueCommands(program: Command): void {
     .description('list the deliveries that wait or have failed')
     .option('--retry', 'have the server try them all again now')
     .option('--json', 'print JSON')
-    .action((options: { retry?: boolean; json?: boolean }, command: Command) =>
-      withServices(command, async ({ federation: { deliveries } }) => {
+    .action(
+      withServices(async ({ federation: { deliveries } }, options: { retry?: boolean; json?: boolean }) => {
         if (options.retry) await deliveries.retry()
         printList(await deliveries.list(), options, 'No delivery waits or has failed')
       }),

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { print, printList } from '../output.js'
-import { withServices } from './context.js'
+import { collect, withServices } from './context.js'
 
 const HANDLE = 'name@host, or an IRI'
 const BLOCKABLE = 'name@host, an IRI, or a domain, which covers its subdomains'
@@ -25,26 +25,31 @@ export function addRelationsCommands(program: Command): void {
       .description(does)
       .argument('<actor>', 'the local actor')
       .argument('<handle>', takes)
-      .action((actor: string, handle: string, _options, command: Command) =>
-        withServices(command, async ({ federation: { actors, relations } }) => {
+      .action(
+        withServices(async ({ federation: { actors, relations } }, actor: string, handle: string) => {
           print(`${done} ${await relations[verb](await actors.named(actor), handle)}`)
         }),
       )
   }
-  const collect = (handle: string, earlier: string[] = []): string[] => [...earlier, handle]
   program
     .command('requests <actor>')
     .description('list, accept or reject the followers who wait for approval')
     .option('--accept <handle>', 'let this one follow', collect)
     .option('--reject <handle>', 'turn this one down, or remove a follower', collect)
     .option('--json', 'print JSON')
-    .action((name: string, { accept = [], reject = [], json }: RequestsOptions, command: Command) =>
-      withServices(command, async ({ federation: { actors, relations } }) => {
-        const actor = await actors.named(name)
-        for (const handle of accept) print(`Accepted ${await relations.answer(actor, 'Accept', handle)}`)
-        for (const handle of reject) print(`Rejected ${await relations.answer(actor, 'Reject', handle)}`)
-        if (accept.length + reject.length > 0) return
-        printList(await relations.requests(actor), { json }, `Nobody waits for ${actor.name}'s approval`)
-      }),
+    .action(
+      withServices(
+        async (
+          { federation: { actors, relations } },
+          name: string,
+          { accept = [], reject = [], json }: RequestsOptions,
+        ) => {
+          const actor = await actors.named(name)
+          for (const handle of accept) print(`Accepted ${await relations.answer(actor, 'Accept', handle)}`)
+          for (const handle of reject) print(`Rejected ${await relations.answer(actor, 'Reject', handle)}`)
+          if (accept.length + reject.length > 0) return
+          printList(await relations.requests(actor), { json }, `Nobody waits for ${actor.name}'s approval`)
+        },
+      ),
     )
 }

@@ -7,8 +7,8 @@ export function addTokenCommands(program: Command): void {
   token
     .command('add <actor> <name>')
     .description('make a token and print it; it cannot be shown again')
-    .action((actor: string, name: string, _options, command: Command) =>
-      withServices(command, async ({ federation: { actors, tokens } }) => {
+    .action(
+      withServices(async ({ federation: { actors, tokens } }, actor: string, name: string) => {
         print(await tokens.add(await actors.named(actor), name))
       }),
     )
@@ -16,8 +16,8 @@ export function addTokenCommands(program: Command): void {
     .command('list <actor>')
     .description("list the names of an actor's tokens")
     .option('--json', 'print JSON')
-    .action((actor: string, options: { json?: boolean }, command: Command) =>
-      withServices(command, async ({ federation: { actors, tokens } }) => {
+    .action(
+      withServices(async ({ federation: { actors, tokens } }, actor: string, options: { json?: boolean }) => {
         const none = `${actor} has no tokens: make one with \`turnout token add ${actor} NAME\``
         printList(await tokens.list(await actors.named(actor)), options, none)
       }),
@@ -25,8 +25,8 @@ export function addTokenCommands(program: Command): void {
   token
     .command('revoke <actor> <name>')
     .description('make a token useless, at once')
-    .action((actor: string, name: string, _options, command: Command) =>
-      withServices(command, async ({ federation: { actors, tokens } }) => {
+    .action(
+      withServices(async ({ federation: { actors, tokens } }, actor: string, name: string) => {
         await tokens.revoke(await actors.named(actor), name)
         print(`Revoked ${name}`)
       }),

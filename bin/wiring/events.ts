@@ -12,23 +12,13 @@ import { SourceLoader } from '../../services/events/sources/source-loader.js'
 import { StoredSnapshots } from '../../services/events/sources/stored-snapshots.js'
 import { Peers } from '../../services/federation/remote/peers.js'
 import { SignedClient } from '../../services/federation/remote/signed-client.js'
-import type { Core, Worker } from './core.js'
-import type { Federation } from './federation.js'
-
-export interface Events {
-  saved: SavedCalendars
-  preparer: QueryPreparer
-  runner: QueryRunner
-  publisher: Publisher
-  workers: Worker[]
-}
+import type { Core, Events, Federation } from '../../services/services.js'
 
 export function wireEvents({ config, store, http, clock, logger }: Core, federation: Federation): Events {
   const { actors, collections, iris, outbox } = federation
   // Peers of their own, since `events.allow` binds what is fetched for a calendar and not federation at large.
   const client = new SignedClient(new AllowList(config.events.allow).guard(http), clock, config)
-  const signers = { instance: () => actors.signer(), of: (iri: string) => actors.signer(iri) }
-  const fetcher = new SourceFetcher(http, new Peers(store, client, signers, clock, config), config)
+  const fetcher = new SourceFetcher(http, new Peers(store, client, actors, clock, config), config)
 
   const budget = new MemoryBudget(config.limits)
   const stored = new StoredSnapshots(store, clock, logger)

@@ -1,24 +1,20 @@
 import { PostAuthoring } from '../../services/authoring/posts.js'
 import { ProfileAuthoring } from '../../services/authoring/profiles.js'
 import type { Config } from '../../services/config/config.js'
+import { createLogger } from '../../services/logging/logger.js'
+import { anyAddress, isPublicAddress } from '../../services/net/addresses.js'
+import { HttpClient } from '../../services/net/http-client.js'
+import type { Core, Services } from '../../services/services.js'
 import type { OpenOptions } from '../../services/store/open-store.js'
+import { openStore } from '../../services/store/open-store.js'
 import type { Clock } from '../../services/time/clock.js'
-import { type Core, openCore, type Worker } from './core.js'
-import { type Events, wireEvents } from './events.js'
-import { type Federation, wireFederation } from './federation.js'
-import { type Media, wireMedia } from './media.js'
+import { systemClock } from '../../services/time/clock.js'
+import { VERSION } from '../version.js'
+import { wireEvents } from './events.js'
+import { wireFederation } from './federation.js'
+import { wireMedia } from './media.js'
 
-/** Everything that the server knows and does. Commands use the same, so they work whether or not it runs. */
-export interface Services extends Core {
-  federation: Federation
-  media: Media
-  events: Events
-  authoring: { posts: PostAuthoring; profiles: ProfileAuthoring }
-  workers: Worker[]
-  close(): Promise<void>
-}
-
-export async function openServices(config: Config, clock?: Clock, options?: OpenOptions): Promise<Services> {
+export async function openServices(config: Config, clock = systemClock, options?: OpenOptions): Promise<Services> {
   const core = await openCore(config, clock, options)
   const federation = wireFederation(core)
   const media = wireMedia(core)
@@ -38,4 +34,15 @@ export async function openServices(config: Config, clock?: Clock, options?: Open
       await core.store.close()
     },
   }
+}
+
+async function openCore(config: Config, clock: Clock, options?: OpenOptions): Promise<Core> {
+  const store = await openStore(config, options)
+  const http = new HttpClient({
+    allows: config.allow_private_addresses ? anyAddress : isPublicAddress,
+    seconds: config.limits.fetch_seconds,
+    userAgent: `Turnout/${VERSION} (+${config.root_iri})`,
+  })
+  const logger = createLogger(config.log_level, config)
+  return { config, store, http, clock, logger }
 }

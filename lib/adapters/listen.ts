@@ -4,6 +4,10 @@ import type { ServerOptions as TlsOptions } from 'node:https'
 import { type AddressInfo, isIPv6, type Server as NetServer, type Socket } from 'node:net'
 import { ConnectionLimit } from './connection-limit.js'
 
+/**
+ * Where and how `app.listen()` listens.
+ * @example await app.listen({ port: 8080, host: 'localhost' })
+ */
 export interface ListenOptions {
   /** By default, any free port. Digits will do, as `process.env.PORT` has them. */
   port?: number | string
@@ -15,6 +19,10 @@ export interface ListenOptions {
   maxConnections?: number
 }
 
+/**
+ * A running server.
+ * @example await server.close({ signal: AbortSignal.timeout(5000) })
+ */
 export interface Server {
   /** Where it listens. It ends in a slash. */
   readonly url: string

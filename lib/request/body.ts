@@ -12,6 +12,7 @@ export const UNLABELLED = 'application/octet-stream'
 /**
  * A request's content, read on demand. A read fails with the right `HttpError` if the content is too large (413),
  * stalls (408), or is cut short or unlike its Content-Digest (400). Every read but `stream()` can be repeated.
+ * @example const note = await body.json(z.object({ text: z.string() }))
  */
 export class Body {
   /** The media type, in lower case and without parameters. */

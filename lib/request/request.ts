@@ -6,7 +6,10 @@ import type { Incoming } from './incoming.js'
 import { parseQuery, type Schema } from './schema.js'
 import { absolute, pathOf } from './target.js'
 
-/** The request, as a resource sees it. Whatever costs something is made on first use. */
+/**
+ * The request, as a resource sees it. Whatever costs something is made on first use.
+ * @example const page = this.request.query.get('page')
+ */
 export class ResourceRequest {
   readonly method: Method
   /** The path and query, exactly as they were sent. */

@@ -4,7 +4,10 @@ import { mediaType } from '../syntax/media-type.js'
 import { FileSource, openFile } from './file.js'
 import { type Chunks, Source } from './source.js'
 
-/** Bytes of a known length that can be read from any offset, such as an object in a bucket. They get ranges. */
+/**
+ * Bytes of a known length that can be read from any offset, such as an object in a bucket. They get ranges.
+ * @example const video: Seekable = { length: size, read: (start, end) => bucket.stream(key, start, end) }
+ */
 export interface Seekable {
   readonly length: number
   /** Called at most once. `end` is exclusive. */

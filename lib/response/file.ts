@@ -4,12 +4,18 @@ import type { Seekable } from './content.js'
 
 const MISSING = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'])
 
-/** A file to send. Nothing is opened until it is. */
+/**
+ * A file to send. Nothing is opened until it is.
+ * @example const logo: FileSource = file('logo.png')
+ */
 export class FileSource {
   constructor(readonly path: string | URL) {}
 }
 
-/** For a provider: sends a file as a stream, with its length and ranges. A missing one is 404. */
+/**
+ * For a provider: sends a file as a stream, with its length and ranges. A missing one is 404.
+ * @example return { 'image/png': () => file('logo.png') }
+ */
 export function file(path: string | URL): FileSource {
   return new FileSource(path)
 }

@@ -1,10 +1,17 @@
 import { percentEncode } from './field.js'
 
+/**
+ * What `weak()` returns.
+ * @example const tag: WeakTag = weak('v1')
+ */
 export interface WeakTag {
   readonly weak: string
 }
 
-/** Marks a tag as weak: it promises the same meaning, not the same bytes, so it never satisfies If-Match or If-Range. */
+/**
+ * Marks a tag as weak: it promises the same meaning, not the same bytes, so it never satisfies If-Match or If-Range.
+ * @example generateEtag() { return weak(String(note.version)) }
+ */
 export function weak(tag: string): WeakTag {
   return { weak: tag }
 }

@@ -7,15 +7,13 @@ import { isExternalFault } from '../../services/refusal.js'
 import type { Page } from '../pages/page-renderer.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import { ActorResource } from '../shared/actor-resource.js'
-import type { FederationContext } from './context.js'
 import { cursorOf } from './paging.js'
 import { providesDocument } from './representations.js'
 
 /** An actor's ActivityPub document, whose content may depend on who reads it. */
-export abstract class ActivityPubResource<Params extends { name: string } = { name: string }> extends ActorResource<
-  Params,
-  FederationContext
-> {
+export abstract class ActivityPubResource<
+  Params extends { name: string } = { name: string },
+> extends ActorResource<Params> {
   private identified: Promise<string | undefined> | undefined
   /** Why the signer is not known, where asking again later may tell. */
   protected keyOutage: Refusal | undefined

@@ -11,7 +11,6 @@ import type { LocalActor } from '../../services/federation/actors/actors.js'
 import type { Inbox } from '../../services/federation/inbox/inbox.js'
 import { ServerResource } from '../shared/server-resource.js'
 import { ActorCollection } from './actor-collections.js'
-import type { FederationContext } from './context.js'
 import { acceptsDocument } from './representations.js'
 
 const SIGNATURE_CHALLENGE = 'Signature headers="(request-target) host date digest"'
@@ -47,7 +46,7 @@ export class ActorInbox extends ActorCollection {
 }
 
 /** Takes one delivery for any number of local actors. */
-export class SharedInbox extends ServerResource<Record<never, never>, FederationContext> {
+export class SharedInbox extends ServerResource {
   override allowedMethods(): Method[] {
     return ['POST']
   }

@@ -3,11 +3,10 @@ import { instanceDocument } from '../../services/federation/actors/profile-docum
 import { PageRepresentation } from '../pages/page-representation.js'
 import { homePage } from '../pages/social/server-pages.js'
 import { ServerResource } from '../shared/server-resource.js'
-import type { FederationContext } from './context.js'
 import { providesDocument } from './representations.js'
 
 /** The actor that signs the server's own requests. Its page is the home page. */
-export class InstanceActor extends ServerResource<Record<never, never>, FederationContext> {
+export class InstanceActor extends ServerResource {
   override cors(): Cors {
     return { origins: '*' }
   }

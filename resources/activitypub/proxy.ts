@@ -10,11 +10,10 @@ import {
 } from '../../lib/index.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
 import { ActorResource } from '../shared/actor-resource.js'
-import type { FederationContext } from './context.js'
 import { ACTIVITY_JSON, providesDocument } from './representations.js'
 
 /** `endpoints.proxyUrl` (ActivityPub section 4.1): fetches a document with the actor's key. */
-export class ActorProxy extends ActorResource<{ name: string }, FederationContext> {
+export class ActorProxy extends ActorResource {
   private fetched: AsObject = {}
 
   override allowedMethods(): Method[] {

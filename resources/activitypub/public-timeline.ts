@@ -2,12 +2,11 @@ import type { Cors, Providers } from '../../lib/index.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import { timelinePage } from '../pages/social/server-pages.js'
 import { ServerResource } from '../shared/server-resource.js'
-import type { FederationContext } from './context.js'
 import { cursorOf } from './paging.js'
 import { providesDocument } from './representations.js'
 
 /** The public activities of all local actors. It is the same for every reader. */
-export class PublicTimeline extends ServerResource<Record<never, never>, FederationContext> {
+export class PublicTimeline extends ServerResource {
   private readonly html = new PageRepresentation(this, this.context.site, () =>
     timelinePage(this.context, cursorOf(this.request)),
   )

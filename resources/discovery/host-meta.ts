@@ -8,7 +8,7 @@ export class HostMeta extends WellKnown {
     const link = {
       rel: 'lrdd',
       type: 'application/jrd+json',
-      template: `${this.context.wellKnown}webfinger?resource={uri}`,
+      template: `${this.folder}webfinger?resource={uri}`,
     }
     return {
       'application/xrd+xml': () => `<?xml version="1.0" encoding="UTF-8"?>

@@ -10,7 +10,7 @@ export class NodeInfoLinks extends WellKnown {
   override contentTypesProvided(): Providers {
     const links = VERSIONS.map((version) => ({
       rel: SCHEMA + version,
-      href: `${this.context.wellKnown}nodeinfo/${version}`,
+      href: `${this.folder}nodeinfo/${version}`,
     }))
     return { 'application/json': () => ({ links }) }
   }

@@ -1,21 +1,11 @@
 import type { Cors } from '../../lib/index.js'
-import type { Actors } from '../../services/federation/actors/actors.js'
-import type { Directory } from '../../services/federation/actors/directory.js'
-import type { PageRenderer } from '../pages/page-renderer.js'
 import { ServerResource } from '../shared/server-resource.js'
 
-export interface Discovery {
-  directory: Directory
-  actors: Actors
-  /** Writes a browser's error pages. */
-  site: PageRenderer
-  /** The address of `/.well-known/`, which is at the host's root even where `root_iri` has a path. */
-  wellKnown: string
-  version: string
-}
-
 /** What anyone may ask of a host, from any page (RFC 7033 section 5). */
-export abstract class WellKnown<Params = Record<never, never>> extends ServerResource<Params, Discovery> {
+export abstract class WellKnown<Params = Record<never, never>> extends ServerResource<Params> {
+  /** It is at the host's root, even where `root_iri` has a path. */
+  protected readonly folder = new URL('/.well-known/', this.context.config.root_iri).href
+
   override cors(): Cors {
     return { origins: '*' }
   }

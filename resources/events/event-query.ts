@@ -21,13 +21,12 @@ import { calendarView } from '../pages/calendar/calendar-page.js'
 import type { Page } from '../pages/page-renderer.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import { BearerResource } from '../shared/bearer-auth.js'
-import type { EventsContext } from './context.js'
 import { Representations } from './representations.js'
 
 const HOW_TO_ASK = 'Ask with ?source=URL, ?query=XML or ?query-url=URL, or send the XML query as the body of a POST'
 
 /** Runs the query that a request brings: in its address, in a form, or as its body. A browser with none gets the builder. */
-export class EventQuery extends BearerResource<Record<never, never>, EventsContext> {
+export class EventQuery extends BearerResource {
   private document: Document | undefined
   private form: URLSearchParams | undefined
   private prepared: Promise<Representations | PageRepresentation> | undefined

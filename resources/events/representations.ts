@@ -1,3 +1,4 @@
+import type { Resource } from '../../lib/index.js'
 import { HttpError, type Providers } from '../../lib/index.js'
 import type { Format } from '../../services/events/formats.js'
 import { FORMAT_LIST, FORMATS } from '../../services/events/formats.js'
@@ -20,12 +21,6 @@ function contentType(format: Format): string {
   return format === 'json' ? mediaType : `${mediaType}; charset=utf-8`
 }
 
-/** What a resource has settled by the time that a representation is wanted. */
-interface Negotiation {
-  readonly mediaType: string | undefined
-  readonly headers: Headers
-}
-
 interface Options {
   /** The format that the address asks for. */
   format: Format | undefined
@@ -40,7 +35,7 @@ export class Representations {
   private rendering: Promise<Rendering> | undefined
 
   constructor(
-    private readonly resource: Negotiation,
+    private readonly resource: Pick<Resource, 'request' | 'mediaType' | 'headers'>,
     private readonly runner: QueryRunner,
     private readonly prepared: PreparedQuery,
     private readonly options: Options,

@@ -2,10 +2,9 @@ import { type Acceptors, type Body, created, type Method, type Outcome } from '.
 import { splitFileName } from '../../services/events/calendars/names.js'
 import type { SavedCalendar } from '../../services/events/calendars/saved-calendars.js'
 import { ActorResource } from '../shared/actor-resource.js'
-import type { EventsContext } from './context.js'
 
 /** What a saved calendar's addresses share: at any of them, its actor may save or delete it. */
-export class SavedCalendarResource extends ActorResource<{ name: string; file: string }, EventsContext> {
+export class SavedCalendarResource extends ActorResource<{ name: string; file: string }> {
   protected readonly file = splitFileName(this.params.file)
   protected calendar: SavedCalendar | undefined
 

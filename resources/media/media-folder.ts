@@ -21,7 +21,7 @@ export class MediaFolder extends MediaResource {
   }
 
   override contentTypesAccepted(): Acceptors {
-    const { library, limits } = this.context
+    const { library, config } = this.context
     const add = async (file: IncomingFile): Promise<Outcome> => {
       const attachment = await library.add(this.actor, file)
       return created(attachment.url, attachment, ACTIVITY_JSON)
@@ -30,13 +30,13 @@ export class MediaFolder extends MediaResource {
     return {
       ...this.acceptsFile(add),
       'multipart/form-data': (body) =>
-        add(new UploadForm(body, contentType, library.iriOf(this.actor), limits.document_bytes)),
+        add(new UploadForm(body, contentType, library.iriOf(this.actor), config.limits.document_bytes)),
     }
   }
 
   override maxBodyBytes(): number {
     const isForm = this.request.body.type === 'multipart/form-data'
-    return super.maxBodyBytes() + (isForm ? this.context.limits.document_bytes + FRAMING_BYTES : 0)
+    return super.maxBodyBytes() + (isForm ? this.context.config.limits.document_bytes + FRAMING_BYTES : 0)
   }
 
   override contentTypesProvided(): Providers {

@@ -1,15 +1,14 @@
 import type { Acceptors, Body, Outcome } from '../../lib/index.js'
-import type { Config } from '../../services/config/config.js'
 import { ACCEPTED_RANGES } from '../../services/media/file-format.js'
 import type { IncomingFile, MediaLibrary } from '../../services/media/media-library.js'
-import { type ActorContext, ActorResource } from '../shared/actor-resource.js'
+import { ActorResource } from '../shared/actor-resource.js'
+import type { ServerContext } from '../shared/context.js'
 
 /** `curl -T` sends no type, which counts as the first of these, and `curl --data-binary` sends the second. */
 const CURL_TYPES = ['application/octet-stream', 'application/x-www-form-urlencoded']
 
-export interface MediaContext extends ActorContext {
+export interface MediaContext extends ServerContext {
   library: MediaLibrary
-  limits: Config['limits']
 }
 
 /** Something that takes an actor's uploads. */
@@ -18,7 +17,7 @@ export class MediaResource<Params extends { name: string } = { name: string }> e
   MediaContext
 > {
   override maxBodyBytes(): number {
-    return this.context.limits.upload_bytes
+    return this.context.config.limits.upload_bytes
   }
 
   protected override bodyLimitKey(): string {

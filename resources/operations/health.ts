@@ -1,15 +1,16 @@
 import type { Providers } from '../../lib/index.js'
 import { HttpError } from '../../lib/index.js'
 import type { StoreHealth } from '../../services/store/health.js'
+import type { ServerContext } from '../shared/context.js'
 import { ServerResource } from '../shared/server-resource.js'
 
 const JSON_TYPE = 'application/json'
 
 /** Tells a load balancer whether this server can read and write its database. */
-export class Health extends ServerResource<Record<never, never>, StoreHealth> {
+export class Health extends ServerResource<Record<never, never>, ServerContext & { health: StoreHealth }> {
   override serviceAvailable(): Promise<boolean> {
     this.headers.set('cache-control', 'no-store')
-    return this.context.check()
+    return this.context.health.check()
   }
 
   override contentTypesProvided(): Providers {

@@ -1,9 +1,10 @@
 import { HttpError, type Providers } from '../../lib/index.js'
+import type { ServerContext } from '../shared/context.js'
 import { ServerResource } from '../shared/server-resource.js'
-import type { Asset, PageRenderer } from './page-renderer.js'
+import type { Asset } from './page-renderer.js'
 
 /** The style sheet or the icon. Pages ask for it with its version as the query, so it can be kept for good. */
-export class SiteAsset extends ServerResource<Record<never, never>, { site: PageRenderer; asset: Asset }> {
+export class SiteAsset extends ServerResource<Record<never, never>, ServerContext & { asset: Asset }> {
   override contentTypesProvided(): Providers {
     const { type, text } = this.context.asset
     this.headers.set('content-security-policy', 'sandbox')
@@ -20,7 +21,7 @@ export class SiteAsset extends ServerResource<Record<never, never>, { site: Page
 }
 
 /** Stands at every path that nothing else serves, so that a browser gets the site's own error page there too. */
-export class Nowhere extends ServerResource<Record<never, never>, { site: PageRenderer }> {
+export class Nowhere extends ServerResource {
   override serviceAvailable(): never {
     throw new HttpError(404, `There is nothing at ${this.request.path}`)
   }

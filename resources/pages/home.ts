@@ -1,13 +1,9 @@
-import type { EventsContext } from '../events/context.js'
 import { EventQuery } from '../events/event-query.js'
 import type { Page } from './page-renderer.js'
-import type { SocialContext } from './social/context.js'
 import { homePage } from './social/server-pages.js'
 
 /** The root: the home page, unless the request brings a query, as Erssical's clients send theirs here. */
 export class Home extends EventQuery {
-  declare readonly context: EventsContext & SocialContext
-
   protected override readsToken(): boolean {
     return this.bringsQuery() && super.readsToken()
   }

@@ -77,7 +77,7 @@ export class PageRenderer {
   }
 
   /** Adds the fields that every page carries. No page runs a script. */
-  protect(headers: Headers, { allowsFraming = false } = {}): void {
+  setSecurityHeaders(headers: Headers, { allowsFraming = false } = {}): void {
     // The grammar of a policy's sources has no IPv6 addresses.
     const own = this.origin.includes('[') ? "'self'" : `'self' ${this.origin}`
     const policy = ["default-src 'none'", "style-src 'self'", `img-src ${own}`, `media-src ${own}`]

@@ -1,19 +1,13 @@
-import type { Providers, ResourceRequest } from '../../lib/index.js'
+import type { Providers, Resource } from '../../lib/index.js'
 import { fingerprint } from '../../services/fingerprint.js'
 import { HTML_TYPE, type Page, type PageRenderer } from './page-renderer.js'
-
-interface Negotiation {
-  readonly request: ResourceRequest
-  readonly mediaType: string | undefined
-  readonly headers: Headers
-}
 
 /** A resource's page, for one request. It is written at most once, and its tag comes from its bytes. */
 export class PageRepresentation {
   private html: Promise<string> | undefined
 
   constructor(
-    private readonly resource: Negotiation,
+    private readonly resource: Pick<Resource, 'request' | 'mediaType' | 'headers'>,
     private readonly site: PageRenderer,
     private readonly page: () => Promise<Page>,
   ) {}
@@ -29,7 +23,7 @@ export class PageRepresentation {
   }
 
   private write(): Promise<string> {
-    this.site.protect(this.resource.headers)
+    this.site.setSecurityHeaders(this.resource.headers)
     this.html ??= this.page().then((page) => this.site.render(page))
     return this.html
   }

@@ -1,16 +1,12 @@
 import type { Cors, ResourceInit } from '../../lib/index.js'
-import type { Actors, LocalActor } from '../../services/federation/actors/actors.js'
-import type { BearerContext } from './bearer-auth.js'
+import type { LocalActor } from '../../services/federation/actors/actors.js'
 import { BearerResource } from './bearer-auth.js'
-
-export interface ActorContext extends BearerContext {
-  actors: Actors
-}
+import type { ServerContext } from './context.js'
 
 /** Something of the actor that the path names: anyone may read it, and only that actor may write. */
 export class ActorResource<
   Params extends { name: string } = { name: string },
-  Context extends ActorContext = ActorContext,
+  Context extends ServerContext = ServerContext,
 > extends BearerResource<Params, Context> {
   /** The actor that the path names, even if it was deleted. */
   protected named: LocalActor | undefined

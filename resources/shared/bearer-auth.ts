@@ -1,7 +1,7 @@
 import { type bearerJwt, HttpError, type ResourceRequest } from '../../lib/index.js'
 import type { Actors, LocalActor } from '../../services/federation/actors/actors.js'
 import type { Tokens } from '../../services/federation/actors/tokens.js'
-import type { RateLimit } from './rate-limit.js'
+import type { ServerContext } from './context.js'
 import { ServerResource } from './server-resource.js'
 
 export interface Issuer {
@@ -32,13 +32,11 @@ export class BearerAuth {
   }
 }
 
-export interface BearerContext {
-  auth: BearerAuth
-  rateLimit: RateLimit
-}
-
 /** A resource that knows its client by a bearer token. Only requests without a valid one count against the rate limit. */
-export class BearerResource<Params, Context extends BearerContext> extends ServerResource<Params, Context> {
+export class BearerResource<
+  Params = Record<never, never>,
+  Context extends ServerContext = ServerContext,
+> extends ServerResource<Params, Context> {
   /** The actor whose token came with the request. */
   protected caller: LocalActor | undefined
   private hasBadToken = false

@@ -2,7 +2,7 @@ import { HttpError, type Providers, Resource } from '../../lib/index.js'
 import { openFilesRefusal } from '../../services/open-files.js'
 import { Refusal, type RefusalKind } from '../../services/refusal.js'
 import { errorPage } from '../pages/error-page.js'
-import { PageRenderer } from '../pages/page-renderer.js'
+import type { ServerContext } from './context.js'
 
 const STATUSES: Record<RefusalKind, number> = {
   malformed: 400,
@@ -20,7 +20,10 @@ const STATUSES: Record<RefusalKind, number> = {
 }
 
 /** What every resource of the server shares: a service's refusal is an HTTP error, which a browser gets as a page. */
-export class ServerResource<Params = Record<never, never>, Context = undefined> extends Resource<Params, Context> {
+export class ServerResource<
+  Params = Record<never, never>,
+  Context extends ServerContext = ServerContext,
+> extends Resource<Params, Context> {
   /** The configuration key behind `maxBodyBytes`, which a 413 names. */
   protected bodyLimitKey(): string {
     return 'limits.document_bytes'
@@ -33,10 +36,9 @@ export class ServerResource<Params = Record<never, never>, Context = undefined> 
     const isOverLimit = status === 413 && 'limit' in extensions
     const told = isOverLimit ? new HttpError(status, `${detail} (${this.bodyLimitKey()})`, { extensions }) : error
     const usual = await super.errorTypesProvided(told)
-    const site = siteIn(this.context)
-    if (!site) return usual
+    const { site } = this.context
     const page = (): string => {
-      site.protect(this.headers, { allowsFraming: true })
+      site.setSecurityHeaders(this.headers, { allowsFraming: true })
       return site.render(errorPage(told))
     }
     return { ...usual, 'text/html': page }
@@ -46,10 +48,4 @@ export class ServerResource<Params = Record<never, never>, Context = undefined> 
     const refusal = openFilesRefusal(error)
     return refusal instanceof Refusal ? new HttpError(STATUSES[refusal.kind], refusal.message) : undefined
   }
-}
-
-function siteIn(context: unknown): PageRenderer | undefined {
-  return context instanceof Object && 'site' in context && context.site instanceof PageRenderer
-    ? context.site
-    : undefined
 }

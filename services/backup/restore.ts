@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
-import { PATIENCE } from '../federation/delivery/retries.js'
+import { RETRY_PERIOD } from '../federation/delivery/retries.js'
 import { Refusal, refusalIn } from '../refusal.js'
-import { failWaitingDeliveries, insertRows, setLastSeq, startAfresh } from '../store/copy/filling.js'
+import { failWaitingDeliveries, insertRows, recreateTables, setLastSeq } from '../store/copy/filling.js'
 import type { Table } from '../store/copy/layout.js'
 import { blobsInUse, lastActivity } from '../store/copy/reading.js'
 import { readMetadata, type StoreMetadata } from '../store/metadata.js'
@@ -49,10 +49,10 @@ export async function restore(path: string, parts: BackupParts): Promise<Restore
     const store = await connect(parts.config)
     const fill = async (transaction: Transaction): Promise<Restored> => {
       const isNew = !(await readMetadata(transaction))
-      const tables = await startAfresh(store, transaction, facts)
+      const tables = await recreateTables(store, transaction, facts)
       const rows = await fillTables(transaction, tables, archive, ofKind('table'), parts)
       await migrateWithin(transaction, facts.rootIri)
-      const held = await failWaitingDeliveries(transaction, HELD, Date.now() + PATIENCE)
+      const held = await failWaitingDeliveries(transaction, HELD, Date.now() + RETRY_PERIOD)
       const latest = madeAt === undefined ? await lastActivity(transaction, Date.now()) : undefined
       const inUse = await blobsInUse(transaction)
       const wanted = [...files].filter(([key]) => inUse.has(key))

@@ -18,7 +18,7 @@ import {
 import type { Reader, Store } from '../store/store.js'
 import type { Clock } from '../time/clock.js'
 import { type Attachment, attachmentOf } from './attachment.js'
-import type { BlobKeeper } from './blob-keeper.js'
+import type { BlobManager } from './blob-manager.js'
 import { type BlobStore, hashInKey, type LocalFile } from './blob-store.js'
 import { type FileFormat, formatOf } from './file-format.js'
 import { checkedName, freshName, keptName } from './file-name.js'
@@ -54,7 +54,7 @@ export interface MediaParts {
   store: Store
   blobs: BlobStore
   spool: Spool
-  keeper: BlobKeeper
+  keeper: BlobManager
   clock: Clock
   limits: Config['limits']
   /** The IRI that actors' names are put after. It ends in a slash. */
@@ -138,7 +138,7 @@ export class MediaLibrary {
     await this.parts.store.write((transaction) => deleteUploads(transaction, owner.name, checkedName(name)), {
       freesSpace: true,
     })
-    await this.parts.keeper.removeCondemned()
+    await this.parts.keeper.deleteMarked()
   }
 
   iriOf(owner: Owner): string {

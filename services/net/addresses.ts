@@ -22,4 +22,4 @@ export const anyAddress: AddressPolicy = () => true
  * Node gives up each of a host's addresses but the last after 250 ms, less than a round trip to the far side of the
  * world. A host there with both kinds of address could never be reached without IPv6 (nodejs/node#54359).
  */
-export const PATIENT_CONNECTING = { autoSelectFamilyAttemptTimeout: 1500 }
+export const CONNECT_OPTIONS = { autoSelectFamilyAttemptTimeout: 1500 }

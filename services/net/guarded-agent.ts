@@ -1,6 +1,6 @@
 import { isIP, type LookupFunction } from 'node:net'
 import { Agent, buildConnector } from 'undici'
-import { type AddressPolicy, PATIENT_CONNECTING } from './addresses.js'
+import { type AddressPolicy, CONNECT_OPTIONS } from './addresses.js'
 import { FetchFailure } from './fetch-failure.js'
 import { HostLookup } from './host-lookup.js'
 
@@ -21,7 +21,7 @@ export function guardedAgent(allows: AddressPolicy, timeout: number): Agent {
       (error) => done(error, []),
     )
   }
-  const connect = buildConnector({ lookup: checkedLookup, timeout, ...PATIENT_CONNECTING })
+  const connect = buildConnector({ lookup: checkedLookup, timeout, ...CONNECT_OPTIONS })
   return new Agent({
     // The request has one deadline, which may be later than undici's five minutes.
     headersTimeout: 0,

@@ -1,7 +1,7 @@
 import { type ClientRequest, type IncomingMessage, request as plainRequest } from 'node:http'
 import { request as tlsRequest } from 'node:https'
 import { pipeline, type Readable } from 'node:stream'
-import { PATIENT_CONNECTING } from './addresses.js'
+import { CONNECT_OPTIONS } from './addresses.js'
 import { FetchFailure, isCutConnection, networkFailure } from './fetch-failure.js'
 import type { Fields } from './http-client.js'
 
@@ -45,7 +45,7 @@ export class TransferClient {
   private exchange(transfer: Transfer): Promise<TransferResponse> {
     const { method, url, headers, body } = transfer
     const timeout = this.silentSeconds * 1000
-    const options = { method, headers, timeout, ...PATIENT_CONNECTING }
+    const options = { method, headers, timeout, ...CONNECT_OPTIONS }
     const request = (url.protocol === 'https:' ? tlsRequest : plainRequest)(url, options)
     return new Promise((resolve, reject) => {
       let answer: IncomingMessage | undefined
@@ -76,13 +76,13 @@ export class TransferClient {
       })
       if (!body) return void request.end()
       const patience = headers.expect ? Math.min(CONTINUE_WAIT, timeout / 2) : 0
-      whenWelcome(request, patience, () => pipeline(body(), request, (error) => error && fail(error)))
+      onContinue(request, patience, () => pipeline(body(), request, (error) => error && fail(error)))
     })
   }
 }
 
 /** Calls `sendBody` at a 100 Continue or after `patience` milliseconds, unless the request is answered or ends first. */
-function whenWelcome(request: ClientRequest, patience: number, sendBody: () => void): void {
+function onContinue(request: ClientRequest, patience: number, sendBody: () => void): void {
   const cancel = (): void => {
     clearTimeout(timer)
     request.off('continue', start)

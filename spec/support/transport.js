@@ -1,4 +1,4 @@
-import { createTransport } from '#bin/wiring/transport'
+import { createTransport } from '#bin/wiring/federation'
 import { resolveConfig } from '#services/config/config'
 import { createLogger } from '#services/logging/logger'
 import { HttpClient } from '#services/net/http-client'
@@ -19,8 +19,11 @@ export async function testTransport(t, settings = {}, clock = new TestClock()) {
   })
   const store = await openStore(config)
   const http = new HttpClient({ allows: (address) => address === '127.0.0.1', seconds: 60, userAgent: 'test' })
-  const of = async (iri) => ({ keyId: `${iri}#main-key`, privateKey: keyPair().privateKey })
-  const signers = { of, instance: () => of(`${config.root_iri}actor`) }
+  const signer = async (iri = `${config.root_iri}actor`) => ({
+    keyId: `${iri}#main-key`,
+    privateKey: keyPair().privateKey,
+  })
+  const signers = { signer }
   const transport = createTransport({ config, store, http, clock, logger: createLogger('error') }, signers)
   t.teardown(async () => {
     await transport.worker.stop()

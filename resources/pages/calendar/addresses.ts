@@ -1,5 +1,5 @@
 import type { Addresses } from '../../../services/events/calendars/names.js'
-import { VIEW_PARAMETERS } from './viewpoint.js'
+import { VIEW_PARAMETERS } from './view-options.js'
 
 /** The engine refuses a target over 8 KiB, and a view's own parameters must still fit. */
 const LONGEST_QUERY = 7900

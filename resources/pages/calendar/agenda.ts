@@ -8,7 +8,7 @@ import { htmlProse, plainProse } from '../prose.js'
 import type { Values } from '../rendering/fill.js'
 import { COLOURS, counted } from '../wording.js'
 import type { Placed } from './placement.js'
-import type { Viewpoint } from './viewpoint.js'
+import type { ViewOptions } from './view-options.js'
 
 /** A page ends with the day on which it reaches `page` events, and never holds more than `most`. */
 const EVENTS = { page: 50, most: 500, past: 10 }
@@ -29,7 +29,7 @@ interface Agenda {
 export async function agendaOf(
   result: Result,
   all: readonly Placed[],
-  { from: asked, today }: Viewpoint,
+  { from: asked, today }: ViewOptions,
   size = EVENTS.page,
 ): Promise<Agenda> {
   const isPast = asked === undefined && all.length > 0 && all.every(({ lastDay }) => lastDay < today)

@@ -1,12 +1,9 @@
-import type { Config } from '../../../services/config/config.js'
 import { subscription } from '../../../services/events/calendars/names.js'
 import { queryXml, shortForm } from '../../../services/events/query/builder-form.js'
 import { FILTERS } from '../../../services/events/query/parameters.js'
-import type { QueryPreparer } from '../../../services/events/query/prepare.js'
-import type { QueryRunner } from '../../../services/events/query-runner.js'
 import { Refusal } from '../../../services/refusal.js'
-import type { Clock } from '../../../services/time/clock.js'
 import { zoneLabel } from '../../../services/time/format-date.js'
+import type { ServerContext } from '../../shared/context.js'
 import type { Page } from '../page-renderer.js'
 import type { Values } from '../rendering/fill.js'
 import { counted } from '../wording.js'
@@ -14,19 +11,12 @@ import { queryAddresses } from './addresses.js'
 import { agendaOf } from './agenda.js'
 import { placeAll } from './placement.js'
 import { sourceCards } from './sources.js'
-import { viewpointOf } from './viewpoint.js'
+import { viewOptionsOf } from './view-options.js'
 
 const PREVIEWED = 5
 
-interface BuilderContext {
-  config: Pick<Config, 'root_iri' | 'events'>
-  clock: Clock
-  preparer: QueryPreparer
-  runner: QueryRunner
-}
-
 /** The form that builds a query. Once it is sent, it comes back as it was typed, with the result or the mistake. */
-export async function builderPage(context: BuilderContext, form: URLSearchParams): Promise<Page> {
+export async function builderPage(context: ServerContext, form: URLSearchParams): Promise<Page> {
   const typed = Object.fromEntries(['sources', ...FILTERS].map((name) => [name, form.get(name) ?? '']))
   let result: Values[] = []
   let error: string | undefined
@@ -45,10 +35,10 @@ export async function builderPage(context: BuilderContext, form: URLSearchParams
   }
 }
 
-async function preview(context: BuilderContext, parameters: URLSearchParams): Promise<Values> {
+async function preview(context: ServerContext, parameters: URLSearchParams): Promise<Values> {
   const { config, clock, preparer, runner } = context
   const { result } = await runner.run(await preparer.prepare({ parameters }))
-  const viewpoint = viewpointOf(new URLSearchParams(), config.events.time_zone, clock.now())
+  const viewpoint = viewOptionsOf(new URLSearchParams(), config.events.time_zone, clock.now())
   const all = await placeAll(result.events, viewpoint.zone)
   const { days, undated, isPast, omitted } = await agendaOf(result, all, viewpoint, PREVIEWED)
   const addresses = queryAddresses(config.root_iri, parameters)

@@ -1,4 +1,3 @@
-import type { Config } from '../../../services/config/config.js'
 import { type Addresses, subscription } from '../../../services/events/calendars/names.js'
 import { FORMATS } from '../../../services/events/formats.js'
 import type { Query } from '../../../services/events/query/query.js'
@@ -7,11 +6,11 @@ import type { Renderer } from '../../../services/events/query-runner.js'
 import type { Result } from '../../../services/events/result.js'
 import { escapeAttribute } from '../../../services/markup/escape.js'
 import { excerpt } from '../../../services/text/excerpt.js'
-import type { Clock } from '../../../services/time/clock.js'
 import { monthAndYear, rfc3339, zoneLabel } from '../../../services/time/format-date.js'
 import { DAY } from '../../../services/time/units.js'
+import type { ServerContext } from '../../shared/context.js'
 import { shownLink } from '../links.js'
-import type { Page, PageRenderer } from '../page-renderer.js'
+import type { Page } from '../page-renderer.js'
 import type { Values } from '../rendering/fill.js'
 import type { Person } from '../social/people.js'
 import { viewAddress } from './addresses.js'
@@ -19,12 +18,12 @@ import { agendaOf } from './agenda.js'
 import { weeksOf } from './month-grid.js'
 import { type Placed, placeAll } from './placement.js'
 import { sourceCards } from './sources.js'
-import { monthFrom, type Viewpoint, viewpointOf } from './viewpoint.js'
+import { monthFrom, type ViewOptions, viewOptionsOf } from './view-options.js'
 import { zoneChoices } from './zones.js'
 
 /** All that a calendar's page depends on, besides its result. */
 interface CalendarSetting {
-  viewpoint: Viewpoint
+  viewpoint: ViewOptions
   /** Without them the page has no links to other views of itself. */
   addresses?: Addresses
   /** A saved calendar has an owner, and an address that is its own. */
@@ -36,13 +35,13 @@ type Link = (view: { month?: number; from?: number }) => string | undefined
 
 /** The page as `parameters` ask for it. Any site may frame it, so `headers` get a policy that says so. */
 export function calendarView(
-  { site, config, clock }: { site: PageRenderer; config: Pick<Config, 'events'>; clock: Clock },
+  { site, config, clock }: ServerContext,
   { parameters, headers }: { parameters: URLSearchParams; headers: Headers },
   { addresses, saved }: Omit<CalendarSetting, 'viewpoint'>,
 ): Renderer {
-  const viewpoint = viewpointOf(parameters, config.events.time_zone, clock.now())
+  const viewpoint = viewOptionsOf(parameters, config.events.time_zone, clock.now())
   const setting = { viewpoint, addresses, saved }
-  site.protect(headers, { allowsFraming: true })
+  site.setSecurityHeaders(headers, { allowsFraming: true })
   return {
     key: JSON.stringify(['html', { ...viewpoint, zone: undefined }, addresses?.('html'), saved]),
     write: async (result, query) => Buffer.from(site.render(await calendarPage(result, query, setting))),
@@ -108,7 +107,7 @@ function dates({ month, from }: Parameters<Link>[0]): Record<string, string | un
   return { from: from === undefined ? undefined : rfc3339(from, true) }
 }
 
-async function agenda(result: Result, all: Placed[], viewpoint: Viewpoint, link: Link): Promise<Values> {
+async function agenda(result: Result, all: Placed[], viewpoint: ViewOptions, link: Link): Promise<Values> {
   const { earlier, later, isPast, ...listed } = await agendaOf(result, all, viewpoint)
   const at = (from: number | undefined): string | undefined => (from === undefined ? from : link({ from }))
   const today = viewpoint.from !== undefined && viewpoint.from !== viewpoint.today && link({})

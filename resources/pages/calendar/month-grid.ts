@@ -4,7 +4,7 @@ import type { Values } from '../rendering/fill.js'
 import { COLOURS } from '../wording.js'
 import { anchorOf, titleOf } from './agenda.js'
 import type { Placed } from './placement.js'
-import { monthFrom } from './viewpoint.js'
+import { monthFrom } from './view-options.js'
 
 const WEEK = 7 * DAY
 const ROWS = 4

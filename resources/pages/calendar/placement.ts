@@ -5,7 +5,7 @@ import { DAY, HOUR } from '../../../services/time/units.js'
 import { startOfDay, toWall, type Zone } from '../../../services/time/zone.js'
 
 /** An evening that ends by this hour of the next day belongs to the day on which it began. */
-const SMALL_HOURS = 6 * HOUR
+const OVERNIGHT_UNTIL = 6 * HOUR
 
 /** An event on one zone's calendar. All are wall times. */
 export interface Placed<Kind extends Event = MergedEvent> {
@@ -25,7 +25,7 @@ export function placed<Kind extends Event>(event: Kind, zone: Zone): Placed<Kind
   const firstDay = startOfDay(start)
   if (event.end === undefined || event.start === undefined) return { event, start, firstDay, lastDay: firstDay }
   const end = wall(event.end)
-  const isOneNight = !event.allDay && end - start < DAY && end <= firstDay + DAY + SMALL_HOURS
+  const isOneNight = !event.allDay && end - start < DAY && end <= firstDay + DAY + OVERNIGHT_UNTIL
   return { event, start, end, firstDay, lastDay: isOneNight ? firstDay : Math.max(firstDay, startOfDay(end - 1)) }
 }
 

@@ -1,8 +1,8 @@
 import { idOf } from '../../../services/federation/vocabulary/document.js'
 import type { StoredDocument } from '../../../services/store/federation/documents.js'
+import type { ServerContext } from '../../shared/context.js'
 import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
-import type { SocialContext } from './context.js'
 import { personAt } from './people.js'
 import { postCards, publicDocument, publishedAt } from './posts.js'
 
@@ -30,7 +30,7 @@ export function verbOf({ type, owner, document }: StoredDocument): string {
   return VERBS.get(type) ?? `sent an activity of type ${type}`
 }
 
-export async function activityCard(context: SocialContext, activity: StoredDocument): Promise<Values> {
+export async function activityCard(context: ServerContext, activity: StoredDocument): Promise<Values> {
   const { iri, type, owner, document } = activity
   const object = idOf(document.object)
   const posts = await postCards(context, [object])
@@ -52,7 +52,7 @@ export async function activityCard(context: SocialContext, activity: StoredDocum
 }
 
 /** The cards of those activities that a stranger may read. With `types`, only of these, and with something to show. */
-export async function activityCards(context: SocialContext, iris: string[], types?: string[]): Promise<Values[]> {
+export async function activityCards(context: ServerContext, iris: string[], types?: string[]): Promise<Values[]> {
   const found = await Promise.all(iris.map((iri) => publicDocument(context, iri)))
   const wanted = found.flatMap((activity) => (activity && (!types || types.includes(activity.type)) ? activity : []))
   const cards = await Promise.all(wanted.map((activity) => activityCard(context, activity)))

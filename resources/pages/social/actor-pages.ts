@@ -3,11 +3,11 @@ import { postsCollection } from '../../../services/federation/documents/posts.js
 import { type ActorPart, actorPart } from '../../../services/federation/iris.js'
 import type { Cursor } from '../../../services/store/federation/collections.js'
 import { ACTIVITY_JSON } from '../../activitypub/representations.js'
+import type { ServerContext } from '../../shared/context.js'
 import { shownLink } from '../links.js'
 import type { Page } from '../page-renderer.js'
 import type { Values } from '../rendering/fill.js'
 import { activityCards } from './activities.js'
-import type { SocialContext } from './context.js'
 import { listing } from './listing.js'
 import { localPerson, personCards } from './people.js'
 import { postCards } from './posts.js'
@@ -17,7 +17,7 @@ interface Listed {
   title: string
   empty: string
   as: 'activities' | 'people' | 'posts' | 'liked'
-  cards(context: SocialContext, items: string[]): Promise<Values[]>
+  cards(context: ServerContext, items: string[]): Promise<Values[]>
 }
 
 const COLLECTIONS: Partial<Record<ActorPart, Listed>> = {
@@ -32,7 +32,7 @@ export function hasPage(part: ActorPart): boolean {
   return part in COLLECTIONS
 }
 
-export async function profilePage(context: SocialContext, actor: LocalActor, cursor?: Cursor): Promise<Page> {
+export async function profilePage(context: ServerContext, actor: LocalActor, cursor?: Cursor): Promise<Page> {
   const host = actor.iri
   const { name, handle, avatar } = localPerson(context, actor)
   const pins = cursor ? [] : (await context.collections.page({ iri: actorPart(host, 'featured'), host })).items
@@ -57,7 +57,7 @@ export async function profilePage(context: SocialContext, actor: LocalActor, cur
 }
 
 export async function collectionPage(
-  context: SocialContext,
+  context: ServerContext,
   actor: LocalActor,
   part: ActorPart,
   cursor?: Cursor,
@@ -78,7 +78,7 @@ export async function collectionPage(
 }
 
 /** A post on another server of which we hold no copy is listed by its address. */
-async function likedCards(context: SocialContext, iris: string[]): Promise<Values[]> {
+async function likedCards(context: ServerContext, iris: string[]): Promise<Values[]> {
   const cards = iris.map(async (iri): Promise<Values[]> => {
     const [card] = await postCards(context, [iri])
     const link = !card && !context.iris.isLocal(iri) && shownLink(iri)

@@ -4,7 +4,7 @@ import { Refusal } from '../../../services/refusal.js'
 import { excerpt } from '../../../services/text/excerpt.js'
 import type { Values } from '../rendering/fill.js'
 
-interface Blurb {
+interface CalendarSummary {
   title?: string
   description?: string
 }
@@ -12,7 +12,7 @@ interface Blurb {
 /** Lists saved calendars by what their own definitions say, so it fetches none of their sources. */
 export class CalendarCards {
   /** By the definition's hash. A hosted file can be far too large to read for each list. */
-  private readonly blurbs = new LRUCache<string, Blurb>({ max: 10_000 })
+  private readonly blurbs = new LRUCache<string, CalendarSummary>({ max: 10_000 })
 
   constructor(private readonly saved: SavedCalendars) {}
 
@@ -25,7 +25,7 @@ export class CalendarCards {
     return cards
   }
 
-  private async read(calendar: SavedCalendar): Promise<Blurb> {
+  private async read(calendar: SavedCalendar): Promise<CalendarSummary> {
     try {
       const { query, hash } = await this.saved.definition(calendar)
       const from = (query.target ?? query.sources[0])?.from

@@ -5,19 +5,19 @@ import { excerpt } from '../../../services/text/excerpt.js'
 import { fullDate, partsOf, timeOfDay, zoneLabel } from '../../../services/time/format-date.js'
 import { requireZone } from '../../../services/time/named-zones.js'
 import { END_OF_TIME } from '../../../services/time/zone.js'
+import type { ServerContext } from '../../shared/context.js'
 import { type Placed, placed } from '../calendar/placement.js'
 import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
-import type { SocialContext } from './context.js'
 
-export async function eventOf({ config }: SocialContext, document: AsObject): Promise<Event | undefined> {
+export async function eventOf({ config }: ServerContext, document: AsObject): Promise<Event | undefined> {
   if (!hasType(document, 'Event')) return undefined
   const calendar = await readActivityPub([document], { channel: {}, timeZone: config.events.time_zone })
   return (await calendar.events({ from: 0, to: END_OF_TIME })).events[0]
 }
 
 /** An event is told in its own zone, where it names one. */
-export function eventDetails({ config }: SocialContext, event: Event): Values {
+export function eventDetails({ config }: ServerContext, event: Event): Values {
   const zone = event.timeZone ?? config.events.time_zone
   const span = event.start === undefined ? undefined : placed(event, requireZone(zone))
   return {

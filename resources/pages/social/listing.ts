@@ -1,7 +1,7 @@
 import type { CollectionView } from '../../../services/federation/documents/collections.js'
 import type { Cursor } from '../../../services/store/federation/collections.js'
+import type { ServerContext } from '../../shared/context.js'
 import type { Values } from '../rendering/fill.js'
-import type { SocialContext } from './context.js'
 
 const PAGE_SIZE = 20
 /** Where few items make a card, as in a run of edits, a page comes out short rather than slow. */
@@ -15,7 +15,7 @@ interface Listing {
 
 /** One page of a collection as a stranger sees it. `cardsOf` may leave items out; it then gets further ones. */
 export async function listing(
-  { collections }: SocialContext,
+  { collections }: ServerContext,
   view: Omit<CollectionView, 'reader'>,
   cursor: Cursor | undefined,
   cardsOf: (items: string[]) => Promise<Values[]>,

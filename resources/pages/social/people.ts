@@ -1,11 +1,11 @@
 import type { LocalActor } from '../../../services/federation/actors/actors.js'
 import { type AsObject, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
 import { clipped, excerpt } from '../../../services/text/excerpt.js'
+import type { ServerContext } from '../../shared/context.js'
 import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
 import { COLOURS } from '../wording.js'
 import { imageAddressOf } from './attachments.js'
-import type { SocialContext } from './context.js'
 
 export type Person = {
   name: string
@@ -18,7 +18,7 @@ export type Person = {
 }
 
 export function localPerson(
-  { iris, site }: Pick<SocialContext, 'iris' | 'site'>,
+  { iris, site }: Pick<ServerContext, 'iris' | 'site'>,
   { iri, name, profile }: LocalActor,
 ): Person {
   // An upload's own `icon` is its preview, which is much the smaller file.
@@ -27,14 +27,14 @@ export function localPerson(
 }
 
 /** Of an actor that we never met, only its address is known. */
-export async function personAt(context: SocialContext, iri: string): Promise<Person> {
+export async function personAt(context: ServerContext, iri: string): Promise<Person> {
   const local = await context.actors.findByIri(iri)
   if (local) return localPerson(context, local)
   const { document = {}, handle } = (await context.peers.known(iri)) ?? {}
   return person(iri, document, handle?.split('@')[0] ?? iri.replace(/^https?:\/\//, ''), handle && `@${handle}`)
 }
 
-export function personCards(context: SocialContext, iris: string[]): Promise<Values[]> {
+export function personCards(context: ServerContext, iris: string[]): Promise<Values[]> {
   return Promise.all(iris.map(async (iri) => ({ person: await personAt(context, iri) })))
 }
 

@@ -5,10 +5,10 @@ import type { Cursor } from '../../../services/store/federation/collections.js'
 import type { StoredDocument } from '../../../services/store/federation/documents.js'
 import { excerpt } from '../../../services/text/excerpt.js'
 import { ACTIVITY_JSON } from '../../activitypub/representations.js'
+import type { ServerContext } from '../../shared/context.js'
 import type { Page } from '../page-renderer.js'
 import type { Values } from '../rendering/fill.js'
 import { activityCard, verbOf } from './activities.js'
-import type { SocialContext } from './context.js'
 import { listing } from './listing.js'
 import { personAt, personCards } from './people.js'
 import { countedReactions, postCard, postCards, previewOf, publicDocument } from './posts.js'
@@ -16,7 +16,7 @@ import { countedReactions, postCard, postCards, previewOf, publicDocument } from
 const REPLIES_SHOWN = 40
 
 /** The page of a post or an activity that a stranger may read. */
-export async function documentPage(context: SocialContext, stored: StoredDocument): Promise<Page> {
+export async function documentPage(context: ServerContext, stored: StoredDocument): Promise<Page> {
   const { iri, owner, document } = stored
   const { name, avatar } = await personAt(context, owner)
   const head = { url: iri, alternates: { [ACTIVITY_JSON]: iri } }
@@ -45,7 +45,7 @@ export async function documentPage(context: SocialContext, stored: StoredDocumen
 
 /** A public post's replies, or those who liked or shared it in public. */
 export async function reactionsPage(
-  context: SocialContext,
+  context: ServerContext,
   post: StoredDocument,
   part: ObjectPart,
   cursor?: Cursor,
@@ -68,7 +68,7 @@ export async function reactionsPage(
   }
 }
 
-async function actorsOf(context: SocialContext, activities: string[]): Promise<Values[]> {
+async function actorsOf(context: ServerContext, activities: string[]): Promise<Values[]> {
   const found = await Promise.all(activities.map((iri) => publicDocument(context, iri)))
   const owners = found.flatMap((activity) => activity?.owner ?? [])
   return personCards(context, owners)

@@ -7,12 +7,12 @@ import { excerpt } from '../../../services/text/excerpt.js'
 import { dayMonthYear, rfc3339 } from '../../../services/time/format-date.js'
 import { requireZone } from '../../../services/time/named-zones.js'
 import { END_OF_TIME, toWall } from '../../../services/time/zone.js'
+import type { ServerContext } from '../../shared/context.js'
 import { shownLink } from '../links.js'
 import { htmlProse, plainProse } from '../prose.js'
 import type { Values } from '../rendering/fill.js'
 import { counted } from '../wording.js'
 import { addressOf, attachmentsOf } from './attachments.js'
-import type { SocialContext } from './context.js'
 import { eventDetails, eventOf } from './event-details.js'
 import { personAt } from './people.js'
 
@@ -23,7 +23,7 @@ const SINGULARS = { replies: 'reply', shares: 'share', likes: 'like' }
 
 /** A document that a stranger may read, and that is still there. */
 export async function publicDocument(
-  { documents }: SocialContext,
+  { documents }: ServerContext,
   iri: string | undefined,
 ): Promise<StoredDocument | undefined> {
   const stored = iri === undefined ? undefined : await documents.find(iri, undefined)
@@ -31,12 +31,12 @@ export async function publicDocument(
 }
 
 /** The cards of those of these posts that a stranger may read. */
-export async function postCards(context: SocialContext, iris: readonly (string | undefined)[]): Promise<Values[]> {
+export async function postCards(context: ServerContext, iris: readonly (string | undefined)[]): Promise<Values[]> {
   const found = await Promise.all(iris.map((iri) => publicDocument(context, iri)))
   return Promise.all(found.flatMap((post) => (post && !isActivity(post.document) ? postCard(context, post) : [])))
 }
 
-export async function postCard(context: SocialContext, stored: StoredDocument, isAlone = false): Promise<Values> {
+export async function postCard(context: ServerContext, stored: StoredDocument, isAlone = false): Promise<Values> {
   const { iri, owner, document } = stored
   const isLocal = context.iris.isLocal(iri)
   const warning = warningOf(document)
@@ -71,7 +71,7 @@ export async function postCard(context: SocialContext, stored: StoredDocument, i
 
 /** What a link to the post shows. Neither its title, its text nor its picture gets past a content warning. */
 export async function previewOf(
-  context: SocialContext,
+  context: ServerContext,
   document: AsObject,
 ): Promise<{ title?: string; description?: string; image?: string }> {
   const warning = warningOf(document)
@@ -88,7 +88,7 @@ export async function previewOf(
   }
 }
 
-export function publishedAt({ config }: SocialContext, { published }: AsObject): Record<string, string | undefined> {
+export function publishedAt({ config }: ServerContext, { published }: AsObject): Record<string, string | undefined> {
   const instant = typeof published === 'string' ? Date.parse(published) : Number.NaN
   if (!(Math.abs(instant) < END_OF_TIME)) return { date: undefined, instant: undefined }
   return { date: dayMonthYear(toWall(instant, requireZone(config.events.time_zone))), instant: rfc3339(instant) }
@@ -110,7 +110,7 @@ function hasEventStatus(document: AsObject): boolean {
   return hasType(document, 'Event') && document.eventStatus !== undefined
 }
 
-async function reactionsTo({ collections }: SocialContext, { iri, owner }: StoredDocument): Promise<Values[]> {
+async function reactionsTo({ collections }: ServerContext, { iri, owner }: StoredDocument): Promise<Values[]> {
   const reactions: Values[] = []
   for (const part of REACTIONS) {
     const url = objectPart(iri, part)

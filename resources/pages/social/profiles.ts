@@ -4,11 +4,11 @@ import { hasType, idOf, objectsOf, textOf } from '../../../services/federation/v
 import { htmlToText } from '../../../services/markup/html-to-text.js'
 import { excerpt } from '../../../services/text/excerpt.js'
 import { monthAndYear } from '../../../services/time/format-date.js'
+import type { ServerContext } from '../../shared/context.js'
 import { shownLink } from '../links.js'
 import { htmlProse } from '../prose.js'
 import type { Values } from '../rendering/fill.js'
 import { imageAddressOf } from './attachments.js'
-import type { SocialContext } from './context.js'
 import { localPerson } from './people.js'
 
 const TABS = [
@@ -22,7 +22,7 @@ export function summaryOf({ profile }: LocalActor): string | undefined {
 }
 
 /** What stands atop each of an actor's pages. `shown` is the collection below it. */
-export async function profileHead(context: SocialContext, actor: LocalActor, shown: string): Promise<Values> {
+export async function profileHead(context: ServerContext, actor: LocalActor, shown: string): Promise<Values> {
   const { iri, profile } = actor
   const fields = objectsOf(profile.attachment).filter((field) => hasType(field, 'PropertyValue'))
   const tabs = TABS.map(async ([part, one, many]) => {

@@ -1,9 +1,9 @@
 import type { Cursor } from '../../../services/store/federation/collections.js'
 import { ACTIVITY_JSON } from '../../activitypub/representations.js'
+import type { ServerContext } from '../../shared/context.js'
 import type { Page } from '../page-renderer.js'
 import { counted } from '../wording.js'
 import { activityCards } from './activities.js'
-import type { SocialContext } from './context.js'
 import { listing } from './listing.js'
 import { localPerson } from './people.js'
 import { summaryOf } from './profiles.js'
@@ -11,7 +11,7 @@ import { summaryOf } from './profiles.js'
 const ON_HOME = { actors: 60, calendars: 60, posts: 6 }
 
 /** An actor that says it is not `discoverable` is left off. */
-export async function homePage(context: SocialContext): Promise<Page> {
+export async function homePage(context: ServerContext): Promise<Page> {
   const all = await context.actors.list()
   const listed = all.filter(({ profile }) => profile.discoverable !== false)
   const shown = listed.slice(0, ON_HOME.actors)
@@ -36,7 +36,7 @@ export async function homePage(context: SocialContext): Promise<Page> {
   return { template: 'home.html', title: site.name, description, url: iris.root, values: { home } }
 }
 
-export async function timelinePage(context: SocialContext, cursor?: Cursor): Promise<Page> {
+export async function timelinePage(context: ServerContext, cursor?: Cursor): Promise<Page> {
   const { entries, paging } = await timeline(context, cursor)
   const url = context.iris.public
   return {
@@ -48,7 +48,7 @@ export async function timelinePage(context: SocialContext, cursor?: Cursor): Pro
   }
 }
 
-function timeline(context: SocialContext, cursor: Cursor | undefined, size?: number): ReturnType<typeof listing> {
+function timeline(context: ServerContext, cursor: Cursor | undefined, size?: number): ReturnType<typeof listing> {
   const cards: Parameters<typeof listing>[3] = (items) => activityCards(context, items, ['Create', 'Announce'])
   return listing(context, { iri: context.iris.public }, cursor, cards, size)
 }

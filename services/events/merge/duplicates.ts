@@ -5,7 +5,7 @@ import type { Event } from '../event.js'
 const MOST_WAITING = 1024
 
 /** The known events with one start. Keys are costly and most are never needed, so they are made late. */
-interface Contemporaries {
+interface SameStart {
   waiting: Event[]
   keys?: Set<string>
 }
@@ -15,7 +15,7 @@ interface Contemporaries {
  * link and title agree, or when both are feed items with one link. Absent values never agree.
  */
 export class KnownEvents {
-  private readonly byStart = new Map<number | undefined, Contemporaries>()
+  private readonly byStart = new Map<number | undefined, SameStart>()
   /** Every key holds a title or a link, so an event with none of these is new. */
   private readonly titlesAndLinks = new Set<string>()
   /** They are filed by start only once some event looks familiar, which between unrelated sources none does. */
@@ -57,7 +57,7 @@ export class KnownEvents {
   }
 }
 
-function makeKeys(known: Contemporaries): Set<string> {
+function makeKeys(known: SameStart): Set<string> {
   known.keys ??= new Set()
   for (const key of known.waiting.splice(0).flatMap(keysOf)) known.keys.add(key)
   return known.keys

@@ -54,12 +54,8 @@ export function withoutOwnAddress(calendar: Calendar, { host, pathname, search }
     channel: clean(calendar.channel),
     async events(window) {
       const all = await calendar.events(window)
-      const pacer = new Pacer()
       const events: Event[] = []
-      for (const event of all.events) {
-        if (pacer.shouldYield) await pacer.yield()
-        events.push(cleanEvent(event))
-      }
+      await new Pacer().each(all.events, (event) => events.push(cleanEvent(event)))
       return { ...all, events, warnings: all.warnings.map((warning) => warning.replace(mention, '…')) }
     },
   }

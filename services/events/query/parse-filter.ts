@@ -1,8 +1,8 @@
 import type { Zone } from '../../time/zone.js'
-import type { Clause } from './clause.js'
 import { TEXT_FIELDS } from './fields.js'
 import { literalPattern, regexpPattern } from './patterns.js'
 import type { Bound, Condition, Filter, Pattern } from './query.js'
+import type { QueryElement } from './query-element.js'
 import { parseBound, parseCount } from './values.js'
 
 /** Each is tried on every event. */
@@ -13,7 +13,7 @@ const CONDITIONS = ['and', 'or', 'not', 'startDate', 'endDate', ...FIELDS.keys()
 const PATTERN_OPTIONS = ['regexp', 'match', 'case']
 
 /** Reads a query's `<filter>`. Nothing in it is ever ignored: that would publish what its author meant to hide. */
-export function parseFilter(filters: readonly Clause[], zone: Zone): Filter {
+export function parseFilter(filters: readonly QueryElement[], zone: Zone): Filter {
   const conditions: Condition[] = []
   let order: Filter['order'] | undefined
   let max: number | undefined
@@ -28,15 +28,15 @@ export function parseFilter(filters: readonly Clause[], zone: Zone): Filter {
   return { conditions, order: order ?? 'published', max }
 }
 
-function descendants(clause: Clause): number {
+function descendants(clause: QueryElement): number {
   return clause.children.reduce((sum, child) => sum + 1 + descendants(child), 0)
 }
 
-function conditionsIn(parent: Clause, zone: Zone): Condition[] {
+function conditionsIn(parent: QueryElement, zone: Zone): Condition[] {
   return parent.holding(...CONDITIONS).map((clause) => condition(clause, zone))
 }
 
-function condition(clause: Clause, zone: Zone): Condition {
+function condition(clause: QueryElement, zone: Zone): Condition {
   const { name } = clause
   if (name === 'and' || name === 'or' || name === 'not') {
     return { kind: name, conditions: conditionsIn(clause.takes(), zone) }
@@ -56,13 +56,13 @@ function condition(clause: Clause, zone: Zone): Condition {
 }
 
 /** A field holds `<item>` patterns, or the text of just one. */
-function patternsIn(field: Clause): Pattern[] {
+function patternsIn(field: QueryElement): Pattern[] {
   if (field.text && field.children.length === 0) return [pattern(field, field)]
   return field.holding('item').map((item) => pattern(item.takes(...PATTERN_OPTIONS), field))
 }
 
 /** An option on the field holds for each item that does not set it. */
-function pattern(item: Clause, field: Clause): Pattern {
+function pattern(item: QueryElement, field: QueryElement): Pattern {
   const option = <const Word extends string>(name: string, words: Word[]): Word | undefined =>
     item.choice(name, words) ?? field.choice(name, words)
   const [stray] = item.children

@@ -8,10 +8,10 @@ import { formatNamed } from '../formats.js'
 import type { Document } from '../readers/detect.js'
 import { isQuery, mentionsCalendar } from '../readers/detect.js'
 import type { QuerySettings } from '../settings.js'
-import { Clause } from './clause.js'
 import { parseFilter } from './parse-filter.js'
 import { parseSource } from './parse-source.js'
 import type { Query } from './query.js'
+import { QueryElement } from './query-element.js'
 import { parseSpan } from './values.js'
 
 export const DEFAULT_AHEAD = 30 * DAY
@@ -29,10 +29,10 @@ export async function parseQuery(document: Document, { events, limits }: QuerySe
   if (!isQuery(document) && mentionsCalendar(text)) {
     throw new Refusal('malformed', 'Expected <query>, but this is a calendar or a feed: give its address as source=URL')
   }
-  const root = new Clause(parseDocument(text, { file, htmlEntities: true }))
+  const root = new QueryElement(parseDocument(text, { file, htmlEntities: true }))
   if (root.name !== 'query') throw root.fault(`expected <query>, but found <${root.element.name}>`)
   const parts = root.takes('type').holding('sources', 'target', 'filter', 'template', 'publish')
-  const all = (name: string): Clause[] => parts.filter((part) => part.name === name)
+  const all = (name: string): QueryElement[] => parts.filter((part) => part.name === name)
   const zone = requireZone(events.time_zone)
 
   const sources = all('sources').flatMap((list) => list.takes().holding('source'))

@@ -7,8 +7,8 @@ import { readChannel, readItem } from '../readers/feed/rss.js'
 import { listedCalendar } from '../readers/listed-calendar.js'
 import { Warnings } from '../readers/warnings.js'
 import { parseAddress } from './address.js'
-import type { Clause } from './clause.js'
 import type { Source } from './query.js'
+import type { QueryElement } from './query-element.js'
 
 const DEFAULTS = ['link', 'location', 'level', 'type', 'audience', 'author', 'keywords', 'speakers', 'organizers']
 /** Erssical takes dates here too, though they are no defaults. The rest are other names for the above. */
@@ -16,7 +16,7 @@ const ALSO_TAKEN = ['startdate', 'enddate', 'category', 'organizer', 'creator', 
 const CONDITION_ATTRIBUTES = ['after', 'before', 'connector', 'regexp', 'match', 'case']
 
 /** Reads a `<source>` or a `<target>`: an address with defaults, or a channel that is written out. */
-export async function parseSource(clause: Clause, zone: Zone, base: URL | undefined): Promise<Source> {
+export async function parseSource(clause: QueryElement, zone: Zone, base: URL | undefined): Promise<Source> {
   const address = clause.takes('href', 'prefix', 'private').parsed('href', (text) => parseAddress(text, base))
   const { children, name, text } = clause
   for (const child of children) refuseCondition(child, name)
@@ -32,16 +32,16 @@ export async function parseSource(clause: Clause, zone: Zone, base: URL | undefi
 }
 
 /** A filter in the wrong place would be ignored, and publish what its author meant to hide. */
-function refuseCondition(clause: Clause, parent: string): void {
+function refuseCondition(clause: QueryElement, parent: string): void {
   const { name, element } = clause
   if (name === 'filter') throw clause.fault(`<filter> belongs in <query>, not in <${parent}>`)
-  const tests = (one: Clause): boolean => CONDITION_ATTRIBUTES.some((key) => one.attribute(key) !== undefined)
+  const tests = (one: QueryElement): boolean => CONDITION_ATTRIBUTES.some((key) => one.attribute(key) !== undefined)
   if (['and', 'or', 'not'].includes(name) || [clause, ...clause.children].some(tests)) {
     throw clause.fault(`this <${element.name}> is a condition, which belongs in <filter>, not in <${parent}>`)
   }
 }
 
-function inlineChannel(clause: Clause, zone: Zone): Promise<Calendar> {
+function inlineChannel(clause: QueryElement, zone: Zone): Promise<Calendar> {
   const warnings = new Warnings()
   const context: FeedContext = { zone, warn: warnings.warn, note: warnings.note, bareEventNames: true }
   const channel = clause.children.find((child) => child.name === 'channel') ?? clause
@@ -51,7 +51,7 @@ function inlineChannel(clause: Clause, zone: Zone): Promise<Calendar> {
 }
 
 /** Dates are never defaulted, so one that cannot be read needs no warning. */
-function defaultsIn(clause: Clause, zone: Zone): Event {
+function defaultsIn(clause: QueryElement, zone: Zone): Event {
   const stray = clause.children.find(({ name }) => !DEFAULTS.includes(name) && !ALSO_TAKEN.includes(name))
   if (stray) throw stray.fault(`<${stray.element.name}> is no default; <source href> holds ${DEFAULTS.join(', ')}`)
   const defaults = readItem(feedElement(clause.element), { zone, warn: () => {}, note: () => {}, bareEventNames: true })

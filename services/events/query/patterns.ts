@@ -24,21 +24,13 @@ export function literalPattern(text: string, { match, ignoresCase }: PatternOpti
   return match === 'prefix' ? (value) => fold(value).startsWith(wanted) : (value) => fold(value).includes(wanted)
 }
 
-let re2: typeof import('re2js') | undefined
-
-/** As `lazyImport`, but for a parser that cannot wait. */
-function loadRe2(): typeof import('re2js') {
-  if (!re2) checkOpenFiles(1)
-  const loaded: typeof import('re2js') = re2 ?? createRequire(import.meta.url)('re2js')
-  re2 = loaded
-  return loaded
-}
-
 export function regexpPattern(text: string, { match, ignoresCase }: PatternOptions): Pattern {
   if (text.length > LONGEST_REGEXP) {
     throw new Refusal('malformed', `a regular expression is longer than the limit of ${LONGEST_REGEXP} characters`)
   }
-  const { RE2JS } = loadRe2()
+  // As `lazyImport` does, which a parser cannot wait for.
+  checkOpenFiles(1)
+  const { RE2JS }: typeof import('re2js') = createRequire(import.meta.url)('re2js')
   const source = `${match === 'substring' ? '' : '\\A'}(?:${translateStr(composed(text))})${match === 'exact' ? '\\z' : ''}`
   const regexp = RE2JS.compile(source, ignoresCase ? RE2JS.CASE_INSENSITIVE : 0)
   return (value) => regexp.test(composed(value))

@@ -1,9 +1,10 @@
 import { Pacer } from '../../concurrency/pacer.js'
+import { isObject } from '../../federation/vocabulary/document.js'
 import { findZone, requireZone } from '../../time/named-zones.js'
 import { startOfDay, toInstant, toWall, type Zone } from '../../time/zone.js'
 import type { Calendar, Channel, Event } from '../event.js'
 import { dateOf, describe, distinct, type EntryContext, readStatus, timesOf, titleAndStatus } from './entry.js'
-import { isObject, type JsonObject, listOf, stringOf } from './json-values.js'
+import { type JsonObject, listOf, stringOf } from './json-values.js'
 import { listedCalendar } from './listed-calendar.js'
 import { Warnings } from './warnings.js'
 

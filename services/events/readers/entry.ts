@@ -15,7 +15,7 @@ export interface EntryContext extends Reporter {
 }
 
 /** Where a file is read from. */
-export type Place = Omit<EntryContext, keyof Reporter>
+export type SourceContext = Omit<EntryContext, keyof Reporter>
 
 /** A longer text is cut, since it is converted without a pause. */
 export const MAX_TEXT_LENGTH = 2 ** 20

@@ -2,10 +2,6 @@ import { MAX_TEXT_LENGTH } from './entry.js'
 
 export type JsonObject = Readonly<Record<string, unknown>>
 
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
-}
-
 /** Publishers give one value where a list belongs, and the reverse. */
 export function listOf(value: unknown): readonly unknown[] {
   if (Array.isArray(value)) return value.slice(0, 10_000)

@@ -4,7 +4,7 @@ import type { Calendar } from '../event.js'
 import type { QuerySettings } from '../settings.js'
 import type { Document, SourceFormat } from './detect.js'
 import { sourceFormatOf } from './detect.js'
-import type { Place } from './entry.js'
+import type { SourceContext } from './entry.js'
 import { publicBase } from './entry.js'
 import { readJsonFeed } from './feed/read-json-feed.js'
 import { readXmlFeed } from './feed/read-xml-feed.js'
@@ -24,7 +24,7 @@ export interface ReadOptions {
 }
 
 const DEFAULT_MAX_EVENTS = 250_000
-type Reader = (bytes: Uint8Array, encoding: string, place: Place, options: ReadOptions) => Promise<Calendar>
+type Reader = (bytes: Uint8Array, encoding: string, place: SourceContext, options: ReadOptions) => Promise<Calendar>
 
 const READERS: Record<SourceFormat, Reader> = {
   icalendar: (bytes, _encoding, place, options) =>

@@ -4,7 +4,7 @@ import type { Frequency, Rule } from './recurrence-rule.js'
 import { dayFinder, periodsOf, withDayOf } from './rule-days.js'
 
 /** Counts the days and times that were looked at, so that the caller can stop a rule that yields little. */
-export interface Meter {
+export interface StepCounter {
   steps: number
 }
 
@@ -19,7 +19,7 @@ export function* expandRule(
   rule: Rule,
   start: number,
   span: { from: number; to: number },
-  meter: Meter,
+  meter: StepCounter,
 ): Generator<number[]> {
   const to = Math.min(span.to, END_OF_TIME)
   // RFC 5545 §3.3.10: the start counts as the first occurrence.
@@ -34,7 +34,7 @@ export function* expandRule(
   }
 }
 
-function* batchesOf(rule: Rule, start: number, from: number, to: number, meter: Meter): Generator<number[]> {
+function* batchesOf(rule: Rule, start: number, from: number, to: number, meter: StepCounter): Generator<number[]> {
   const unit = SHORT_PERIODS[rule.frequency]
   const [coarse, fine] = clockPartsOf(rule, start, unit ?? DAY)
   // A day has many seconds, so the caller hears the cost before they are listed.
@@ -87,7 +87,7 @@ function shortPeriodTimes(
   unit: number,
   periodStarts: number[],
   offsets: number[],
-  meter: Meter,
+  meter: StepCounter,
 ): (day: number) => number[] {
   const step = unit * rule.interval
   const origin = Math.floor(start / unit) * unit

@@ -21,14 +21,12 @@ export async function writeAgenda({ channel, events, timeZone }: Result): Promis
 }
 
 async function byDay(events: readonly MergedEvent[], zone: Zone): Promise<Map<number, MergedEvent[]>> {
-  const pacer = new Pacer()
   const days = new Map<number, MergedEvent[]>()
-  for (const event of events) {
+  await new Pacer().each(events, (event) => {
     const start = event.start ?? event.published
     const day = start === undefined ? UNDATED : startOfDay(event.allDay ? start : toWall(start, zone))
     append(days, day, event)
-    if (pacer.shouldYield) await pacer.yield()
-  }
+  })
   return days
 }
 

@@ -40,9 +40,6 @@ export async function writeEach<Item>(
 async function join(chunks: readonly Buffer[], pacer: Pacer): Promise<Buffer> {
   const whole = Buffer.allocUnsafe(chunks.reduce((bytes, chunk) => bytes + chunk.length, 0))
   let offset = 0
-  for (const chunk of chunks) {
-    offset += chunk.copy(whole, offset)
-    if (pacer.shouldYield) await pacer.yield()
-  }
+  await pacer.each(chunks, (chunk) => (offset += chunk.copy(whole, offset)))
   return whole
 }

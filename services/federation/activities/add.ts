@@ -1,4 +1,4 @@
-import { deleteItem, insertItem } from '../../store/federation/collections.js'
+import { deleteItems, insertItem } from '../../store/federation/collections.js'
 import { scopesOf } from '../documents/audience.js'
 import { actorPart } from '../iris.js'
 import { featuredRules } from './featured.js'
@@ -12,6 +12,6 @@ export const add: ActivityRules = {
   supersedes: ['Remove'],
 
   async undo({ transaction }, { owner, object }) {
-    if (object) await deleteItem(transaction, object, [actorPart(owner, 'featured')])
+    if (object) await deleteItems(transaction, object, [actorPart(owner, 'featured')])
   },
 }

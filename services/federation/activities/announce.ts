@@ -31,7 +31,7 @@ export const announce: ActivityRules = {
   },
 
   /** What the sender embeds from another server is believed only as that server gives it. */
-  async gather(lookups, sender, activity, recipient) {
+  async fetchObject(lookups, sender, activity, recipient) {
     const { store, iris, peers } = lookups
     const [iri, embedded] = [idOf(activity.object), objectOf(activity.object)]
     if (iri === undefined) {

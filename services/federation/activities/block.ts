@@ -1,6 +1,6 @@
 import { Refusal } from '../../refusal.js'
 import { deleteBlock, insertBlock } from '../../store/federation/blocks.js'
-import { deleteItem, selectItemsOwnedBy } from '../../store/federation/collections.js'
+import { deleteItems, selectItemsOwnedBy } from '../../store/federation/collections.js'
 import { selectOwners } from '../../store/federation/documents.js'
 import { type Pair, selectFollow } from '../../store/federation/follows.js'
 import type { Reader, Transaction } from '../../store/store.js'
@@ -93,6 +93,6 @@ async function endOpenly(change: WriteContext, actor: LocalActor, pair: Pair): P
 async function unlistReactions(transaction: Transaction, actor: string, blocked: string): Promise<void> {
   const posts = objectIri(actor, '')
   for (const { collection, item } of await selectItemsOwnedBy(transaction, blocked)) {
-    if (collection.startsWith(posts)) await deleteItem(transaction, item, [collection])
+    if (collection.startsWith(posts)) await deleteItems(transaction, item, [collection])
   }
 }

@@ -4,7 +4,7 @@ import { insertDocument, selectDocument } from '../../store/federation/documents
 import { addressingOf, EVERYONE, readdressed, scopesOf } from '../documents/audience.js'
 import { listPost, localPost } from '../documents/posts.js'
 import { objectIri, objectPart } from '../iris.js'
-import { claim } from '../ownership/owners.js'
+import { storeOrFindEarlier } from '../ownership/owners.js'
 import { authoredObject } from '../ownership/remote-posts.js'
 import { ACTOR_TYPES, isActivity } from '../vocabulary/activity-types.js'
 import { hasType, idOf, objectOf, typesOf } from '../vocabulary/document.js'
@@ -31,7 +31,7 @@ export const create: ActivityRules = {
     return { ...readdressed(activity, addressing), object: post.iri }
   },
 
-  gather: authoredObject,
+  fetchObject: authoredObject,
 
   /** A reply that is not public is only for those whom it addresses. */
   async concerns(change, { object }) {
@@ -39,7 +39,7 @@ export const create: ActivityRules = {
   },
 
   async fromServer({ transaction }, { object }) {
-    if (object) await claim(transaction, object)
+    if (object) await storeOrFindEarlier(transaction, object)
   },
 
   async onArrival(change, arrival) {

@@ -1,7 +1,7 @@
 import { Refusal } from '../../refusal.js'
 import { ownsDocuments, selectDocument } from '../../store/federation/documents.js'
 import { eraseActor, erasePost } from '../documents/posts.js'
-import { assertOrigin, forestall, notOwner, ownDocument } from '../ownership/owners.js'
+import { assertOrigin, notOwner, ownDocument, recordEarlyDeletion } from '../ownership/owners.js'
 import { isGoneAtOrigin, isGroupWork } from '../ownership/remote-posts.js'
 import { isActivity } from '../vocabulary/activity-types.js'
 import { idOf, sameOrigin } from '../vocabulary/document.js'
@@ -33,7 +33,7 @@ export const deletion: ActivityRules = {
   },
 
   /** Gives a group's post that another member than its owner has deleted, once its origin bears that out. */
-  async gather(lookups, sender, activity) {
+  async fetchObject(lookups, sender, activity) {
     const post = await selectDocument(lookups.store, idOf(activity.object) ?? '')
     if (!post || post.owner === sender.id || lookups.iris.isLocal(post.iri)) return undefined
     const isMembers = sameOrigin(post.iri, sender.id) && isGroupWork(post.document)
@@ -51,7 +51,7 @@ export const deletion: ActivityRules = {
     if (!post) {
       const isActor = (await peers.known(object, transaction)) || (await ownsDocuments(transaction, object))
       if (isActor) throw notOwner(owner, object)
-      return forestall(change, owner, object)
+      return recordEarlyDeletion(change, owner, object)
     }
     if (post.owner !== owner && !gone) throw notOwner(owner, object)
     if (post.deletedAt === undefined && !isActivity(post.document)) await erasePost(transaction, post, change.now)

@@ -11,7 +11,7 @@ const LOGGED = { objects: 10, characters: 1000 }
 export const flag: ActivityRules = {
   isWelcome: () => true,
 
-  async gather(_lookups, _sender, activity) {
+  async fetchObject(_lookups, _sender, activity) {
     if (idsOf(activity.object).length === 0) throw new Refusal('invalid', 'object is missing: name what is reported')
     return undefined
   },

@@ -41,7 +41,7 @@ export const follow: ActivityRules = {
     if (!actor) return
     const pair = { follower: stored.owner, followed: actor.iri }
     const earlier = await selectFollow(change.transaction, pair)
-    if (!earlier) await assertRoom(change.transaction, actor)
+    if (!earlier) await checkFollowerLimits(change.transaction, actor)
     await upsertFollow(change.transaction, { ...pair, activity: String(stored.document.id), created_at: change.now })
     if (actor.profile.manuallyApprovesFollowers === true && !earlier?.accepted) return
     await change.publish(actor, { type: 'Accept', object: stored.iri })
@@ -52,7 +52,7 @@ export const follow: ActivityRules = {
   },
 }
 
-async function assertRoom(reader: Reader, { iri, name, profile }: LocalActor): Promise<void> {
+async function checkFollowerLimits(reader: Reader, { iri, name, profile }: LocalActor): Promise<void> {
   if (profile.manuallyApprovesFollowers === true && (await countRequests(reader, iri)) >= MOST_REQUESTS) {
     throw new Refusal('forbidden', `${MOST_REQUESTS} requests to follow ${name} wait already: ask again later`)
   }

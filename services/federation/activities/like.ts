@@ -1,4 +1,4 @@
-import { deleteActivityItems, deleteItem, insertItem } from '../../store/federation/collections.js'
+import { deleteActivityItems, deleteItems, insertItem } from '../../store/federation/collections.js'
 import { selectDocument } from '../../store/federation/documents.js'
 import type { Transaction } from '../../store/store.js'
 import { alsoAddressed, EVERYONE, readersOf, scopesOf } from '../documents/audience.js'
@@ -49,7 +49,7 @@ export const like: ActivityRules = {
 
 export async function unlike(transaction: Transaction, actor: string, object: string): Promise<void> {
   await uncountLikes(transaction, actor, object)
-  await deleteItem(transaction, object, [actorPart(actor, 'liked')])
+  await deleteItems(transaction, object, [actorPart(actor, 'liked')])
 }
 
 /** An actor counts once, however often it likes. */

@@ -12,7 +12,7 @@ export const move: ActivityRules = {
   concerns: ({ transaction }, { stored }) => followersOf(transaction, stored.owner),
 
   /** Both ends must agree: the new account names the old one in `alsoKnownAs`. */
-  async gather({ iris, actors, peers }, sender, activity) {
+  async fetchObject({ iris, actors, peers }, sender, activity) {
     const [object, target] = [idOf(activity.object), idOf(activity.target)]
     if (!object || !target) throw new Refusal('invalid', `${object ? 'target' : 'object'} is missing`)
     if (object !== sender.id) throw notOwner(sender.id, object)

@@ -34,7 +34,7 @@ export interface WriteContext {
 export type Step = (change: WriteContext) => Promise<void>
 
 /** An activity on its way in, from another server or from a local actor. */
-export interface Arrival {
+export interface ReceivedActivity {
   stored: StoredDocument
   /** With all that it embedded, believed or not. */
   activity: AsObject
@@ -63,25 +63,25 @@ export interface ActivityRules {
    * From a server, before the transaction: checks and fetches, and gives the object to keep, if any.
    * `recipient` is the actor to whose own inbox it came.
    */
-  gather?(
+  fetchObject?(
     lookups: Lookups,
     sender: RemoteActor,
     activity: AsObject,
     recipient?: string,
   ): Promise<StoredDocument | undefined>
   /** The actors whom it is about, addressed or not. */
-  concerns?(change: WriteContext, arrival: Arrival): Promise<string[]>
+  concerns?(change: WriteContext, arrival: ReceivedActivity): Promise<string[]>
   /** May a stranger send it to an inbox whose policy is `followers`? */
-  isWelcome?(change: WriteContext, arrival: Arrival, recipient: LocalActor): boolean | Promise<boolean>
+  isWelcome?(change: WriteContext, arrival: ReceivedActivity, recipient: LocalActor): boolean | Promise<boolean>
   /** IRIs besides the sender's that a recipient's blocks apply to. */
-  relays?(change: WriteContext, arrival: Arrival): Promise<string[]>
+  relays?(change: WriteContext, arrival: ReceivedActivity): Promise<string[]>
   /** It changes something of the sender's own, so it counts even where nobody receives it. */
   isCorrection?: true
   /** From a server, once: changes what we hold of the sender's. */
-  fromServer?(change: WriteContext, arrival: Arrival): Promise<void>
+  fromServer?(change: WriteContext, arrival: ReceivedActivity): Promise<void>
 
   /** From a server or a local actor, once: its effect on local actors. */
-  onArrival?(change: WriteContext, arrival: Arrival): Promise<void>
+  onArrival?(change: WriteContext, arrival: ReceivedActivity): Promise<void>
 
   /** Sending it again changes nothing, so an Undo takes back every repetition. */
   isIdempotent?: true

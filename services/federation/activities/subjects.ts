@@ -9,7 +9,7 @@ import { maySee } from '../documents/visibility.js'
 import { actorPart } from '../iris.js'
 import { noSuchObject } from '../ownership/owners.js'
 import { type AsObject, idOf, objectOf, sameOrigin } from '../vocabulary/document.js'
-import type { Arrival, Lookups, WriteContext } from './rules.js'
+import type { Lookups, ReceivedActivity, WriteContext } from './rules.js'
 
 /** The IRI that an activity is about. */
 export function objectId(activity: AsObject): string {
@@ -47,7 +47,7 @@ export async function fetchedFor({ actors, peers }: Lookups, actor: LocalActor, 
 /** The local post that an arrival likes, shares or answers, if its sender may see it and its author lets the sender in. */
 export async function reachedPost(
   { transaction, iris }: WriteContext,
-  arrival: Arrival,
+  arrival: ReceivedActivity,
   iri: string | undefined,
 ): Promise<StoredDocument | undefined> {
   const post = await findLocalPost(transaction, iris, iri)
@@ -61,7 +61,7 @@ export async function localAuthor({ transaction, iris }: WriteContext, iri: stri
 }
 
 /** Those who were named as readers of what a correction is about. */
-export async function earlierReaders({ transaction }: WriteContext, { stored }: Arrival): Promise<string[]> {
+export async function earlierReaders({ transaction }: WriteContext, { stored }: ReceivedActivity): Promise<string[]> {
   const earlier = stored.object === undefined ? undefined : await selectDocument(transaction, stored.object)
   return earlier?.owner === stored.owner ? namedReaders(earlier.readers) : []
 }
@@ -69,7 +69,7 @@ export async function earlierReaders({ transaction }: WriteContext, { stored }: 
 /** A stranger's Update or Delete is news only to those who got the post. */
 export async function hasReceivedPost(
   { transaction }: WriteContext,
-  { stored }: Arrival,
+  { stored }: ReceivedActivity,
   recipient: LocalActor,
 ): Promise<boolean> {
   const post = await selectDocument(transaction, stored.object ?? '')

@@ -1,5 +1,5 @@
 import { Refusal } from '../../refusal.js'
-import { deleteItem, holdsItem } from '../../store/federation/collections.js'
+import { deleteItems, holdsItem } from '../../store/federation/collections.js'
 import {
   type StoredDocument,
   selectActivities,
@@ -11,7 +11,7 @@ import type { Reader } from '../../store/store.js'
 import { cancelDeliveries } from '../delivery/cancellation.js'
 import { namedReaders } from '../documents/audience.js'
 import { actorPart, objectPart } from '../iris.js'
-import { assertOrigin, forestall, NEVER_SEEN, notOwner, ownDocument } from '../ownership/owners.js'
+import { assertOrigin, NEVER_SEEN, notOwner, ownDocument, recordEarlyDeletion } from '../ownership/owners.js'
 import { followActivity } from '../relations/follows.js'
 import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, hasType, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
@@ -38,7 +38,7 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
     const lists = [actorPart(owner, 'outbox'), iris.public, objectPart(object, 'shares')]
     for (const undone of rules.isIdempotent ? await selectActivities(transaction, activity) : [activity]) {
       await updateDocument(transaction, { ...undone, deletedAt: now })
-      await deleteItem(transaction, undone.iri, lists)
+      await deleteItems(transaction, undone.iri, lists)
       if (iris.isLocal(owner)) await cancelDeliveries(transaction, { activity: undone.iri })
     }
   }
@@ -79,7 +79,7 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
         if (counts) await takeBack(change, undone)
       } else if (object !== undefined) {
         assertOrigin(change, owner, 'object', object)
-        await forestall(change, owner, object)
+        await recordEarlyDeletion(change, owner, object)
       }
     },
   }

@@ -1,5 +1,5 @@
 import { Refusal } from '../../refusal.js'
-import { deleteItem, insertItem } from '../../store/federation/collections.js'
+import { deleteItems, insertItem } from '../../store/federation/collections.js'
 import { type StoredDocument, selectActivities, updateDocument } from '../../store/federation/documents.js'
 import { replaceMessage } from '../../store/transport/cancellation.js'
 import { HOUR } from '../../time/units.js'
@@ -7,7 +7,7 @@ import { patchProfile } from '../actors/profile-document.js'
 import { namedReaders, originalAddressing, scopesOf, union, withoutBlindRecipients } from '../documents/audience.js'
 import { findLocalPost } from '../documents/posts.js'
 import { actorPart, objectPart } from '../iris.js'
-import { claim, ownDocument } from '../ownership/owners.js'
+import { ownDocument, storeOrFindEarlier } from '../ownership/owners.js'
 import { authoredObject, editedByMember } from '../ownership/remote-posts.js'
 import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, idOf, idsOf, objectOf, withContext } from '../vocabulary/document.js'
@@ -50,7 +50,7 @@ export const update: ActivityRules = {
     return toAudienceOf(post, activity)
   },
 
-  async gather(lookups, sender, activity) {
+  async fetchObject(lookups, sender, activity) {
     const copy = await editedByMember(lookups, sender, activity)
     if (copy) return copy
     const object = await authoredObject(lookups, sender, activity)
@@ -67,7 +67,7 @@ export const update: ActivityRules = {
         await peers.remember(transaction, object.document)
       return
     }
-    const earlier = await claim(transaction, object)
+    const earlier = await storeOrFindEarlier(transaction, object)
     if (!earlier || earlier.deletedAt !== undefined || isActivity(earlier.document)) return
     if (isOlder(object.document, earlier.document, change.now)) return
     const readers = object.readers.length > 0 ? union(object.readers, namedReaders(earlier.readers)) : earlier.readers
@@ -115,7 +115,7 @@ async function relistReply({ transaction, iris }: WriteContext, reply: StoredDoc
   const parent = await findLocalPost(transaction, iris, idOf(reply.document.inReplyTo))
   if (!parent) return
   const replies = objectPart(parent.iri, 'replies')
-  if (await deleteItem(transaction, reply.iri, [replies])) {
+  if (await deleteItems(transaction, reply.iri, [replies])) {
     await insertItem(transaction, replies, reply.iri, scopesOf(reply, parent.owner))
   }
 }

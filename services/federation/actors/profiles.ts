@@ -74,8 +74,8 @@ export class Profiles {
       )
       const bcc = others.map(({ follower, followed }) => (follower === actor.iri ? followed : follower))
       const activity = { type: 'Delete', object: actor.iri, to: [actorPart(actor.iri, 'followers')], cc: [PUBLIC], bcc }
-      const farewell = await this.outbox.apply(transaction, { actor, activity })
-      await eraseActor(transaction, actor.iri, farewell.iri)
+      const deletion = await this.outbox.apply(transaction, { actor, activity })
+      await eraseActor(transaction, actor.iri, deletion.iri)
       await deleteTokensOf(transaction, actor.name)
       await deleteCalendars(transaction, actor.name.toLowerCase())
       await deleteUploads(transaction, actor.name)

@@ -1,16 +1,16 @@
 import type { Store, Transaction } from '../../store/store.js'
 import {
-  hastenWaiting,
   insertDeliveries,
   listDeliveries,
   lockQueue,
-  reviveFailed,
+  makeWaitingDue,
+  requeueFailed,
 } from '../../store/transport/deliveries.js'
 import { addressableActors } from '../../store/transport/remote-actors.js'
 import type { Destination } from '../../store/transport/tables.js'
 import type { Clock } from '../../time/clock.js'
 import { type AsObject, hasType, hostOf, idOf, objectOf, withContext } from '../vocabulary/document.js'
-import { PATIENCE } from './retries.js'
+import { RETRY_PERIOD } from './retries.js'
 
 /** An activity and where it is to go. */
 interface Outgoing {
@@ -63,7 +63,7 @@ export class DeliveryQueue {
       about: topicOf(activity),
       body: body ?? JSON.stringify(withContext(activity)),
     }
-    await insertDeliveries(transaction, message, [...destinations.values()], this.clock.now() + PATIENCE)
+    await insertDeliveries(transaction, message, [...destinations.values()], this.clock.now() + RETRY_PERIOD)
     transaction.afterCommit(this.announce)
   }
 
@@ -83,8 +83,8 @@ export class DeliveryQueue {
   retry(): Promise<void> {
     return this.store.write(async (transaction) => {
       await lockQueue(transaction)
-      await reviveFailed(transaction, this.clock.now() + PATIENCE)
-      await hastenWaiting(transaction, this.clock.now(), { overruleRetryAfter: true })
+      await requeueFailed(transaction, this.clock.now() + RETRY_PERIOD)
+      await makeWaitingDue(transaction, this.clock.now(), { overruleRetryAfter: true })
       transaction.afterCommit(this.announce)
     })
   }

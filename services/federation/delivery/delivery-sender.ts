@@ -10,24 +10,24 @@ import type { Clock } from '../../time/clock.js'
 import type { Peers } from '../remote/peers.js'
 import type { SignedClient } from '../remote/signed-client.js'
 import type { Signer, Signers } from '../signatures/signer.js'
-import { type Failure, retryAfter, verdictOn } from './retries.js'
+import { classifyStatus, type Failure, retryAfter } from './retries.js'
 
 export type Outcome =
   { kind: 'done' } | { kind: 'found'; inbox: string; sharedInbox: string } | ({ kind: 'failure' } & Failure)
 
 const NO_INBOX = new Set([404, 405, 410, 501])
 
-interface Parcel {
+interface LoadedMessage {
   body: Buffer
-  signer: Signer | undefined
+  signer: Signer
 }
 
 /** Makes one attempt at one delivery. */
 export class DeliverySender {
   /** A message goes to many inboxes in a row. After a failure it is read again, since its post may have been edited. */
-  private readonly parcels = new LRUCache<number, Promise<Parcel>>({
+  private readonly messages = new LRUCache<number, Promise<LoadedMessage>>({
     max: 16,
-    memoMethod: (message) => this.pack(message),
+    memoMethod: (message) => this.load(message),
   })
 
   constructor(
@@ -45,10 +45,10 @@ export class DeliverySender {
       if (await isCancelled(this.store, delivery)) return { kind: 'done' }
       return await (delivery.kind === 'inbox' ? this.post(delivery, signal) : this.findInbox(delivery.address))
     } catch (error) {
-      this.parcels.delete(delivery.message)
+      this.messages.delete(delivery.message)
       if (error instanceof Refusal) {
         const isAddressWrong = error instanceof FetchFailure
-        return { kind: 'failure', error: error.message, verdict: verdictOnRefusal(error), isAddressWrong }
+        return { kind: 'failure', error: error.message, verdict: classifyRefusal(error), isAddressWrong }
       }
       if (!signal.aborted) this.logger.error({ err: error }, 'A delivery broke off')
       return { kind: 'failure', error: 'An error on this server: see its log', verdict: 'failed' }
@@ -56,15 +56,14 @@ export class DeliverySender {
   }
 
   private async post({ message, address, error }: Delivery, signal: AbortSignal): Promise<Outcome> {
-    const { body, signer } = await this.parcels.memo(message, { forceRefresh: error !== null })
+    const { body, signer } = await this.messages.memo(message, { forceRefresh: error !== null })
     if (body.length === 0) return { kind: 'done' }
-    if (!signer) throw new Refusal('gone', 'The sender has no key')
     const response = await this.client.post(address, body, signer, signal)
     if (response.status >= 200 && response.status < 300) return { kind: 'done' }
     return {
       kind: 'failure',
       error: `The inbox answered ${response.status}`,
-      verdict: verdictOn(response.status),
+      verdict: classifyStatus(response.status),
       isAddressWrong: NO_INBOX.has(response.status),
       notBefore: retryAfter(response.header('retry-after'), this.clock.now()),
     }
@@ -81,13 +80,13 @@ export class DeliverySender {
     }
   }
 
-  private async pack(message: number): Promise<Parcel> {
+  private async load(message: number): Promise<LoadedMessage> {
     const { sender, body } = await messageOf(this.store, message)
-    return { body: Buffer.from(body), signer: await this.signers.of(sender) }
+    return { body: Buffer.from(body), signer: await this.signers.signer(sender) }
   }
 }
 
-function verdictOnRefusal(refusal: Refusal): Failure['verdict'] {
+function classifyRefusal(refusal: Refusal): Failure['verdict'] {
   if (refusal instanceof FetchFailure) {
     if (refusal.isTemporary) return 'down'
     return refusal.fault === 'url' || refusal.fault === 'address' ? 'refused' : 'failed'

@@ -1,18 +1,18 @@
 import { randomUUID } from 'node:crypto'
 import { setMaxListeners } from 'node:events'
+import { KeyedSemaphore } from '../../concurrency/semaphore.js'
 import type { Logger } from '../../logging/logger.js'
 import type { Store, Transaction } from '../../store/store.js'
-import { hastenMisdated, hastenWaiting, lockQueue, pruneDeliveries } from '../../store/transport/deliveries.js'
+import { lockQueue, makeMisdatedDue, makeWaitingDue, pruneDeliveries } from '../../store/transport/deliveries.js'
 import { dueDeliveries, endLeases, hasWork, lease, renewLeases } from '../../store/transport/leases.js'
 import { type Delivery, ENDED } from '../../store/transport/tables.js'
 import type { Clock } from '../../time/clock.js'
 import { isRecent } from '../../time/clock.js'
 import { DAY, HOUR, MINUTE } from '../../time/units.js'
 import type { DeliverySender } from './delivery-sender.js'
-import { HostSlots } from './host-slots.js'
 import { admit } from './lines.js'
-import { PATIENCE } from './retries.js'
-import { type Attempt, settle } from './settle.js'
+import { type Attempt, recordAttempts } from './record-attempts.js'
+import { RETRY_PERIOD } from './retries.js'
 
 const POLL = 250
 /** Short, so that what a killed process held is soon taken over; and so renewed often. */
@@ -27,7 +27,7 @@ const TAKEN_PER_ROUND = 128
 const SETTLED_PER_ROUND = 64
 const PRUNING = MINUTE
 /** How long past its `expires_at` a failed delivery is still listed: a week from when it failed. */
-const RETENTION = 7 * DAY - PATIENCE
+const RETENTION = 7 * DAY - RETRY_PERIOD
 /** By how much the clocks of servers that share a queue may differ. */
 const SKEW = MINUTE
 /** A longer time between two rounds means that the clock has jumped. */
@@ -43,19 +43,19 @@ export class DeliveryWorker {
   private readonly id = randomUUID()
   /** From its lease until its outcome is recorded. */
   private readonly leased = new Map<number, Delivery>()
-  private readonly slots = new HostSlots(AT_ONCE_PER_HOST)
+  private readonly slots = new KeyedSemaphore(AT_ONCE_PER_HOST)
   private readonly ended: Attempt[] = []
   private readonly stopping = new AbortController()
   private running: Promise<void> | undefined
   private isWanted = false
-  private rouse: (() => void) | undefined
+  private interruptSleep: (() => void) | undefined
   private isFailing = false
   private renewedAt = 0
   private prunedAt = 0
   private lastRoundAt = Infinity
   private steadySince = 0
   /** At a start, and once the clock is set back. What kept deliveries from going out may be what a restart has mended. */
-  private shouldHasten = false
+  private shouldMakeDue = false
 
   constructor(
     private readonly store: Store,
@@ -64,6 +64,11 @@ export class DeliveryWorker {
     private readonly logger: Logger,
   ) {
     setMaxListeners(AT_ONCE, this.stopping.signal)
+  }
+
+  /** The attempts under way, over all hosts. */
+  private get sending(): number {
+    return [...this.slots.active.values()].reduce((sum, { running }) => sum + running, 0)
   }
 
   start(): void {
@@ -79,17 +84,17 @@ export class DeliveryWorker {
 
   wake(): void {
     this.isWanted = true
-    this.rouse?.()
+    this.interruptSleep?.()
   }
 
   private async run(): Promise<void> {
     while (!this.stopping.signal.aborted) {
       this.isWanted = false
       await this.round()
-      if (!this.isWanted) await this.rest()
+      if (!this.isWanted) await this.sleep()
     }
     await this.write(async (transaction) => {
-      await settle(transaction, this.ended, this.clock.now(), this.logger)
+      await recordAttempts(transaction, this.ended, this.clock.now(), this.logger)
       await endLeases(transaction, this.id, this.clock.now())
     })
   }
@@ -101,13 +106,13 @@ export class DeliveryWorker {
     const isCommitted = await this.write(async (transaction) => {
       const now = this.clock.now()
       settled = [...this.ended]
-      await settle(transaction, settled, now, this.logger)
-      await this.keepHouse(transaction, now)
+      await recordAttempts(transaction, settled, now, this.logger)
+      await this.maintain(transaction, now)
       if (await admit(transaction, now)) transaction.afterCommit(() => this.wake())
       taken = await this.take(transaction, new Set(settled.map(({ delivery }) => delivery)), now)
     })
     if (!isCommitted) return
-    this.shouldHasten = false
+    this.shouldMakeDue = false
     for (const { delivery } of this.ended.splice(0, settled.length)) this.leased.delete(delivery.seq)
     for (const delivery of taken) void this.send(delivery)
     if (taken.length > 0) this.wake()
@@ -115,7 +120,7 @@ export class DeliveryWorker {
 
   private watchClock(): void {
     const now = this.clock.now()
-    if (now < this.lastRoundAt) this.shouldHasten = true
+    if (now < this.lastRoundAt) this.shouldMakeDue = true
     if (!isRecent(this.lastRoundAt, JUMP, now)) this.steadySince = now
     this.lastRoundAt = now
   }
@@ -124,7 +129,7 @@ export class DeliveryWorker {
   private async isNeeded(): Promise<boolean> {
     const now = this.clock.now()
     if (this.ended.length > 0 || this.isRenewalDue(now) || this.isPruningDue(now)) return true
-    if (this.slots.running >= AT_ONCE) return false
+    if (this.sending >= AT_ONCE) return false
     return hasWork(this.store, now, busyHosts(loadOf([...this.leased.values()]))).catch(() => true)
   }
 
@@ -133,17 +138,17 @@ export class DeliveryWorker {
   }
 
   private isPruningDue(now: number): boolean {
-    return this.shouldHasten || !isRecent(this.prunedAt, PRUNING, now)
+    return this.shouldMakeDue || !isRecent(this.prunedAt, PRUNING, now)
   }
 
-  private async keepHouse(transaction: Transaction, now: number): Promise<void> {
+  private async maintain(transaction: Transaction, now: number): Promise<void> {
     if (this.isRenewalDue(now)) {
       await renewLeases(transaction, this.id, [...this.leased.keys()], now + LEASE)
       this.renewedAt = now
     }
-    if (this.shouldHasten) await hastenWaiting(transaction, now, { overruleRetryAfter: false })
+    if (this.shouldMakeDue) await makeWaitingDue(transaction, now, { overruleRetryAfter: false })
     if (this.isPruningDue(now)) {
-      await hastenMisdated(transaction, now, { lease: LEASE + SKEW, delay: PATIENCE + SKEW })
+      await makeMisdatedDue(transaction, now, { lease: LEASE + SKEW, delay: RETRY_PERIOD + SKEW })
       const isSteady = this.lastRoundAt - this.steadySince >= STEADY
       await pruneDeliveries(transaction, isSteady ? ENDED : ['done'], this.lastRoundAt - RETENTION)
       this.prunedAt = now
@@ -154,7 +159,7 @@ export class DeliveryWorker {
   private async take(transaction: Transaction, settled: Set<Delivery>, now: number): Promise<Delivery[]> {
     const underWay = [...this.leased.values()].filter((delivery) => !settled.has(delivery))
     const load = loadOf(underWay)
-    const room = Math.min(TAKEN_PER_ROUND, AT_ONCE - this.slots.running)
+    const room = Math.min(TAKEN_PER_ROUND, AT_ONCE - this.sending)
     const due = await dueDeliveries(transaction, now, busyHosts(load), room)
     const taken = due.filter(({ seq, host }) => {
       const atHost = load.get(host) ?? 0
@@ -173,13 +178,12 @@ export class DeliveryWorker {
   private async send(delivery: Delivery): Promise<void> {
     this.leased.set(delivery.seq, delivery)
     const { signal } = this.stopping
-    const outcome = await this.slots.run(
-      delivery.host,
-      async () => !signal.aborted && this.sender.attempt(delivery, signal),
-    )
+    const release = await this.slots.acquire(delivery.host)
+    const outcome = !signal.aborted && (await this.sender.attempt(delivery, signal))
+    release()
     if (!outcome || signal.aborted) return
     this.ended.push({ delivery, outcome })
-    if (this.ended.length >= SETTLED_PER_ROUND || !this.slots.hasWaiting(delivery.host)) this.wake()
+    if (this.ended.length >= SETTLED_PER_ROUND || !this.slots.active.get(delivery.host)?.waiting) this.wake()
   }
 
   /** Says whether it was committed. The worker outlives a database that is away or full. */
@@ -198,10 +202,10 @@ export class DeliveryWorker {
     }
   }
 
-  private rest(): Promise<void> {
+  private sleep(): Promise<void> {
     return new Promise((resolve) => {
       const cancel = this.clock.after(POLL, resolve)
-      this.rouse = () => {
+      this.interruptSleep = () => {
         cancel()
         resolve()
       }

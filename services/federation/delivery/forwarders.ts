@@ -1,5 +1,5 @@
 import { selectDocument } from '../../store/federation/documents.js'
-import type { Arrival, WriteContext } from '../activities/rules.js'
+import type { ReceivedActivity, WriteContext } from '../activities/rules.js'
 import { reachedPost } from '../activities/subjects.js'
 import { addressingOf, readersOf } from '../documents/audience.js'
 import { actorPart } from '../iris.js'
@@ -13,7 +13,7 @@ const MOST_ANCESTORS = 10
  * ActivityPub section 7.1.2: the local actors who pass a reply, or its Update or Delete, on to their followers. They wrote
  * a post above it in its thread, and it names their followers in `to`, `cc` or `audience`.
  */
-export async function forwardersOf(change: WriteContext, arrival: Arrival): Promise<string[]> {
+export async function forwardersOf(change: WriteContext, arrival: ReceivedActivity): Promise<string[]> {
   const { transaction, iris } = change
   const { stored, object } = arrival
   if (!FORWARDED.includes(stored.type)) return []

@@ -5,7 +5,7 @@ const FIRST_DELAY = 2000
 const LONGEST_DELAY = 2 * HOUR
 
 /** How long a delivery is tried, at least. */
-export const PATIENCE = 48 * HOUR
+export const RETRY_PERIOD = 48 * HOUR
 /** The delays between so many attempts add up to `PATIENCE`. */
 const ATTEMPTS = 36
 
@@ -22,7 +22,7 @@ export interface Failure {
 
 const DOWN = new Set([408, 429, 502, 503, 504])
 
-export function verdictOn(status: number): Failure['verdict'] {
+export function classifyStatus(status: number): Failure['verdict'] {
   // Cloudflare reports an origin that is down from 520 up.
   if (DOWN.has(status) || status >= 520) return 'down'
   // A 401 often means that the peer could not fetch our key just then.
@@ -32,7 +32,7 @@ export function verdictOn(status: number): Failure['verdict'] {
 /** RFC 9110 section 10.2.3: seconds, or a date. */
 export function retryAfter(field: string | undefined, now: number): number | undefined {
   const time = /^\s*\d+\s*$/.test(field ?? '') ? now + Number(field) * 1000 : Date.parse(field ?? '')
-  return time > now ? Math.min(time, now + PATIENCE) : undefined
+  return time > now ? Math.min(time, now + RETRY_PERIOD) : undefined
 }
 
 /** Doubles with each failed attempt. The jitter keeps a host that comes back from getting everything at once. */
@@ -42,5 +42,5 @@ export function delayAfter(attempts: number): number {
 
 /** It takes both: time passes while the server is off or its clock is wrong, and each restart makes an attempt. */
 export function isExhausted({ attempts, expires_at }: Pick<Delivery, 'attempts' | 'expires_at'>, now: number): boolean {
-  return attempts >= ATTEMPTS && (expires_at <= now || expires_at > now + PATIENCE)
+  return attempts >= ATTEMPTS && (expires_at <= now || expires_at > now + RETRY_PERIOD)
 }

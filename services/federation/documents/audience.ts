@@ -64,12 +64,12 @@ export function withoutBlindRecipients(document: AsObject): AsObject {
   const shown: AsObject = { ...document }
   if ('bto' in shown) delete shown.bto
   if ('bcc' in shown) delete shown.bcc
-  for (const key in shown) if (typeof shown[key] === 'object') shown[key] = screened(shown[key])
+  for (const key in shown) if (typeof shown[key] === 'object') shown[key] = withoutBlindAtAnyDepth(shown[key])
   return shown
 }
 
-function screened(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(screened)
+function withoutBlindAtAnyDepth(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutBlindAtAnyDepth)
   return isObject(value) ? withoutBlindRecipients(value) : value
 }
 

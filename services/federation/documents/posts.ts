@@ -1,4 +1,4 @@
-import { deleteItem, deleteItemsOwnedBy, insertItem } from '../../store/federation/collections.js'
+import { deleteItems, deleteItemsOwnedBy, insertItem } from '../../store/federation/collections.js'
 import {
   deleteDocumentsOwnedBy,
   type StoredDocument,
@@ -71,15 +71,15 @@ export async function erasePost(transaction: Transaction, post: StoredDocument, 
   // The Delete of a reply is forwarded as the reply was, so the Tombstone keeps its place in the thread.
   const document = { ...tombstone(post.iri, post.type, now), inReplyTo: idOf(post.document.inReplyTo) }
   await updateDocument(transaction, { ...post, document, deletedAt: now })
-  await deleteItem(transaction, post.iri)
+  await deleteItems(transaction, post.iri)
   await cancelDeliveries(transaction, { about: post.iri }, (type) => carriesText(type) || type === 'Add')
 }
 
 /** Forgets all that a deleted actor wrote and did, but for `farewell`, the Delete that says so. */
-export async function eraseActor(transaction: Transaction, actor: string, farewell: string): Promise<void> {
+export async function eraseActor(transaction: Transaction, actor: string, deletion: string): Promise<void> {
   await cancelDeliveries(transaction, { sender: actor }, (type) => !RETRACTIONS.includes(type))
   await cancelDeliveries(transaction, { author: actor }, carriesText)
   await endAllFollows(transaction, actor)
-  await deleteItemsOwnedBy(transaction, actor, farewell)
-  await deleteDocumentsOwnedBy(transaction, actor, farewell)
+  await deleteItemsOwnedBy(transaction, actor, deletion)
+  await deleteDocumentsOwnedBy(transaction, actor, deletion)
 }

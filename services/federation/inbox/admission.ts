@@ -1,7 +1,7 @@
 import { insertItem } from '../../store/federation/collections.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
 import { rulesFor } from '../activities/index.js'
-import type { ActivityRules, Arrival, WriteContext } from '../activities/rules.js'
+import type { ActivityRules, ReceivedActivity, WriteContext } from '../activities/rules.js'
 import type { LocalActor } from '../actors/actors.js'
 import { EVERYONE, union } from '../documents/audience.js'
 import { actorPart } from '../iris.js'
@@ -10,7 +10,7 @@ import { follows } from '../relations/follows.js'
 import type { AsObject } from '../vocabulary/document.js'
 
 /** One activity at the door of the local actors. It decides, once for each of them, whether the activity gets in. */
-export class Admission implements Arrival {
+export class Admission implements ReceivedActivity {
   readonly rules: ActivityRules
   private readonly verdicts = new Map<string, LocalActor | undefined>()
 

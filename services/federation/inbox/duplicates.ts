@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { type StoredDocument, selectActivities } from '../../store/federation/documents.js'
 import type { Transaction } from '../../store/store.js'
-import { claim, NEVER_SEEN } from '../ownership/owners.js'
+import { NEVER_SEEN, storeOrFindEarlier } from '../ownership/owners.js'
 import { type AsObject, isObject } from '../vocabulary/document.js'
 
 /** While one of these stands, another with its id and its object says nothing new, however it is worded. */
@@ -17,7 +17,7 @@ export interface Kept {
  * Updates one id, Misskey every unfollow of one actor, and Mastodon every Accept that it sends again.
  */
 export async function keepOnce(transaction: Transaction, stored: StoredDocument): Promise<Kept> {
-  const earlier = await claim(transaction, stored)
+  const earlier = await storeOrFindEarlier(transaction, stored)
   if (!earlier) return { stored, isRepeat: false }
   const isSame = earlier.type === NEVER_SEEN || digestOf(earlier.document) === digestOf(stored.document)
   if (isSame) return { stored: earlier, isRepeat: true }
@@ -25,7 +25,7 @@ export async function keepOnce(transaction: Transaction, stored: StoredDocument)
   const standing = alike.find(({ document }) => document.id === stored.document.id)
   if (standing) return { stored: standing, isRepeat: true }
   const variant = { ...stored, iri: contentKey(stored.iri, stored.document) }
-  const repeated = await claim(transaction, variant)
+  const repeated = await storeOrFindEarlier(transaction, variant)
   return { stored: repeated ?? variant, isRepeat: repeated !== undefined }
 }
 

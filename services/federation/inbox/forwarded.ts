@@ -11,13 +11,17 @@ import { type AsObject, hasType, idOf } from '../vocabulary/document.js'
 const EDITABLE = ['updated', 'name', 'summary', 'content']
 
 /** An activity that is known to be its sender's. */
-export interface Proven {
+export interface VerifiedActivity {
   activity: AsObject
   sender: RemoteActor
 }
 
 /** An activity that its actor did not sign is believed only as its origin serves it. Gives nothing if it is no news. */
-export async function fromOrigin(lookups: Lookups, claimed: AsObject, signer: string): Promise<Proven | undefined> {
+export async function fromOrigin(
+  lookups: Lookups,
+  claimed: AsObject,
+  signer: string,
+): Promise<VerifiedActivity | undefined> {
   const actor = checkedActor(lookups, claimed)
   const unproven = `actor is ${actor}, but the request is signed by ${signer}`
   try {

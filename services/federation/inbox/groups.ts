@@ -3,23 +3,30 @@ import { isFollowed } from '../../store/federation/follows.js'
 import { checkedType, rulesFor } from '../activities/index.js'
 import type { Lookups, WriteContext } from '../activities/rules.js'
 import { erasePost, findLocalPost } from '../documents/posts.js'
-import { checkedActor, forestall } from '../ownership/owners.js'
+import { checkedActor, recordEarlyDeletion } from '../ownership/owners.js'
 import { isGoneAtOrigin } from '../ownership/remote-posts.js'
 import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, hasType, idOf, idsOf, objectOf, sameOrigin } from '../vocabulary/document.js'
-import { fromOrigin, type Proven } from './forwarded.js'
+import { fromOrigin, type VerifiedActivity } from './forwarded.js'
 
 const RELAYED = ['Create', 'Update', 'Delete', 'Like', 'Dislike', 'Undo']
 
 /** FEP-1b12: a followed group, such as a Lemmy community, relays what its members do inside an Announce of its own. */
-export async function relayedIn({ store }: Lookups, { activity, sender }: Proven): Promise<AsObject | undefined> {
+export async function relayedIn(
+  { store }: Lookups,
+  { activity, sender }: VerifiedActivity,
+): Promise<AsObject | undefined> {
   const inner = hasType(activity, 'Announce') ? objectOf(activity.object) : undefined
   if (!inner || !hasType(inner, ...RELAYED)) return undefined
   return (await isFollowed(store, sender.id)) && hasType(sender.document, 'Group') ? inner : undefined
 }
 
 /** A relayed activity that concerns what we hold, once it is known to be its actor's. */
-export async function fromMember(lookups: Lookups, group: string, inner: AsObject): Promise<Proven | undefined> {
+export async function fromMember(
+  lookups: Lookups,
+  group: string,
+  inner: AsObject,
+): Promise<VerifiedActivity | undefined> {
   const actor = checkedActor(lookups, inner)
   const isAtOrigin = sameOrigin(actor, group)
   // What the group embedded from its own server is held only inside its Announces.
@@ -50,7 +57,7 @@ export async function removedByModerator(
 /** Where the post is held only inside the group's Announces, the Tombstone hides those copies. */
 export async function eraseRemoved(change: WriteContext, group: string, iri: string): Promise<void> {
   const post = await selectDocument(change.transaction, iri)
-  if (!post) await forestall(change, group, iri)
+  if (!post) await recordEarlyDeletion(change, group, iri)
   else if (post.deletedAt === undefined) await erasePost(change.transaction, post, change.now)
 }
 

@@ -15,7 +15,7 @@ import { type AsObject, hasType, idOf, isObject, objectsOf } from '../vocabulary
 import { readDocument } from '../vocabulary/read-document.js'
 import { Admission } from './admission.js'
 import { keepOnce } from './duplicates.js'
-import { fromOrigin, type Proven } from './forwarded.js'
+import { fromOrigin, type VerifiedActivity } from './forwarded.js'
 import { eraseRemoved, fromMember, relayedIn, removedByModerator } from './groups.js'
 import { checkIncoming } from './incoming-activity.js'
 import type { StrangerQuota } from './stranger-quota.js'
@@ -61,11 +61,11 @@ export class Inbox {
   async receive(envelope: Envelope): Promise<void> {
     const { activity, signer } = envelope
     const isForwarded = checkedActor(this.options, activity, signer.id) !== signer.id
-    const proven = isForwarded ? await fromOrigin(this.options, activity, signer.id) : { activity, sender: signer }
-    if (!proven) return
-    await this.takeIn(proven, envelope)
+    const verified = isForwarded ? await fromOrigin(this.options, activity, signer.id) : { activity, sender: signer }
+    if (!verified) return
+    await this.storeIncoming(verified, envelope)
     // The Announce stands whatever becomes of this: Lemmy sends nothing more until it is taken.
-    await optionally(this.unwrap(proven))
+    await optionally(this.unwrap(verified))
   }
 
   /** Mastodon tells every server of each deleted account, whose key is gone by then. That needs no check and no effect. */
@@ -74,7 +74,7 @@ export class Inbox {
     return actor !== undefined && !this.options.iris.isLocal(actor) && !(await this.options.peers.known(actor))
   }
 
-  private async unwrap(announce: Proven): Promise<void> {
+  private async unwrap(announce: VerifiedActivity): Promise<void> {
     const { store, outbox } = this.options
     const group = announce.sender
     const inner = await relayedIn(this.options, announce)
@@ -82,12 +82,12 @@ export class Inbox {
     const removed = await removedByModerator(this.options, group.id, inner)
     if (removed)
       return store.write(async (transaction) => eraseRemoved(await outbox.begin(transaction), group.id, removed))
-    const proven = await fromMember(this.options, group.id, inner)
-    if (proven) await this.takeIn(proven, { signer: group })
+    const verified = await fromMember(this.options, group.id, inner)
+    if (verified) await this.storeIncoming(verified, { signer: group })
   }
 
-  private async takeIn(
-    { activity, sender }: Proven,
+  private async storeIncoming(
+    { activity, sender }: VerifiedActivity,
     { signer, recipient, json }: Omit<Envelope, 'activity'>,
   ): Promise<void> {
     const isForwarded = sender.id !== signer.id

@@ -28,7 +28,7 @@ export async function checkIncoming(
   { recipient, isForwarded }: Route,
 ): Promise<IncomingActivity> {
   const type = checkedType(activity)
-  const object = await rulesFor(type).gather?.(lookups, sender, activity, recipient)
+  const object = await rulesFor(type).fetchObject?.(lookups, sender, activity, recipient)
   const readers = union(readersOf(activity, sender.followers), type === 'Create' && object ? object.readers : [])
   if (Math.max(readers.length, object?.readers.length ?? 0) > MOST_READERS) {
     throw new Refusal('invalid', `to, cc, bto, bcc and audience may name at most ${MOST_READERS} recipients`)

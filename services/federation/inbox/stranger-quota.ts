@@ -60,10 +60,10 @@ export class StrangerQuota {
     this.uncheckedBytes += bytes
     if (this.uncheckedBytes < this.bytes / STEPS) return
     this.uncheckedBytes = 0
-    await this.makeRoom(transaction)
+    await this.enforce(transaction)
   }
 
-  private async makeRoom(transaction: Transaction): Promise<void> {
+  private async enforce(transaction: Transaction): Promise<void> {
     let excess = (await selectChargedBytes(transaction)) - this.bytes
     for (const host of excess > 0 ? await selectHeaviestHosts(transaction, HOSTS_AT_ONCE) : []) {
       while (excess > 0) {

@@ -1,4 +1,4 @@
-import { deleteItem, holdsItem, insertItem, selectItems } from '../../store/federation/collections.js'
+import { deleteItems, holdsItem, insertItem, selectItems } from '../../store/federation/collections.js'
 import type { Reader, Transaction } from '../../store/store.js'
 import type { Step, WriteContext } from '../activities/rules.js'
 import { EVERYONE } from '../documents/audience.js'
@@ -22,5 +22,5 @@ export async function unfinishedActivities(reader: Reader): Promise<string[]> {
 }
 
 export async function markFinished(transaction: Transaction, activity: string): Promise<void> {
-  await deleteItem(transaction, activity, [UNFINISHED])
+  await deleteItems(transaction, activity, [UNFINISHED])
 }

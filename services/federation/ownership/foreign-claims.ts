@@ -3,7 +3,7 @@ import { type AsObject, hasType, idOf, idsOf, isObject, sameOrigin, valuesOf } f
 
 const AUTHORSHIP = ['actor', 'attributedTo']
 /** An emoji, a picture or a place often has its id on another host, and speaks for nobody. */
-const ORNAMENTS = ['tag', 'attachment', 'icon', 'image', 'location']
+const AUTHORLESS_TYPES = ['tag', 'attachment', 'icon', 'image', 'location']
 
 /** Everyone whom a document names as its author. */
 export function authorsOf(document: AsObject): string[] {
@@ -42,7 +42,7 @@ export function withoutForeignClaims(iris: Iris, speaker: string, document: AsOb
     const id = typeof value.id === 'string' ? value.id : undefined
     const authors = authorsOf(value)
     if (id !== undefined && !isOwn(id)) {
-      const isOrnament = ORNAMENTS.includes(key) && !iris.isLocal(id) && authors.length === 0 && !value.content
+      const isOrnament = AUTHORLESS_TYPES.includes(key) && !iris.isLocal(id) && authors.length === 0 && !value.content
       return isOrnament ? screened(value) : id
     }
     if (authors.every(isOwn)) return screened(value)

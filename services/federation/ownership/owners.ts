@@ -71,7 +71,10 @@ export function checkedActor(lookups: Lookups, activity: AsObject, signer?: stri
 }
 
 /** Stores a server's document, unless it is there: then gives the earlier one, which must have the same owner. */
-export async function claim(transaction: Transaction, stored: StoredDocument): Promise<StoredDocument | undefined> {
+export async function storeOrFindEarlier(
+  transaction: Transaction,
+  stored: StoredDocument,
+): Promise<StoredDocument | undefined> {
   if (await insertDocument(transaction, stored)) return undefined
   const earlier = await selectDocument(transaction, stored.iri)
   if (earlier?.owner === stored.owner) return earlier
@@ -83,7 +86,11 @@ export async function claim(transaction: Transaction, stored: StoredDocument): P
 }
 
 /** A Delete or an Undo may overtake what it is about. This keeps that from taking effect when it comes. */
-export async function forestall({ transaction, now }: WriteContext, owner: string, iri: string): Promise<void> {
+export async function recordEarlyDeletion(
+  { transaction, now }: WriteContext,
+  owner: string,
+  iri: string,
+): Promise<void> {
   const document = tombstone(iri, undefined, now)
   await insertDocument(transaction, { iri, owner, type: NEVER_SEEN, readers: [], document, deletedAt: now })
 }

@@ -1,4 +1,4 @@
-import { deleteItem, emptyCollections, insertItem } from '../../store/federation/collections.js'
+import { deleteItems, emptyCollections, insertItem } from '../../store/federation/collections.js'
 import {
   deleteFollow,
   deleteFollowsAround,
@@ -43,8 +43,8 @@ export async function endFollow(transaction: Transaction, pair: Pair): Promise<v
   const { follower, followed } = pair
   await deleteFollow(transaction, pair)
   await releaseRemoteActors(transaction, [follower, followed])
-  await deleteItem(transaction, follower, [actorPart(followed, 'followers')])
-  await deleteItem(transaction, followed, [actorPart(follower, 'following')])
+  await deleteItems(transaction, follower, [actorPart(followed, 'followers')])
+  await deleteItems(transaction, followed, [actorPart(follower, 'following')])
 }
 
 /** Like `endFollow` for every follow around an actor, in a few statements. */
@@ -53,7 +53,7 @@ export async function endAllFollows(transaction: Transaction, actor: string): Pr
   for (const pairs of batches(await deleteFollowsAround(transaction, actor))) {
     const others = pairs.map(({ follower, followed }) => (follower === actor ? followed : follower))
     await releaseRemoteActors(transaction, [actor, ...others])
-    await deleteItem(
+    await deleteItems(
       transaction,
       actor,
       others.flatMap((other) => [actorPart(other, 'followers'), actorPart(other, 'following')]),

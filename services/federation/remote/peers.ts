@@ -146,7 +146,7 @@ export class Peers {
   }
 
   private async get(iri: string, signer?: Signer): Promise<Fetched> {
-    const response = await success(this.client.get(iri, signer ?? (await this.signers.instance())), iri)
+    const response = await success(this.client.get(iri, signer ?? (await this.signers.signer())), iri)
     const document = await documentIn(response, iri)
     if (this.client.isLocal(document.id)) throw new Refusal('upstream', `Cannot use ${iri}: it claims an id of ours`)
     const addresses = [iri, response.url.href].map(withoutFragment)

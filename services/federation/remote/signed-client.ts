@@ -29,7 +29,7 @@ export class SignedClient {
   ) {}
 
   get(address: string, signer: Signer): Promise<FetchedResponse> {
-    return this.knock('GET', address, (scheme) =>
+    return this.sendWithEitherScheme('GET', address, (scheme) =>
       this.request(address, async (url) => {
         if (this.isLocal(url.href)) throw new FetchFailure('url', 'The address is one of our own')
         return { accept: ACCEPT, ...(await scheme.sign({ method: 'GET', url }, signer, this.clock.now())) }
@@ -38,7 +38,7 @@ export class SignedClient {
   }
 
   post(inbox: string, body: Uint8Array, signer: Signer, signal: AbortSignal): Promise<FetchedResponse> {
-    return this.knock('POST', inbox, (scheme) => {
+    return this.sendWithEitherScheme('POST', inbox, (scheme) => {
       const fields = async (url: URL): Promise<Fields> => ({
         // ActivityPub section 7 asks for JSON-LD with a profile, but Lemmy compares the field with this string.
         'content-type': 'application/activity+json',
@@ -69,7 +69,7 @@ export class SignedClient {
    * Cavage goes first: most servers cannot verify RFC 9421, and Pixelfed answers it with 200 and then drops it. So a 2xx
    * does not prove that a signature was checked, and a POST changes scheme only once cavage has been refused twice.
    */
-  private async knock(method: 'GET' | 'POST', address: string, send: Send): Promise<FetchedResponse> {
+  private async sendWithEitherScheme(method: 'GET' | 'POST', address: string, send: Send): Promise<FetchedResponse> {
     const host = hostOf(address)
     const isChosen = isRecent(this.needsRfc9421.get(host) ?? -Infinity, CHOICE_LIFETIME, this.clock.now())
     const [usual, other] = isChosen ? [rfc9421, cavage] : [cavage, rfc9421]

@@ -5,7 +5,7 @@ import { Refusal } from '../../refusal.js'
 import { HOUR } from '../../time/units.js'
 import type { Signer } from './signer.js'
 
-const signAside = promisify(sign)
+const signAsync = promisify(sign)
 
 export interface RequestToSign {
   method: 'GET' | 'POST'
@@ -41,7 +41,7 @@ export function badSignature(reason: string): Refusal {
 
 /** Signs on the thread pool: RSA takes about a millisecond, which a thousand deliveries would take from requests. */
 export async function signText(text: string, { privateKey }: Signer): Promise<string> {
-  return (await signAside('sha256', Buffer.from(text), privateKey)).toString('base64')
+  return (await signAsync('sha256', Buffer.from(text), privateKey)).toString('base64')
 }
 
 /** The path, and the query with its `?`, as they were sent. A target may be a whole URL (RFC 9112 section 3.2.2). */

@@ -5,10 +5,7 @@ export interface Signer {
   privateKey: KeyObject
 }
 
-/** Where the keys of local actors come from. */
+/** Where the keys of local actors come from. With no IRI, it returns the instance actor's. */
 export interface Signers {
-  /** The instance actor's, which signs what no one actor asks for. */
-  instance(): Promise<Signer>
-  /** Also a deleted actor's, whose Delete is still to go out. */
-  of(actorIri: string): Promise<Signer | undefined>
+  signer(iri?: string): Promise<Signer>
 }

@@ -15,7 +15,7 @@ export async function readJson(text: string, provenance: Provenance): Promise<As
   if (!isObject(json) && !(Array.isArray(json) && json.every(isObject))) {
     throw new Refusal('invalid', 'The document must be a JSON object')
   }
-  const survey = new Survey(provenance.from)
+  const survey = new DocumentScan(provenance.from)
   survey.visit(json, 1, true)
   if (Array.isArray(json) || survey.needsConversion) return convertJsonLd(json, provenance, survey.hasGraph)
   for (const holder of survey.contextHolders) delete holder['@context']
@@ -31,7 +31,7 @@ function parse(text: string): unknown {
 }
 
 /** One walk over a document. It bounds the depth, spells out Public, and finds whether the keys can be taken as they are. */
-class Survey {
+class DocumentScan {
   needsConversion = false
   hasGraph = false
   readonly contextHolders: AsObject[] = []

@@ -5,7 +5,7 @@ import { MAX_ABBREVIATED, MAX_VALUES, tooDeep } from './refusals.js'
 const MAX_XML_DEPTH = 256
 
 /** Neither RDF parser bounds its work, so each document is scanned first. */
-class Tally {
+class SizeCounter {
   private values = 0
   private baseLength = 0
 
@@ -28,7 +28,7 @@ class Tally {
 
 export async function checkTurtle(text: string): Promise<void> {
   const { Lexer } = await loadN3()
-  const tally = new Tally()
+  const tally = new SizeCounter()
   let previous = ''
   for (const { type, value = '' } of new Lexer().tokenize(text)) {
     if (previous === 'prefix') tally.abbreviation(value.length)
@@ -42,7 +42,7 @@ export async function checkTurtle(text: string): Promise<void> {
 export async function checkXml(text: string): Promise<void> {
   const { SaxesParser } = await loadSaxes()
   const parser = new SaxesParser()
-  const tally = new Tally()
+  const tally = new SizeCounter()
   let depth = 0
   parser.on('doctype', (doctype) => {
     tally.count(text.split('&').length - 1)

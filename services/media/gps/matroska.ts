@@ -1,6 +1,6 @@
 import { elementAt, elementsIn } from '../containers/ebml.js'
 import { contentOf, type Part, type Region, zero } from '../containers/region.js'
-import { namesPosition } from './tag-names.js'
+import { namesPosition } from './text.js'
 
 // RFC 9559 §5.1.8, and RFC 8794 §11.3.
 export const TAGS = Buffer.from('1254c367', 'hex')

@@ -1,6 +1,6 @@
 import { boxAt, boxesIn } from '../containers/boxes.js'
 import { contentOf, type Part, type Region, zero } from '../containers/region.js'
-import { namesPosition } from './tag-names.js'
+import { namesPosition } from './text.js'
 
 /** QuickTime's and Android's, and that of 3GPP TS 26.244 §8.2, which ffmpeg writes. */
 const POSITION_BOXES = ['©xyz', 'loci']

@@ -1,6 +1,6 @@
 import { crc32, inflateSync } from 'node:zlib'
 import type { Eraser, Region } from '../containers/region.js'
-import { namesPosition } from './tag-names.js'
+import { namesPosition } from './text.js'
 
 export const PNG_SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex')
 const TEXT_CHUNKS = ['iTXt', 'tEXt', 'zTXt']

@@ -31,3 +31,11 @@ async function rewrite(region: Region, blank: (text: string) => string): Promise
     if (blanked !== text) await region.write(start, Buffer.from(blanked, 'latin1'))
   }
 }
+
+/**
+ * Whether a tag with this name holds a position. Such are ffmpeg's `location-eng`, Matroska's `RECORDING_LOCATION`,
+ * Apple's `com.apple.quicktime.location.ISO6709` and ImageMagick's `exif:GPSLatitude`.
+ */
+export function namesPosition(name: string): boolean {
+  return /(?<![a-z])(location|gps)|latitude|longitude/i.test(name)
+}

@@ -11,7 +11,7 @@ import { dropUnused } from './unused.js'
 const PARAMETERS = 32_766
 
 /** Leaves the empty tables of the version that `facts` names, and gives them. A store that holds data is refused. */
-export async function startAfresh(store: Store, transaction: Transaction, facts: StoreMetadata): Promise<Table[]> {
+export async function recreateTables(store: Store, transaction: Transaction, facts: StoreMetadata): Promise<Table[]> {
   const obstacle = await dropUnused(store, transaction, facts.rootIri)
   if (obstacle) {
     throw new Refusal('conflict', `The store ${obstacle}: restore into a new storage_root, or an empty database`)

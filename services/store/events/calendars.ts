@@ -11,6 +11,11 @@ export interface CalendarName {
   name: string
 }
 
+/** The columns by which each table knows a calendar. */
+export function keyOf({ owner, name }: CalendarName): { actor: string; name: string } {
+  return { actor: owner.toLowerCase(), name }
+}
+
 export interface CalendarSummary extends CalendarName {
   hash: string
 }

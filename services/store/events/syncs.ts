@@ -1,26 +1,25 @@
 import type { Reader, Transaction } from '../store.js'
 import type { CalendarName } from './calendars.js'
+import { keyOf } from './calendars.js'
 
 export interface SyncState {
   revision: string
   synced_at: number
 }
 
-export async function requestSync(
-  { sql }: Transaction,
-  { owner, name }: CalendarName,
-  revision: string,
-): Promise<void> {
-  await sql.insertInto('calendar_syncs').values({ actor: owner.toLowerCase(), name, revision, synced_at: 0 }).execute()
+export async function requestSync({ sql }: Transaction, calendar: CalendarName, revision: string): Promise<void> {
+  await sql
+    .insertInto('calendar_syncs')
+    .values({ ...keyOf(calendar), revision, synced_at: 0 })
+    .execute()
 }
 
 /** Gives nothing for a calendar that does not publish. */
-export function selectSyncState({ sql }: Reader, { owner, name }: CalendarName): Promise<SyncState | undefined> {
+export function selectSyncState({ sql }: Reader, calendar: CalendarName): Promise<SyncState | undefined> {
   return sql
     .selectFrom('calendar_syncs')
     .select(['revision', 'synced_at'])
-    .where('actor', '=', owner.toLowerCase())
-    .where('name', '=', name)
+    .where((row) => row.and(keyOf(calendar)))
     .executeTakeFirst()
 }
 
@@ -40,14 +39,13 @@ export function selectUnsynced({ sql }: Reader, time: number, now: number, limit
 /** A calendar that was saved again meanwhile has another revision, and stays due. */
 export async function markSynced(
   { sql }: Transaction,
-  { owner, name }: CalendarName,
+  calendar: CalendarName,
   { revision, synced_at }: SyncState,
 ): Promise<void> {
   await sql
     .updateTable('calendar_syncs')
     .set({ synced_at })
-    .where('actor', '=', owner.toLowerCase())
-    .where('name', '=', name)
+    .where((row) => row.and(keyOf(calendar)))
     .where('revision', '=', revision)
     .execute()
 }

@@ -47,20 +47,17 @@ export async function insertItem(
   }
 }
 
-/** Takes an item out of the given collections, or out of all. Gives whether it was in any. */
-export async function deleteItem(transaction: Transaction, item: string, collections?: string[]): Promise<boolean> {
-  const everywhere = transaction.sql.deleteFrom('collection_items').where('item', '=', item)
+/** Takes items out of the given collections, or out of all. Returns whether one was in any. */
+export async function deleteItems(
+  transaction: Transaction,
+  items: string | string[],
+  collections?: string[],
+): Promise<boolean> {
+  const everywhere = transaction.sql.deleteFrom('collection_items').where('item', 'in', [items].flat())
   const query = collections ? everywhere.where('collection', 'in', collections) : everywhere
   const removed = await query.returning(['collection', 'scope']).execute()
   await shrink(transaction, removed)
   return removed.length > 0
-}
-
-/** Takes items out of every collection. */
-export async function deleteItems(transaction: Transaction, items: string[]): Promise<void> {
-  if (items.length === 0) return
-  const query = transaction.sql.deleteFrom('collection_items').where('item', 'in', items)
-  await shrink(transaction, await query.returning(['collection', 'scope']).execute())
 }
 
 export async function emptyCollections({ sql }: Transaction, collections: string[]): Promise<void> {

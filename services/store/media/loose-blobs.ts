@@ -1,6 +1,6 @@
 import type { Reader, Transaction } from '../store.js'
 
-const CONDEMNED = 0
+const TO_DELETE = 0
 
 /** Notes keys before bytes are put under them, so that a crash leaves nothing that is never removed. */
 export async function reserveBlobs({ sql }: Transaction, keys: string[], until: number): Promise<void> {
@@ -15,33 +15,33 @@ export async function claimBlobs({ sql }: Transaction, keys: string[]): Promise<
   const claimed = await sql
     .deleteFrom('loose_blobs')
     .where('blob', 'in', keys)
-    .where('due_at', '!=', CONDEMNED)
+    .where('due_at', '!=', TO_DELETE)
     .returning('blob')
     .execute()
   return claimed.length === keys.length
 }
 
-export async function condemnBlobs({ sql }: Transaction, keys: string[]): Promise<void> {
+export async function markBlobsForDeletion({ sql }: Transaction, keys: string[]): Promise<void> {
   for (const blob of keys) {
     await sql
       .insertInto('loose_blobs')
-      .values({ blob, due_at: CONDEMNED })
-      .onConflict((conflict) => conflict.column('blob').doUpdateSet({ due_at: CONDEMNED }))
+      .values({ blob, due_at: TO_DELETE })
+      .onConflict((conflict) => conflict.column('blob').doUpdateSet({ due_at: TO_DELETE }))
       .execute()
   }
 }
 
-export async function condemnOverdueBlobs({ sql }: Transaction, now: number): Promise<void> {
+export async function markOverdueBlobs({ sql }: Transaction, now: number): Promise<void> {
   await sql
     .updateTable('loose_blobs')
-    .set({ due_at: CONDEMNED })
-    .where('due_at', '>', CONDEMNED)
+    .set({ due_at: TO_DELETE })
+    .where('due_at', '>', TO_DELETE)
     .where('due_at', '<=', now)
     .execute()
 }
 
-export async function condemnedBlobs({ sql }: Reader, limit: number): Promise<string[]> {
-  const rows = await sql.selectFrom('loose_blobs').select('blob').where('due_at', '=', CONDEMNED).limit(limit).execute()
+export async function blobsToDelete({ sql }: Reader, limit: number): Promise<string[]> {
+  const rows = await sql.selectFrom('loose_blobs').select('blob').where('due_at', '=', TO_DELETE).limit(limit).execute()
   return rows.map(({ blob }) => blob)
 }
 

@@ -1,7 +1,7 @@
 import type { Selectable } from 'kysely'
 import type { Cursor } from '../federation/collections.js'
 import type { Reader, Transaction } from '../store.js'
-import { condemnBlobs } from './loose-blobs.js'
+import { markBlobsForDeletion } from './loose-blobs.js'
 import type { MediaTables } from './tables.js'
 
 export type Upload = Omit<Selectable<MediaTables['uploads']>, 'seq'>
@@ -67,15 +67,15 @@ export async function saveUpload(transaction: Transaction, upload: Upload): Prom
   const { sql } = transaction
   const { hash, blob } = upload
   await deleteUploads(transaction, upload.actor, upload.name)
-  const twin = await sql.selectFrom('uploads').selectAll().where('hash', '=', hash).limit(1).executeTakeFirst()
+  const duplicate = await sql.selectFrom('uploads').selectAll().where('hash', '=', hash).limit(1).executeTakeFirst()
   // A preview that cannot be made again, for lack of memory, may be in posts already.
-  const { preview_blob, preview_size, width, height, blurhash } = twin && !upload.preview_blob ? twin : upload
+  const { preview_blob, preview_size, width, height, blurhash } = duplicate && !upload.preview_blob ? duplicate : upload
   const shared = { blob, preview_blob, preview_size, width, height, blurhash }
-  if (twin) {
+  if (duplicate) {
     await sql.updateTable('uploads').set(shared).where('hash', '=', hash).execute()
-    await condemnBlobs(
+    await markBlobsForDeletion(
       transaction,
-      blobsOf(twin).filter((key) => key !== preview_blob),
+      blobsOf(duplicate).filter((key) => key !== preview_blob),
     )
   }
   await sql
@@ -104,5 +104,5 @@ export async function releaseBlobs(transaction: Transaction, blobs: UploadBlobs)
     .where('blob', '=', blobs.blob)
     .limit(1)
     .executeTakeFirst()
-  if (!user) await condemnBlobs(transaction, blobsOf(blobs))
+  if (!user) await markBlobsForDeletion(transaction, blobsOf(blobs))
 }

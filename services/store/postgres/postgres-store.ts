@@ -1,13 +1,13 @@
 import { setTimeout as pause } from 'node:timers/promises'
 import { type Kysely, sql } from 'kysely'
 import type { Pool, QueryResult } from 'pg'
+import { KeyedSemaphore } from '../../concurrency/semaphore.js'
 import { Refusal } from '../../refusal.js'
 import type { Schema } from '../schema.js'
 import type { Reader, Store, Transaction, WriteOptions } from '../store.js'
 import { postgresQueries } from './dialect.js'
 import { isCollision } from './failures.js'
 import { refuseTransactionPooler } from './pooler.js'
-import { Queues } from './queues.js'
 import { createPool, Session } from './session.js'
 import { SharedLocks } from './shared-locks.js'
 import { PostgresTransaction, type TransactionOptions } from './transaction.js'
@@ -20,7 +20,7 @@ export class PostgresStore implements Store {
   readonly sql: Kysely<Schema> = postgresQueries((text, values) => this.read(text, values))
   private readonly pools: Record<'reads' | 'writes' | 'locks', Pool>
   private readonly locks: SharedLocks
-  private readonly queues = new Queues()
+  private readonly queues = new KeyedSemaphore(1)
   private readonly running = new Set<Promise<unknown>>()
   private closed: Promise<void> | undefined
 

@@ -3,23 +3,25 @@ import pg, { type ClientConfig, type Pool, type PoolClient, type QueryResult } f
 import { MINUTE } from '../../time/units.js'
 import { channelBindingOf, requireChannelBinding } from './channel-binding.js'
 import { VALUE_PARSERS } from './dialect.js'
-import { connectionRefusal, queryRefusal } from './failures.js'
+import { connectionRefusal, queryRefusal, tooBusy } from './failures.js'
 import { withLibpqModes } from './tls-modes.js'
 
 /** Milliseconds after which a database that says nothing counts as away. */
-const TO_CONNECT = 10_000
-const TO_ANSWER = 30_000
+const CONNECT_TIMEOUT = 10_000
+const QUERY_TIMEOUT = 30_000
 
 /** Milliseconds for which a lock is waited for. */
-export const FOR_A_LOCK = 25_000
+export const LOCK_TIMEOUT = 25_000
+/** For a wait within this process, which holds no connection. */
+export const LOCK_WAIT = { timeout: { after: LOCK_TIMEOUT, error: tooBusy } }
 
 /**
  * Has the database end a statement before we give up on it, or its backend would go on after we had left. A shorter
  * limit of the operator's stays. It is no start-up parameter, since PgBouncer refuses those.
  */
 const LIMIT_STATEMENTS = `
-  select set_config(name, '${TO_ANSWER - 2000}', false) from pg_settings
-  where name = 'statement_timeout' and setting::integer not between 1 and ${TO_ANSWER - 2000}`
+  select set_config(name, '${QUERY_TIMEOUT - 2000}', false) from pg_settings
+  where name = 'statement_timeout' and setting::integer not between 1 and ${QUERY_TIMEOUT - 2000}`
 
 const limitedClients = new WeakSet<PoolClient>()
 
@@ -43,7 +45,7 @@ export function createPool(url: string, max: number): Pool {
     fallback_application_name: 'turnout',
     max,
     types: VALUE_PARSERS,
-    connectionTimeoutMillis: TO_CONNECT,
+    connectionTimeoutMillis: CONNECT_TIMEOUT,
     idleTimeoutMillis: MINUTE,
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
@@ -76,7 +78,7 @@ export class Session {
 
   static async open(pool: Pool, { mayTakeLong = false } = {}): Promise<Session> {
     const client = await connect(pool)
-    const session = new Session(client, mayTakeLong ? undefined : TO_ANSWER)
+    const session = new Session(client, mayTakeLong ? undefined : QUERY_TIMEOUT)
     if (limitedClients.has(client)) return session
     await session.query(LIMIT_STATEMENTS).catch((error: unknown) => {
       session.destroy()

@@ -2,10 +2,10 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import { randomUUID } from 'node:crypto'
 import { setTimeout as pause } from 'node:timers/promises'
 import type { Pool } from 'pg'
+import { KeyedSemaphore } from '../../concurrency/semaphore.js'
 import { ServerFailure } from '../../refusal.js'
 import { tooBusy } from './failures.js'
-import { Queues } from './queues.js'
-import { FOR_A_LOCK, lockNumber, Session } from './session.js'
+import { LOCK_TIMEOUT, LOCK_WAIT, lockNumber, Session } from './session.js'
 
 const LONGEST_PAUSE = 200
 
@@ -15,7 +15,7 @@ const KEEPALIVE = 'set tcp_keepalives_idle = 10; set tcp_keepalives_interval = 5
 /** The connection that holds the locks. It also holds `sign`, by which others can tell that it lives. */
 interface Holder {
   session: Session
-  sign: string
+  livenessLock: string
 }
 
 interface Held {
@@ -29,16 +29,16 @@ interface Held {
  * connection, so slow uploads use up none. That connection never waits: a lock that is taken is asked for again.
  */
 export class SharedLocks {
-  private readonly queues = new Queues()
+  private readonly queues = new KeyedSemaphore(1)
   private readonly held = new AsyncLocalStorage<Held>()
   private holder: Promise<Holder> | undefined
 
   constructor(private readonly pool: Pool) {}
 
   async hold<T>(key: string, run: () => Promise<T>): Promise<T> {
-    const deadline = performance.now() + FOR_A_LOCK
+    const deadline = performance.now() + LOCK_TIMEOUT
     // A connection may take a lock that it holds already, so this process's own requests line up first.
-    const leave = await this.queues.enter(key, FOR_A_LOCK)
+    const leave = await this.queues.acquire(key, LOCK_WAIT)
     try {
       const held = { key, holder: await this.acquire(key, deadline), isOver: false }
       try {
@@ -62,7 +62,7 @@ export class SharedLocks {
     if (!held || held.isOver) return
     const { rows } = await transaction.query(
       `select pg_advisory_xact_lock(${lockNumber('commit', held.key)}),
-        pg_try_advisory_xact_lock_shared(${held.holder.sign}) as lost`,
+        pg_try_advisory_xact_lock_shared(${held.holder.livenessLock}) as lost`,
     )
     if (rows[0].lost) throw new ServerFailure('unavailable', 'The database was away during this request: send it again')
   }
@@ -104,10 +104,10 @@ export class SharedLocks {
 
   private async connect(): Promise<Holder> {
     const session = await Session.open(this.pool)
-    const sign = lockNumber('holder', randomUUID())
+    const livenessLock = lockNumber('holder', randomUUID())
     try {
-      await session.query(`${KEEPALIVE}; select pg_advisory_lock(${sign})`)
-      return { session, sign }
+      await session.query(`${KEEPALIVE}; select pg_advisory_lock(${livenessLock})`)
+      return { session, livenessLock }
     } catch (error) {
       session.destroy()
       throw error

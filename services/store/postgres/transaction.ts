@@ -1,16 +1,16 @@
 import type { Kysely } from 'kysely'
 import type { Pool, QueryResult } from 'pg'
+import type { KeyedSemaphore } from '../../concurrency/semaphore.js'
 import { MINUTE } from '../../time/units.js'
 import type { Schema } from '../schema.js'
 import type { Transaction, WriteOptions } from '../store.js'
 import { postgresQueries } from './dialect.js'
-import type { Queues } from './queues.js'
-import { FOR_A_LOCK, lockNumber, Session } from './session.js'
+import { LOCK_TIMEOUT, LOCK_WAIT, lockNumber, Session } from './session.js'
 
 /** Milliseconds for which a server that hangs may keep a lock. */
 const IDLE = 20_000
 /** Milliseconds for which a migration, restore or backup waits for a lock, which another such job may hold. */
-const FOR_A_LONG_LOCK = 10 * MINUTE
+const LONG_LOCK_TIMEOUT = 10 * MINUTE
 
 export interface TransactionOptions extends WriteOptions {
   isSnapshot?: boolean
@@ -33,7 +33,7 @@ export class PostgresTransaction implements Transaction {
 
   constructor(
     private readonly pool: Pool,
-    private readonly queues: Queues,
+    private readonly queues: KeyedSemaphore,
     private readonly options: TransactionOptions,
   ) {}
 
@@ -85,12 +85,12 @@ export class PostgresTransaction implements Transaction {
 
   private async begin(firstLock: string | undefined): Promise<Session> {
     const { mayTakeLong, isSnapshot } = this.options
-    if (firstLock !== undefined) this.leaveQueue = await this.queues.enter(firstLock, FOR_A_LOCK)
+    if (firstLock !== undefined) this.leaveQueue = await this.queues.acquire(firstLock, LOCK_WAIT)
     this.session = await Session.open(this.pool, { mayTakeLong })
     // Under `read committed`, a read after a lock sees what the lock's last holder wrote.
     await this.session.query(`
       begin isolation level ${isSnapshot ? 'repeatable read, read only' : 'read committed'};
-      set local lock_timeout = ${mayTakeLong ? FOR_A_LONG_LOCK : FOR_A_LOCK};
+      set local lock_timeout = ${mayTakeLong ? LONG_LOCK_TIMEOUT : LOCK_TIMEOUT};
       ${mayTakeLong ? 'set local statement_timeout = 0;' : ''}
       set local idle_in_transaction_session_timeout = ${mayTakeLong ? 0 : IDLE};
       ${firstLock === undefined ? 'select' : lockStatement(firstLock)}`)

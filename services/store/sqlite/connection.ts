@@ -15,7 +15,7 @@ import type { Reader } from '../store.js'
 import { isBusy, sqliteRefusal } from './failures.js'
 
 /** Milliseconds for which another process's lock is waited out. */
-const PATIENCE = 10_000
+const BUSY_TIMEOUT = 10_000
 
 /** One connection to SQLite. It prepares each statement once, and waits for locks without holding up the event loop. */
 export class SqliteConnection implements Reader {
@@ -34,11 +34,11 @@ export class SqliteConnection implements Reader {
   }
 
   exec(statements: string): Promise<void> {
-    return patiently(() => void this.database.exec(statements))
+    return retryWhileBusy(() => void this.database.exec(statements))
   }
 
   execute({ sql, parameters }: CompiledQuery): Promise<QueryResult<unknown>> {
-    return patiently(() => {
+    return retryWhileBusy(() => {
       const statement = this.statements.memo(sql)
       if (statement.reader) return { rows: statement.all(parameters) }
       return { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) }
@@ -58,14 +58,14 @@ export function sqliteQueries(execute: Execute): Kysely<Schema> {
 }
 
 /** SQLite's own busy handler sleeps, and every request with it. */
-async function patiently<T>(attempt: () => T): Promise<T> {
+async function retryWhileBusy<T>(attempt: () => T): Promise<T> {
   for (let since: number | undefined; ; ) {
     try {
       return attempt()
     } catch (error) {
       since ??= performance.now()
       const waited = performance.now() - since
-      if (!isBusy(error) || waited >= PATIENCE) throw sqliteRefusal(error)
+      if (!isBusy(error) || waited >= BUSY_TIMEOUT) throw sqliteRefusal(error)
       // A busy server is free only between two commits, so the first tries are close together.
       await pause(waited < 3000 ? 1 : 25)
     }

@@ -115,7 +115,7 @@ export async function readdress({ sql }: Transaction, from: Omit<Destination, 'h
     .execute()
 }
 
-export async function reviveFailed({ sql }: Transaction, expiresAt: number): Promise<void> {
+export async function requeueFailed({ sql }: Transaction, expiresAt: number): Promise<void> {
   await sql
     .updateTable('deliveries')
     .set({ ...UNTRIED, expires_at: expiresAt })
@@ -124,7 +124,7 @@ export async function reviveFailed({ sql }: Transaction, expiresAt: number): Pro
 }
 
 /** Makes due now whatever waits for its next attempt. */
-export async function hastenWaiting(
+export async function makeWaitingDue(
   { sql }: Transaction,
   now: number,
   { overruleRetryAfter }: { overruleRetryAfter: boolean },
@@ -140,7 +140,7 @@ export async function hastenWaiting(
 }
 
 /** Makes due now what is leased, or put off, for longer than any worker would: the clock was wrong when it was. */
-export async function hastenMisdated(
+export async function makeMisdatedDue(
   { sql }: Transaction,
   now: number,
   longest: { lease: number; delay: number },

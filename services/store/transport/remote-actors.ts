@@ -1,7 +1,7 @@
 import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 import { batches } from './batches.js'
-import { IN_DOUBT, IS_IN_LINE, type RemoteActorRow, type RemoteKeyRow } from './tables.js'
+import { IS_IN_LINE, type RemoteActorRow, type RemoteKeyRow, STALE } from './tables.js'
 
 type Inboxes = Pick<RemoteActorRow, 'inbox' | 'shared_inbox'>
 
@@ -85,12 +85,12 @@ export async function releaseRemoteActors({ sql }: Transaction, iris: string[]):
   await sql.updateTable('remote_actors').set({ kept: 0 }).where('iri', 'in', iris).execute()
 }
 
-export async function doubtInbox({ sql }: Transaction, inbox: string): Promise<void> {
+export async function markInboxStale({ sql }: Transaction, inbox: string): Promise<void> {
   await sql
     .updateTable('remote_actors')
-    .set({ fetched_at: IN_DOUBT })
+    .set({ fetched_at: STALE })
     .where((row) => row.or({ inbox, shared_inbox: inbox }))
-    .where('fetched_at', '!=', IN_DOUBT)
+    .where('fetched_at', '!=', STALE)
     .execute()
 }
 
@@ -105,7 +105,7 @@ export async function addressableActors({ sql }: Reader, iris: string[]): Promis
       .selectFrom('remote_actors')
       .select(['iri', 'inbox', 'shared_inbox'])
       .where('iri', 'in', batch)
-      .where('fetched_at', '!=', IN_DOUBT)
+      .where('fetched_at', '!=', STALE)
       .where(({ not, exists, selectFrom }) =>
         not(
           exists(

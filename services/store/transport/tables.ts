@@ -58,7 +58,7 @@ export const IS_IN_LINE = sql<boolean>`state not in ('done', 'failed')`
 /** Unlike a comparison with '', this does not read the body. */
 export const IS_CANCELLED = sql<boolean>`(octet_length(body) = 0)`
 /** The `fetched_at` of an actor whose inbox has failed: it is fetched again before anything more is sent there. */
-export const IN_DOUBT = 0
+export const STALE = 0
 
 export type Delivery = Selectable<DeliveryTable>
 

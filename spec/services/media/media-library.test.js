@@ -176,23 +176,6 @@ t.test("a media_path that is no folder is the server's fault, not the sender's",
   await t.rejects(put('a', wav()), { kind: 'unavailable', message: /media_path folder: .* not a folder/ })
 })
 
-t.test('a server without media_path warns at its start if there are uploads', async (t) => {
-  const { put, store } = await library(t)
-  const warnings = []
-  const start = async () => {
-    const logger = { warn: (message) => warnings.push(message) }
-    for (const worker of wireMedia({ config: resolveConfig({}), store, logger }).workers) {
-      worker.start()
-      await worker.stop()
-    }
-  }
-  await start()
-  t.strictSame(warnings, [])
-  await put('a', wav())
-  await start()
-  t.match(warnings, { length: 1, 0: /There are uploads, but media_path is not set/ })
-})
-
 t.test('a preview stays when the same file is stored again without one', async (t) => {
   const { put, get, store, files } = await library(t)
   await put('a', await picture().png().toBuffer())

@@ -28,14 +28,14 @@ const RSS_ITSELF =
   /^(purl\.org\/(rss\/1\.0|net\/rss1\.1)|(my|channel)\.netscape\.com\/|backend\.userland\.com\/rss2?|blogs\.law\.harvard\.edu\/tech\/rss)(rdf.*)?$/
 
 const KNOWN: ReadonlyMap<string, string> = new Map(
-  [...CUSTOMARY.values(), RSS_EVENT_MODULE_NAMESPACE].map((namespace) => [essenceOf(namespace), namespace]),
+  [...CUSTOMARY.values(), RSS_EVENT_MODULE_NAMESPACE].map((namespace) => [normalised(namespace), namespace]),
 )
 
 export function scopeWithin(outer: Scope | undefined, attributes: Readonly<Record<string, string>>): Scope | undefined {
   let declared: Map<string, string> | undefined
   for (const name in attributes) {
     if (name !== 'xmlns' && !name.startsWith('xmlns:')) continue
-    const essence = essenceOf(attributes[name] ?? '')
+    const essence = normalised(attributes[name] ?? '')
     declared ??= new Map()
     declared.set(name.slice('xmlns:'.length), RSS_ITSELF.test(essence) ? '' : (KNOWN.get(essence) ?? essence))
   }
@@ -54,7 +54,7 @@ export function resolveName(tag: string, innermost: Scope | undefined): { namesp
 }
 
 /** People retype a namespace with https, in another case, or without its last character. */
-function essenceOf(namespace: string): string {
+function normalised(namespace: string): string {
   return namespace
     .trim()
     .toLowerCase()

@@ -1,4 +1,5 @@
 import { Pacer } from '../../../concurrency/pacer.js'
+import { isObject } from '../../../federation/vocabulary/document.js'
 import { htmlToText } from '../../../markup/html-to-text.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import type { Calendar, Event } from '../../event.js'
@@ -7,17 +8,17 @@ import {
   dateOf,
   distinct,
   type EntryContext,
-  type Place,
   resolveLink,
+  type SourceContext,
   titleAndStatus,
 } from '../entry.js'
-import { isObject, type JsonObject, listOf, stringOf } from '../json-values.js'
+import { type JsonObject, listOf, stringOf } from '../json-values.js'
 import { listedCalendar } from '../listed-calendar.js'
 import { notACalendar, Warnings } from '../warnings.js'
 import { JsonSplitter } from './json-splitter.js'
 
 /** Reads JSON Feed 1 and 1.1. */
-export async function readJsonFeed(bytes: Uint8Array, encoding: string, place: Place): Promise<Calendar> {
+export async function readJsonFeed(bytes: Uint8Array, encoding: string, place: SourceContext): Promise<Calendar> {
   const warnings = new Warnings()
   const context = { ...place, warn: warnings.warn, note: warnings.note }
   const events: Event[] = []

@@ -1,7 +1,7 @@
 import { Pacer } from '../../../concurrency/pacer.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import type { Calendar, Event } from '../../event.js'
-import { checkEntryCount, type Place } from '../entry.js'
+import { checkEntryCount, type SourceContext } from '../entry.js'
 import { listedCalendar } from '../listed-calendar.js'
 import { notACalendar, quote, tooLong, Warnings } from '../warnings.js'
 import { readAtomEntry, readAtomFeed } from './atom.js'
@@ -12,7 +12,7 @@ import { TreeBuilder } from './tree-builder.js'
 const ROOTS = ['rss', 'rdf', 'channel', 'feed', 'entry']
 
 /** Reads RSS of any version, or Atom. */
-export async function readXmlFeed(bytes: Uint8Array, encoding: string, place: Place): Promise<Calendar> {
+export async function readXmlFeed(bytes: Uint8Array, encoding: string, place: SourceContext): Promise<Calendar> {
   const warnings = new Warnings()
   const context = { ...place, warn: warnings.warn, note: warnings.note }
   const events: Event[] = []

@@ -1,7 +1,7 @@
 import { readDate } from '../../../time/parse-date.js'
 import { DAY } from '../../../time/units.js'
 import { parseOffset, type Zone } from '../../../time/zone.js'
-import { expandRule, type Meter } from '../../recurrence/expand-rule.js'
+import { expandRule, type StepCounter } from '../../recurrence/expand-rule.js'
 import { parseRule, type Rule } from '../../recurrence/recurrence-rule.js'
 import type { Component } from './component.js'
 
@@ -56,7 +56,7 @@ export function definedZone(definition: Component): Zone | undefined {
 
 /** The changes of offset in the year from this instant, after the last one before it. */
 function onsetsDuring(observances: readonly Observance[], from: number): Onset[] {
-  const meter: Meter = { steps: 0 }
+  const meter: StepCounter = { steps: 0 }
   const onsets: Onset[] = []
   for (const { start, before, after, rule } of observances.toReversed()) {
     onsets.push({ at: start - before, offset: after })

@@ -1,10 +1,10 @@
 import type { Pacer } from '../../../concurrency/pacer.js'
 import { startOfDay, toInstant } from '../../../time/zone.js'
 import type { Event, Window } from '../../event.js'
-import type { Meter } from '../../recurrence/expand-rule.js'
+import type { StepCounter } from '../../recurrence/expand-rule.js'
 import { datedId } from '../listed-calendar.js'
-import { exclusionsOf, type Family, type Overrides } from './revisions.js'
-import { type Change, changeAt, changesOf, reach, slotsOf } from './series.js'
+import { exclusionsOf, type Overrides, type UidGroup } from './revisions.js'
+import { type Change, changeAt, changesOf, searchSpan, slotsOf } from './series.js'
 import { type Entry, endOf, labelOf } from './vevent.js'
 
 /** Every series has its assured steps. Beyond them it draws on what the whole file has to spare. */
@@ -29,7 +29,7 @@ export class Expansion {
     private readonly pacer: Pacer,
   ) {}
 
-  async add({ series, overrides, moved }: Family): Promise<void> {
+  async add({ series, overrides, moved }: UidGroup): Promise<void> {
     for (const event of moved) if (this.#overlaps(event.start ?? 0, event.end)) this.events.push(event)
     for (const master of series) {
       const meter = { steps: 0 }
@@ -50,7 +50,7 @@ export class Expansion {
     master: Entry,
     overrides: Overrides,
     changes: readonly Change[],
-    meter: Meter,
+    meter: StepCounter,
   ): Promise<string | undefined> {
     const { maxOccurrences, maxEvents } = this.limits
     const crowded = `The calendar's series were cut at ${maxEvents} events in all (limits.events). Ask for a shorter time.`
@@ -58,7 +58,7 @@ export class Expansion {
     const maxSteps = Math.max(STEPS.assured, Math.min(STEPS.most, this.#spareSteps))
     const isExcluded = exclusionsOf(master)
     const seen = new Set<number>()
-    for (const slots of slotsOf(master, reach(this.window, master, changes), meter)) {
+    for (const slots of slotsOf(master, searchSpan(this.window, master, changes), meter)) {
       for (const slot of slots) {
         if (this.pacer.shouldYield) await this.pacer.yield()
         if (seen.has(slot.start) || overrides.has(slot.start) || isExcluded(slot.start)) continue

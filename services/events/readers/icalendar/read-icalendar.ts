@@ -2,7 +2,7 @@ import { Pacer } from '../../../concurrency/pacer.js'
 import type { DecodeOptions } from '../../../text/decode.js'
 import type { Calendar, Channel, Event } from '../../event.js'
 import { append } from '../../groups.js'
-import { type EntryContext, type Place, resolveLink } from '../entry.js'
+import { type EntryContext, resolveLink, type SourceContext } from '../entry.js'
 import { withoutDuplicates } from '../listed-calendar.js'
 import { Warnings } from '../warnings.js'
 import type { Component } from './component.js'
@@ -10,13 +10,16 @@ import { Expansion, type Limits } from './expansion.js'
 import { FileZones } from './file-zones.js'
 import { type Outline, parsed, readOutlines } from './outline.js'
 import { privacyAmong } from './private-events.js'
-import { type Family, recurs, settle } from './revisions.js'
+import { recurs, resolveRevisions, type UidGroup } from './revisions.js'
 import { unfold } from './unfold.js'
 import { type Entry, readEntry } from './vevent.js'
 import { withoutEmailAddresses } from './vevent-text.js'
 
 /** Reads the VEVENTs of an iCalendar file (RFC 5545). */
-export async function readICalendar(bytes: Uint8Array, options: DecodeOptions & Limits & Place): Promise<Calendar> {
+export async function readICalendar(
+  bytes: Uint8Array,
+  options: DecodeOptions & Limits & SourceContext,
+): Promise<Calendar> {
   const pacer = new Pacer()
   const warnings = new Warnings()
   const { outlines, complete } = await readOutlines(await unfold(bytes, options, warnings.note, pacer), pacer)
@@ -27,7 +30,7 @@ export async function readICalendar(bytes: Uint8Array, options: DecodeOptions & 
   )
   if (!complete) warnings.cutShort(byUid.size)
   const singles: Event[] = []
-  const families: Family[] = []
+  const families: UidGroup[] = []
   for (const entries of byUid.values()) {
     if (pacer.shouldYield) await pacer.yield()
     const [first] = entries
@@ -35,7 +38,7 @@ export async function readICalendar(bytes: Uint8Array, options: DecodeOptions & 
       singles.push(first.event)
       continue
     }
-    const family = await settle(entries, pacer)
+    const family = await resolveRevisions(entries, pacer)
     for (const event of family.singles) singles.push(event)
     if (family.series.length > 0) families.push(family)
   }
@@ -88,7 +91,7 @@ function readChannel(calendar: Component | undefined, baseUrl: string | undefine
 function recurringCalendar(
   channel: Channel,
   singles: readonly Event[],
-  families: readonly Family[],
+  families: readonly UidGroup[],
   limits: Limits,
   found: Warnings,
 ): Calendar {

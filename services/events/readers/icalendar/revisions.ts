@@ -11,7 +11,7 @@ import type { Entry } from './vevent.js'
 export type Overrides = ReadonlyMap<number, readonly Entry[]>
 
 /** What the entries of one UID come to. */
-export interface Family {
+export interface UidGroup {
   /** Events that no window cuts. */
   singles: Event[]
   /** Entries with a rule or RDATEs. More than one is a publisher's mistake, but a common one. */
@@ -39,7 +39,7 @@ export function exclusionsOf(entry: Entry): (start: number) => boolean {
 }
 
 /** Settles which of one UID's entries stand. */
-export async function settle(entries: readonly Entry[], pacer: Pacer): Promise<Family> {
+export async function resolveRevisions(entries: readonly Entry[], pacer: Pacer): Promise<UidGroup> {
   const masters = newest(entries.filter(({ recurrenceId }) => !recurrenceId))
   const series = masters.filter(recurs)
   const master = series[0] ?? masters[0]

@@ -1,7 +1,7 @@
 import { DAY, HOUR } from '../../../time/units.js'
 import { startOfDay, toInstant, toWall } from '../../../time/zone.js'
 import type { Window } from '../../event.js'
-import { expandRule, type Meter } from '../../recurrence/expand-rule.js'
+import { expandRule, type StepCounter } from '../../recurrence/expand-rule.js'
 import type { Rule } from '../../recurrence/recurrence-rule.js'
 import { type Overrides, startNamedBy } from './revisions.js'
 import { dayOf, instantOf, type Length } from './time-values.js'
@@ -43,7 +43,7 @@ export function changeAt(changes: readonly Change[], start: number): Change | un
 }
 
 /** The wall times at which an occurrence that overlaps the window can have been due. */
-export function reach(window: Window, master: Entry, changes: readonly Change[]): Window {
+export function searchSpan(window: Window, master: Entry, changes: readonly Change[]): Window {
   let [before, after] = [0, 0]
   for (const { entry, shift } of [{ entry: master, shift: 0 }, ...changes]) {
     before = Math.max(before, shift + (entry.length ? entry.length.days * DAY + entry.length.exact : 0))
@@ -57,7 +57,7 @@ export function reach(window: Window, master: Entry, changes: readonly Change[])
 }
 
 /** RDATEs come first, since a period among them sets its occurrence's end. DTSTART counts even when it is off the rule. */
-export function* slotsOf(master: Entry, span: Window, meter: Meter): Generator<Slot[]> {
+export function* slotsOf(master: Entry, span: Window, meter: StepCounter): Generator<Slot[]> {
   const { wall: first = 0, zone, event } = master
   const slotAt = (wall: number): Slot => ({ wall, start: toInstant(wall, zone) })
   for (const { start: time, length } of master.added) {

@@ -2,12 +2,12 @@ import type { Logger } from '../../logging/logger.js'
 import type { Transaction } from '../../store/store.js'
 import { isCancelled } from '../../store/transport/cancellation.js'
 import { failExpiredBehind, finishDeliveries, readdress, recordFailure } from '../../store/transport/deliveries.js'
-import { doubtInbox } from '../../store/transport/remote-actors.js'
+import { markInboxStale } from '../../store/transport/remote-actors.js'
 import type { Delivery } from '../../store/transport/tables.js'
 import { hostOf } from '../vocabulary/document.js'
 import type { Outcome } from './delivery-sender.js'
 import { advance } from './lines.js'
-import { delayAfter, type Failure, isExhausted, PATIENCE } from './retries.js'
+import { delayAfter, type Failure, isExhausted, RETRY_PERIOD } from './retries.js'
 
 export interface Attempt {
   delivery: Delivery
@@ -15,7 +15,7 @@ export interface Attempt {
 }
 
 /** Records how attempts ended, and moves their lines on. */
-export async function settle(
+export async function recordAttempts(
   transaction: Transaction,
   attempts: Attempt[],
   now: number,
@@ -67,16 +67,16 @@ async function fail(
     strikes: delivery.strikes + (verdict === 'failed' ? 1 : 0),
     due_at: Math.max(now + delayAfter(attempts), notBefore),
     not_before: notBefore,
-    expires_at: isFinal ? now + PATIENCE : delivery.expires_at,
+    expires_at: isFinal ? now + RETRY_PERIOD : delivery.expires_at,
     error,
   })
   // Or each that waits at a dead inbox would have two days of its own, one after another.
   if (isFinal && verdict === 'down') {
-    const change = { error: `An earlier delivery was given up: ${error}`, expires_at: now + PATIENCE }
+    const change = { error: `An earlier delivery was given up: ${error}`, expires_at: now + RETRY_PERIOD }
     await failExpiredBehind(transaction, delivery.address, now, change)
   }
   const mayHaveMoved = verdict !== 'refused' || failure.isAddressWrong
-  if (isFinal && mayHaveMoved && delivery.kind === 'inbox') await doubtInbox(transaction, delivery.address)
+  if (isFinal && mayHaveMoved && delivery.kind === 'inbox') await markInboxStale(transaction, delivery.address)
   const facts = { to: withoutSecrets(delivery.address), attempts, error }
   transaction.afterCommit(() =>
     isFinal ? logger.warn(facts, 'Gave up a delivery') : logger.debug(facts, 'A delivery waits'),

@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises'
+import { join } from 'node:path'
 import type { AttachedFile } from '../../services/authoring/attachments.js'
 import type { TypedProfile } from '../../services/authoring/profiles.js'
 import type { InboxPolicy, LocalActor } from '../../services/federation/actors/actors.js'
@@ -7,10 +8,11 @@ import { readDocument } from '../../services/federation/vocabulary/read-document
 import { toTurtle } from '../../services/federation/vocabulary/turtle.js'
 import { fileRefusal } from '../../services/file-refusal.js'
 import { Refusal, refusalIn } from '../../services/refusal.js'
+import type { Services } from '../../services/services.js'
+import { importActor } from '../../services/taps/import-actor.js'
 import { escapeControls } from '../../services/text/control-characters.js'
 import { decodeText } from '../../services/text/decode.js'
-import { print, printJson } from '../output.js'
-import type { Services } from '../wiring/services.js'
+import { print, printJson, printNotice } from '../output.js'
 import { attachedFile } from './attachments.js'
 
 export interface ActorOptions extends Omit<TypedProfile, 'icon' | 'image'> {
@@ -69,4 +71,17 @@ async function readProfile(file: string, actor: LocalActor): Promise<AsObject> {
   } catch (error) {
     throw refusalIn(file, error)
   }
+}
+
+export async function importTapsActor(
+  { config, clock, federation: { iris, actors } }: Services,
+  folder: string,
+): Promise<void> {
+  const { actor, history } = await importActor({ config, clock, iris, actors }, folder)
+  const { objects, activities, followers, following, unread } = history
+  const counts = Object.entries({ objects, activities, followers, following })
+  print(`Imported ${actor.iri}, with its key ${actor.keyId}`)
+  print(counts.map(([name, { length }]) => `${name}: ${length}`).join(', '))
+  for (const { path, problem } of unread) print(`Not read: ${join(folder, path)}: ${problem}`)
+  printNotice(`Tokens are not carried over: make one with \`turnout token add ${actor.name} NAME\``)
 }

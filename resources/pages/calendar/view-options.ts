@@ -6,7 +6,7 @@ import { calendarDay, startOfDay, toWall, type Zone } from '../../../services/ti
 export const VIEW_PARAMETERS = ['month', 'from', 'tz', 'embed']
 
 /** How a reader asks to see a calendar. Days are wall times. */
-export interface Viewpoint {
+export interface ViewOptions {
   zone: Zone
   zoneName: string
   today: number
@@ -17,7 +17,7 @@ export interface Viewpoint {
   isEmbedded: boolean
 }
 
-export function viewpointOf(parameters: URLSearchParams, defaultZone: string, now: number): Viewpoint {
+export function viewOptionsOf(parameters: URLSearchParams, defaultZone: string, now: number): ViewOptions {
   // The + of Etc/GMT+5 arrives as a space.
   const name =
     parameters

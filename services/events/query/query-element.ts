@@ -5,7 +5,7 @@ import { Refusal } from '../../refusal.js'
 const list = (names: readonly string[]): string => new Intl.ListFormat('en', { type: 'disjunction' }).format(names)
 
 /** An element of a query. Names are read in any case and with any prefix, and every fault says where it is. */
-export class Clause {
+export class QueryElement {
   /** In lower case. */
   readonly name: string
 
@@ -60,12 +60,12 @@ export class Clause {
     return textOf(this.element.children.filter((child) => child.kind === 'text')).trim()
   }
 
-  get children(): Clause[] {
-    return childElements(this.element).map((child) => new Clause(child))
+  get children(): QueryElement[] {
+    return childElements(this.element).map((child) => new QueryElement(child))
   }
 
   /** Its children, where nothing but the named elements may stand. */
-  holding(...names: string[]): Clause[] {
+  holding(...names: string[]): QueryElement[] {
     const known = new Set(names.map((name) => name.toLowerCase()))
     const stray = this.children.find((child) => !known.has(child.name))
     if (!stray && !this.text) return this.children

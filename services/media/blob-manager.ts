@@ -1,12 +1,6 @@
 import type { Logger } from '../logging/logger.js'
 import { Refusal } from '../refusal.js'
-import {
-  claimBlobs,
-  condemnedBlobs,
-  condemnOverdueBlobs,
-  forgetBlobs,
-  reserveBlobs,
-} from '../store/media/loose-blobs.js'
+import { blobsToDelete, claimBlobs, forgetBlobs, markOverdueBlobs, reserveBlobs } from '../store/media/loose-blobs.js'
 import { blobsOf, lockUploads, releaseBlobs, type UploadBlobs } from '../store/media/uploads.js'
 import type { Store, Transaction } from '../store/store.js'
 import type { Clock } from '../time/clock.js'
@@ -34,7 +28,7 @@ export interface BlobKeeperParts {
  * bytes are put, and stops being loose in the commit that refers to it. It is noted again in the commit that drops the
  * last reference, and forgotten only once its bytes are gone.
  */
-export class BlobKeeper {
+export class BlobManager {
   private removing: Promise<void> = Promise.resolve()
   private cancelSweep: (() => void) | undefined
 
@@ -65,15 +59,15 @@ export class BlobKeeper {
       await this.attempt(() => store.write((transaction) => releaseBlobs(transaction, keys)), level)
       throw error
     } finally {
-      await this.removeCondemned(level)
+      await this.deleteMarked(level)
     }
   }
 
   /** Removes the bytes that no name refers to any more. What fails now is left for the next sweep. */
-  removeCondemned(level: Level = 'warn'): Promise<void> {
+  deleteMarked(level: Level = 'warn'): Promise<void> {
     const { store, blobs } = this.parts
     return this.inTurn(async () => {
-      for (let keys = await condemnedBlobs(store, BATCH); keys.length > 0; keys = await condemnedBlobs(store, BATCH)) {
+      for (let keys = await blobsToDelete(store, BATCH); keys.length > 0; keys = await blobsToDelete(store, BATCH)) {
         for (const key of keys) await blobs.delete(key)
         await store.write((transaction) => forgetBlobs(transaction, keys), { freesSpace: true })
       }
@@ -86,9 +80,9 @@ export class BlobKeeper {
     this.cancelSweep = clock.after(SWEEP_EVERY, () => this.start())
     void this.inTurn(async () => {
       await spool.removeOlderThan(clock.now() - ABANDONED_AFTER)
-      await store.write((transaction) => condemnOverdueBlobs(transaction, clock.now()))
+      await store.write((transaction) => markOverdueBlobs(transaction, clock.now()))
     })
-    void this.removeCondemned()
+    void this.deleteMarked()
   }
 
   async stop(): Promise<void> {
