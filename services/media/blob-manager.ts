@@ -4,18 +4,18 @@ import { blobsToDelete, claimBlobs, forgetBlobs, markOverdueBlobs, reserveBlobs 
 import { blobsOf, lockUploads, releaseBlobs, type UploadBlobs } from '../store/media/uploads.js'
 import type { Store, Transaction } from '../store/store.js'
 import type { Clock } from '../time/clock.js'
-import { MINUTE } from '../time/units.js'
+import { HOUR, MINUTE } from '../time/units.js'
 import { type BlobStore, freshKey, type LocalFile } from './blob-store.js'
 import type { Spool } from './spool.js'
 
 /** After this long, an upload that has not been committed is taken for that of a dead process. */
-const ABANDONED_AFTER = 6 * 310 * MINUTE
+const ABANDONED_AFTER = 6 * HOUR
 const SWEEP_EVERY = 10 * MINUTE
 const BATCH = 100
 
 type Level = keyof Logger
 
-export interface BlobKeeperParts {
+export interface BlobManagerParts {
   store: Store
   blobs: BlobStore
   spool: Spool
@@ -32,7 +32,7 @@ export class BlobManager {
   private removing: Promise<void> = Promise.resolve()
   private cancelSweep: (() => void) | undefined
 
-  constructor(private readonly parts: BlobKeeperParts) {}
+  constructor(private readonly parts: BlobManagerParts) {}
 
   /** Stores a file and its preview durably, and then runs `refer`, which saves an upload that refers to them. */
   async keep<T>(

@@ -31,12 +31,10 @@ export function placed<Kind extends Event>(event: Kind, zone: Zone): Placed<Kind
 
 /** The dated events by day; within a day, the all-day ones come first. */
 export async function placeAll(events: readonly MergedEvent[], zone: Zone): Promise<Placed[]> {
-  const pacer = new Pacer()
   const all: Placed[] = []
-  for (const event of events) {
+  await new Pacer().each(events, (event) => {
     const place = placed(event, zone)
     if (place) all.push(place)
-    if (pacer.shouldYield) await pacer.yield()
-  }
+  })
   return all.sort((one, other) => one.start - other.start || Number(other.event.allDay) - Number(one.event.allDay))
 }

@@ -292,10 +292,10 @@ t.test('what a process left when it stopped half way is swept, but not while it 
 
   stalled.keeper.start()
   clock.advance(5 * HOUR)
-  await stalled.keeper.removeCondemned()
+  await stalled.keeper.deleteMarked()
   t.equal(files().length, 3)
   clock.advance(2 * HOUR)
-  await stalled.keeper.removeCondemned()
+  await stalled.keeper.deleteMarked()
   t.strictSame([files().length, await stalled.get('kept')], [1, wav(500)])
 
   resume()
