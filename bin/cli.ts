@@ -33,7 +33,7 @@ export function createProgram(): Command {
 
 /** Runs a command line. A refusal is one line and a failing exit; any other error is a bug, and keeps its stack. */
 export async function runCommand(args: readonly string[]): Promise<void> {
-  // A reader such as `head` may leave before the end.
+  // A reader such as `head` may close the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') throw error
   })

@@ -1,4 +1,4 @@
-// All that commands print goes through here, since much of it is other people's text, which must not steer the terminal.
+// Commands print only through here. Much of their output is untrusted text, which must not control the terminal.
 import { escapeControls, printableLine, printableText } from '../services/text/control-characters.js'
 
 export function print(text: string): void {

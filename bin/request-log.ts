@@ -3,10 +3,10 @@ import { LogThrottle } from '../services/logging/log-throttle.js'
 import type { Logger } from '../services/logging/logger.js'
 import type { Core } from '../services/services.js'
 
-/** Any stranger can bring these about, with an unknown method or a broken source. */
-const NOT_OURS = new Set([501, 502])
+/** Any client can cause these statuses, with an unknown method or a broken source. */
+const CLIENT_CAUSED = new Set([501, 502])
 
-/** What the log says of requests. Their query is left out, since it may hold a source's secret address. */
+/** Logs requests without their query string, which may hold a source's secret address. */
 export class RequestLog {
   private readonly logger: Logger
   private readonly logsEach: boolean
@@ -20,12 +20,12 @@ export class RequestLog {
 
   answered({ method, path }: ResourceRequest, { status, milliseconds, detail }: ResponseSummary): void {
     if (this.logsEach) this.logger.debug({ method, path, status, ms: Math.round(milliseconds) }, 'Answered a request')
-    // `failed` tells of a 500, with its cause.
+    // `failed` logs a 500, with its cause.
     if (status <= 500) return
     const facts = { method, path, status }
     const message = 'Could not serve a request'
-    // The detail of these tells of a stranger's sources.
-    if (NOT_OURS.has(status))
+    // Their detail is not logged, since it describes a client's own sources.
+    if (CLIENT_CAUSED.has(status))
       this.throttle.note(String(status), (times) => this.logger.warn({ ...facts, times }, message))
     else this.throttle.note(kindOf(status, detail), (times) => this.logger.error({ ...facts, detail, times }, message))
   }
@@ -40,7 +40,7 @@ export class RequestLog {
   }
 }
 
-/** The first words tell one outage from another, so that a lasting one hides no other. The later ones may vary. */
+/** Groups failures by their first words (later ones may vary), so that a long outage does not hide another. */
 function kindOf(status: number, detail = ''): string {
   return `${status} ${detail.split(' ', 3).join(' ')}`
 }

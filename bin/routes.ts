@@ -90,7 +90,7 @@ export function createApplication(services: Services, { extra, issuer, ...observ
   // The routes given to `startServer` may take every other path themselves.
   if (!root.hasRoute('/*path')) root.route('/*path', Nowhere, context)
 
-  // These stand at the host's root, wherever `root_iri` is.
+  // These are served at the host's root, even if `root_iri` has a path.
   return new Application({ lock: store.sharedLock, ...observers })
     .route('/.well-known/webfinger', WebFinger, context)
     .route('/.well-known/host-meta', HostMeta, context)

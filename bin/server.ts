@@ -51,7 +51,7 @@ export async function runServer(
   }
   const close: Server['close'] = async (options) => {
     closed ??= stop()
-    // The caller's signal may cut them before the grace is over.
+    // The caller's signal may abort running requests before the grace period ends.
     await Promise.all([closed, ...open().map((listener) => listener.close(options))])
   }
 
@@ -72,7 +72,7 @@ export async function runServer(
         metrics?.record(request.method, answer)
       },
     })
-    // The other half is for the database, uploads and outgoing requests.
+    // The other half of the file descriptors is for the database, uploads and outgoing requests.
     const maxConnections = openFileLimit() / 2 / (config.http && config.https ? 2 : 1)
     if (config.https)
       listeners.push(await listen(app, 'https', { ...(await httpsOptions(config.https)), maxConnections }))
@@ -98,7 +98,7 @@ export async function runServer(
   }
 }
 
-/** Takes no more requests, and cuts those that outlast the grace. */
+/** Stops accepting requests, and aborts those that still run after the grace period. */
 async function drain(listeners: Server[], { clock, logger }: Services): Promise<void> {
   const grace = new AbortController()
   const cancel = clock.after(GRACE, () => {

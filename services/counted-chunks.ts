@@ -1,4 +1,4 @@
-/** Passes the chunks on. `check` is told the size so far before each, and ends the reading by throwing. */
+/** Yields the chunks. Before each, `check` gets the total size so far, and may throw to stop the reading. */
 export async function* countedChunks(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   check: (size: number) => void,

@@ -5,12 +5,12 @@ const STRIDE = 256 * 1024
 
 const short = (digest: Buffer): string => digest.toString('hex', 0, 16)
 
-/** 128 bits that stand for some short values. */
+/** A 128-bit hash of some short values. */
 export function fingerprint(...values: (string | number | undefined)[]): string {
   return short(createHash('sha256').update(JSON.stringify(values)).digest())
 }
 
-/** The same for a whole file, in slices. `subtle.digest` would first copy it all, without a pause. */
+/** The same for a whole file, in slices. `subtle.digest` would block the event loop while it copies the file. */
 export async function fingerprintBytes(bytes: Uint8Array): Promise<string> {
   const hash = createHash('sha256')
   const pacer = new Pacer()

@@ -3,8 +3,8 @@ import type { Store } from './store/store.js'
 import { queueSize } from './store/transport/queue-size.js'
 
 const METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'QUERY'])
-/** A silent database must not hold back the other metrics until the scrape is given up. */
-const PATIENCE = 2000
+/** An unresponsive database must not delay the other metrics until the scrape times out. */
+const DATABASE_TIMEOUT = 2000
 
 interface Answer {
   status: number
@@ -13,7 +13,7 @@ interface Answer {
   milliseconds: number
 }
 
-/** What Prometheus is told. No label holds a client's own text, so their number is bounded. */
+/** The Prometheus metrics. No label holds a client's own text, so the number of series is bounded. */
 export class Metrics {
   private readonly registry = new Registry()
   private readonly requests = new Counter({
@@ -44,10 +44,10 @@ export class Metrics {
     this.durations.observe({ route }, milliseconds / 1000)
   }
 
-  /** The queue's size is left out while the database is away. */
+  /** The queue's size is left out while the database is down. */
   async text(): Promise<string> {
-    const silence = new Promise<undefined>((resolve) => setTimeout(resolve, PATIENCE, undefined).unref())
-    const size = await Promise.race([queueSize(this.store).catch(() => undefined), silence])
+    const timeout = new Promise<undefined>((resolve) => setTimeout(resolve, DATABASE_TIMEOUT, undefined).unref())
+    const size = await Promise.race([queueSize(this.store).catch(() => undefined), timeout])
     this.deliveries.reset()
     for (const [state, count] of Object.entries(size ?? {})) this.deliveries.set({ state }, count)
     return this.registry.metrics()

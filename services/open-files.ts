@@ -12,7 +12,7 @@ export function openFileLimit(): number {
   }
 }
 
-/** Turns a failure for want of file descriptors into a refusal. Any other error stays as it is. */
+/** Turns an "out of file descriptors" error into a refusal. Any other error stays as it is. */
 export function openFilesRefusal(error: unknown): unknown {
   if (!/^E[MN]FILE$/.test(errorCode(error) ?? '')) return error
   return new ServerFailure('unavailable', 'The server has too many files and connections open: try again', {

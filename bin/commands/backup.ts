@@ -53,7 +53,7 @@ export function addBackupCommands(program: Command): void {
     })
 }
 
-/** The first signal breaks the work off in good order, so that no half of a file is left. */
+/** The first signal stops the work cleanly, so that no partial file is left. */
 async function withParts<T>(command: Command, work: (parts: BackupParts) => Promise<T>): Promise<T> {
   const { config } = await configOf(command)
   const { createBlobs } = await import('../wiring/media.js')

@@ -57,7 +57,7 @@ async function serve(command: Command): Promise<void> {
       return 1
     })
     await server.close()
-    // Only a request that outlasted the grace can still hold the process.
+    // Only a request that ran past the grace period can still keep the process alive.
     exitAfter(100, () => undefined)
   }
 }

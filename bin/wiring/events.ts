@@ -16,7 +16,7 @@ import type { Core, Events, Federation } from '../../services/services.js'
 
 export function wireEvents({ config, store, http, clock, logger }: Core, federation: Federation): Events {
   const { actors, collections, iris, outbox } = federation
-  // Peers of their own, since `events.allow` binds what is fetched for a calendar and not federation at large.
+  // A separate client and `Peers`, since `events.allow` restricts calendar sources but not the rest of federation.
   const client = new SignedClient(new AllowList(config.events.allow).guard(http), clock, config)
   const fetcher = new SourceFetcher(http, new Peers(store, client, actors, clock, config), config)
 

@@ -16,7 +16,7 @@ import { systemClock } from '../../services/time/clock.js'
 import { VERSION } from '../version.js'
 
 export interface Standalone {
-  /** Reads the query. A feed or calendar in its place stands for the query for all its events. */
+  /** Reads the query. A feed or calendar file is treated as a query for all its events. */
   prepare(): Promise<PreparedQuery>
   runner: QueryRunner
   close(): Promise<void>

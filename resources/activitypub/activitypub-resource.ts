@@ -15,7 +15,7 @@ export abstract class ActivityPubResource<
   Params extends { name: string } = { name: string },
 > extends ActorResource<Params> {
   private identified: Promise<string | undefined> | undefined
-  /** Why the signer is not known, where asking again later may tell. */
+  /** The temporary failure, if any, that kept the signature from being verified. */
   protected keyOutage: Refusal | undefined
   private readonly html = new PageRepresentation(this, this.context.site, () => this.page())
 
@@ -33,7 +33,7 @@ export abstract class ActivityPubResource<
     return providesDocument(() => this.document())
   }
 
-  /** The tag of the document, if it has one. */
+  /** The document's ETag, if it has one. */
   protected documentTag(): string | undefined {
     return undefined
   }
@@ -50,7 +50,7 @@ export abstract class ActivityPubResource<
     return this.context.collections.document(view, cursorOf(this.request), listing)
   }
 
-  /** What stands where the resource was, once it is gone. */
+  /** The Tombstone that replaces a deleted resource. */
   protected tombstone(): AsObject | undefined {
     const { named } = this
     if (named?.deletedAt === undefined) return undefined
@@ -90,7 +90,7 @@ export abstract class ActivityPubResource<
     return gone ? { ...providesDocument(() => gone), ...usual } : usual
   }
 
-  /** A signature that cannot be checked leaves a stranger, who may still read what is public. */
+  /** If the signature cannot be verified, the reader is anonymous, and may still read what is public. */
   private async signer(): Promise<string | undefined> {
     if (this.request.header('signature') === undefined) return undefined
     const { method, target } = this.request

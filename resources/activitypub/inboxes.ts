@@ -68,7 +68,7 @@ export class SharedInbox extends ServerResource {
   }
 }
 
-/** Checking the signature may take a fetch, so that waits until the inbox is known to exist and to take the type. */
+/** Checks only that the header exists. Verifying may need a fetch, so it comes after the 404 and 415 checks. */
 function claimsSignature(request: ResourceRequest): true {
   if (request.header('signature') !== undefined) return true
   throw new HttpError(

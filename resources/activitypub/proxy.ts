@@ -32,7 +32,7 @@ export class ActorProxy extends ActorResource {
     const id = (await body.form()).get('id')?.trim()
     if (!id) throw new HttpError(400, 'The form field id is missing: give an IRI, or acct:name@host')
     const found = await this.context.remoteReader.read(this.actor, id)
-    // The client's own token opens what is local.
+    // The client can read a local document with its own token.
     if ('localIri' in found) return seeOther(found.localIri)
     this.fetched = found.document
     const type = this.mediaType ?? ACTIVITY_JSON

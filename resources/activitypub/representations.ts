@@ -7,7 +7,7 @@ import { fingerprint } from '../../services/fingerprint.js'
 export const ACTIVITY_JSON = 'application/activity+json'
 const LINKED_JSON = `application/ld+json; profile="${ACTIVITY_STREAMS}"`
 
-/** The types in which an ActivityStreams document is provided. `written` gives its JSON, where that is kept. */
+/** The providers of an ActivityStreams document. `written` returns its JSON bytes, if those are cached. */
 export function providesDocument(document: () => AsObject | Promise<AsObject>, written?: () => Uint8Array): Providers {
   const json = written ?? (async (): Promise<AsObject> => withContext(await document()))
   return {
@@ -18,12 +18,12 @@ export function providesDocument(document: () => AsObject | Promise<AsObject>, w
   }
 }
 
-/** The types in which one is accepted. */
+/** The acceptors of an ActivityStreams document. */
 export function acceptsDocument(take: (body: Body) => Promise<Outcome | undefined>): Acceptors {
   return Object.fromEntries(READABLE_TYPES.map((type) => [type, take]))
 }
 
-/** `base` is the IRI that it was sent to. */
+/** Parses the document that a client sent. `base` is the IRI that it was sent to. */
 export async function clientDocument(body: Body, base: string): Promise<AsObject> {
   return readDocument(await body.bytes(), body.type, { base, from: 'client' })
 }

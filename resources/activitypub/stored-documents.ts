@@ -34,7 +34,7 @@ abstract class AddressedResource extends ActivityPubResource<{ name: string; id:
   override async resourceExists(): Promise<boolean> {
     if (!(await super.resourceExists())) return false
     this.found = await this.context.documents.find(this.iri(), await this.reader())
-    // A peer takes 404 for final. What is missing gets the same answer as what is hidden.
+    // Peers do not retry a 404, so report the outage. Missing and hidden documents get the same answer.
     if (!this.found && this.keyOutage) throw this.keyOutage
     return this.found !== undefined && this.found.deletedAt === undefined
   }

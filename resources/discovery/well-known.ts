@@ -1,7 +1,7 @@
 import type { Cors } from '../../lib/index.js'
 import { ServerResource } from '../shared/server-resource.js'
 
-/** What anyone may ask of a host, from any page (RFC 7033 section 5). */
+/** A public resource under `/.well-known/`, which any origin may read (RFC 7033 section 5). */
 export abstract class WellKnown<Params = Record<never, never>> extends ServerResource<Params> {
   /** It is at the host's root, even where `root_iri` has a path. */
   protected readonly folder = new URL('/.well-known/', this.context.config.root_iri).href

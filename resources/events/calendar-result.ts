@@ -42,7 +42,7 @@ export class CalendarResult extends SavedCalendarResource {
     return ['Authorization']
   }
 
-  /** It stands for the definition too, so that If-Match notices an edit that leaves today's events alone. */
+  /** The ETag also covers the definition, so that If-Match detects an edit that does not change today's events. */
   override async generateEtag(): Promise<string | undefined> {
     const definition = this.calendar?.hash
     try {
@@ -69,7 +69,7 @@ export class CalendarResult extends SavedCalendarResource {
     return calendarView(context, { parameters: request.query, headers }, { addresses: savedAddresses(url), saved })
   }
 
-  /** `.xml` is also what people call a query's file, so without a template it fixes nothing. */
+  /** People also name a query's file `.xml`, so that extension selects a format only if there is a template. */
   private askedFormat({ template }: Query): Format | undefined {
     const { extension } = this.file
     const name = extension && (extension !== 'xml' || template) ? extension : this.request.query.get('rtype')

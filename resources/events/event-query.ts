@@ -99,7 +99,7 @@ export class EventQuery extends BearerResource {
     return represent()
   }
 
-  /** There are none for a POST whose body has yet to be read. It is asked again after that. */
+  /** Returns nothing until a POST's body has been read. It is called again after that. */
   private representations(): Promise<Representations | PageRepresentation> | undefined {
     if (this.request.method === 'POST' && !this.document && !this.form) return undefined
     this.prepared ??= this.prepare()

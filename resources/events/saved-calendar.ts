@@ -31,7 +31,7 @@ export class SavedCalendarResource extends ActorResource<{ name: string; file: s
 
   override async resourceExists(): Promise<boolean> {
     this.calendar = await this.context.saved.find(this.params.name, this.file.name)
-    // Only a calendar that is missing needs its actor looked up, to tell 410 from 404.
+    // Only a missing calendar needs its actor looked up, to choose between 410 and 404.
     if (!this.calendar) await super.resourceExists()
     return this.calendar !== undefined
   }

@@ -19,7 +19,7 @@ export class MediaFile extends MediaResource<{ name: string; file: string }> {
     })
   }
 
-  /** Every spelling of one file's address takes the same turn. */
+  /** Every spelling of one file's address takes the same lock. */
   override lockKey(): string {
     return `media ${this.params.name} ${JSON.stringify(this.params.file.normalize())}`
   }

@@ -5,7 +5,7 @@ import { ACTIVITY_JSON, providesDocument } from '../activitypub/representations.
 import { MediaResource } from './media-resource.js'
 import { UploadForm } from './upload-form.js'
 
-/** Room in a form for its boundaries and the header fields of its parts. */
+/** Extra bytes allowed in a form for its boundaries and the headers of its parts. */
 const FRAMING_BYTES = 16 * 1024
 const NAMELESS_PUT =
   "A PUT needs the file's name: add /FILE to the address, or a final slash, after which curl -T adds the name itself"

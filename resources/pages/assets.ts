@@ -3,7 +3,7 @@ import type { ServerContext } from '../shared/context.js'
 import { ServerResource } from '../shared/server-resource.js'
 import type { Asset } from './page-renderer.js'
 
-/** The style sheet or the icon. Pages ask for it with its version as the query, so it can be kept for good. */
+/** The style sheet or the icon. Pages put its version in the query string, so it can be cached forever. */
 export class SiteAsset extends ServerResource<Record<never, never>, ServerContext & { asset: Asset }> {
   override contentTypesProvided(): Providers {
     const { type, text } = this.context.asset
@@ -20,7 +20,7 @@ export class SiteAsset extends ServerResource<Record<never, never>, ServerContex
   }
 }
 
-/** Stands at every path that nothing else serves, so that a browser gets the site's own error page there too. */
+/** The catch-all route, so that a browser gets the site's own 404 page for any unknown path. */
 export class Nowhere extends ServerResource {
   override serviceAvailable(): never {
     throw new HttpError(404, `There is nothing at ${this.request.path}`)

@@ -18,7 +18,7 @@ export interface Page {
   image?: string
   /** The same resource in other media types. */
   alternates?: Record<string, string>
-  /** It stands in another site's frame, so it has no header or footer. */
+  /** The page is shown in another site's iframe, so it has no header or footer. */
   isEmbedded?: boolean
 }
 
@@ -65,7 +65,7 @@ export class PageRenderer {
       const html = fill(trees.get('page.html') ?? [], trees.get(template) ?? [], { ...values, site, page }, trees)
       return printableText(html)
     } catch (cause) {
-      // It is the operator's to mend and not the visitor's, so it is logged, and the answer is 500.
+      // A broken template is the operator's error, not the visitor's, so it is logged and answered with 500.
       throw cause instanceof Refusal ? new Error(`A page cannot be written: ${cause.message}`) : cause
     }
   }
@@ -76,9 +76,9 @@ export class PageRenderer {
     return url?.origin === this.origin && /^https?:$/.test(url.protocol) ? url.href : undefined
   }
 
-  /** Adds the fields that every page carries. No page runs a script. */
+  /** Sets the headers that every page has. No page runs a script. */
   setSecurityHeaders(headers: Headers, { allowsFraming = false } = {}): void {
-    // The grammar of a policy's sources has no IPv6 addresses.
+    // Content-Security-Policy has no syntax for IPv6 addresses.
     const own = this.origin.includes('[') ? "'self'" : `'self' ${this.origin}`
     const policy = ["default-src 'none'", "style-src 'self'", `img-src ${own}`, `media-src ${own}`]
     policy.push("form-action 'self'", "base-uri 'none'", ...(allowsFraming ? [] : ["frame-ancestors 'none'"]))

@@ -2,7 +2,7 @@ import type { Providers, Resource } from '../../lib/index.js'
 import { fingerprint } from '../../services/fingerprint.js'
 import { HTML_TYPE, type Page, type PageRenderer } from './page-renderer.js'
 
-/** A resource's page, for one request. It is written at most once, and its tag comes from its bytes. */
+/** A resource's page, for one request. It is rendered at most once, and its ETag is a hash of its bytes. */
 export class PageRepresentation {
   private html: Promise<string> | undefined
 
@@ -16,7 +16,7 @@ export class PageRepresentation {
     return { [HTML_TYPE]: () => this.write() }
   }
 
-  /** Gives nothing unless the page is what is being read: a write's preconditions are about the document. */
+  /** The ETag, only when the page is being read: a write's preconditions apply to the document. */
   tag(): Promise<string> | undefined {
     const { request, mediaType } = this.resource
     return request.isSafe && mediaType === HTML_TYPE ? this.write().then(fingerprint) : undefined

@@ -3,7 +3,7 @@ import type { LocalActor } from '../../services/federation/actors/actors.js'
 import { BearerResource } from './bearer-auth.js'
 import type { ServerContext } from './context.js'
 
-/** Something of the actor that the path names: anyone may read it, and only that actor may write. */
+/** A resource owned by the actor that the path names: anyone may read it, and only that actor may write. */
 export class ActorResource<
   Params extends { name: string } = { name: string },
   Context extends ServerContext = ServerContext,

@@ -18,7 +18,7 @@ export class Proxies {
     const [forwarded, forwardedFor] = [request.header('forwarded'), request.header('x-forwarded-for')]
     const byStandard = forwarded ? this.follow(peer, forwardedHops(forwarded)) : undefined
     const byCustom = forwardedFor ? this.follow(peer, forwardedFor.split(',').reverse()) : undefined
-    // Most proxies set one field and pass the other on as the client wrote it, and nothing tells which is which.
+    // Most proxies set one header and pass on the client's value of the other. We cannot know which one is forged.
     if (byStandard && byCustom && byStandard.toString() !== byCustom.toString()) return peer
     return byStandard ?? byCustom ?? peer
   }
@@ -54,14 +54,14 @@ function parseHop(hop: string): Address | undefined {
 }
 
 /** Each element's `for`, nearest first. */
-function* forwardedHops(field: string): Generator<string> {
-  for (const element of splitFromRight(field, ',')) {
+function* forwardedHops(header: string): Generator<string> {
+  for (const element of splitFromRight(header, ',')) {
     const pair = [...splitFromRight(element, ';')].find((pair) => /^for=/i.test(pair))
     yield pair?.slice('for='.length).replace(/^"(.*)"$/, '$1') ?? ''
   }
 }
 
-/** Read from the left, a quote that the client left open would swallow what the proxy added. */
+/** Splits from the right. From the left, a client's unclosed quote would hide what the proxy appended. */
 function* splitFromRight(text: string, separator: string): Generator<string> {
   let end = text.length
   let isQuoted = false

@@ -30,16 +30,16 @@ export class ServerResource<
   }
 
   override async errorTypesProvided(error: HttpError): Promise<Providers> {
-    // What one reader may not see is 404 or 410, and a shared cache would tell the next reader so too.
+    // A document hidden from one reader is 404 or 410. A shared cache must not serve that to other readers.
     this.headers.set('cache-control', 'no-store')
     const { status, detail, extensions } = error
     const isOverLimit = status === 413 && 'limit' in extensions
-    const told = isOverLimit ? new HttpError(status, `${detail} (${this.bodyLimitKey()})`, { extensions }) : error
-    const usual = await super.errorTypesProvided(told)
+    const shown = isOverLimit ? new HttpError(status, `${detail} (${this.bodyLimitKey()})`, { extensions }) : error
+    const usual = await super.errorTypesProvided(shown)
     const { site } = this.context
     const page = (): string => {
       site.setSecurityHeaders(this.headers, { allowsFraming: true })
-      return site.render(errorPage(told))
+      return site.render(errorPage(shown))
     }
     return { ...usual, 'text/html': page }
   }

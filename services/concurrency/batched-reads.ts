@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 
 /**
- * Lets all who ask for one key in one turn of the event loop share a read. The read starts after they asked, so it is
- * never stale. One that `SingleFlight` shares may have started before.
+ * Callers that ask for one key in the same event loop iteration share one read. It starts after they asked, so it is
+ * never stale. A read shared through `SingleFlight` may have started earlier.
  */
 export class BatchedReads<T> {
   private readonly pending = new Map<string, Promise<T>>()

@@ -1,8 +1,8 @@
 const SLICE_MS = 4
-/** A job keeps its place for so many slices, since jobs that finish one by one hold less memory than interleaved ones. */
+/** A job stays first in the queue for this many slices, since interleaving jobs uses more memory. */
 const SLICES_IN_A_ROW = 12
 
-/** There is one event loop, so there is one queue for it: twenty long jobs hold up a request no more than one does. */
+/** All jobs share one queue, so twenty long jobs delay a request no more than one does. */
 const queue: (() => void)[] = []
 
 function resumeNext(): void {
@@ -10,7 +10,7 @@ function resumeNext(): void {
   if (queue.length > 0) setImmediate(resumeNext)
 }
 
-/** When the slice of this turn of the event loop ends. Jobs that start in one turn share it, for the same reason. */
+/** When the current time slice ends. Jobs that start in one event loop iteration share it, for the same reason. */
 let sliceEnd: number | undefined
 
 function startSlice(): number {

@@ -1,5 +1,5 @@
 export interface WaitOptions {
-  /** Overtakes those who wait. */
+  /** Goes to the front of the queue. */
   goesFirst?: boolean
   /** Gives up after so many milliseconds, with this error. */
   timeout?: { after: number; error(): Error }
@@ -16,7 +16,7 @@ export class Semaphore {
     return this.queue.length
   }
 
-  /** Waits for a place, and returns the function that frees it. */
+  /** Waits for a permit, and returns the function that releases it. */
   async acquire(options: WaitOptions = {}): Promise<() => void> {
     if (this.running < this.size) this.running++
     else await this.wait(options)

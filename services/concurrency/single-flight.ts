@@ -1,4 +1,4 @@
-/** Does each piece of work once, however many ask for it meanwhile. */
+/** Concurrent calls with the same key share one run of the work. */
 export class SingleFlight<T> {
   private readonly running = new Map<string, Promise<T>>()
 

@@ -56,7 +56,7 @@ function keysOf(schema: z.core.$ZodType): string[] {
   return Object.keys(group.shape).flatMap((key) => [key, ...keysOf(group.shape[key]).map((inner) => `${key}.${inner}`)])
 }
 
-/** A right name in the wrong group is nearer than any misspelling but the slightest. */
+/** A correct name in the wrong group counts as 1.5 edits, so only a one-letter typo is nearer. */
 function nearestKey(schema: z.core.$ZodType, written: string): string {
   const typed = written.toLowerCase().slice(0, 100)
   const name = (key: string): string => key.slice(key.lastIndexOf('.') + 1)

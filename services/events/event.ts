@@ -62,7 +62,7 @@ export interface Window {
 /** A source that has been read. It does not depend on the time or on a query, so it can be kept and shared. */
 export interface Calendar {
   channel: Channel
-  /** The answer broke off, so asking again may give more. */
+  /** The response was truncated, so fetching again may return more. */
   isPartial?: boolean
   /** Every single event, and each series' occurrences that overlap the window, with duplicates within the source removed. */
   events(window: Window): Promise<Listed>

@@ -27,7 +27,7 @@ export type Format = keyof typeof FORMATS
 // The keys of a literal are known, though `Object.entries` does not say so.
 export const FORMAT_LIST = Object.entries(FORMATS) as [Format, FormatInfo][]
 
-/** The format that a name, an extension or a media type stands for. As in Erssical, an unknown one means RSS. */
+/** The format with this name, extension or media type. As in Erssical, an unknown one means RSS. */
 export function formatNamed(text: string): Format {
   const wanted = text.replace(/;.*/s, '').trim().toLowerCase()
   return (

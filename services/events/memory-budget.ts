@@ -8,20 +8,20 @@ const HEAP_PER_JOB = 400 * MiB
 /** Once parsed, a file of short events takes several times its size. */
 const HEAP_PER_SOURCE_BYTE = 12
 const HEAP_PER_EVENT = 1600
-/** A query's XML is kept as a tree, which takes so many times what a source of its size does. */
+/** A query's XML is kept as a tree, which takes this many times the memory of a source of the same size. */
 const QUERY_WEIGHT = 16
-/** The rest is kept for saved calendars, whose subscribers must not depend on what strangers ask. */
+/** The share that unsaved queries may use. The rest is reserved, so that they cannot starve saved calendars. */
 const UNSAVED_SHARE = 3 / 4
 
 type Key = string | symbol
 
-/** What one query holds, and the bytes that it takes besides. */
+/** The keys that one query holds, and the extra bytes of its parsed form. */
 interface Holder {
   keys: Set<Key>
-  besides: number
+  extraBytes: number
 }
 
-/** Says that something now takes so many bytes in all. It throws if they do not fit. */
+/** Reports the total bytes that something now uses. Throws if they exceed the budget. */
 export type Claim = (bytes: number) => void
 
 /**
@@ -54,7 +54,7 @@ export class MemoryBudget {
    * `queryBytes` are those of the same query that `holdingQuery` counts.
    */
   async holding<T>(keys: Key[], work: () => Promise<T>, { isSaved = false, queryBytes = 0 } = {}): Promise<T> {
-    const holder = { keys: new Set(keys), besides: QUERY_WEIGHT * queryBytes }
+    const holder = { keys: new Set(keys), extraBytes: QUERY_WEIGHT * queryBytes }
     const shares = [...holder.keys].map((key) => {
       const share = this.held.get(key) ?? { holders: new Set<Holder>(), bytes: 0, isSaved }
       share.isSaved ||= isSaved
@@ -83,7 +83,7 @@ export class MemoryBudget {
     })
   }
 
-  /** Also throws for what no query holds any more, which ends the downloads of one that was refused. */
+  /** Sets a key's bytes. Also throws if no query holds the key, which stops a refused query's downloads. */
   claim(key: Key, bytes: number): void {
     const share = this.held.get(key)
     const more = Math.max(0, bytes - (share?.bytes ?? 0))
@@ -91,7 +91,7 @@ export class MemoryBudget {
     if (!share || (more > 0 && this.taken + more > most)) {
       const limit = `${Math.floor(most / MiB)} MiB that running queries share`
       const problem = `The query and its sources do not fit in the ${limit}`
-      // All who wait for one download get its error.
+      // Every query that waits for this download gets the error, so it is permanent only if none of them fits alone.
       if (share && [...share.holders].every((holder) => this.takenBy(holder) + more > most)) {
         throw new ServerFailure(
           'invalid',
@@ -113,7 +113,7 @@ export class MemoryBudget {
     return this.jobs.run(run, { goesFirst: finishes })
   }
 
-  /** A written result stays until its slowest client has read it. Only the garbage collector knows when that is. */
+  /** Limits the memory of large results that clients are still reading. Only garbage collection shows they are done. */
   admitOutput({ buffer, length }: Buffer): void {
     if (length <= MiB) return
     this.outputs = this.outputs.filter((output) => output.deref())
@@ -130,8 +130,8 @@ export class MemoryBudget {
     this.caches.push(empty)
   }
 
-  private takenBy({ keys, besides }: Holder): number {
-    return [...keys].reduce((sum, key) => sum + (this.held.get(key)?.bytes ?? 0), besides)
+  private takenBy({ keys, extraBytes }: Holder): number {
+    return [...keys].reduce((sum, key) => sum + (this.held.get(key)?.bytes ?? 0), extraBytes)
   }
 
   /** Garbage counts too, which at worst empties the caches needlessly. */

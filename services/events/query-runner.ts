@@ -28,7 +28,7 @@ export interface RunOptions {
    * drops private events, even with `private="include"`: a post cannot be taken back.
    */
   forPublishing?: boolean
-  /** Told each time that a source has been loaded. */
+  /** Called each time that a source has been loaded. */
   onLoaded?(): void
 }
 
@@ -48,7 +48,7 @@ interface Run extends RunOptions {
 }
 
 /**
- * A query's way, from top to bottom:
+ * The steps of a query, in order:
  *
  * 1. Prepare: `query/prepare.ts` has parsed it.
  * 2. Look up: `result-cache.ts` may hold a fresh result.

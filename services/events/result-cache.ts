@@ -11,7 +11,7 @@ const MOST_BYTES = { results: 128 * 2 ** 20, renderings: 64 * 2 ** 20 }
 /** What any cached thing is taken to cost, besides its content. */
 export const ENTRY_BYTES = 16 * 1024
 
-/** It is fresh while no source needs asking, and the result holds. */
+/** It is fresh while every source is fresh and `holdsUntil` has not passed. */
 export interface CachedResult extends Required<Freshness> {
   /** It shows the addresses of its sources. */
   result: Result

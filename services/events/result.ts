@@ -10,11 +10,11 @@ export interface MergedEvent extends Event {
   source: number
 }
 
-/** How one source fared. No text in it holds the source's URL. */
+/** The status of one source. No text in it holds the source's URL. */
 export interface SourceReport {
   /** The source's own title, else its place in the query, such as `Source 2`. */
   title: string
-  /** `stale`: it failed, and its last good copy served. */
+  /** `stale`: it failed, and its last good snapshot was used. */
   state: 'ok' | 'stale' | 'failed'
   /** How many of the result's events came from it. */
   events: number
@@ -22,7 +22,7 @@ export interface SourceReport {
   /** It is `ok`, and none of its events was lost in reading or cut off by `max`. */
   complete: boolean
   error?: string
-  /** Only where the asker may see it: a calendar's address can be a secret. */
+  /** Set only if the client may see it: a calendar's address can be a secret. */
   url?: string
 }
 

@@ -61,7 +61,7 @@ export function htmlToText(html: string, baseUrl?: string): string {
 
 class TextWriter {
   readonly pieces: string[] = []
-  /** Line breaks and a space are owed, not written, until more text follows. */
+  /** Line breaks and a space stay pending until more text follows. */
   #breaks = 0
   #space = false
   #bullet = false

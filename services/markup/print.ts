@@ -16,7 +16,7 @@ const RAW_TEXT = new Map([
   ['style', '\\3c '],
 ])
 
-/** These speak to the engine, and are no part of its output. */
+/** These attributes are directives to the template engine, and are not printed. */
 const DIRECTIVES = new Set(['escamp_', 'protect_'])
 
 export function print(nodes: readonly XmlNode[], syntax: Syntax): string {
@@ -95,7 +95,7 @@ class Printer {
   }
 }
 
-/** What an author wrote stays, unless it would end the element. In data, no `<` does. */
+/** A template's own text is kept, unless it would end the element. In data, every `<` is escaped. */
 function rawText(nodes: readonly XmlNode[], lessThan: string): string {
   const pieces = nodes.map((node) =>
     node.kind === 'text' && node.at ? node.text : textOf([node]).replaceAll('<', lessThan),

@@ -35,14 +35,14 @@ export class Scanner {
     return this.fault(`expected ${what}, but found ${found ? JSON.stringify(found) : 'the end'}`)
   }
 
-  /** Passes `text` if it comes next. */
+  /** Consumes `text` if it comes next. */
   take(text: string): boolean {
     const found = this.source.startsWith(text, this.offset)
     if (found) this.offset += text.length
     return found
   }
 
-  /** Passes what a sticky pattern matches here. */
+  /** Consumes and returns what a sticky pattern matches here. */
   match(pattern: RegExp): string {
     pattern.lastIndex = this.offset
     const found = pattern.exec(this.source)?.[0] ?? ''
@@ -60,7 +60,7 @@ export class Scanner {
     return name
   }
 
-  /** Reads up to `end`, and passes it. `what` began at `start`. */
+  /** Returns the text before `end`, and consumes both. `what` began at `start`. */
   until(end: string, what: string, start: number): string {
     const stop = this.source.indexOf(end, this.offset)
     if (stop < 0) throw this.fault(`${what} is never closed; end it with ${end}`, start)

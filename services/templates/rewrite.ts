@@ -8,7 +8,7 @@ type Nodes = readonly XmlNode[]
 const MAX_NESTED_RULES = 100
 const MAX_PASSES = 100
 
-/** Counts the nodes that rewriting visits, since a template can explode while it writes nothing. */
+/** Counts the nodes that rewriting visits, since a template can do unbounded work without any output. */
 export class StepBudget {
   private spent = 0
 
@@ -44,11 +44,11 @@ export function rewrite(template: Nodes, environment: Environment, budget: StepB
 /** What does not change keeps its identity, so the last pass builds and compares nothing. */
 class Pass {
   lastChange: Position | undefined
-  /** The last place in the template, which stands for the nodes that rules made. */
+  /** The last position seen in the template. Errors use it for nodes that rules made, which have none. */
   private at: Position | undefined
   private nesting = 0
   private rules = 0
-  /** No more than the characters that printing what was made so far would take. */
+  /** A lower bound on the printed length of the output so far. */
   private size = 0
 
   constructor(private readonly budget: StepBudget) {}
@@ -158,7 +158,7 @@ class Pass {
   }
 }
 
-/** It takes its place along, since the next pass no longer sees the element whose rule made it. */
+/** The element keeps position `at`, since the next pass no longer sees the element whose rule made it. */
 function deferred(element: XmlElement, passes: number, at: Position | undefined): XmlElement {
   const attributes = new Map(element.attributes)
   if (passes < 0) attributes.delete('defer_')

@@ -1,4 +1,4 @@
-// Other people's text may hold characters that act instead of showing. Control characters steer a terminal, and
+// Untrusted text may hold characters that have effects. Control characters send commands to a terminal, and
 // bidirectional controls reorder the text that follows them, so that one name reads as another.
 
 const LINE_BREAKS = /[\t-\r\u0085\u2028\u2029]+/g

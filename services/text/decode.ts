@@ -60,7 +60,7 @@ function* decodeMixed(bytes: Uint8Array): Generator<string> {
   }
 }
 
-/** The bytes outrank the labels, which servers and editors often leave wrong. */
+/** Trusts the bytes over the declared charset, which servers and editors often get wrong. */
 export function detectEncoding(bytes: Uint8Array, { charset }: DecodeOptions): string {
   const evident = getBOMEncoding(bytes) ?? unmarkedUtf16(bytes)
   if (evident) return evident

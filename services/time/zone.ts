@@ -5,7 +5,7 @@ export const END_OF_TIME = Date.UTC(9999, 11, 31, 23, 59, 59)
 
 /**
  * A time zone. An instant is milliseconds since the epoch. A wall time is what the zone's clocks show,
- * counted as if they stood in UTC, so that `getUTCHours` and its kin read it.
+ * counted as if they were in UTC, so that `getUTCHours` and similar methods read it.
  */
 export interface Zone {
   /** The IANA name, if the zone has one. */

@@ -38,9 +38,9 @@ export async function builderPage(context: ServerContext, form: URLSearchParams)
 async function preview(context: ServerContext, parameters: URLSearchParams): Promise<Values> {
   const { config, clock, preparer, runner } = context
   const { result } = await runner.run(await preparer.prepare({ parameters }))
-  const viewpoint = viewOptionsOf(new URLSearchParams(), config.events.time_zone, clock.now())
-  const all = await placeAll(result.events, viewpoint.zone)
-  const { days, undated, isPast, omitted } = await agendaOf(result, all, viewpoint, PREVIEWED)
+  const options = viewOptionsOf(new URLSearchParams(), config.events.time_zone, clock.now())
+  const all = await placeAll(result.events, options.zone)
+  const { days, undated, isPast, omitted } = await agendaOf(result, all, options, PREVIEWED)
   const addresses = queryAddresses(config.root_iri, parameters)
   const typed = parameters.getAll('source')
   return {
@@ -50,7 +50,7 @@ async function preview(context: ServerContext, parameters: URLSearchParams): Pro
       subscription: addresses ? [{ subscription: subscription(addresses) }] : [],
       url: addresses?.('html'),
       xml: queryXml(parameters),
-      zone: zoneLabel(viewpoint.zoneName),
+      zone: zoneLabel(options.zoneName),
     },
     agenda: { days, undated, past: isPast, omitted },
   }

@@ -23,7 +23,7 @@ import { zoneChoices } from './zones.js'
 
 /** All that a calendar's page depends on, besides its result. */
 interface CalendarSetting {
-  viewpoint: ViewOptions
+  options: ViewOptions
   /** Without them the page has no links to other views of itself. */
   addresses?: Addresses
   /** A saved calendar has an owner, and an address that is its own. */
@@ -37,20 +37,20 @@ type Link = (view: { month?: number; from?: number }) => string | undefined
 export function calendarView(
   { site, config, clock }: ServerContext,
   { parameters, headers }: { parameters: URLSearchParams; headers: Headers },
-  { addresses, saved }: Omit<CalendarSetting, 'viewpoint'>,
+  { addresses, saved }: Omit<CalendarSetting, 'options'>,
 ): Renderer {
-  const viewpoint = viewOptionsOf(parameters, config.events.time_zone, clock.now())
-  const setting = { viewpoint, addresses, saved }
+  const options = viewOptionsOf(parameters, config.events.time_zone, clock.now())
+  const setting = { options, addresses, saved }
   site.setSecurityHeaders(headers, { allowsFraming: true })
   return {
-    key: JSON.stringify(['html', { ...viewpoint, zone: undefined }, addresses?.('html'), saved]),
+    key: JSON.stringify(['html', { ...options, zone: undefined }, addresses?.('html'), saved]),
     write: async (result, query) => Buffer.from(site.render(await calendarPage(result, query, setting))),
   }
 }
 
 async function calendarPage(result: Result, query: Query, setting: CalendarSetting): Promise<Page> {
-  const { viewpoint, addresses, saved } = setting
-  const { zone, zoneName, today, month, from, isEmbedded } = viewpoint
+  const { options, addresses, saved } = setting
+  const { zone, zoneName, today, month, from, isEmbedded } = options
   const address = addresses?.('html')
   const tz = zoneName === result.timeZone ? undefined : zoneName
   const embed = isEmbedded ? '' : undefined
@@ -64,11 +64,11 @@ async function calendarPage(result: Result, query: Query, setting: CalendarSetti
     description,
     site: result.channel.link === saved?.url ? undefined : shownLink(result.channel.link),
     owner: saved ? [{ person: saved.owner }] : [],
-    url: address && viewAddress(address, { ...dates(viewpoint), tz }),
+    url: address && viewAddress(address, { ...dates(options), tz }),
     agendaUrl: link({ from: month === monthFrom(today) ? undefined : (month ?? from) }),
     monthUrl: link({ month: month ?? monthFrom(from ?? today) }),
     zone: zoneLabel(zoneName),
-    zoneForm: address ? [zoneForm(viewAddress(address, { ...dates(viewpoint), embed }), zoneName)] : [],
+    zoneForm: address ? [zoneForm(viewAddress(address, { ...dates(options), embed }), zoneName)] : [],
     sources: sourceCards(result),
     merged: result.sources.length > 1,
     troubled: result.sources.some(({ state }) => state !== 'ok'),
@@ -83,7 +83,7 @@ async function calendarPage(result: Result, query: Query, setting: CalendarSetti
         ]
       : [],
     published: query.publish !== undefined,
-    agenda: month === undefined ? [await agenda(result, all, viewpoint, link)] : [],
+    agenda: month === undefined ? [await agenda(result, all, options, link)] : [],
     month: month === undefined ? [] : [grid(all, month, today, query, link)],
   }
   return {
@@ -107,10 +107,10 @@ function dates({ month, from }: Parameters<Link>[0]): Record<string, string | un
   return { from: from === undefined ? undefined : rfc3339(from, true) }
 }
 
-async function agenda(result: Result, all: Placed[], viewpoint: ViewOptions, link: Link): Promise<Values> {
-  const { earlier, later, isPast, ...listed } = await agendaOf(result, all, viewpoint)
+async function agenda(result: Result, all: Placed[], options: ViewOptions, link: Link): Promise<Values> {
+  const { earlier, later, isPast, ...listed } = await agendaOf(result, all, options)
   const at = (from: number | undefined): string | undefined => (from === undefined ? from : link({ from }))
-  const today = viewpoint.from !== undefined && viewpoint.from !== viewpoint.today && link({})
+  const today = options.from !== undefined && options.from !== options.today && link({})
   return { agenda: { ...listed, past: isPast, earlier: at(earlier), later: at(later), today } }
 }
 

@@ -16,7 +16,7 @@ export interface Placed<Kind extends Event = MergedEvent> {
   lastDay: number
 }
 
-/** The publication date stands in for a missing start. With neither, an event has no place. */
+/** Uses the publication date if there is no start. Returns nothing for an event that has neither. */
 export function placed<Kind extends Event>(event: Kind, zone: Zone): Placed<Kind> | undefined {
   const instant = event.start ?? event.published
   if (instant === undefined) return undefined

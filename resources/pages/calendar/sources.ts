@@ -5,7 +5,7 @@ import { COLOURS, counted } from '../wording.js'
 
 const MOST_WARNINGS = 5
 
-/** How each source fared. No address is among it. */
+/** The status of each source, without its address. */
 export function sourceCards({ sources }: Result): Values[] {
   return sources.map(({ title, state, events, warnings, error }, index) => ({
     source: {

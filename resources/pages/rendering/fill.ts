@@ -14,7 +14,7 @@ export interface Values {
   readonly [group: string]: Readonly<Record<string, Value>>
 }
 
-/** The tag in the frame that stands for the page's own template. */
+/** The tag in the frame that is replaced by the page's own template. */
 const CONTENT = 'page-content'
 
 /** Writes `content` within `frame` as HTML. `templates` are those that they may include. */
@@ -28,7 +28,7 @@ export function fill(frame: Nodes, content: Nodes, values: Values, templates: Re
   return print(finished(rewrite(frame, environment.with(bindingsOf(values)))), 'html')
 }
 
-/** No element of HTML that a page can use has a hyphen, since custom elements need a script. */
+/** Value names have a hyphen. In HTML only custom elements do, and those need a script, which no page runs. */
 export function isValueName(name: string): boolean {
   return name.includes('-')
 }

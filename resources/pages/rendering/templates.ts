@@ -23,7 +23,7 @@ export interface Templates {
   unused: string[]
 }
 
-/** Our templates, under those in the operator's folder. A mistake is a refusal with its file, line and column. */
+/** Loads the built-in templates and the operator's overrides. An error is a refusal with file, line and column. */
 export function loadTemplates(folder: string | undefined): Templates {
   const ours = readFolder(BUILT_IN)
   const theirs: Files = folder === undefined ? new Map() : readFolder(folder)
@@ -92,8 +92,8 @@ function check(tag: XmlElement, known: ReadonlySet<string>, trees: Trees): void 
   if (isCondition(tag) && names.length === 0) throw fault(`<${tag.name}> needs has="…", with the name of a value`)
   for (const name of names.filter((name) => !known.has(name))) {
     const group = `${name.split('-')[0]}-`
-    const kin = [...known].filter((other) => other.startsWith(group)).sort()
-    throw fault(`there is no value named ${name}${kin.length > 0 ? `; there are ${kin.join(', ')}` : ''}`)
+    const similar = [...known].filter((other) => other.startsWith(group)).sort()
+    throw fault(`there is no value named ${name}${similar.length > 0 ? `; there are ${similar.join(', ')}` : ''}`)
   }
   const file = includedFile(tag)
   if (file !== undefined && !trees.has(file)) throw fault(`there is no template named "${file}" to include`)

@@ -21,7 +21,7 @@ const VERBS = new Map([
   ['Remove', 'unpinned a post'],
 ])
 
-/** What these activities are about is known by its address, even where we hold no copy. */
+/** These activities link to their object, even if it is not stored here. */
 const LINKED = ['Announce', 'Like', 'Dislike', 'Follow']
 
 /** What an activity did, as the rest of a sentence that starts with its actor. */

@@ -12,14 +12,14 @@ interface CalendarSummary {
 /** Lists saved calendars by what their own definitions say, so it fetches none of their sources. */
 export class CalendarCards {
   /** By the definition's hash. A hosted file can be far too large to read for each list. */
-  private readonly blurbs = new LRUCache<string, CalendarSummary>({ max: 10_000 })
+  private readonly summaries = new LRUCache<string, CalendarSummary>({ max: 10_000 })
 
   constructor(private readonly saved: SavedCalendars) {}
 
   async of(owner: string): Promise<Values[]> {
     const cards: Values[] = []
     for (const calendar of await this.saved.list(owner)) {
-      const { title = calendar.name, description } = this.blurbs.get(calendar.hash) ?? (await this.read(calendar))
+      const { title = calendar.name, description } = this.summaries.get(calendar.hash) ?? (await this.read(calendar))
       cards.push({ calendar: { url: this.saved.address(calendar), title, description } })
     }
     return cards
@@ -31,9 +31,9 @@ export class CalendarCards {
       const from = (query.target ?? query.sources[0])?.from
       const { title, description } = !from || from instanceof URL ? {} : from.channel
       // A copy, since a slice of a string keeps the whole file in memory.
-      const blurb = structuredClone({ title: excerpt(title, 100), description: excerpt(description, 120) })
-      this.blurbs.set(hash, blurb)
-      return blurb
+      const summary = structuredClone({ title: excerpt(title, 100), description: excerpt(description, 120) })
+      this.summaries.set(hash, summary)
+      return summary
     } catch (error) {
       if (error instanceof Refusal) return {}
       throw error

@@ -16,7 +16,7 @@ export async function eventOf({ config }: ServerContext, document: AsObject): Pr
   return (await calendar.events({ from: 0, to: END_OF_TIME })).events[0]
 }
 
-/** An event is told in its own zone, where it names one. */
+/** An event's times are shown in its own zone, if it has one. */
 export function eventDetails({ config }: ServerContext, event: Event): Values {
   const zone = event.timeZone ?? config.events.time_zone
   const span = event.start === undefined ? undefined : placed(event, requireZone(zone))

@@ -4,7 +4,7 @@ import type { ServerContext } from '../../shared/context.js'
 import type { Values } from '../rendering/fill.js'
 
 const PAGE_SIZE = 20
-/** Where few items make a card, as in a run of edits, a page comes out short rather than slow. */
+/** Limits the reads for a page. If few items produce a card, as in a run of edits, the page is short, not slow. */
 const MOST_READS = 10
 
 interface Listing {

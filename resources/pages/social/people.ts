@@ -12,7 +12,7 @@ export type Person = {
   handle: string | undefined
   url: string | undefined
   avatar: string | undefined
-  /** With `colour`, it stands in for a missing avatar. */
+  /** Shown on `colour` when there is no avatar. */
   initial: string
   colour: number
 }
@@ -26,7 +26,7 @@ export function localPerson(
   return person(iri, profile, name, `@${name}@${iris.host}`, avatar)
 }
 
-/** Of an actor that we never met, only its address is known. */
+/** For an actor that was never fetched, only its address is known. */
 export async function personAt(context: ServerContext, iri: string): Promise<Person> {
   const local = await context.actors.findByIri(iri)
   if (local) return localPerson(context, local)

@@ -16,7 +16,7 @@ import { addressOf, attachmentsOf } from './attachments.js'
 import { eventDetails, eventOf } from './event-details.js'
 import { personAt } from './people.js'
 
-/** Characters of one post's text, where it stands among others. */
+/** The most characters of a post's text that are shown in a list. */
 const LONGEST_IN_LIST = 20_000
 const REACTIONS = ['replies', 'shares', 'likes'] as const
 const SINGULARS = { replies: 'reply', shares: 'share', likes: 'like' }
@@ -105,7 +105,7 @@ function warningOf(document: AsObject): string | undefined {
   return document.sensitive === true || hasType(document, 'Note', 'Question') ? summary : undefined
 }
 
-/** Calendars publish events with one (FEP-8a8e). Their summary only tells Mastodon what a card shows already. */
+/** Calendars publish events with `eventStatus` (FEP-8a8e). Their summary is for Mastodon, and repeats the card. */
 function hasEventStatus(document: AsObject): boolean {
   return hasType(document, 'Event') && document.eventStatus !== undefined
 }

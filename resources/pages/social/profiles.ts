@@ -21,7 +21,7 @@ export function summaryOf({ profile }: LocalActor): string | undefined {
   return excerpt(htmlToText(textOf(profile, 'summary') ?? ''))
 }
 
-/** What stands atop each of an actor's pages. `shown` is the collection below it. */
+/** The header of each of an actor's pages. `shown` is the collection below it. */
 export async function profileHead(context: ServerContext, actor: LocalActor, shown: string): Promise<Values> {
   const { iri, profile } = actor
   const fields = objectsOf(profile.attachment).filter((field) => hasType(field, 'PropertyValue'))

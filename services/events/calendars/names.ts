@@ -22,7 +22,7 @@ export function checkCalendarName(name: string): void {
   throw new Refusal('invalid', `${JSON.stringify(name)} cannot be a calendar's name: use ${rule}`)
 }
 
-/** The segments of an address below this server's root, if it is there. `webcal:` stands for the root's scheme. */
+/** The path segments of an address under this server's root, if it is one. `webcal:` matches the root's scheme. */
 export function localPath(rootIri: string, address: URL): string[] | undefined {
   const root = new URL(rootIri)
   const url = URL.parse(address.href.replace(/^webcals?:/, root.protocol))

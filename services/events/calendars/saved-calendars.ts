@@ -27,7 +27,7 @@ import { barredSources } from '../sources/barred-sources.js'
 import { sourceKeysOf } from '../sources/snapshot.js'
 import { checkCalendarName, isCalendarName, localPath, savedAddresses, splitFileName, subscription } from './names.js'
 
-/** A saved calendar as it stands: `hash` changes with its definition. */
+/** The current state of a saved calendar. `hash` changes with its definition. */
 export type SavedCalendar = CalendarSummary
 
 export interface Definition {
@@ -69,7 +69,7 @@ export class SavedCalendars {
     this.parsed = new LRUCache({ max: 10_000, maxSize: 2 * config.limits.feed_bytes })
   }
 
-  /** What a person means by an actor and a name. The name may be typed with an extension, as it stands in an address. */
+  /** Resolves an actor and a calendar name as typed. The name may have an extension, as in an address. */
   async nameOf(actor: string, typed: string): Promise<CalendarName> {
     return { owner: (await this.actors.named(actor)).name, name: splitFileName(typed).name }
   }
@@ -78,7 +78,7 @@ export class SavedCalendars {
   async save(owner: string, name: string, document: Document): Promise<SaveReport> {
     checkCalendarName(name)
     const { bytes, charset = null } = document
-    // It will be run far from where it came from, so nothing in it may be relative to that.
+    // It will later run without its original location, so it may not hold relative addresses.
     const query = await parseDefinition({ ...document, base: undefined }, this.config)
     const hash = fingerprint(await fingerprintBytes(bytes), document.charset)
     const row = { actor: owner.toLowerCase(), name, hash, charset, body: Buffer.from(bytes) }
@@ -116,7 +116,7 @@ export class SavedCalendars {
     return `${this.config.root_iri}calendars/${owner}/${encodeURIComponent(name)}`
   }
 
-  /** The calendar that an address on this server stands for, in whatever format. */
+  /** The calendar that an address on this server refers to, in any format. */
   namedBy(address: URL): CalendarName | undefined {
     const [folder, owner, file, ...rest] = localPath(this.config.root_iri, address) ?? []
     return folder === 'calendars' && owner && file && rest.length === 0

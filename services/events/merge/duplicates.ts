@@ -1,7 +1,7 @@
 import type { Pacer } from '../../concurrency/pacer.js'
 import type { Event } from '../event.js'
 
-/** The keys of so many events are made in a few milliseconds. */
+/** Keys are computed once this many events are pending, which takes a few milliseconds. */
 const MOST_WAITING = 1024
 
 /** The known events with one start. Keys are costly and most are never needed, so they are made late. */
@@ -18,8 +18,8 @@ export class KnownEvents {
   private readonly byStart = new Map<number | undefined, SameStart>()
   /** Every key holds a title or a link, so an event with none of these is new. */
   private readonly titlesAndLinks = new Set<string>()
-  /** They are filed by start only once some event looks familiar, which between unrelated sources none does. */
-  private readonly unfiled: Event[] = []
+  /** Events go into `byStart` only once a title or link matches, which never happens with unrelated sources. */
+  private readonly unindexed: Event[] = []
 
   constructor(private readonly pacer: Pacer) {}
 
@@ -27,13 +27,12 @@ export class KnownEvents {
   async among(events: readonly Event[]): Promise<Set<Event>> {
     const { pacer, titlesAndLinks } = this
     const found = new Set<Event>()
-    const isFamiliar = (text: string | undefined): boolean => text !== undefined && titlesAndLinks.has(text)
+    const wasSeen = (text: string | undefined): boolean => text !== undefined && titlesAndLinks.has(text)
     await pacer.each(titlesAndLinks.size > 0 ? events : [], (event) => {
-      if (isFamiliar(event.bareTitle ?? event.title) || isFamiliar(event.link) || isFamiliar(event.eventLink))
-        found.add(event)
+      if (wasSeen(event.bareTitle ?? event.title) || wasSeen(event.link) || wasSeen(event.eventLink)) found.add(event)
     })
     if (found.size === 0) return found
-    await pacer.each(this.unfiled.splice(0), (event) => this.file(event))
+    await pacer.each(this.unindexed.splice(0), (event) => this.index(event))
     await pacer.each([...found], (event) => {
       const known = this.byStart.get(event.start)
       const keys = known && makeKeys(known)
@@ -47,10 +46,10 @@ export class KnownEvents {
     if (bareTitle) this.titlesAndLinks.add(bareTitle)
     if (link) this.titlesAndLinks.add(link)
     if (eventLink) this.titlesAndLinks.add(eventLink)
-    this.unfiled.push(event)
+    this.unindexed.push(event)
   }
 
-  private file(event: Event): void {
+  private index(event: Event): void {
     const known = this.byStart.get(event.start)
     if (!known) this.byStart.set(event.start, { waiting: [event], keys: undefined })
     else if (known.waiting.push(event) >= MOST_WAITING) makeKeys(known)

@@ -7,7 +7,7 @@ export class Ids {
   private readonly marked = new Map<string, string>()
   private lookalikes = 0
 
-  /** Gives the function that names each of one source's events. `origin` tells that source from the others. */
+  /** Returns a function that assigns an id to each of one source's events. `origin` identifies the source. */
   within(events: readonly Event[], origin: string): (event: Event) => string {
     const uses = new Map<string | undefined, number>()
     for (const { id, link } of events) if (!id) uses.set(link, (uses.get(link) ?? 0) + 1)

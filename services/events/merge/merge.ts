@@ -19,7 +19,7 @@ import { SecretAddresses } from './secret-addresses.js'
 /** A filter may test more entries than a result may hold, but not without end. */
 const MOST_ENTRIES = 1_000_000
 
-/** A source, and what asking for it gave. */
+/** A source, and the result of loading it. */
 export interface Input extends Source, LoadedSource {}
 
 /** One merge of a query's sources, at one moment. The inputs are in the order of `allSources`. */
@@ -33,7 +33,7 @@ export class Merge {
   private readonly filter: EventFilter
   private readonly inputs: readonly Input[]
   private readonly secrets: SecretAddresses | undefined
-  /** With and without the private ones. */
+  /** `entriesRead` includes private entries, and `entries` does not. */
   private entriesRead = 0
   private entries = 0
 
@@ -42,7 +42,7 @@ export class Merge {
     inputs: readonly Input[],
     private readonly now: number,
     private readonly settings: QuerySettings,
-    /** The most entries that fit in memory. A few lines of rules can stand for any number, whatever the file's size. */
+    /** The most entries that fit in memory. A few recurrence rules in a small file can expand to any number. */
     private readonly mostInMemory: number,
   ) {
     this.zone = requireZone(settings.events.time_zone)
@@ -95,12 +95,12 @@ export class Merge {
     const duplicates = await known.among(events)
     await pacer.each(events, (event) => {
       if (duplicates.has(event)) return
-      // Named before filtering, so that an id does not change when another event drops out.
+      // The id is assigned before filtering, so that it does not change when another event is filtered out.
       const id = idOf(event)
       const safe = secrets?.event(event) ?? event
       const whole = defaults ? withDefaults(safe, defaults) : safe
       const passes = filter.passes(whole, conditions)
-      // Another source's copy may have what the filter asks for. But what a <not> hides must not come back.
+      // A duplicate in another source may still pass the filter. But an event that a <not> hides must stay hidden.
       if (!isLast && (passes || filter.hides(whole, conditions))) known.add(event)
       if (!passes) return
       // V8 is much slower to add a key after a spread. An event of a saved calendar brings a `source` of its own.
@@ -147,7 +147,7 @@ export class Merge {
   }
 }
 
-/** The events keep their secrets until they have their ids. */
+/** Removes secret addresses from the channel and the messages. Events are cleaned later, once they have ids. */
 function withoutSecrets(input: Input, secrets: SecretAddresses): Input {
   const { calendar, error } = input
   return {
@@ -182,7 +182,7 @@ function refuseIfAllFailed(inputs: readonly Input[]): void {
   throw new Refusal('upstream', `No source could be read. ${causes.join(' ')}`)
 }
 
-/** The event's own value wins, and lists are joined. Dates, and what tells one event from another, have no default. */
+/** The event's own value wins, and lists are joined. Dates and identifying properties have no default. */
 function withDefaults(event: Event, defaults: Partial<Event>): Event {
   const joined = (own: readonly string[], more: readonly string[] = []): readonly string[] =>
     more.length > 0 ? [...new Set([...own, ...more])] : own

@@ -6,7 +6,7 @@ import { startOf } from './event-filter.js'
 
 /** Past every date, and small enough that its distance from any is exact. */
 const UNDATED = 2 ** 50
-/** So many are sorted in a few milliseconds. */
+/** This many events can be sorted in a few milliseconds, without yielding. */
 const RUN = 4096
 
 /** Orders and cuts a result. */
@@ -25,7 +25,7 @@ export async function ordered(
   return sorted.slice(0, max).map(({ event }) => event)
 }
 
-/** As `<` orders them. That takes a slow path for a string that is a slice of another, as an id is of its file. */
+/** Compares ids as `<` does. `<` itself is slow on V8's sliced strings, and an id is a slice of its file. */
 function byId({ id: one }: MergedEvent, { id: other }: MergedEvent): number {
   const shared = Math.min(one.length, other.length)
   for (let at = 0; at < shared; at++) {

@@ -16,9 +16,9 @@ const COMMON_PATH = /^(\/(events?|calendars?|agenda|news|blog|feeds?|rss|atom|ic
 /** With any query, such a path is still the feed's. */
 const FEED_PATH = /[./](ics|ical|rss|atom|feed|xml|json)$/
 
-/** One address, in the spelling of `plain`. */
+/** One address, normalised by `plain`. */
 interface Address {
-  /** The parts that give it away wherever they stand. */
+  /** The parts that are secret wherever they appear. */
   keys: string[]
   /** The path with no last slash, after the host if the path is common. */
   place: string
@@ -120,7 +120,7 @@ function addressOf(url: URL): Address {
   }
 }
 
-/** Beside a credential that is named as one, a random part of the path is taken for the calendar's public id. */
+/** The secret parts of an address. If it has a named credential, a random part of its path counts as a public id. */
 function keysOf({ username, password, pathname, search }: URL): string[] {
   const parameters = search.slice(1).split('&')
   const named = parameters.filter((parameter) => CREDENTIAL_NAME.test(/^([^=]*)=.{6}/.exec(parameter)?.[1] ?? ''))

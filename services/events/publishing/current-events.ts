@@ -14,7 +14,7 @@ const INLINE = 'inline'
 /** An event of a calendar that has a start. */
 export interface CurrentEvent {
   event: Event
-  /** Stands for its source, wherever in the query that is. */
+  /** Identifies its source, whatever the source's position in the query. */
   source: string
   /** Its id in that source, which no other source can take from it. */
   id: string
@@ -22,7 +22,7 @@ export interface CurrentEvent {
   start: number
   end: number | undefined
   zone: Zone
-  /** Its source failed, and this is from the last good copy. */
+  /** Its source failed, and this is from the last good snapshot. */
   isStale: boolean
   /** `max` keeps it out of the result. */
   isSurplus: boolean

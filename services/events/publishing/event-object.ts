@@ -8,14 +8,14 @@ import { markedTitle } from '../writers/wording.js'
 import type { CurrentEvent } from './current-events.js'
 import { timeInWords } from './times.js'
 
-/** In characters. Servers refuse a large activity, and a timeline has room for little. */
+/** In characters. Servers refuse a large activity, and a timeline shows only short texts. */
 const MOST = { name: 200, place: 250, excerpt: 400, content: 20_000, link: 2000, hashtag: 40, hashtags: 10 }
 
 /** FEP-8a8e */
 const EVENT_STATUSES = { confirmed: 'EventScheduled', tentative: 'EventTentative', cancelled: 'EventCancelled' }
 const STATUS_LINES = { confirmed: undefined, tentative: 'Not yet confirmed', cancelled: 'Cancelled' }
 
-/** Stands for what followers are told of an event. It hashes facts, so that new wording of ours updates no post. */
+/** A hash of an event's published data, not of our wording, so that a change of wording updates no post. */
 export function versionOf({ event, start, end, zone }: CurrentEvent): string {
   const { title, status = 'confirmed', allDay, location, description, keywords } = event
   const when = [start, end, Number(allDay), zone.name]
@@ -43,7 +43,7 @@ export async function eventObject(current: CurrentEvent, hashtagBase: string): P
     content: await contentOf(event),
     mediaType: 'text/html',
     url: page ?? null,
-    // Mobilizon passes over `url`, and takes an event's web site from a link of this name.
+    // Mobilizon ignores `url`, and takes an event's web site from a link of this name.
     attachment: page ? [{ type: 'Link', name: 'Website', mediaType: 'text/html', href: page }] : null,
     startTime: localTime(start, zone),
     endTime: end === undefined ? null : localTime(end, zone),

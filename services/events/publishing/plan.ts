@@ -63,7 +63,7 @@ function correction(current: CurrentEvent, earlier: Publication, now: number): S
   const isPast = Math.max(earlier.starts_at, current.end ?? current.start) <= now
   if (isPast || current.isStale) return undefined
   const hasChanged = versionOf(current) !== earlier.version
-  // The author of an announced event tells of its changes.
+  // For an announced event, its own author sends the Updates.
   if (hasChanged && earlier.kind === 'Event') return { type: 'Update', current, earlier }
   const { source, event } = identityOf(current)
   return hasChanged || source !== earlier.source || event !== earlier.event

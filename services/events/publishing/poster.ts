@@ -20,7 +20,7 @@ export class Poster {
     private readonly calendar: CalendarName,
   ) {}
 
-  /** Whether a step has anything to tell. The actor may have posted or announced the event, or deleted our post, by hand. */
+  /** Whether a step sends anything. The actor may have posted or announced the event, or deleted our post, by hand. */
   async sends(reader: Reader, step: Step): Promise<boolean> {
     if (step.type === 'Remember') return false
     if (step.earlier) {
@@ -49,13 +49,13 @@ export class Poster {
   }
 
   /**
-   * It follows from the calendar and the event's UID, so a server that was restored from a backup sends the same post
-   * again, not a second one. Peers refuse an id that was deleted, so an event that comes back takes the next in line.
+   * The id is derived from the calendar and the event's UID, so a server restored from a backup sends the same post
+   * again, not a second one. Peers refuse a deleted id, so an event that comes back gets the next unused one.
    */
   private async unusedId(reader: Reader, { event }: CurrentEvent): Promise<string> {
     const { iri } = this.actor
-    for (let turn = 0; ; turn++) {
-      const id = fingerprint(iri, this.calendar.name, event.id, turn)
+    for (let attempt = 0; ; attempt++) {
+      const id = fingerprint(iri, this.calendar.name, event.id, attempt)
       const used =
         (await selectDocument(reader, activityIri(iri, id))) ?? (await selectDocument(reader, objectIri(iri, id)))
       if (!used) return id

@@ -67,7 +67,7 @@ export class Schedule {
     }
   }
 
-  /** After a failure of our own the calendar may still be due, and looking again at once would spin. */
+  /** Returns false after an internal failure: the calendar may still be due, so polling at once would busy-loop. */
   private async sync(calendar: CalendarName, key: string, time: number): Promise<boolean> {
     const { logger } = this
     try {
@@ -82,7 +82,7 @@ export class Schedule {
     }
   }
 
-  /** While the database is away, each poll fails. */
+  /** Throttled, since every poll fails while the database is down. */
   private failed(message: string, err: unknown, calendar?: string): void {
     this.throttle.note(`${message} ${calendar}`, (times) => this.logger.error({ calendar, err, times }, message))
   }

@@ -39,7 +39,7 @@ function checked(source: string): string {
   }
 }
 
-/** The XML query that stands for a short form, to be saved or edited. Unlike `text`, XML's patterns mind accents. */
+/** The XML equivalent of a short form, to save or edit. Unlike `text`, XML's patterns are accent-sensitive. */
 export function queryXml(parameters: URLSearchParams): string {
   const attribute = (name: string): string => {
     const value = parameters.get(name)

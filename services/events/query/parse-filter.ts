@@ -28,30 +28,30 @@ export function parseFilter(filters: readonly QueryElement[], zone: Zone): Filte
   return { conditions, order: order ?? 'published', max }
 }
 
-function descendants(clause: QueryElement): number {
-  return clause.children.reduce((sum, child) => sum + 1 + descendants(child), 0)
+function descendants(element: QueryElement): number {
+  return element.children.reduce((sum, child) => sum + 1 + descendants(child), 0)
 }
 
 function conditionsIn(parent: QueryElement, zone: Zone): Condition[] {
-  return parent.holding(...CONDITIONS).map((clause) => condition(clause, zone))
+  return parent.holding(...CONDITIONS).map((element) => condition(element, zone))
 }
 
-function condition(clause: QueryElement, zone: Zone): Condition {
-  const { name } = clause
+function condition(element: QueryElement, zone: Zone): Condition {
+  const { name } = element
   if (name === 'and' || name === 'or' || name === 'not') {
-    return { kind: name, conditions: conditionsIn(clause.takes(), zone) }
+    return { kind: name, conditions: conditionsIn(element.takes(), zone) }
   }
   const values = FIELDS.get(name)
   if (values) {
-    const kind = clause.takes('connector', ...PATTERN_OPTIONS).choice('connector', ['and', 'or']) ?? 'and'
-    return { kind, conditions: patternsIn(clause).map((pattern) => ({ kind: 'text', values, pattern })) }
+    const kind = element.takes('connector', ...PATTERN_OPTIONS).choice('connector', ['and', 'or']) ?? 'and'
+    return { kind, conditions: patternsIn(element).map((pattern) => ({ kind: 'text', values, pattern })) }
   }
-  clause.takes('after', 'before').holding()
+  element.takes('after', 'before').holding()
   const bound = (text: string, name: string): Bound => parseBound(text, name, zone)
   return {
     kind: name === 'startdate' ? 'start' : 'end',
-    after: clause.parsed('after', bound),
-    before: clause.parsed('before', bound),
+    after: element.parsed('after', bound),
+    before: element.parsed('before', bound),
   }
 }
 

@@ -16,45 +16,45 @@ const ALSO_TAKEN = ['startdate', 'enddate', 'category', 'organizer', 'creator', 
 const CONDITION_ATTRIBUTES = ['after', 'before', 'connector', 'regexp', 'match', 'case']
 
 /** Reads a `<source>` or a `<target>`: an address with defaults, or a channel that is written out. */
-export async function parseSource(clause: QueryElement, zone: Zone, base: URL | undefined): Promise<Source> {
-  const address = clause.takes('href', 'prefix', 'private').parsed('href', (text) => parseAddress(text, base))
-  const { children, name, text } = clause
+export async function parseSource(node: QueryElement, zone: Zone, base: URL | undefined): Promise<Source> {
+  const address = node.takes('href', 'prefix', 'private').parsed('href', (text) => parseAddress(text, base))
+  const { children, name, text } = node
   for (const child of children) refuseCondition(child, name)
   if (!address && children.length === 0 && (text || name === 'source')) {
-    throw clause.fault(`<${name}> has no address; write <${name} href="…"/>`)
+    throw node.fault(`<${name}> has no address; write <${name} href="…"/>`)
   }
   return {
-    from: address ?? (await inlineChannel(clause, zone)),
-    defaults: address && name === 'source' && children.length > 0 ? defaultsIn(clause, zone) : undefined,
-    prefix: clause.attribute('prefix'),
-    includesPrivate: clause.choice('private', ['include', 'exclude']) === 'include',
+    from: address ?? (await inlineChannel(node, zone)),
+    defaults: address && name === 'source' && children.length > 0 ? defaultsIn(node, zone) : undefined,
+    prefix: node.attribute('prefix'),
+    includesPrivate: node.choice('private', ['include', 'exclude']) === 'include',
   }
 }
 
 /** A filter in the wrong place would be ignored, and publish what its author meant to hide. */
-function refuseCondition(clause: QueryElement, parent: string): void {
-  const { name, element } = clause
-  if (name === 'filter') throw clause.fault(`<filter> belongs in <query>, not in <${parent}>`)
+function refuseCondition(node: QueryElement, parent: string): void {
+  const { name, element } = node
+  if (name === 'filter') throw node.fault(`<filter> belongs in <query>, not in <${parent}>`)
   const tests = (one: QueryElement): boolean => CONDITION_ATTRIBUTES.some((key) => one.attribute(key) !== undefined)
-  if (['and', 'or', 'not'].includes(name) || [clause, ...clause.children].some(tests)) {
-    throw clause.fault(`this <${element.name}> is a condition, which belongs in <filter>, not in <${parent}>`)
+  if (['and', 'or', 'not'].includes(name) || [node, ...node.children].some(tests)) {
+    throw node.fault(`this <${element.name}> is a condition, which belongs in <filter>, not in <${parent}>`)
   }
 }
 
-function inlineChannel(clause: QueryElement, zone: Zone): Promise<Calendar> {
+function inlineChannel(node: QueryElement, zone: Zone): Promise<Calendar> {
   const warnings = new Warnings()
   const context: FeedContext = { zone, warn: warnings.warn, note: warnings.note, bareEventNames: true }
-  const channel = clause.children.find((child) => child.name === 'channel') ?? clause
+  const channel = node.children.find((child) => child.name === 'channel') ?? node
   const items = channel.children.filter((child) => child.name === 'item')
   const events = items.map(({ element }) => readItem(feedElement(element), context))
   return listedCalendar(readChannel(feedElement(channel.element), context), events, warnings)
 }
 
 /** Dates are never defaulted, so one that cannot be read needs no warning. */
-function defaultsIn(clause: QueryElement, zone: Zone): Event {
-  const stray = clause.children.find(({ name }) => !DEFAULTS.includes(name) && !ALSO_TAKEN.includes(name))
+function defaultsIn(node: QueryElement, zone: Zone): Event {
+  const stray = node.children.find(({ name }) => !DEFAULTS.includes(name) && !ALSO_TAKEN.includes(name))
   if (stray) throw stray.fault(`<${stray.element.name}> is no default; <source href> holds ${DEFAULTS.join(', ')}`)
-  const defaults = readItem(feedElement(clause.element), { zone, warn: () => {}, note: () => {}, bareEventNames: true })
+  const defaults = readItem(feedElement(node.element), { zone, warn: () => {}, note: () => {}, bareEventNames: true })
   return { ...defaults, eventLink: defaults.eventLink ?? defaults.link }
 }
 

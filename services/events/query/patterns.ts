@@ -4,7 +4,7 @@ import { Refusal } from '../../refusal.js'
 import type { Pattern } from './query.js'
 import { translateStr } from './str-regexp.js'
 
-/** Matching takes time in step with the length of the expression too, and cannot be interrupted. */
+/** Matching time also grows with the length of the expression, and matching cannot be interrupted. */
 const LONGEST_REGEXP = 1000
 
 interface PatternOptions {
@@ -28,7 +28,7 @@ export function regexpPattern(text: string, { match, ignoresCase }: PatternOptio
   if (text.length > LONGEST_REGEXP) {
     throw new Refusal('malformed', `a regular expression is longer than the limit of ${LONGEST_REGEXP} characters`)
   }
-  // As `lazyImport` does, which a parser cannot wait for.
+  // Loads the module as `lazyImport` does, but synchronously, since the parser cannot await.
   checkOpenFiles(1)
   const { RE2JS }: typeof import('re2js') = createRequire(import.meta.url)('re2js')
   const source = `${match === 'substring' ? '' : '\\A'}(?:${translateStr(composed(text))})${match === 'exact' ? '\\z' : ''}`

@@ -53,7 +53,7 @@ export class QueryPreparer {
     const document = 'url' in request ? await this.fetcher.fetchQuery(webUrl(request.url)) : request.document
     const { bytes, charset, base } = document
     const key = fingerprint(await fingerprintBytes(bytes), charset, base?.href)
-    // Last, so that nothing is waited for between this claim on memory and that of its run.
+    // Done last, so that there is no await between this memory claim and the one made when the query runs.
     const query = await this.budget.holdingQuery(bytes.length, () => parseQuery(document, this.settings))
     return { key, query, size: bytes.length }
   }

@@ -17,7 +17,7 @@ export class QueryElement {
     return refusalAt(this.element.at, 'malformed', message)
   }
 
-  /** Gives this place to a refusal from code that knows none. */
+  /** Runs `read`, and adds this element's position to any refusal that it throws. */
   locating<T>(read: () => T): T {
     try {
       return read()
@@ -64,7 +64,7 @@ export class QueryElement {
     return childElements(this.element).map((child) => new QueryElement(child))
   }
 
-  /** Its children, where nothing but the named elements may stand. */
+  /** Returns its children, and refuses text or any element that is not among `names`. */
   holding(...names: string[]): QueryElement[] {
     const known = new Set(names.map((name) => name.toLowerCase()))
     const stray = this.children.find((child) => !known.has(child.name))

@@ -33,7 +33,7 @@ export function wantedDates({ filter, wanted = [] }: Query): DateCondition[] {
   })
 }
 
-/** A date under `<or>` or `<not>` does not bind every event. */
+/** The date conditions that every event must meet. Those under `<or>` or `<not>` do not count. */
 function bindingDates(conditions: readonly Condition[]): DateCondition[] {
   return conditions.flatMap((condition) => {
     if (condition.kind === 'and') return bindingDates(condition.conditions)

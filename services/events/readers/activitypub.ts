@@ -14,7 +14,7 @@ const ADDRESS_PARTS = ['streetAddress', 'postalCode', 'addressLocality', 'addres
 
 /**
  * Reads the Events (Mobilizon, Gancio, FEP-8a8e) among a collection's items: objects, or activities around them,
- * newest first. It fetches nothing, so an item that is only an IRI is passed over.
+ * newest first. It fetches nothing, so an item that is only an IRI is skipped.
  */
 export async function readActivityPub(
   items: readonly unknown[],

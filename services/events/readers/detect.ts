@@ -2,7 +2,7 @@ import { ACTIVITY_STREAMS } from '../../federation/vocabulary/document.js'
 import { decodeText } from '../../text/decode.js'
 import { notACalendar } from './warnings.js'
 
-// Tells documents apart by their content, since clients and hosts label them in every way.
+// Detects a document's format from its content, since clients and hosts often send the wrong media type.
 
 /** A query or a calendar, as it was sent or saved. */
 export interface Document {

@@ -17,7 +17,7 @@ export interface EntryContext extends Reporter {
 /** Where a file is read from. */
 export type SourceContext = Omit<EntryContext, keyof Reporter>
 
-/** A longer text is cut, since it is converted without a pause. */
+/** A longer text is truncated, since converting it blocks the event loop. */
 export const MAX_TEXT_LENGTH = 2 ** 20
 
 const MAX_ENTRIES = 500_000

@@ -49,9 +49,9 @@ export function datedId(uid: string, start: number, allDay: boolean): string {
   return allDay ? `${uid}/${day}` : [uid, '/', day, 'T', String(time).padStart(6, '0'), 'Z'].join('')
 }
 
-/** What stands in for an id. */
+/** A key that identifies an event that has no id. */
 function nameOf({ format, link, start, title, description, location, published }: Event): string {
   if (format === 'feed' && link && start !== undefined) return link
-  // Undated items, and a festival's VEVENTs, often all link to one page. Of those, only a true copy is dropped.
+  // Undated items, and a festival's VEVENTs, often all link to one page. Only exact duplicates are dropped.
   return JSON.stringify([start ?? published, link, title, description, location?.name])
 }

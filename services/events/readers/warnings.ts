@@ -8,18 +8,18 @@ export type Reporter = Pick<Warnings, 'warn' | 'note'>
 export class Warnings {
   readonly #texts = new Set<string>()
   #unlisted = 0
-  /** False once anything was reported that may have cost an event. */
+  /** False once a problem was reported that may have lost an event. */
   complete = true
   /** The file stops before its end. */
   isPartial = false
 
-  /** Reports what may have cost an event, or its start. */
+  /** Reports a problem that may have lost an event, or its start. */
   readonly warn = (text: string): void => {
     this.complete = false
     this.note(text)
   }
 
-  /** Reports what leaves every event in. */
+  /** Reports a problem that loses no event. */
   readonly note = (text: string): void => {
     if (this.#texts.size < MAX_WARNINGS) this.#texts.add(text)
     else if (!this.#texts.has(text)) this.#unlisted++

@@ -19,35 +19,35 @@ export function* expandRule(
   rule: Rule,
   start: number,
   span: { from: number; to: number },
-  meter: StepCounter,
+  counter: StepCounter,
 ): Generator<number[]> {
   const to = Math.min(span.to, END_OF_TIME)
   // RFC 5545 §3.3.10: the start counts as the first occurrence.
   let left = rule.count - 1
   const from = left === Infinity ? Math.max(start, span.from) : start
   if (span.from > to) return
-  for (const candidates of batchesOf(withDayOf(start, rule), start, from, to, meter)) {
-    meter.steps += candidates.length
+  for (const candidates of batchesOf(withDayOf(start, rule), start, from, to, counter)) {
+    counter.steps += candidates.length
     const times = candidates.filter((wall) => wall > start && left-- > 0 && wall >= span.from && wall <= to)
     yield times
     if (left <= 0) return
   }
 }
 
-function* batchesOf(rule: Rule, start: number, from: number, to: number, meter: StepCounter): Generator<number[]> {
+function* batchesOf(rule: Rule, start: number, from: number, to: number, counter: StepCounter): Generator<number[]> {
   const unit = SHORT_PERIODS[rule.frequency]
   const [coarse, fine] = clockPartsOf(rule, start, unit ?? DAY)
-  // A day has many seconds, so the caller hears the cost before they are listed.
-  meter.steps += [...coarse, ...fine].reduce((product, { length }) => product * length, 1)
+  // A day has many seconds, so the steps are counted first, and the caller can stop before they are listed.
+  counter.steps += [...coarse, ...fine].reduce((product, { length }) => product * length, 1)
   yield []
   const [periodStarts, offsets] = [coarse.reduce(sums, [0]), fine.reduce(sums, [0])]
-  const timesOn = unit ? shortPeriodTimes(rule, start, unit, periodStarts, offsets, meter) : (): number[] => offsets
+  const timesOn = unit ? shortPeriodTimes(rule, start, unit, periodStarts, offsets, counter) : (): number[] => offsets
   const daysOf = dayFinder(rule)
   const batch: number[] = []
   const size = Math.min(BATCH_STEPS, rule.count)
-  let pauseAt = meter.steps + BATCH_STEPS
+  let pauseAt = counter.steps + BATCH_STEPS
   for (const { first, end } of periodsOf(rule, start, from, to)) {
-    meter.steps += (end - first) / DAY + rule.positions.length
+    counter.steps += (end - first) / DAY + rule.positions.length
     const days = daysOf(first, end)
     if (!unit && rule.positions.length > 0) batch.push(...atPositions(rule.positions, days, offsets))
     else {
@@ -56,9 +56,9 @@ function* batchesOf(rule: Rule, start: number, from: number, to: number, meter: 
         for (const time of timesOn(day)) if (batch.push(day + time) >= size) yield batch.splice(0)
       }
     }
-    if (meter.steps < pauseAt) continue
+    if (counter.steps < pauseAt) continue
     yield batch.splice(0)
-    pauseAt = meter.steps + BATCH_STEPS
+    pauseAt = counter.steps + BATCH_STEPS
   }
   yield batch
 }
@@ -87,7 +87,7 @@ function shortPeriodTimes(
   unit: number,
   periodStarts: number[],
   offsets: number[],
-  meter: StepCounter,
+  counter: StepCounter,
 ): (day: number) => number[] {
   const step = unit * rule.interval
   const origin = Math.floor(start / unit) * unit
@@ -98,7 +98,7 @@ function shortPeriodTimes(
     if (phase >= DAY) return []
     let times = byPhase.get(phase)
     if (!times) {
-      meter.steps += periodStarts.length
+      counter.steps += periodStarts.length
       times = sums(
         periodStarts.filter((time) => time % step === phase),
         picked,

@@ -17,7 +17,7 @@ export interface SourceSnapshot extends Validators {
   /** `activitypub` is a `Listing` in JSON. */
   format: 'file' | 'activitypub'
   body: Buffer
-  /** Stands for the body, and for all that says how to read it. */
+  /** A hash of the body, and of everything that affects how it is parsed. */
   hash: string
   /** Where the redirects ended. */
   url: string
@@ -55,7 +55,7 @@ export async function readSnapshot(
   return calendarIn({ bytes: body, charset, base: new URL(url) }, settings)
 }
 
-/** Fills the gaps of a walk that broke off from the snapshot before it. One dead host must not hold back all other changes. */
+/** Fills an incomplete walk's gaps from the previous snapshot, so that one dead host does not block other changes. */
 export async function withMissedItems(
   snapshot: SourceSnapshot,
   earlier: SourceSnapshot | undefined,

@@ -19,7 +19,7 @@ import type { StoredSnapshots } from './stored-snapshots.js'
 /** Counted in the bytes of the files. What does not fit is read from the store again. */
 const MEMORY_BYTES = 64 * 2 ** 20
 
-/** A source that failed is left alone for a while: briefly where it fails fast and nothing else can be served. */
+/** The delay before a failed source is retried. It is short if the source fails fast and has no snapshot. */
 const PAUSES = { long: MINUTE, short: 5 * SECOND }
 
 interface ParsedSnapshot extends Validators, Pick<SourceSnapshot, 'format' | 'url' | 'hash'> {
@@ -95,7 +95,7 @@ export class SourceCache {
     }
   }
 
-  /** Parses and stores a new snapshot. A part of a source never takes the place of the whole. */
+  /** Parses and stores a new snapshot. A partial snapshot never replaces a complete one. */
   private async accept(
     key: string,
     fetched: SourceSnapshot,
@@ -132,7 +132,7 @@ export class SourceCache {
     budget?.claim(key, body.length)
     const { calendar, url } =
       last?.hash === hash ? last : { calendar: await (budget?.runJob(read) ?? read()), url: snapshot.url }
-    // RFC 9111 §3.3: the validators stand for the whole, so a 304 would keep the part for good.
+    // RFC 9111 §3.3: validators describe the full response, so with them a 304 would keep a partial one forever.
     return { calendar, format, url, hash, size: body.length, ...(!calendar.isPartial && { etag, lastModified }) }
   }
 

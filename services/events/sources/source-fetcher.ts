@@ -47,12 +47,12 @@ export class SourceFetcher {
       const handle = percentDecode(address.pathname)
       return this.walk(address, async () => fediverse.fetch(await fediverse.locate(handle), { fresh: true }), claim)
     }
-    const fields = {
+    const headers = {
       accept: ACCEPT_SOURCE,
       ...(etag && { 'if-none-match': etag }),
       ...(lastModified && { 'if-modified-since': lastModified }),
     }
-    const response = await this.get(address, fields, {
+    const response = await this.get(address, headers, {
       bytes: settings.limits.feed_bytes,
       name: 'limits.feed_bytes',
       claim,
@@ -80,7 +80,7 @@ export class SourceFetcher {
     }
   }
 
-  /** A file is kept as it is. Of an ActivityPub document, the Events that it leads to are. */
+  /** The snapshot holds a file unchanged or, for an ActivityPub document, the Events that it leads to. */
   async snapshotOf(
     { bytes, charset, base }: Document & { base: URL },
     type = '',
@@ -107,15 +107,15 @@ export class SourceFetcher {
       return { format: 'activitypub', body, hash: await fingerprintBytes(body), url: address.href }
     } catch (error) {
       if (!isExternalFault(error) || error instanceof NotAllowed) throw error
-      // Federation's messages name what they fetched.
+      // Federation's errors include the address that was fetched, which may be a secret.
       throw new Refusal('upstream', error.message.replace(/(?:https?:\/\/|[^\s@]+@)\S*[^\s:,]/g, 'it'))
     }
   }
 
-  private async get(address: URL, fields: Fields, limit: SizeLimit): Promise<FetchedResponse> {
+  private async get(address: URL, headers: Fields, limit: SizeLimit): Promise<FetchedResponse> {
     const [first, fallback] = webAddresses(address).filter((url) => this.allowed.allows(url))
     if (!first) throw new NotAllowed()
-    const get = (url: URL): Promise<FetchedResponse> => this.http.request({ url, headers: () => fields, limit })
+    const get = (url: URL): Promise<FetchedResponse> => this.http.request({ url, headers: () => headers, limit })
     return get(first).catch((error: unknown) => (fallback && hasNoTls(error) ? get(fallback) : Promise.reject(error)))
   }
 }
@@ -134,7 +134,7 @@ function hasNoTls(error: unknown): boolean {
   return error instanceof FetchFailure && /ECONNREFUSED|ECONNRESET|EPROTO|ERR_SSL_/.test(error.code ?? '')
 }
 
-/** A walk keeps what it fetches until it ends. */
+/** Counts each fetched document against the memory budget, since a walk keeps them all until it ends. */
 function claiming(fediverse: Fediverse, claim: Claim): Fediverse {
   let bytes = 0
   return {

@@ -34,7 +34,7 @@ export class SourceLoader {
     private readonly dropsPrivate = false,
   ) {}
 
-  /** A loader with an empty memory, that never passes a private event on. */
+  /** A loader with an empty in-memory cache, which drops all private events. */
   forPublishing(): SourceLoader {
     return new SourceLoader(this.remote.withEmptyMemory(), this.local, true)
   }

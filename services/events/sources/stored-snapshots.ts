@@ -36,14 +36,14 @@ export class StoredSnapshots {
     return this.writes.run(() => this.write(key, snapshot))
   }
 
-  /** One that cannot be stored, as on a full disk, can still be served. */
-  private async write(key: string, { charset, etag, lastModified, ...copy }: SourceSnapshot): Promise<void> {
+  /** A failed write, as on a full disk, is only logged: the snapshot can still be served. */
+  private async write(key: string, { charset, etag, lastModified, ...rest }: SourceSnapshot): Promise<void> {
     const labels = { charset: charset ?? null, etag: etag ?? null, last_modified: lastModified ?? null }
-    const size = copy.body.length + copy.url.length
+    const size = rest.body.length + rest.url.length
     try {
       await this.store.write(async (transaction) => {
         await transaction.lock('source copies')
-        await replaceCopy(transaction, { ...copy, ...labels, source: key, size, stored_at: this.clock.now() })
+        await replaceCopy(transaction, { ...rest, ...labels, source: key, size, stored_at: this.clock.now() })
         await trimCopies(transaction, this.mostUnsaved, this.clock.now())
       })
     } catch (error) {

@@ -12,7 +12,7 @@ import { descriptionSanitiser } from './description-html.js'
 import { ITEM_TAGS, type Item } from './item-tags.js'
 import { writeEach } from './output.js'
 
-/** An item is rewritten without a pause, so its share is small. */
+/** Rewriting an item blocks the event loop, so its limit is low. */
 const STEPS_PER_ITEM = 200_000
 const STEPS_IN_ALL = 25_000_000
 
@@ -44,7 +44,7 @@ function rootOf(template: XmlElement): XmlElement {
   if (!isName(name)) throw refusalAt(template.at, 'malformed', `tag=${JSON.stringify(name)} is no element name`)
   const root = { ...template, name, attributes: new Map(template.attributes) }
   root.attributes.delete('tag')
-  // The output leaves the query behind, and with it the prefixes that were declared there.
+  // The output is a separate document, so it must repeat the namespace prefixes that the query declared.
   for (const prefix of prefixesIn(root, new Set())) {
     const uri = prefix !== 'xml' && namespaceOf(template, `${prefix}:`)
     if (uri) root.attributes.set(`xmlns:${prefix}`, nodesOf(uri))

@@ -7,7 +7,7 @@ import { resolveName, type Scope, scopeWithin } from './namespaces.js'
 
 const MAX_DEPTH = 256
 const MAX_ATTRIBUTES = 1000
-/** An entry is read without a pause, so it may hold only so many elements. */
+/** Reading an entry blocks the event loop, so its number of elements is limited. */
 const MAX_ELEMENTS = 10_000
 
 /** A "<" that starts no tag, as in "I <3 tea" or "Ada <ada@example.org>", is hidden from the parser behind this. */
@@ -19,8 +19,8 @@ const CONTROLS = /[^\t\n\r -\ufffd]/g
 interface OpenElement extends FeedElement {
   children: (FeedElement | string)[]
   scope: Scope | undefined
-  /** What is still allowed into the entry, or else the document, that this element lies in. */
-  room: { elements: number; characters: number; cut: boolean }
+  /** How much more the enclosing entry, or else the document, may hold. */
+  quota: { elements: number; characters: number; cut: boolean }
   isEntry: boolean
 }
 
@@ -92,10 +92,10 @@ export class TreeBuilder {
     const scope = scopeWithin(parent?.scope, attributes)
     const { namespace, name } = resolveName(tag, scope)
     const isEntry = this.#holdsEntry(parent, namespace, name)
-    const room =
-      parent && !isEntry ? parent.room : { elements: MAX_ELEMENTS, characters: 2 * MAX_TEXT_LENGTH, cut: false }
-    const element: OpenElement = { namespace, name, attributes, children: [], scope, room, isEntry }
-    if (--room.elements < 0) room.cut = true
+    const quota =
+      parent && !isEntry ? parent.quota : { elements: MAX_ELEMENTS, characters: 2 * MAX_TEXT_LENGTH, cut: false }
+    const element: OpenElement = { namespace, name, attributes, children: [], scope, quota, isEntry }
+    if (--quota.elements < 0) quota.cut = true
     else if (!isEntry) parent?.children.push(element)
     this.#open.push(element)
     // PHP prints its notices, in <br> and <b>, ahead of the feed.
@@ -117,7 +117,7 @@ export class TreeBuilder {
     const element = this.#open.pop()
     if (!element) return
     if (element === this.root) this.complete = true
-    if (element.isEntry) this.onEntry(element, this.root ?? element, element.room.cut)
+    if (element.isEntry) this.onEntry(element, this.root ?? element, element.quota.cut)
   }
 
   #flush(convert: (raw: string) => string): void {
@@ -125,10 +125,10 @@ export class TreeBuilder {
     const parent = this.#open.at(-1)
     this.#text = ''
     if (!text || !parent || parent.name === 'channel' || (parent === this.root && !parent.isEntry)) return
-    const { room } = parent
-    const kept = text.slice(0, Math.min(room.characters, MAX_TEXT_LENGTH))
-    room.characters -= kept.length
-    room.cut ||= kept.length < text.length
+    const { quota } = parent
+    const kept = text.slice(0, Math.min(quota.characters, MAX_TEXT_LENGTH))
+    quota.characters -= kept.length
+    quota.cut ||= kept.length < text.length
     if (kept && parent.children.length < 2 * MAX_ELEMENTS) parent.children.push(convert(kept))
   }
 }

@@ -1,11 +1,11 @@
 import { MAX_TEXT_LENGTH } from '../entry.js'
 import { type Property, parseLine, unescapeText } from './content-line.js'
 
-/** An event is read without a pause, so it may hold only so much. */
+/** Reading an event blocks the event loop, so its size is limited. */
 const MAX_PROPERTIES = 20_000
 const MAX_CHARACTERS = 2 * MAX_TEXT_LENGTH
 
-/** All that is ever read. Attendees, alarms and the like end here, so nothing can pass them on. */
+/** The only properties that are read. Attendees, alarms and the like are dropped here, so they cannot leak. */
 const NAMES = [
   ...['NAME', 'X-WR-CALNAME', 'X-WR-CALDESC', 'X-WR-TIMEZONE', 'METHOD'],
   ...['TZID', 'TZOFFSETFROM', 'TZOFFSETTO', 'DTSTART', 'DTEND', 'DURATION', 'X-MICROSOFT-CDO-ALLDAYEVENT'],
@@ -28,7 +28,7 @@ export class Component {
 
   constructor(readonly name: string) {}
 
-  /** Adds the properties in some lines. A stray line is passed over. */
+  /** Adds the properties in some lines. Any other line is skipped. */
   read(lines: string): this {
     for (const line of lines.split('\n')) {
       const property = parseLine(line)

@@ -56,21 +56,21 @@ export function definedZone(definition: Component): Zone | undefined {
 
 /** The changes of offset in the year from this instant, after the last one before it. */
 function onsetsDuring(observances: readonly Observance[], from: number): Onset[] {
-  const meter: StepCounter = { steps: 0 }
+  const counter: StepCounter = { steps: 0 }
   const onsets: Onset[] = []
   for (const { start, before, after, rule } of observances.toReversed()) {
     onsets.push({ at: start - before, offset: after })
-    if (!rule || meter.steps > MAX_STEPS) continue
+    if (!rule || counter.steps > MAX_STEPS) continue
     const until = rule.until ? rule.until.wall + (rule.until.zone ? before : rule.until.hasTime ? 0 : DAY) : Infinity
     const to = Math.min(from + YEAR + DAY, until)
     for (const walls of expandRule(
       rule,
       start,
       { from: rule.count === Infinity ? to - 2 * YEAR - DAY : start, to },
-      meter,
+      counter,
     )) {
       for (const wall of walls.slice(0, MAX_ONSETS)) onsets.push({ at: wall - before, offset: after })
-      if (meter.steps > MAX_STEPS) break
+      if (counter.steps > MAX_STEPS) break
     }
   }
   onsets.sort((a, b) => a.at - b.at)

@@ -7,7 +7,7 @@ import { exclusionsOf, type Overrides, type UidGroup } from './revisions.js'
 import { type Change, changeAt, changesOf, searchSpan, slotsOf } from './series.js'
 import { type Entry, endOf, labelOf } from './vevent.js'
 
-/** Every series has its assured steps. Beyond them it draws on what the whole file has to spare. */
+/** Each series may take `assured` steps. Beyond that, up to `most`, it uses the `spare` steps of the whole file. */
 const STEPS = { assured: 5000, most: 2_000_000, spare: 20_000_000 }
 
 export interface Limits {
@@ -32,15 +32,15 @@ export class Expansion {
   async add({ series, overrides, moved }: UidGroup): Promise<void> {
     for (const event of moved) if (this.#overlaps(event.start ?? 0, event.end)) this.events.push(event)
     for (const master of series) {
-      const meter = { steps: 0 }
+      const counter = { steps: 0 }
       const problem = await this.#expand(
         master,
         overrides,
         master === series[0] ? changesOf(master, overrides) : [],
-        meter,
+        counter,
       )
       if (problem) this.warn(problem)
-      this.#spareSteps -= Math.max(0, meter.steps - STEPS.assured)
+      this.#spareSteps -= Math.max(0, counter.steps - STEPS.assured)
       if (this.pacer.shouldYield) await this.pacer.yield()
     }
   }
@@ -50,7 +50,7 @@ export class Expansion {
     master: Entry,
     overrides: Overrides,
     changes: readonly Change[],
-    meter: StepCounter,
+    counter: StepCounter,
   ): Promise<string | undefined> {
     const { maxOccurrences, maxEvents } = this.limits
     const crowded = `The calendar's series were cut at ${maxEvents} events in all (limits.events). Ask for a shorter time.`
@@ -58,7 +58,7 @@ export class Expansion {
     const maxSteps = Math.max(STEPS.assured, Math.min(STEPS.most, this.#spareSteps))
     const isExcluded = exclusionsOf(master)
     const seen = new Set<number>()
-    for (const slots of slotsOf(master, searchSpan(this.window, master, changes), meter)) {
+    for (const slots of slotsOf(master, searchSpan(this.window, master, changes), counter)) {
       for (const slot of slots) {
         if (this.pacer.shouldYield) await this.pacer.yield()
         if (seen.has(slot.start) || overrides.has(slot.start) || isExcluded(slot.start)) continue
@@ -75,7 +75,7 @@ export class Expansion {
         const id = master.event.id && datedId(master.event.id, slot.start, master.event.allDay)
         this.events.push({ ...entry.event, id, start, end })
       }
-      if (meter.steps > maxSteps) return `${labelOf(master.event)} was cut: its rule takes too long to work out.`
+      if (counter.steps > maxSteps) return `${labelOf(master.event)} was cut: its rule takes too long to work out.`
       if (this.pacer.shouldYield) await this.pacer.yield()
     }
     return undefined

@@ -5,7 +5,7 @@ import { parseLine } from './content-line.js'
 
 const CONTROLS = /[^\t\n -\ufffd]|\ufeff/g
 const BOUNDARY = /\n([^\S\n]*(?:(BEGIN)|END)[^\S\n]*[;:][^\n]*)/gi
-/** So much is parsed without a pause. */
+/** The most characters that are parsed without yielding. */
 const MAX_UNPARSED = 32 * 1024
 
 /**
@@ -24,7 +24,7 @@ export function parsed(event: UnreadEvent): Component {
   return typeof event === 'string' ? new Component('VEVENT').read(event) : event
 }
 
-/** Divides a file into its components. A forgotten END is made up for. */
+/** Splits a file into its components. A missing END is tolerated. */
 export async function readOutlines(
   chunks: Iterable<string>,
   pacer: Pacer,
@@ -52,7 +52,7 @@ class OutlineReader {
   #event: UnreadEvent | undefined
   #zone: Component | undefined
   #observance: Component | undefined
-  /** The name of a component that is being passed over. */
+  /** The name of a component that is being skipped. */
   #skipping: string | undefined
   #entries = 0
 

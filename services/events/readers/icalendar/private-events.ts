@@ -4,7 +4,7 @@ import { parsed, type UnreadEvent } from './outline.js'
 
 /** RFC 5545 §3.8.1.3: a program's own class counts as private. Any other word is taken for a misspelt PUBLIC. */
 const PRIVATE = /PRIVATE|CONFIDENTIAL|^\s*X-/i
-/** Spares parsing most events twice. */
+/** A quick test that avoids parsing most events twice. */
 const MAY_BE_PRIVATE = /CLASS(?!:PUBLIC(?:\n|$))/i
 
 /** Gives the test for the events of a private CLASS, and for their overrides, which often do not repeat it. */

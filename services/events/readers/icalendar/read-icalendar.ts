@@ -30,7 +30,7 @@ export async function readICalendar(
   )
   if (!complete) warnings.cutShort(byUid.size)
   const singles: Event[] = []
-  const families: UidGroup[] = []
+  const groups: UidGroup[] = []
   for (const entries of byUid.values()) {
     if (pacer.shouldYield) await pacer.yield()
     const [first] = entries
@@ -38,15 +38,15 @@ export async function readICalendar(
       singles.push(first.event)
       continue
     }
-    const family = await resolveRevisions(entries, pacer)
-    for (const event of family.singles) singles.push(event)
-    if (family.series.length > 0) families.push(family)
+    const group = await resolveRevisions(entries, pacer)
+    for (const event of group.singles) singles.push(event)
+    if (group.series.length > 0) groups.push(group)
   }
   const limits = { maxOccurrences: options.maxOccurrences, maxEvents: options.maxEvents }
-  return recurringCalendar(readChannel(outlines[0]?.calendar, options.baseUrl), singles, families, limits, warnings)
+  return recurringCalendar(readChannel(outlines[0]?.calendar, options.baseUrl), singles, groups, limits, warnings)
 }
 
-/** Entries by UID. One that has none stands alone. */
+/** Groups entries by UID. An entry without a UID is a group of its own. */
 async function readEntries(
   outlines: readonly Outline[],
   context: EntryContext,
@@ -91,7 +91,7 @@ function readChannel(calendar: Component | undefined, baseUrl: string | undefine
 function recurringCalendar(
   channel: Channel,
   singles: readonly Event[],
-  families: readonly UidGroup[],
+  groups: readonly UidGroup[],
   limits: Limits,
   found: Warnings,
 ): Calendar {
@@ -102,7 +102,7 @@ function recurringCalendar(
       const pacer = new Pacer()
       const warnings = new Warnings()
       const expansion = new Expansion(window, limits, warnings.warn, pacer)
-      for (const family of families) await expansion.add(family)
+      for (const group of groups) await expansion.add(group)
       const events = await withoutDuplicates(singles.concat(expansion.events), pacer)
       return { events, warnings: [...found.list(), ...warnings.list()], complete: found.complete && warnings.complete }
     },

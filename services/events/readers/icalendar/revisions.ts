@@ -10,9 +10,9 @@ import type { Entry } from './vevent.js'
 /** The entries that replace occurrences, by the original start of each. */
 export type Overrides = ReadonlyMap<number, readonly Entry[]>
 
-/** What the entries of one UID come to. */
+/** The entries of one UID, after their revisions are resolved. */
 export interface UidGroup {
-  /** Events that no window cuts. */
+  /** Events outside any series. They are listed whatever the window is. */
   singles: Event[]
   /** Entries with a rule or RDATEs. More than one is a publisher's mistake, but a common one. */
   series: Entry[]
@@ -38,7 +38,7 @@ export function exclusionsOf(entry: Entry): (start: number) => boolean {
   return (start) => starts.has(start) || (days.size > 0 && days.has(startOfDay(toWall(start, entry.zone))))
 }
 
-/** Settles which of one UID's entries stand. */
+/** Decides which of one UID's entries are current. */
 export async function resolveRevisions(entries: readonly Entry[], pacer: Pacer): Promise<UidGroup> {
   const masters = newest(entries.filter(({ recurrenceId }) => !recurrenceId))
   const series = masters.filter(recurs)
@@ -60,17 +60,17 @@ export async function resolveRevisions(entries: readonly Entry[], pacer: Pacer):
     append(overrides, original, entry)
   }
   const moved: Event[] = []
-  for (const [original, rivals] of overrides) {
+  for (const [original, revisions] of overrides) {
     if (pacer.shouldYield) await pacer.yield()
-    const standing = newest(rivals)
-    overrides.set(original, standing)
-    if (!isExcluded?.(original)) for (const { event } of standing) moved.push(event)
+    const current = newest(revisions)
+    overrides.set(original, current)
+    if (!isExcluded?.(original)) for (const { event } of current) moved.push(event)
   }
-  const stands = (entry: Entry): boolean => {
+  const isCurrent = (entry: Entry): boolean => {
     const { start } = entry.event
     return start === undefined || !(overrides.has(start) || (entry.excluded.length > 0 && exclusionsOf(entry)(start)))
   }
-  const singles = masters.filter((entry) => !recurs(entry) && stands(entry)).map(({ event }) => event)
+  const singles = masters.filter((entry) => !recurs(entry) && isCurrent(entry)).map(({ event }) => event)
   return series.length > 0
     ? { singles, series, overrides, moved }
     : { singles: singles.concat(moved), series, overrides, moved: [] }
@@ -82,8 +82,8 @@ function newest(entries: readonly Entry[]): Entry[] {
   const byStart = new Map<number | undefined, Entry>()
   for (const entry of entries) {
     const { start, sequence = 0, modified = 0 } = entry.event
-    const rival = byStart.get(start)
-    if (sequence === highest && (!rival || modified > (rival.event.modified ?? 0))) byStart.set(start, entry)
+    const other = byStart.get(start)
+    if (sequence === highest && (!other || modified > (other.event.modified ?? 0))) byStart.set(start, entry)
   }
   return [...byStart.values()]
 }

@@ -42,7 +42,7 @@ export function changeAt(changes: readonly Change[], start: number): Change | un
   return low > 0 ? changes[low - 1] : undefined
 }
 
-/** The wall times at which an occurrence that overlaps the window can have been due. */
+/** The range of original wall times in which to look for occurrences that overlap the window. */
 export function searchSpan(window: Window, master: Entry, changes: readonly Change[]): Window {
   let [before, after] = [0, 0]
   for (const { entry, shift } of [{ entry: master, shift: 0 }, ...changes]) {
@@ -57,7 +57,7 @@ export function searchSpan(window: Window, master: Entry, changes: readonly Chan
 }
 
 /** RDATEs come first, since a period among them sets its occurrence's end. DTSTART counts even when it is off the rule. */
-export function* slotsOf(master: Entry, span: Window, meter: StepCounter): Generator<Slot[]> {
+export function* slotsOf(master: Entry, span: Window, counter: StepCounter): Generator<Slot[]> {
   const { wall: first = 0, zone, event } = master
   const slotAt = (wall: number): Slot => ({ wall, start: toInstant(wall, zone) })
   for (const { start: time, length } of master.added) {
@@ -71,7 +71,7 @@ export function* slotsOf(master: Entry, span: Window, meter: StepCounter): Gener
     // RFC 5545 §3.3.10: an all-day series ignores the parts that name a time of day.
     const rule = event.allDay ? { ...written, hours: [], minutes: [], seconds: [] } : written
     const last = lastStartOf(rule, master)
-    for (const walls of expandRule(rule, first, { from: span.from, to: Math.min(span.to, last + DAY) }, meter)) {
+    for (const walls of expandRule(rule, first, { from: span.from, to: Math.min(span.to, last + DAY) }, counter)) {
       const slots = walls.map((wall) => slotAt(event.allDay ? startOfDay(wall) : wall))
       yield slots.filter(({ start }) => start <= last)
     }

@@ -12,7 +12,7 @@ import { dayOf, instantOf, type Length, readDuration, readTime } from './time-va
 import { readTexts } from './vevent-text.js'
 
 const MAX_RULES = 16
-/** Without one of these dates, an event is missing from where it belongs. */
+/** If one of these dates is unreadable, an event is missing or at the wrong time. */
 const PLACING = ['DTSTART', 'RECURRENCE-ID', 'RDATE']
 const ONE_DAY: Length = { days: 1, exact: 0 }
 
