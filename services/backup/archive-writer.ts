@@ -42,7 +42,7 @@ async function writeRecords<T>(handle: FileHandle, fill: (add: AddRecord) => Pro
   return result
 }
 
-/** A slip of the hand must not replace the database or the configuration. An empty file is as `mktemp` leaves it. */
+/** A mistyped path must not overwrite the database or the configuration. An empty file, from `mktemp`, is fine. */
 async function refuseOtherFile(path: string): Promise<void> {
   const found = await stat(path).catch(() => undefined)
   if (!found) return

@@ -23,9 +23,9 @@ export async function backUp(path: string, parts: BackupParts): Promise<Backup> 
   const { config } = parts
   const store = await connect(config, { mustExist: true })
   try {
-    const facts = await metadataOf(store, parts)
+    const metadata = await metadataOf(store, parts)
     return await writeArchive(path, async (add) => {
-      await protectEarlierBackup(path, store, facts, config)
+      await protectEarlierBackup(path, store, metadata, config)
       return copyAll(store, add, parts)
     })
   } finally {
@@ -72,8 +72,8 @@ async function copyTables(reader: Reader, add: AddRecord, parts: BackupParts): P
 }
 
 async function metadataOf(reader: Reader, parts: BackupParts): Promise<StoreMetadata> {
-  const facts = await readMetadata(reader)
-  if (!facts) throw noStore(parts.config)
-  checkMetadata(facts, parts.config.root_iri)
-  return facts
+  const metadata = await readMetadata(reader)
+  if (!metadata) throw noStore(parts.config)
+  checkMetadata(metadata, parts.config.root_iri)
+  return metadata
 }

@@ -10,8 +10,8 @@ import { ArchiveReader } from './archive-reader.js'
 import { rowsRecord, tableRecord } from './format.js'
 
 /**
- * Refuses to replace a backup that has actors by one of a store that has none, as the store in a wrong folder has.
- * The actor that a first start makes counts as none, until it is used.
+ * Refuses to overwrite a backup that has actors when the store has none, which suggests a wrong folder. The actor that
+ * the first start creates does not count until it is used.
  */
 export async function protectEarlierBackup(
   path: string,

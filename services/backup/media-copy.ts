@@ -21,22 +21,22 @@ export class MediaCopy {
     private readonly add: AddRecord,
   ) {}
 
-  /** Copies what `reader` refers to, and gives how many files that is; or nothing, if one has since been removed. */
+  /** Copies the blobs that `reader` refers to. Returns their count, or undefined if one was removed meanwhile. */
   async catchUp(reader: Reader): Promise<number | undefined> {
     const inUse = await blobsInUse(reader)
     const wanted = [...inUse].filter(([key]) => !this.done.has(key))
     const bytes = wanted.reduce((sum, [, size]) => sum + size, 0)
     const watch = this.parts.startStage('media', bytes)
-    let isWhole = true
+    let isComplete = true
     for (const [key] of wanted) {
       if (await this.copy(key, watch)) this.done.add(key)
-      else isWhole = false
+      else isComplete = false
     }
     await this.checkDenial()
-    return isWhole ? inUse.size : undefined
+    return isComplete ? inUse.size : undefined
   }
 
-  /** A denied blob is missing only if the bucket still gives another. A wrong key must not make a backup without files. */
+  /** A denied blob is missing only if another is readable: bad credentials must not give a backup without files. */
   private async checkDenial(): Promise<void> {
     const { denial, lastRead, parts } = this
     if (!denial) return

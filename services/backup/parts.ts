@@ -2,7 +2,7 @@ import type { BlobStore } from '../media/blob-store.js'
 import type { Spool } from '../media/spool.js'
 import type { DatabaseSettings } from '../store/open-store.js'
 
-/** Passes on the bytes of one stage of the work. It may count them, and may break the work off by throwing. */
+/** Wraps the byte stream of one stage. It may count the bytes, and may abort the work by throwing. */
 export type Watch = (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>
 
 /** What backing up and restoring work with. Neither takes an open store, since opening one migrates it. */

@@ -12,7 +12,7 @@ import { ArchiveReader, type ArchiveRecord } from './archive-reader.js'
 import { blobKey, dataRecord, decodeRows, rowsRecord, tableRecord } from './format.js'
 import type { BackupParts, Copied } from './parts.js'
 
-const HELD = 'Restored from a backup: it may have been sent or deleted since. `turnout queue --retry` sends it'
+const HELD_REASON = 'Restored from a backup: it may have been sent or deleted since. `turnout queue --retry` sends it'
 
 export interface Restored extends Copied {
   /** Whether there was no store before. */
@@ -41,18 +41,18 @@ export async function restore(path: string, parts: BackupParts): Promise<Restore
     const sections = await sectionsOf(archive)
     await archive.verify(parts.startStage('checking', archive.size))
     const ofKind = (kind: string): Section[] => sections.filter(({ head }) => head.kind === kind)
-    const { madeAt, ...facts } = await metadataIn(archive, ofKind('data'))
-    checkMetadata(facts, parts.config.root_iri, path)
+    const { madeAt, ...metadata } = await metadataIn(archive, ofKind('data'))
+    checkMetadata(metadata, parts.config.root_iri, path)
     const files = await byKey(archive, ofKind('file'))
     if (files.size > 0 && !parts.media) throw new Refusal('invalid', `${path} holds uploads: set media_path for them`)
 
     const store = await connect(parts.config)
     const fill = async (transaction: Transaction): Promise<Restored> => {
       const isNew = !(await readMetadata(transaction))
-      const tables = await recreateTables(store, transaction, facts)
+      const tables = await recreateTables(store, transaction, metadata)
       const rows = await fillTables(transaction, tables, archive, ofKind('table'), parts)
-      await migrateWithin(transaction, facts.rootIri)
-      const held = await failWaitingDeliveries(transaction, HELD, Date.now() + RETRY_PERIOD)
+      await migrateWithin(transaction, metadata.rootIri)
+      const held = await failWaitingDeliveries(transaction, HELD_REASON, Date.now() + RETRY_PERIOD)
       const latest = madeAt === undefined ? await lastActivity(transaction, Date.now()) : undefined
       const inUse = await blobsInUse(transaction)
       const wanted = [...files].filter(([key]) => inUse.has(key))

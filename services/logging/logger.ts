@@ -33,7 +33,7 @@ export function createLogger(level: Config['log_level'], secrets: Pick<Config, '
       timestamp: stdTimeFunctions.isoTime,
       formatters: {
         level: (label) => ({ level: label }),
-        log: (facts) => Object.fromEntries(Object.entries(facts).map(redacted)),
+        log: (details) => Object.fromEntries(Object.entries(details).map(redacted)),
       },
       serializers: { err: (error) => error, msg: (message) => redaction.text(String(message)) },
     },
@@ -43,6 +43,6 @@ export function createLogger(level: Config['log_level'], secrets: Pick<Config, '
 
 function secretsIn({ database_url = '', s3 }: Pick<Config, 'database_url' | 's3'>): string[] {
   const password = URL.parse(database_url)?.password ?? ''
-  // Hiding a very short one would garble the log, and show where its letters stand.
+  // Hiding a very short secret would garble the log, and the hidden places would reveal it.
   return [password, percentDecode(password), s3?.secret_access_key ?? ''].filter((secret) => secret.length >= 8)
 }

@@ -16,9 +16,9 @@ interface Entry {
 
 /** A line of the JSON log, as a person at a terminal wants it. */
 export function readable(line: string): string {
-  const { time, level, msg = '', err, ...facts }: Entry = JSON.parse(line)
+  const { time, level, msg = '', err, ...details }: Entry = JSON.parse(line)
   const clock = new Date(time).toTimeString().slice(0, 8)
-  const pairs = Object.entries(facts).map(([key, value]) => `${key}=${quoted(value)}`)
+  const pairs = Object.entries(details).map(([key, value]) => `${key}=${quoted(value)}`)
   const lines = [[clock, level.toUpperCase().padEnd(5), msg, ...pairs].join(' ')]
   for (let error = err; error; error = error.cause) {
     const text = `${error === err ? '' : 'Caused by '}${error.stack ?? `${error.type}: ${error.message}`}`

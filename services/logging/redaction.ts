@@ -2,7 +2,7 @@ const HIDDEN = '[hidden]'
 const LONGEST_TEXT = 4000
 const MOST_CAUSES = 3
 
-/** What is a secret wherever it stands. */
+/** Patterns that are secret in any context. */
 const SECRETS = [
   /-----BEGIN [A-Z ]*PRIVATE KEY-----[\s\S]*?(?:-----END [A-Z ]*-----|$)/g,
   /(?<=\b(?:Bearer|Basic|Credential=|Signature=) ?)[\w+/=.~%-]{12,}/g,
@@ -15,7 +15,7 @@ const ADDRESS = /(?:https?|webcals?|postgres(?:ql)?)(?::[\\/]|(?::|%(?:25)?3A)%(
 
 /** Takes secrets out of what is logged. */
 export class Redaction {
-  /** `known` are the configuration's secrets, which have no shape to tell them by. */
+  /** `known` are the configuration's secrets, which no pattern can recognise. */
   constructor(private readonly known: readonly string[]) {}
 
   /** For text that may quote anything, such as an error's message or a request's path. */
@@ -35,7 +35,7 @@ export class Redaction {
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.fact(item, depth + 1)]))
   }
 
-  /** Libraries hang requests, rows and options on their errors, so no property is kept but these. */
+  /** Libraries attach requests, rows and options to their errors, so only these properties are kept. */
   error(error: unknown, depth = 0): Record<string, unknown> {
     if (!(error instanceof Error))
       return { type: typeof error, message: typeof error === 'string' ? this.text(error) : HIDDEN }

@@ -24,9 +24,9 @@ export interface BlobManagerParts {
 }
 
 /**
- * Keeps the blob store in step with the database, whichever process dies when. A key is noted as loose before its
- * bytes are put, and stops being loose in the commit that refers to it. It is noted again in the commit that drops the
- * last reference, and forgotten only once its bytes are gone.
+ * Keeps the blob store consistent with the database, even if a process crashes. A key is added to `loose_blobs` before
+ * its bytes are written, and removed in the commit that refers to it. It is added again in the commit that drops the
+ * last reference, and removed only once its bytes are deleted.
  */
 export class BlobManager {
   private removing: Promise<void> = Promise.resolve()
@@ -66,7 +66,7 @@ export class BlobManager {
   /** Removes the bytes that no name refers to any more. What fails now is left for the next sweep. */
   deleteMarked(level: Level = 'warn'): Promise<void> {
     const { store, blobs } = this.parts
-    return this.inTurn(async () => {
+    return this.enqueue(async () => {
       for (let keys = await blobsToDelete(store, BATCH); keys.length > 0; keys = await blobsToDelete(store, BATCH)) {
         for (const key of keys) await blobs.delete(key)
         await store.write((transaction) => forgetBlobs(transaction, keys), { freesSpace: true })
@@ -78,7 +78,7 @@ export class BlobManager {
   start(): void {
     const { store, spool, clock } = this.parts
     this.cancelSweep = clock.after(SWEEP_EVERY, () => this.start())
-    void this.inTurn(async () => {
+    void this.enqueue(async () => {
       await spool.removeOlderThan(clock.now() - ABANDONED_AFTER)
       await store.write((transaction) => markOverdueBlobs(transaction, clock.now()))
     })
@@ -90,16 +90,16 @@ export class BlobManager {
     await this.removing
   }
 
-  private inTurn(work: () => Promise<void>, level: Level = 'warn'): Promise<void> {
+  private enqueue(work: () => Promise<void>, level: Level = 'warn'): Promise<void> {
     this.removing = this.removing.then(() => this.attempt(work, level))
     return this.removing
   }
 
   private attempt(work: () => Promise<void>, level: Level): Promise<void> {
     return work().catch((error: unknown) => {
-      // A refusal has a cause that the operator can mend, and its stack would only bury that.
-      const facts = error instanceof Refusal ? { detail: error.message } : { err: error }
-      this.parts.logger[level](facts, 'Could not remove unused media yet')
+      // A refusal names a cause that the operator can fix, and a stack trace would only hide that.
+      const details = error instanceof Refusal ? { detail: error.message } : { err: error }
+      this.parts.logger[level](details, 'Could not remove unused media yet')
     })
   }
 }

@@ -36,7 +36,7 @@ const QUIRKS: { start: RegExp; takenFor?: string; format: FileFormat }[] = [
   { start: /^.{4}ftyp(.{4})+avif/s, takenFor: 'image/heif', format: { type: 'image/avif', extension: 'avif' } },
 ]
 
-/** The first bytes of these containers do not tell whether there is a picture. Their tracks do. */
+/** The first bytes of these containers do not show whether there is video, so their tracks are read. */
 const CONTAINERS = [
   { video: 'video/mp4', audio: 'audio/mp4' },
   { video: 'video/quicktime', audio: 'audio/mp4' },

@@ -82,7 +82,7 @@ export class MediaLibrary {
       const { file, format, picture } = await this.prepare(received, incoming.type, write)
       const preview = picture && (await write([picture.preview]))
       return keeper.keep(file, preview, async (transaction, blobs) => {
-        // Meanwhile the actor may have been deleted, or other uploads may have used up the room.
+        // Meanwhile the actor may have been deleted, or other uploads may have used up its quota.
         const actor = await selectActor(transaction, owner.name.toLowerCase())
         if (actor?.deleted_at) throw new Refusal('gone', `The actor ${actor.name} was deleted`)
         const checkAgain = await this.sizeCheck(transaction, owner, chosenName)

@@ -8,11 +8,11 @@ import type { Transfer, TransferClient, TransferResponse } from '../net/transfer
 import { Refusal } from '../refusal.js'
 import { type BlobStore, DeniedBlob, type LocalFile, MissingBlob, type Span } from './blob-store.js'
 
-const HASH_OF_NOTHING = 'e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855'
-/** Amazon gives a small share of sound requests one of these answers, and asks that they be sent again. */
-const PASSING_FAULTS = [500, 502, 503, 504]
+const EMPTY_BODY_HASH = 'e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855'
+/** Amazon answers a small share of valid requests with one of these, and asks clients to retry. */
+const TRANSIENT_STATUSES = [500, 502, 503, 504]
 /** Milliseconds before each further try. */
-const PAUSES = [100, 400]
+const RETRY_DELAYS = [100, 400]
 
 /** By S3's error code. */
 const REMEDIES = new Map([
@@ -39,11 +39,11 @@ export class S3Store implements BlobStore {
 
   async put(key: string, { path, size, hash }: LocalFile): Promise<void> {
     // S3 checks the bytes against the signed hash, so it never keeps a damaged copy.
-    const fields = { 'content-length': String(size), 'x-amz-content-sha256': hash }
+    const extraHeaders = { 'content-length': String(size), 'x-amz-content-sha256': hash }
     try {
-      await (await this.send('PUT', key, fields, [200], () => createReadStream(path))).text()
+      await (await this.send('PUT', key, extraHeaders, [200], () => createReadStream(path))).text()
     } catch (error) {
-      // MinIO welcomes a body for a bucket that it lacks, and then cuts it off. A request without one gets the reason.
+      // For a missing bucket, MinIO accepts the body and then disconnects. A request without a body gets the reason.
       const cause = error instanceof Refusal && error.cause
       if (cause instanceof FetchFailure && cause.fault === 'network') await this.delete(key)
       throw error
@@ -52,8 +52,8 @@ export class S3Store implements BlobStore {
 
   async read(key: string, span?: Span): Promise<AsyncIterable<Uint8Array>> {
     // A range that covers the whole object could be answered with either status, so none is sent.
-    const fields: Fields = span ? { range: `bytes=${span.start}-${span.end - 1}` } : {}
-    return (await this.send('GET', key, fields, [span ? 206 : 200])).body
+    const extraHeaders: Fields = span ? { range: `bytes=${span.start}-${span.end - 1}` } : {}
+    return (await this.send('GET', key, extraHeaders, [span ? 206 : 200])).body
   }
 
   async delete(key: string): Promise<void> {
@@ -68,31 +68,31 @@ export class S3Store implements BlobStore {
   private async send(
     method: Transfer['method'],
     key: string,
-    fields: Fields,
+    extraHeaders: Fields,
     expected: number[],
     body?: Transfer['body'],
   ): Promise<TransferResponse> {
     const { url, headers } = await new AwsV4Signer({
       method,
       url: this.bucket + key,
-      headers: { 'x-amz-content-sha256': HASH_OF_NOTHING, ...fields },
+      headers: { 'x-amz-content-sha256': EMPTY_BODY_HASH, ...extraHeaders },
       service: 's3',
       region: this.settings.region,
       accessKeyId: this.settings.access_key_id,
       secretAccessKey: this.settings.secret_access_key,
     }).sign()
     const transfer = { method, url, headers: Object.fromEntries(headers), body }
-    const response = await this.sendRepeatedly(transfer).catch((cause: Error) => {
+    const response = await this.sendWithRetries(transfer).catch((cause: Error) => {
       throw new Refusal('unavailable', `Cannot reach s3.endpoint: ${cause.message}`, { cause })
     })
     if (expected.includes(response.status)) return response
     throw refusalOf(method, response.status, await response.text())
   }
 
-  private async sendRepeatedly(transfer: Transfer): Promise<TransferResponse> {
-    for (const delay of PAUSES) {
+  private async sendWithRetries(transfer: Transfer): Promise<TransferResponse> {
+    for (const delay of RETRY_DELAYS) {
       const response = await this.client.send(transfer)
-      if (!PASSING_FAULTS.includes(response.status)) return response
+      if (!TRANSIENT_STATUSES.includes(response.status)) return response
       await response.text()
       await pause(delay)
     }

@@ -60,7 +60,7 @@ export class Spool {
   }
 }
 
-/** Whatever is wrong with the folder is the operator's to mend, so the sender is never told "not found" or "conflict". */
+/** A problem with the folder is the operator's to fix, so the sender never gets "not found" or "conflict". */
 export function storingFailure(error: unknown): unknown {
   const failure = fileRefusal(error, 'Cannot store the upload in the media_path folder')
   const isOfFolder = failure !== error && failure instanceof Refusal && failure.kind !== 'no-space'

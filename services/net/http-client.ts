@@ -12,7 +12,7 @@ const loadAgent = lazyImport<typeof import('./guarded-agent.js')>('./guarded-age
 const MAX_REDIRECTS = 5
 const REDIRECTS = new Set([301, 302, 303, 307, 308])
 
-/** Header fields by lower-case name. */
+/** Headers by lower-case name. */
 export type Fields = Record<string, string>
 
 export interface OutgoingRequest {
@@ -41,7 +41,7 @@ export interface HttpClientOptions {
   userAgent: string
 }
 
-/** The one way out to other servers. It bounds where a request may go, how long it takes and how much it brings. */
+/** The client for all requests to other servers. It limits their addresses, duration and response size. */
 export class HttpClient {
   private agent: Agent | undefined
   private isClosed = false
@@ -61,7 +61,7 @@ export class HttpClient {
     request.signal?.addEventListener('abort', giveUp)
     try {
       request.signal?.throwIfAborted()
-      // undici hears of an abort only once it has connected.
+      // undici notices an abort only once it has connected.
       const aborted = new Promise<never>((_, reject) => {
         deadline.signal.onabort = () => reject(deadline.signal.reason)
       })
@@ -88,7 +88,7 @@ export class HttpClient {
     const first = webUrl(request.url)
     let url = first
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-      const fields = {
+      const headers = {
         'user-agent': this.options.userAgent,
         'accept-encoding': 'gzip, br',
         // A Location that is a whole URL leaves out the credentials, though its origin still wants them.
@@ -96,7 +96,7 @@ export class HttpClient {
         ...credentials(url),
         ...(await request.headers?.(url)),
       }
-      const response = await send(agent, request, url, fields, signal)
+      const response = await send(agent, request, url, headers, signal)
       if (!(response instanceof URL)) return response
       url = response
     }
@@ -115,7 +115,7 @@ async function send(
   const ask = (): Promise<Dispatcher.ResponseData> =>
     agent.request({ origin: url.origin, path: url.pathname + url.search, method, headers, body, signal })
   try {
-    // The host may close a kept connection just as it is taken, and undici repeats nothing (RFC 9112 §9.3.1).
+    // The host may close a keep-alive connection just as it is reused, and undici does not retry (RFC 9112 §9.3.1).
     const answer = await ask().catch((error) =>
       method === 'GET' && isCutConnection(error) ? ask() : Promise.reject(error),
     )
@@ -142,9 +142,9 @@ function webUrl(reference: string | URL, base?: URL): URL {
   throw new FetchFailure('url', `The ${base ? 'redirect' : 'address'} is not an http: or https: URL`)
 }
 
-/** A field's bytes come as Latin-1, and some servers put raw UTF-8 in Location. */
-function escapeBytes(field: string): string {
-  return field.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
+/** Headers are decoded as Latin-1, and some servers put raw UTF-8 in Location. */
+function escapeBytes(header: string): string {
+  return header.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
 }
 
 /** Private calendars are often shared as `https://name:password@host/…`. */

@@ -12,7 +12,7 @@ export interface SizeLimit {
   claim?: (bytes: number) => void
 }
 
-/** Past this, a download gives way: twenty large ones could otherwise fill one turn of the event loop. */
+/** Past this size, a download yields to the event loop, which twenty large ones could otherwise block. */
 const UNPACED_BYTES = 256 * 1024
 
 const DECODERS = new Map<string, (bytes: Buffer) => Transform>([

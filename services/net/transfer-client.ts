@@ -53,7 +53,7 @@ export class TransferClient {
       const fail = (error: Error): void => {
         if (answer || isOver) return
         isOver = true
-        // The host may have closed a kept connection just as it was taken. Each of the methods may be repeated.
+        // The host may have closed a keep-alive connection just as it was reused. All of the methods are idempotent.
         if (request.reusedSocket && isCutConnection(error)) resolve(this.exchange(transfer))
         else reject(error instanceof FetchFailure ? error : networkFailure(error))
       }
@@ -75,14 +75,14 @@ export class TransferClient {
         resolve({ status: response.statusCode ?? 0, body: response, text: () => shortText(response).catch(() => '') })
       })
       if (!body) return void request.end()
-      const patience = headers.expect ? Math.min(CONTINUE_WAIT, timeout / 2) : 0
-      onContinue(request, patience, () => pipeline(body(), request, (error) => error && fail(error)))
+      const continueWait = headers.expect ? Math.min(CONTINUE_WAIT, timeout / 2) : 0
+      onContinue(request, continueWait, () => pipeline(body(), request, (error) => error && fail(error)))
     })
   }
 }
 
-/** Calls `sendBody` at a 100 Continue or after `patience` milliseconds, unless the request is answered or ends first. */
-function onContinue(request: ClientRequest, patience: number, sendBody: () => void): void {
+/** Calls `sendBody` at a 100 Continue or after `continueWait` ms, unless the request is answered or ends first. */
+function onContinue(request: ClientRequest, continueWait: number, sendBody: () => void): void {
   const cancel = (): void => {
     clearTimeout(timer)
     request.off('continue', start)
@@ -91,7 +91,7 @@ function onContinue(request: ClientRequest, patience: number, sendBody: () => vo
     cancel()
     sendBody()
   }
-  const timer = setTimeout(start, patience)
+  const timer = setTimeout(start, continueWait)
   request.on('continue', start).on('response', cancel).on('close', cancel)
 }
 

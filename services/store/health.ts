@@ -31,7 +31,7 @@ export class StoreHealth {
   }
 }
 
-/** Changes nothing, but needs the locks and the room on disk that a change does. */
+/** Changes nothing, but needs the same locks and disk space as a real write. */
 async function tryWriting(transaction: Transaction): Promise<void> {
   const { sql } = transaction
   await transaction.lock('health')

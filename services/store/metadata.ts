@@ -1,7 +1,7 @@
 import { sql } from 'kysely'
 import type { Reader, Transaction } from './store.js'
 
-/** What the data says of itself. Every release keeps these where they are, so that an older one knows to refuse. */
+/** The data's version and root. Every release stores these in the same place, so an older one can refuse newer data. */
 export interface StoreMetadata {
   /** How many migrations have run. */
   version: number
@@ -16,8 +16,8 @@ export async function readMetadata(reader: Reader): Promise<StoreMetadata | unde
       : sql`select 1 from pg_tables where schemaname = current_schema() and tablename = 'facts'`
   if ((await table.execute(reader.sql)).rows.length === 0) return undefined
   const rows = await reader.sql.selectFrom('facts').select(['name', 'value']).execute()
-  const facts = new Map(rows.map(({ name, value }) => [name, value]))
-  return { version: Number(facts.get('version')), rootIri: String(facts.get('root_iri')) }
+  const values = new Map(rows.map(({ name, value }) => [name, value]))
+  return { version: Number(values.get('version')), rootIri: String(values.get('root_iri')) }
 }
 
 export async function writeMetadata({ sql }: Transaction, { version, rootIri }: StoreMetadata): Promise<void> {

@@ -44,7 +44,7 @@ export function checkMetadata({ version, rootIri }: StoreMetadata, ourRoot: stri
 }
 
 async function versionOf(reader: Reader, rootIri: string): Promise<number> {
-  const facts = await readMetadata(reader)
-  if (facts) checkMetadata(facts, rootIri)
-  return facts?.version ?? 0
+  const metadata = await readMetadata(reader)
+  if (metadata) checkMetadata(metadata, rootIri)
+  return metadata?.version ?? 0
 }

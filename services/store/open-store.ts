@@ -26,12 +26,12 @@ export async function openStore(
 ): Promise<Store> {
   const store = await connect(config, options)
   try {
-    const facts = await readMetadata(store)
-    if (facts && facts.rootIri !== config.root_iri && !options.mustExist && (await takeRoot(store, config.root_iri))) {
+    const found = await readMetadata(store)
+    if (found && found.rootIri !== config.root_iri && !options.mustExist && (await takeRoot(store, config.root_iri))) {
       options.announce?.(`The store in ${placeOf(config)} was never used, so it was made anew for this root_iri`)
     }
     await migrate(store, config.root_iri)
-    if (!facts) options.announce?.(creationNotice(config))
+    if (!found) options.announce?.(creationNotice(config))
     return store
   } catch (error) {
     await store.close()
@@ -78,7 +78,7 @@ export function noStore(settings: DatabaseSettings): Refusal {
   )
 }
 
-/** Makes a store that was never used anew, under another root. Says whether it did. */
+/** Recreates a store that was never used, under another root. Returns whether it did. */
 async function takeRoot(store: Store, rootIri: string): Promise<boolean> {
   const { dropUnused } = await import('./copy/unused.js')
   return store.write(

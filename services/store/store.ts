@@ -2,8 +2,8 @@ import type { Kysely } from 'kysely'
 import type { Schema } from './schema.js'
 
 /**
- * What a query needs. The store and a transaction are both readers. Both databases sort text by its bytes, but they put
- * nulls at opposite ends. A query is refused as `unavailable` while the database is away, and as `no-space` if it is full.
+ * What a query needs. The store and a transaction are both readers. Both databases sort text by its bytes, but put
+ * nulls at opposite ends. A query is refused as `unavailable` if the database is down, and `no-space` if it is full.
  */
 export interface Reader {
   readonly sql: Kysely<Schema>
@@ -22,9 +22,9 @@ export interface Transaction extends Reader {
 }
 
 export interface WriteOptions {
-  /** Lifts the time limits by which a database or a server that hangs is given up: for migrating and restoring. */
+  /** Disables the timeouts that detect a hung database or server. For migrating and restoring. */
   mayTakeLong?: boolean
-  /** The write deletes something. On a full disk SQLite runs it again, with the room that it keeps for that. */
+  /** The write deletes something. On a full disk, the SQLite store retries it with the space of its `DiskReserve`. */
   freesSpace?: boolean
 }
 

@@ -52,7 +52,7 @@ export class ActorFolder {
       throw new Refusal('invalid', `The actor is ${profile.id}, not ${expected}: set root_iri as it was for TAPS`)
     }
     const privateKeyPem = await readText(join(this.folder, KEY_FILE), `Cannot read ${join(this.folder, KEY_FILE)}`)
-    if (areStrangers(privateKeyPem, objectOf(profile.publicKey)?.publicKeyPem)) {
+    if (areMismatchedKeys(privateKeyPem, objectOf(profile.publicKey)?.publicKeyPem)) {
       throw new Refusal('invalid', `${KEY_FILE} is not the key that ${this.graphFile} publishes: restore the right one`)
     }
     const keyId = idOf(profile.publicKey)
@@ -117,7 +117,7 @@ function isActor(node: GraphNode): boolean {
 }
 
 /** True only if both keys can be read: a private key that cannot is refused later, and the public one is not needed. */
-function areStrangers(privatePem: string, publicPem: unknown): boolean {
+function areMismatchedKeys(privatePem: string, publicPem: unknown): boolean {
   try {
     return !createPublicKey(privatePem).equals(createPublicKey(String(publicPem)))
   } catch {

@@ -15,7 +15,7 @@ import { authorOf, findAuthor, localAuthor, objectId, reachedPost } from './subj
 export const announce: ActivityRules = {
   requires: ['object'],
 
-  /** The author hears of a public boost, or could not count it. */
+  /** A public boost is also sent to the author, who could not count it otherwise. */
   async prepare(lookups, actor, activity) {
     const boost = { ...activity, object: objectId(activity) }
     if (!readersOf(activity, undefined).includes(EVERYONE)) return boost
@@ -30,7 +30,7 @@ export const announce: ActivityRules = {
     throw new Refusal('conflict', `${actor.name} has announced ${object} already: ${remedy}`)
   },
 
-  /** What the sender embeds from another server is believed only as that server gives it. */
+  /** An object that the sender embeds from another server is not trusted: it is fetched from its origin. */
   async fetchObject(lookups, sender, activity, recipient) {
     const { store, iris, peers } = lookups
     const [iri, embedded] = [idOf(activity.object), objectOf(activity.object)]

@@ -27,18 +27,18 @@ export const block: ActivityRules = {
   },
 
   /**
-   * The Block goes to nobody (ActivityPub section 6.9). The follows are ended openly, though: a server that still took
-   * the blocked actor for a follower would hand it our posts from its shared inbox. So what was queued for that inbox,
-   * and is still owed to it, goes after the Reject.
+   * The Block is not delivered (ActivityPub section 6.9), but the Reject or Undo that ends each follow is. Otherwise
+   * the other server would keep passing our posts from its shared inbox to the blocked actor. For the same reason,
+   * deliveries to that inbox that must still be sent are queued again after the Reject.
    */
   async fromClient(change, actor, activity) {
     const { transaction, now } = change
     const target = blockTarget(objectId(activity))
     if (target === actor.iri) throw new Refusal('invalid', 'object: an actor cannot block itself')
-    const owed = await withdrawDeliveries(transaction, actor.iri, (iri) => covers(target, actor, iri), now)
+    const toRequeue = await withdrawDeliveries(transaction, actor.iri, (iri) => covers(target, actor, iri), now)
     await insertBlock(transaction, actor.iri, target)
     await doOrDefer(change, String(activity.id), await stepsOfBlock(transaction, actor, target))
-    await requeue(transaction, owed)
+    await requeue(transaction, toRequeue)
     return readdressed(activity, {})
   },
 
@@ -70,7 +70,7 @@ async function stepsOfBlock(reader: Reader, actor: LocalActor, target: string): 
     ...follows.map(
       (pair): Step =>
         (change) =>
-          endOpenly(change, actor, pair),
+          publishEndOfFollow(change, actor, pair),
     ),
     ...owners.map(
       (owner): Step =>
@@ -80,7 +80,7 @@ async function stepsOfBlock(reader: Reader, actor: LocalActor, target: string): 
   ]
 }
 
-async function endOpenly(change: WriteContext, actor: LocalActor, pair: Pair): Promise<void> {
+async function publishEndOfFollow(change: WriteContext, actor: LocalActor, pair: Pair): Promise<void> {
   const follow = await selectFollow(change.transaction, pair)
   if (!follow) return
   await change.publish(actor, {

@@ -32,12 +32,12 @@ export const deletion: ActivityRules = {
     return toAudienceOf(post, activity)
   },
 
-  /** Gives a group's post that another member than its owner has deleted, once its origin bears that out. */
+  /** Returns a group's post that a member other than its owner deleted, if its origin confirms the deletion. */
   async fetchObject(lookups, sender, activity) {
     const post = await selectDocument(lookups.store, idOf(activity.object) ?? '')
     if (!post || post.owner === sender.id || lookups.iris.isLocal(post.iri)) return undefined
-    const isMembers = sameOrigin(post.iri, sender.id) && isGroupWork(post.document)
-    return isMembers && (await isGoneAtOrigin(lookups, post)) ? post : undefined
+    const isByGroupMember = sameOrigin(post.iri, sender.id) && isGroupWork(post.document)
+    return isByGroupMember && (await isGoneAtOrigin(lookups, post)) ? post : undefined
   },
 
   async fromServer(change, { stored: { iri, owner, object }, object: gone }) {

@@ -14,7 +14,7 @@ export const dislike: ActivityRules = {
     return alsoAddressed({ ...activity, object: objectId(activity) }, 'to', author)
   },
 
-  /** Lemmy turns a vote round with a Dislike alone, and no Undo of the Like. */
+  /** Lemmy reverses a vote by sending only a Dislike, with no Undo of the Like. */
   async onArrival({ transaction }, { stored: { owner, object } }) {
     if (object) await unlike(transaction, owner, object)
   },

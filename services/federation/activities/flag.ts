@@ -3,7 +3,7 @@ import { idsOf, textOf } from '../vocabulary/document.js'
 import type { ActivityRules } from './rules.js'
 import { localAuthor } from './subjects.js'
 
-/** Bounds the look-ups for one report. It is kept whole all the same. */
+/** Limits the look-ups for one report. The whole report is still stored. */
 const MOST_REPORTED = 100
 const LOGGED = { objects: 10, characters: 1000 }
 

@@ -13,7 +13,7 @@ export const like: ActivityRules = {
   supersedes: ['Dislike'],
   concerns: (change, { stored }) => localAuthor(change, stored.object),
 
-  /** A post that we do not hold goes on to `fromClient` as a stub, which says whether its server shows it to all. */
+  /** A post that is not stored here is passed to `fromClient` as a stub, whose `to` says whether it is public. */
   async prepare(lookups, actor, activity) {
     const id = objectId(activity)
     if (lookups.iris.isLocal(id) || (await selectDocument(lookups.store, id))) {
@@ -27,8 +27,8 @@ export const like: ActivityRules = {
   /** `liked` names a post only to those who are known to be able to see it. */
   async fromClient({ transaction }, actor, activity) {
     const iri = objectId(activity)
-    const unheld = { owner: actor.iri, readers: readersOf(objectOf(activity.object) ?? {}, undefined) }
-    const { owner, readers } = (await selectDocument(transaction, iri)) ?? unheld
+    const stub = { owner: actor.iri, readers: readersOf(objectOf(activity.object) ?? {}, undefined) }
+    const { owner, readers } = (await selectDocument(transaction, iri)) ?? stub
     const scopes = scopesOf({ owner, readers: [...readers, actor.iri] }, actor.iri)
     await insertItem(transaction, actorPart(actor.iri, 'liked'), iri, scopes)
     return { ...activity, object: iri }

@@ -36,7 +36,7 @@ export type Step = (change: WriteContext) => Promise<void>
 /** An activity on its way in, from another server or from a local actor. */
 export interface ReceivedActivity {
   stored: StoredDocument
-  /** With all that it embedded, believed or not. */
+  /** As received, with all embedded objects, including untrusted ones. */
   activity: AsObject
   /** An object of its own to keep: the one created or updated, or one fetched from its origin. */
   object?: StoredDocument
@@ -75,9 +75,9 @@ export interface ActivityRules {
   isWelcome?(change: WriteContext, arrival: ReceivedActivity, recipient: LocalActor): boolean | Promise<boolean>
   /** IRIs besides the sender's that a recipient's blocks apply to. */
   relays?(change: WriteContext, arrival: ReceivedActivity): Promise<string[]>
-  /** It changes something of the sender's own, so it counts even where nobody receives it. */
+  /** It changes the sender's own data, so it is applied even if it has no local recipient. */
   isCorrection?: true
-  /** From a server, once: changes what we hold of the sender's. */
+  /** From a server, once: updates our copies of the sender's data. */
   fromServer?(change: WriteContext, arrival: ReceivedActivity): Promise<void>
 
   /** From a server or a local actor, once: its effect on local actors. */

@@ -44,7 +44,7 @@ export async function fetchedFor({ actors, peers }: Lookups, actor: LocalActor, 
   return (await optionally(peers.fetch(iri, { signer: await actors.signer(actor.iri) }))) ?? {}
 }
 
-/** The local post that an arrival likes, shares or answers, if its sender may see it and its author lets the sender in. */
+/** The local post that an activity likes, shares or replies to, if the sender may see it and its author admits them. */
 export async function reachedPost(
   { transaction, iris }: WriteContext,
   arrival: ReceivedActivity,
@@ -66,7 +66,7 @@ export async function earlierReaders({ transaction }: WriteContext, { stored }: 
   return earlier?.owner === stored.owner ? namedReaders(earlier.readers) : []
 }
 
-/** A stranger's Update or Delete is news only to those who got the post. */
+/** A stranger's Update or Delete is accepted only for recipients of the original post. */
 export async function hasReceivedPost(
   { transaction }: WriteContext,
   { stored }: ReceivedActivity,

@@ -19,7 +19,7 @@ import type { ActivityRules, WriteContext } from './rules.js'
 import { toAudienceOf } from './subjects.js'
 
 /** What to send in place of an Undo of each of these. */
-const FINAL = new Map([
+const IRREVERSIBLE = new Map([
   ['Create', 'Delete its object'],
   ['Update', 'send another Update'],
   ['Delete', 'post anew'],
@@ -59,7 +59,7 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
         throw new Refusal('missing', `${actor.name} has no ${embedded.type} of ${idOf(embedded.object)} to undo`)
       }
       const undone = await ownDocument(change, actor, named ? { object: named.iri } : activity)
-      const remedy = isActivity(undone.document) ? FINAL.get(undone.type) : 'Delete it'
+      const remedy = isActivity(undone.document) ? IRREVERSIBLE.get(undone.type) : 'Delete it'
       if (remedy) throw new Refusal('invalid', `object: a ${undone.type} cannot be undone: ${remedy}`)
       await takeBack(change, undone)
       return { ...toAudienceOf(undone, activity), object: undone.document }
@@ -75,7 +75,7 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
       const claimed = idsOf(objectOf(activity.object)?.actor)
       if ((undone && undone.owner !== owner) || claimed.some((actor) => actor !== owner)) throw notOwner(owner, object)
       if (undone) {
-        const counts = undone.deletedAt === undefined && isActivity(undone.document) && !FINAL.has(undone.type)
+        const counts = undone.deletedAt === undefined && isActivity(undone.document) && !IRREVERSIBLE.has(undone.type)
         if (counts) await takeBack(change, undone)
       } else if (object !== undefined) {
         assertOrigin(change, owner, 'object', object)
@@ -86,8 +86,8 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
 }
 
 /**
- * By its id, which several activities may share; or, as some servers give the embedded copy a new id or none, by its
- * type and object.
+ * Finds the undone activity by its id, which several activities may share. Falls back to its type and object, because
+ * some servers give the embedded copy a new id or none.
  */
 async function findUndone(reader: Reader, owner: string, undo: AsObject): Promise<StoredDocument | undefined> {
   const id = idOf(undo.object)
@@ -97,14 +97,14 @@ async function findUndone(reader: Reader, owner: string, undo: AsObject): Promis
   const described = embedded?.object
     ? { owner, type: typesOf(embedded)[0] ?? '', object: idOf(embedded.object) }
     : named
-  const alike = described ? await selectActivities(reader, described) : []
-  const standing = alike.find(({ document }) => document.id === id)
-  if (standing || (named && named.type !== NEVER_SEEN)) return standing ?? named
-  return alike[0] ?? (await standingFollow(reader, owner, undo)) ?? named
+  const similar = described ? await selectActivities(reader, described) : []
+  const active = similar.find(({ document }) => document.id === id)
+  if (active || (named && named.type !== NEVER_SEEN)) return active ?? named
+  return similar[0] ?? (await rebuildFollow(reader, owner, undo)) ?? named
 }
 
-/** A follow outlasts a stranger's Follow, which may have been dropped to make room. */
-async function standingFollow(reader: Reader, owner: string, undo: AsObject): Promise<StoredDocument | undefined> {
+/** Rebuilds a Follow from the `follows` table, since the stranger quota may have deleted the activity itself. */
+async function rebuildFollow(reader: Reader, owner: string, undo: AsObject): Promise<StoredDocument | undefined> {
   const embedded = objectOf(undo.object)
   const target = embedded && hasType(embedded, 'Follow') ? idOf(embedded.object) : undefined
   const follows = await selectFollows(reader, { follower: owner })

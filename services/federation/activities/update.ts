@@ -16,9 +16,9 @@ import type { ActivityRules, WriteContext } from './rules.js'
 import { earlierReaders, hasReceivedPost, toAudienceOf } from './subjects.js'
 
 const SERVER_OWNED = ['id', 'attributedTo', 'published', 'updated', 'likes', 'shares', 'replies']
-/** Other servers have filed the post by these, and would not file it anew. */
+/** Other servers have indexed the post by these properties, and would not index it again. */
 const FIXED = ['type', 'inReplyTo', 'to', 'cc', 'audience']
-/** As for signatures. */
+/** The same tolerance as for HTTP signatures. */
 const CLOCK_TOLERANCE = HOUR
 
 export const update: ActivityRules = {
@@ -39,7 +39,7 @@ export const update: ActivityRules = {
     const { transaction } = change
     const document = { ...patched(post, patch), updated }
     await updateDocument(transaction, { ...post, document })
-    // A Create that was given up may be tried again after this Update, and must not bring the old text.
+    // A failed Create may be retried after this Update, and must not carry the old text.
     for (const create of await selectActivities(transaction, { owner: actor.iri, type: 'Create', object: post.iri })) {
       await replaceMessage(
         transaction,

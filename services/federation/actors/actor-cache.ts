@@ -6,8 +6,8 @@ import type { Reader } from '../../store/store.js'
 import type { LocalActor } from './actors.js'
 
 /**
- * Gives the same `LocalActor` for as long as its row is the same, so that what is made from one can be kept beside it.
- * The row is read every time, since another process may have changed it.
+ * Returns the same `LocalActor` object while its row is unchanged, so that callers can use it as a cache key. The row
+ * is read every time, since another process may have changed it.
  */
 export class ActorCache {
   private readonly kept = new LRUCache<string, { row: ActorRow; actor: LocalActor }>({

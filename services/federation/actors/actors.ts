@@ -22,12 +22,12 @@ const INSTANCE = '@instance'
 
 export type InboxPolicy = ActorRow['inbox_policy']
 
-/** Requests share one, so it is never changed. */
+/** Instances are shared between requests, so never modify one. */
 export interface LocalActor {
   /** As it was typed at creation. */
   name: string
   iri: string
-  /** What the actor says of itself, in compact ActivityStreams. */
+  /** The properties that the actor can edit, in compact ActivityStreams. */
   profile: Record<string, unknown>
   inboxPolicy: InboxPolicy
   keyId: string
@@ -61,7 +61,7 @@ export class Actors {
     this.cache = new ActorCache(store, (row) => this.fromRow(row))
   }
 
-  /** `alongside` runs in the same transaction, so the actor comes to be with all that it does, or not at all. */
+  /** `alongside` runs in the same transaction, so its changes and the new actor commit together or not at all. */
   async create(
     actor: NewActor,
     alongside?: (transaction: Transaction, actor: LocalActor) => Promise<void>,
@@ -121,7 +121,7 @@ export class Actors {
     return countActors(this.store, INSTANCE, [this.iris.actor(''), actorPart('', 'objects')])
   }
 
-  /** The actor that stands for the server, named after its host. Its key is made on first use. */
+  /** The instance actor, which represents the server and is named after its host. Its key is created on first use. */
   async instance(): Promise<LocalActor> {
     const stored = await selectActor(this.store, INSTANCE)
     if (stored) return { ...this.fromRow(stored), name: this.iris.host, iri: this.iris.instanceActor }

@@ -13,7 +13,7 @@ interface Link {
 
 /** Answers WebFinger's question: who is this? */
 export class Directory {
-  private readonly written = new WeakMap<LocalActor, string>()
+  private readonly jsonCache = new WeakMap<LocalActor, string>()
 
   constructor(
     private readonly actors: Actors,
@@ -26,8 +26,8 @@ export class Directory {
     if (!actor) return undefined
     if (actor.deletedAt !== undefined) throw new Refusal('gone', `The actor ${actor.name} was deleted`)
     if (relations.length > 0) return this.write(actor, relations)
-    const whole = this.written.get(actor) ?? this.write(actor)
-    this.written.set(actor, whole)
+    const whole = this.jsonCache.get(actor) ?? this.write(actor)
+    this.jsonCache.set(actor, whole)
     return whole
   }
 
@@ -39,13 +39,13 @@ export class Directory {
 
   private find(resource: string): Promise<LocalActor | undefined> | undefined {
     const handle = parseHandle(resource)
-    // Only a server's own handle has a colon in its name. Before any other, that ends a scheme.
+    // Only the instance actor's handle has a colon in its name. In any other name, a colon ends a URI scheme.
     if (handle && (!handle.name.includes(':') || handle.name === handle.host)) return this.findByHandle(handle)
     const iri = URL.parse(resource)?.href
     if (!iri || iri.startsWith('acct:')) {
       throw new Refusal('malformed', `resource must be a URI, such as acct:NAME@${this.iris.host}`)
     }
-    // The server's own address stands for its instance actor.
+    // The server's own address resolves to its instance actor.
     if ([this.iris.instanceActor, this.iris.root, new URL('/', this.iris.root).href].includes(iri)) {
       return this.actors.instance()
     }

@@ -11,7 +11,7 @@ import type { LocalActor } from './actors.js'
 const COLLECTIONS = ['inbox', 'outbox', 'followers', 'following', 'liked', 'featured'] as const
 const SERVER_OWNED = new Set(['id', 'preferredUsername', ...COLLECTIONS, 'publicKey', 'endpoints'])
 
-/** An actor's document: what it says of itself, over our defaults and under what the server owns. */
+/** An actor's document. Its profile overrides our defaults, and server-owned properties override both. */
 export function profileDocument(actor: LocalActor, iris: Iris): AsObject {
   const { iri } = actor
   return {
@@ -61,7 +61,7 @@ export function checkProfile(profile: AsObject): void {
   }
 }
 
-/** Applies a partial Update of the actor itself, and gives the whole one that its followers get. */
+/** Applies a partial Update of the actor itself, and returns the full Update that is sent to its followers. */
 export async function patchProfile(
   { transaction, iris, actors, now }: WriteContext,
   { name }: LocalActor,

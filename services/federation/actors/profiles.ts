@@ -20,9 +20,9 @@ export interface ProfileJson {
   tag: string
 }
 
-/** Changes to actors, which their followers hear of. */
+/** Edits and deletes actors, and notifies their followers. */
 export class Profiles {
-  private readonly written = new WeakMap<LocalActor, ProfileJson>()
+  private readonly jsonCache = new WeakMap<LocalActor, ProfileJson>()
 
   constructor(
     private readonly store: Store,
@@ -34,17 +34,17 @@ export class Profiles {
     return profileDocument(actor, this.iris)
   }
 
-  /** The document as it is served. It is written once for each state of the actor. */
+  /** The document as it is served. It is serialised once, and cached until the actor changes. */
   json(actor: LocalActor): ProfileJson {
-    const kept = this.written.get(actor)
+    const kept = this.jsonCache.get(actor)
     if (kept) return kept
     const bytes = Buffer.from(JSON.stringify(withContext(this.document(actor))))
     const json = { bytes, tag: fingerprint(bytes.toString()) }
-    this.written.set(actor, json)
+    this.jsonCache.set(actor, json)
     return json
   }
 
-  /** Replaces all that the actor says of itself. */
+  /** Replaces the actor's whole profile. */
   replace(actor: LocalActor, profile: AsObject): Promise<void> {
     if (profile.id !== undefined && profile.id !== actor.iri) {
       throw new Refusal('invalid', `id must be ${actor.iri}, or be left out`)
@@ -65,7 +65,7 @@ export class Profiles {
     return this.store.write((transaction) => updateActor(transaction, actor.name, { inbox_policy: policy }))
   }
 
-  /** Tells everyone it is linked with, and erases all but its name and the key that signs that news. */
+  /** Notifies its followers and those it follows, and erases all but its name and the key that signs the Delete. */
   delete(actor: LocalActor): Promise<void> {
     const erase = async (transaction: Transaction): Promise<void> => {
       const { now } = await this.outbox.begin(transaction)

@@ -13,7 +13,7 @@ export class Tokens {
     private readonly clock: Clock,
   ) {}
 
-  /** Gives the new token, which cannot be had again. */
+  /** Returns the new token. It cannot be retrieved later. */
   async add(actor: LocalActor, name: string): Promise<string> {
     if (!/^\P{Cc}{1,100}$/u.test(name))
       throw new Refusal('invalid', "A token's name is one line of 1 to 100 characters")

@@ -1,7 +1,7 @@
 import type { Transaction } from '../../store/store.js'
 import { cancelMessages, type MessageMatch, selectMessages } from '../../store/transport/cancellation.js'
 
-/** These tell nothing new, and take back what the other side may hold. */
+/** These activity types disclose nothing new. They only retract what the recipient may already have. */
 export const RETRACTIONS = ['Delete', 'Undo', 'Reject']
 
 /** Cancels the waiting and failed deliveries of the activities that match, or of those with one of some types. */

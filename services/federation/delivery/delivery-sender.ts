@@ -74,7 +74,7 @@ export class DeliverySender {
       const { inbox, sharedInbox = inbox } = await this.peers.actor(iri)
       return { kind: 'found', inbox, sharedInbox }
     } catch (error) {
-      // A reply often copies in the other side's followers collection, which is for its own server to reach.
+      // A reply often has a remote followers collection in `cc`. Delivering to that is its own server's job.
       if (error instanceof Refusal && error.kind === 'invalid') return { kind: 'done' }
       throw error
     }

@@ -15,15 +15,15 @@ import { type Attempt, recordAttempts } from './record-attempts.js'
 import { RETRY_PERIOD } from './retries.js'
 
 const POLL = 250
-/** Short, so that what a killed process held is soon taken over; and so renewed often. */
+/** Short, so that another worker soon takes over from a killed process. Leases must therefore be renewed often. */
 const LEASE = 4000
 const RENEWAL = 1000
-const AT_ONCE = 512
-const AT_ONCE_PER_HOST = 16
-/** More than can be sent at once, so that the next is at hand without waiting for a commit. */
+const MAX_CONCURRENT = 512
+const MAX_CONCURRENT_PER_HOST = 16
+/** More than can be sent at once, so that the next delivery can start without waiting for a commit. */
 const LEASED_PER_HOST = 256
 const TAKEN_PER_ROUND = 128
-/** While a host has deliveries at hand, so many outcomes are gathered for one commit. */
+/** While a host has leased deliveries waiting, this many outcomes are batched into one commit. */
 const SETTLED_PER_ROUND = 64
 const PRUNING = MINUTE
 /** How long past its `expires_at` a failed delivery is still listed: a week from when it failed. */
@@ -32,7 +32,7 @@ const RETENTION = 7 * DAY - RETRY_PERIOD
 const SKEW = MINUTE
 /** A longer time between two rounds means that the clock has jumped. */
 const JUMP = 10 * MINUTE
-/** For how long the clock must have run evenly before failures are deleted by it. */
+/** How long the clock must run without a jump before it is trusted to expire failed deliveries. */
 const STEADY = HOUR
 
 /**
@@ -43,18 +43,18 @@ export class DeliveryWorker {
   private readonly id = randomUUID()
   /** From its lease until its outcome is recorded. */
   private readonly leased = new Map<number, Delivery>()
-  private readonly slots = new KeyedSemaphore(AT_ONCE_PER_HOST)
+  private readonly slots = new KeyedSemaphore(MAX_CONCURRENT_PER_HOST)
   private readonly ended: Attempt[] = []
   private readonly stopping = new AbortController()
   private running: Promise<void> | undefined
-  private isWanted = false
+  private isWakeRequested = false
   private interruptSleep: (() => void) | undefined
   private isFailing = false
   private renewedAt = 0
   private prunedAt = 0
   private lastRoundAt = Infinity
   private steadySince = 0
-  /** At a start, and once the clock is set back. What kept deliveries from going out may be what a restart has mended. */
+  /** Set at start-up and when the clock is set back. A restart may have fixed whatever made deliveries fail. */
   private shouldMakeDue = false
 
   constructor(
@@ -63,7 +63,7 @@ export class DeliveryWorker {
     private readonly clock: Clock,
     private readonly logger: Logger,
   ) {
-    setMaxListeners(AT_ONCE, this.stopping.signal)
+    setMaxListeners(MAX_CONCURRENT, this.stopping.signal)
   }
 
   /** The attempts under way, over all hosts. */
@@ -75,7 +75,7 @@ export class DeliveryWorker {
     this.running ??= this.run()
   }
 
-  /** Breaks off the attempts under way and hands back their leases. */
+  /** Aborts the running attempts and releases their leases. */
   async stop(): Promise<void> {
     this.stopping.abort()
     this.wake()
@@ -83,15 +83,15 @@ export class DeliveryWorker {
   }
 
   wake(): void {
-    this.isWanted = true
+    this.isWakeRequested = true
     this.interruptSleep?.()
   }
 
   private async run(): Promise<void> {
     while (!this.stopping.signal.aborted) {
-      this.isWanted = false
+      this.isWakeRequested = false
       await this.round()
-      if (!this.isWanted) await this.sleep()
+      if (!this.isWakeRequested) await this.sleep()
     }
     await this.write(async (transaction) => {
       await recordAttempts(transaction, this.ended, this.clock.now(), this.logger)
@@ -129,7 +129,7 @@ export class DeliveryWorker {
   private async isNeeded(): Promise<boolean> {
     const now = this.clock.now()
     if (this.ended.length > 0 || this.isRenewalDue(now) || this.isPruningDue(now)) return true
-    if (this.sending >= AT_ONCE) return false
+    if (this.sending >= MAX_CONCURRENT) return false
     return hasWork(this.store, now, busyHosts(loadOf([...this.leased.values()]))).catch(() => true)
   }
 
@@ -155,12 +155,12 @@ export class DeliveryWorker {
     }
   }
 
-  /** Leases due deliveries, but no more for one host than leave room for the others. */
+  /** Leases due deliveries, with a limit per host so that one host cannot starve the others. */
   private async take(transaction: Transaction, settled: Set<Delivery>, now: number): Promise<Delivery[]> {
-    const underWay = [...this.leased.values()].filter((delivery) => !settled.has(delivery))
-    const load = loadOf(underWay)
-    const room = Math.min(TAKEN_PER_ROUND, AT_ONCE - this.sending)
-    const due = await dueDeliveries(transaction, now, busyHosts(load), room)
+    const inFlight = [...this.leased.values()].filter((delivery) => !settled.has(delivery))
+    const load = loadOf(inFlight)
+    const limit = Math.min(TAKEN_PER_ROUND, MAX_CONCURRENT - this.sending)
+    const due = await dueDeliveries(transaction, now, busyHosts(load), limit)
     const taken = due.filter(({ seq, host }) => {
       const atHost = load.get(host) ?? 0
       return atHost < LEASED_PER_HOST && !this.leased.has(seq) && load.set(host, atHost + 1)
@@ -186,7 +186,7 @@ export class DeliveryWorker {
     if (this.ended.length >= SETTLED_PER_ROUND || !this.slots.active.get(delivery.host)?.waiting) this.wake()
   }
 
-  /** Says whether it was committed. The worker outlives a database that is away or full. */
+  /** Returns whether the work was committed. The worker keeps running if the database is unreachable or full. */
   private async write(work: (transaction: Transaction) => Promise<void>): Promise<boolean> {
     try {
       await this.store.write(async (transaction) => {

@@ -68,7 +68,7 @@ async function unblockedFollowers(reader: Reader, actor: string): Promise<string
   return outsideBlockedDomains(reader, actor, await followersOf(reader, actor))
 }
 
-/** This is the one thing that the blocked are told. */
+/** The Reject or Undo that ends a follow is the only activity that is sent to a blocked actor. */
 function endsFollow({ type, document }: StoredDocument, other: string): boolean {
   const follow = objectOf(document.object)
   if (!follow || !hasType(follow, 'Follow')) return false

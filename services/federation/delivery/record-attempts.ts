@@ -14,7 +14,7 @@ export interface Attempt {
   outcome: Outcome
 }
 
-/** Records how attempts ended, and moves their lines on. */
+/** Records the outcomes of attempts, and advances the queue of each address. */
 export async function recordAttempts(
   transaction: Transaction,
   attempts: Attempt[],
@@ -70,16 +70,16 @@ async function fail(
     expires_at: isFinal ? now + RETRY_PERIOD : delivery.expires_at,
     error,
   })
-  // Or each that waits at a dead inbox would have two days of its own, one after another.
+  // Otherwise each delivery queued for a dead inbox would be retried for two days, one after another.
   if (isFinal && verdict === 'down') {
     const change = { error: `An earlier delivery was given up: ${error}`, expires_at: now + RETRY_PERIOD }
     await failExpiredBehind(transaction, delivery.address, now, change)
   }
   const mayHaveMoved = verdict !== 'refused' || failure.isAddressWrong
   if (isFinal && mayHaveMoved && delivery.kind === 'inbox') await markInboxStale(transaction, delivery.address)
-  const facts = { to: withoutSecrets(delivery.address), attempts, error }
+  const details = { to: withoutSecrets(delivery.address), attempts, error }
   transaction.afterCommit(() =>
-    isFinal ? logger.warn(facts, 'Gave up a delivery') : logger.debug(facts, 'A delivery waits'),
+    isFinal ? logger.warn(details, 'Gave up a delivery') : logger.debug(details, 'A delivery waits'),
   )
 }
 

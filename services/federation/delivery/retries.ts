@@ -6,13 +6,13 @@ const LONGEST_DELAY = 2 * HOUR
 
 /** How long a delivery is tried, at least. */
 export const RETRY_PERIOD = 48 * HOUR
-/** The delays between so many attempts add up to `PATIENCE`. */
+/** The delays between this many attempts add up to `RETRY_PERIOD`. */
 const ATTEMPTS = 36
 
 /** Why an attempt failed, and what follows from that. */
 export interface Failure {
   error: string
-  /** `refused` is for good. `down` says nothing of this activity, whereas one that `failed` may be what the inbox chokes on. */
+  /** `refused` is permanent. `down` is unrelated to this activity. `failed` may be caused by this activity. */
   verdict: 'refused' | 'down' | 'failed'
   /** What was refused is the address, and not this activity. */
   isAddressWrong?: boolean
@@ -30,8 +30,8 @@ export function classifyStatus(status: number): Failure['verdict'] {
 }
 
 /** RFC 9110 section 10.2.3: seconds, or a date. */
-export function retryAfter(field: string | undefined, now: number): number | undefined {
-  const time = /^\s*\d+\s*$/.test(field ?? '') ? now + Number(field) * 1000 : Date.parse(field ?? '')
+export function retryAfter(header: string | undefined, now: number): number | undefined {
+  const time = /^\s*\d+\s*$/.test(header ?? '') ? now + Number(header) * 1000 : Date.parse(header ?? '')
   return time > now ? Math.min(time, now + RETRY_PERIOD) : undefined
 }
 
@@ -40,7 +40,7 @@ export function delayAfter(attempts: number): number {
   return Math.round(Math.min(FIRST_DELAY * 2 ** (attempts - 1), LONGEST_DELAY) * (0.75 + Math.random() / 2))
 }
 
-/** It takes both: time passes while the server is off or its clock is wrong, and each restart makes an attempt. */
+/** Checks count and time: time passes while the server is off or its clock is wrong, and restarts add attempts. */
 export function isExhausted({ attempts, expires_at }: Pick<Delivery, 'attempts' | 'expires_at'>, now: number): boolean {
   return attempts >= ATTEMPTS && (expires_at <= now || expires_at > now + RETRY_PERIOD)
 }

@@ -9,8 +9,8 @@ import { RETRACTIONS } from './cancellation.js'
 import { advance } from './lines.js'
 
 /**
- * Takes out of the queue all that a sender has for the inboxes of blocked actors. Gives what must go all the same:
- * retractions, and what is also for another actor behind a shared inbox. An attempt that has begun cannot be called back.
+ * Removes a sender's deliveries to the inboxes of blocked actors. Returns those that must still be sent: retractions,
+ * and activities that are also for another user of a shared inbox. An attempt that has begun cannot be cancelled.
  */
 export async function withdrawDeliveries(
   transaction: Transaction,
@@ -24,20 +24,20 @@ export async function withdrawDeliveries(
   const followers = new Set(await followersOf(transaction, sender))
   const deliveries = (await listDeliveries(transaction, { sender })).filter(({ address }) => addresses.has(address))
   const activities = new Map<string, StoredDocument | undefined>()
-  const owed: Delivery[] = []
+  const toRequeue: Delivery[] = []
   for (const delivery of deliveries) {
     const { activity, address } = delivery
     if (!activities.has(activity)) activities.set(activity, await selectDocument(transaction, activity))
     const stored = activities.get(activity)
-    // Another's activity is one that the sender forwards to its followers.
+    // If the sender does not own the activity, it is forwarding it to its followers.
     const readers = stored?.owner === sender ? stored.readers : [FOLLOWERS]
     const isReader = (iri: string): boolean =>
       readers.includes(iri) || (reachesFollowers(readers) && followers.has(iri))
-    if (addresses.get(address)?.some(isReader) || RETRACTIONS.includes(stored?.type ?? '')) owed.push(delivery)
+    if (addresses.get(address)?.some(isReader) || RETRACTIONS.includes(stored?.type ?? '')) toRequeue.push(delivery)
   }
   await deleteDeliveries(transaction, deliveries)
   await advance(transaction, [...addresses.keys()], now)
-  return owed
+  return toRequeue
 }
 
 /** The addresses in the queue that lead to a blocked actor, each with the other actors to whom it leads. */
@@ -46,12 +46,12 @@ async function blockedAddresses(
   sender: string,
   isBlocked: (iri: string) => boolean,
 ): Promise<Map<string, string[]>> {
-  const behind = new Map((await unsentAddresses(reader, sender)).map((address) => [address, new Set<string>()]))
-  for await (const { iri, inbox, shared_inbox } of actorsBehind(reader, [...behind.keys()])) {
-    for (const address of [inbox, shared_inbox ?? inbox]) behind.get(address)?.add(iri)
+  const actorsAt = new Map((await unsentAddresses(reader, sender)).map((address) => [address, new Set<string>()]))
+  for await (const { iri, inbox, shared_inbox } of actorsBehind(reader, [...actorsAt.keys()])) {
+    for (const address of [inbox, shared_inbox ?? inbox]) actorsAt.get(address)?.add(iri)
   }
   const blocked = new Map<string, string[]>()
-  for (const [address, actors] of behind) {
+  for (const [address, actors] of actorsAt) {
     const others = [...actors].filter((iri) => !isBlocked(iri))
     if (isBlocked(address) || others.length < actors.size) blocked.set(address, others)
   }

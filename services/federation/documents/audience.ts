@@ -1,6 +1,6 @@
 import { ADDRESSING, type AsObject, idsOf, isObject, isPublic } from '../vocabulary/document.js'
 
-/** Among a document's readers, these two stand for all, and for its owner's followers. The rest are IRIs. */
+/** Special values in a document's readers: everyone, and its owner's followers. All other readers are IRIs. */
 export const EVERYONE = 'public'
 export const FOLLOWERS = 'followers'
 

@@ -12,7 +12,7 @@ const CARRIERS = ['Create', 'Update', 'Delete']
 export class Documents {
   constructor(private readonly store: Reader) {}
 
-  /** Gives nothing where the reader may not see it, exactly as if it were missing. It may be deleted. */
+  /** Returns undefined if the reader may not see the document, as if it were missing. Deleted ones are returned. */
   async find(iri: string, reader: string | undefined): Promise<StoredDocument | undefined> {
     const stored = await selectDocument(this.store, iri)
     if (!stored || !(await maySee(this.store, reader, stored))) return undefined
@@ -25,18 +25,18 @@ export class Documents {
   }
 
   /**
-   * The same for an inbox. One copy of a post serves all inboxes and changes with each Update, so having been sent it
-   * is not enough once a block stands between the two, or the follow has ended for which it was sent.
+   * Like `listed`, for an inbox. All inboxes share one copy of a post, which each Update changes. So a past recipient
+   * loses access if either actor blocks the other, or if the follow for which it was sent has ended.
    */
   received(iris: string[], reader: string): Promise<StoredDocument[]> {
     const { store } = this
-    const estranged = new Map<string, boolean>()
+    const hasBlockWith = new Map<string, boolean>()
     return this.withObjects(iris, async (item, object) => {
       const { owner, readers, document } = object
-      if (!estranged.has(owner)) {
-        estranged.set(owner, (await blocks(store, reader, owner)) || (await blocks(store, owner, reader)))
+      if (!hasBlockWith.has(owner)) {
+        hasBlockWith.set(owner, (await blocks(store, reader, owner)) || (await blocks(store, owner, reader)))
       }
-      if (estranged.get(owner)) return false
+      if (hasBlockWith.get(owner)) return false
       const isEditForFollowers = readers.includes(FOLLOWERS) && document.updated !== undefined
       return (carries(item, object) && !isEditForFollowers) || maySee(store, reader, object)
     })
@@ -69,7 +69,7 @@ function embeddedIds(activity: AsObject): string[] {
   return object ? [...(object.id === undefined ? [] : [object.id]), ...embeddedIds(object)] : []
 }
 
-/** A copy that an activity embeds goes with its original. An Undo still says what it took back. */
+/** Replaces an embedded copy with its id if the original was deleted. An Undo keeps the activity that it undid. */
 function withoutDeleted(activity: AsObject, held: Map<string, StoredDocument>): AsObject {
   const object = objectOf(activity.object)
   if (!object) return activity

@@ -75,7 +75,7 @@ export async function erasePost(transaction: Transaction, post: StoredDocument, 
   await cancelDeliveries(transaction, { about: post.iri }, (type) => carriesText(type) || type === 'Add')
 }
 
-/** Forgets all that a deleted actor wrote and did, but for `farewell`, the Delete that says so. */
+/** Erases a deleted actor's posts, activities and follows, except `deletion`, the Delete of the actor itself. */
 export async function eraseActor(transaction: Transaction, actor: string, deletion: string): Promise<void> {
   await cancelDeliveries(transaction, { sender: actor }, (type) => !RETRACTIONS.includes(type))
   await cancelDeliveries(transaction, { author: actor }, carriesText)

@@ -3,7 +3,7 @@ import { blocks } from '../relations/blocks.js'
 import { follows } from '../relations/follows.js'
 import { type Addressed, EVERYONE, FOLLOWERS, scopesSeenBy } from './audience.js'
 
-/** May this actor, or a stranger without a name, read the document? */
+/** May this actor, or an anonymous reader, read the document? */
 export async function maySee(
   store: Reader,
   reader: string | undefined,

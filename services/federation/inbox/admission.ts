@@ -9,7 +9,7 @@ import { blocks } from '../relations/blocks.js'
 import { follows } from '../relations/follows.js'
 import type { AsObject } from '../vocabulary/document.js'
 
-/** One activity at the door of the local actors. It decides, once for each of them, whether the activity gets in. */
+/** Decides whether each local actor accepts one incoming activity, and caches the decisions. */
 export class Admission implements ReceivedActivity {
   readonly rules: ActivityRules
   private readonly verdicts = new Map<string, LocalActor | undefined>()
@@ -33,13 +33,13 @@ export class Admission implements ReceivedActivity {
   }
 
   async admits(actor: LocalActor): Promise<boolean> {
-    const isIn =
+    const isAdmitted =
       actor.iri === this.stored.owner || (!(await this.isBlockedBy(actor)) && (await this.suitsPolicy(actor)))
-    this.verdicts.set(actor.iri, isIn ? actor : undefined)
-    return isIn
+    this.verdicts.set(actor.iri, isAdmitted ? actor : undefined)
+    return isAdmitted
   }
 
-  /** Those of the IRIs that are local actors who let it in, without its sender. */
+  /** The local actors among `iris` that accept the activity, excluding its sender. */
   async recipientsAmong(iris: string[]): Promise<string[]> {
     const recipients: string[] = []
     for (const iri of iris) {

@@ -4,8 +4,8 @@ import type { Transaction } from '../../store/store.js'
 import { NEVER_SEEN, storeOrFindEarlier } from '../ownership/owners.js'
 import { type AsObject, isObject } from '../vocabulary/document.js'
 
-/** While one of these stands, another with its id and its object says nothing new, however it is worded. */
-const SAID_ONCE = ['Create', 'Delete', 'Like', 'Announce']
+/** For these types, an activity with the id and object of an active one is a duplicate, even if the rest differs. */
+const UNIQUE_BY_ID_AND_OBJECT = ['Create', 'Delete', 'Like', 'Announce']
 
 export interface Kept {
   stored: StoredDocument
@@ -13,28 +13,28 @@ export interface Kept {
 }
 
 /**
- * Stores a server's activity, unless it came before. An id alone does not tell: Mobilizon gives a Create and all its
- * Updates one id, Misskey every unfollow of one actor, and Mastodon every Accept that it sends again.
+ * Stores a remote activity unless it is a duplicate. Ids are not unique: Mobilizon uses one id for a Create and all its
+ * Updates, Misskey for every unfollow of one actor, and Mastodon for every Accept that it sends again.
  */
 export async function keepOnce(transaction: Transaction, stored: StoredDocument): Promise<Kept> {
   const earlier = await storeOrFindEarlier(transaction, stored)
   if (!earlier) return { stored, isRepeat: false }
   const isSame = earlier.type === NEVER_SEEN || digestOf(earlier.document) === digestOf(stored.document)
   if (isSame) return { stored: earlier, isRepeat: true }
-  const alike = SAID_ONCE.includes(stored.type) ? await selectActivities(transaction, stored) : []
-  const standing = alike.find(({ document }) => document.id === stored.document.id)
-  if (standing) return { stored: standing, isRepeat: true }
+  const similar = UNIQUE_BY_ID_AND_OBJECT.includes(stored.type) ? await selectActivities(transaction, stored) : []
+  const active = similar.find(({ document }) => document.id === stored.document.id)
+  if (active) return { stored: active, isRepeat: true }
   const variant = { ...stored, iri: contentKey(stored.iri, stored.document) }
   const repeated = await storeOrFindEarlier(transaction, variant)
   return { stored: repeated ?? variant, isRepeat: repeated !== undefined }
 }
 
-/** Where to keep an activity that its id does not tell from others. */
+/** The storage key for an activity whose id is not unique. */
 export function contentKey(id: string, ...content: AsObject[]): string {
   return `${id}${id.includes('#') ? '-' : '#'}${digestOf(...content)}`
 }
 
-/** A sender may order the keys, and sign, anew for each delivery. */
+/** Ignores key order and signatures, which a sender may change with each delivery. */
 function digestOf(...documents: AsObject[]): string {
   const unsigned = documents.map(({ signature: _signature, proof: _proof, ...content }) => content)
   const json = JSON.stringify(unsigned, (_key, value: unknown) =>

@@ -16,7 +16,7 @@ export interface VerifiedActivity {
   sender: RemoteActor
 }
 
-/** An activity that its actor did not sign is believed only as its origin serves it. Gives nothing if it is no news. */
+/** Fetches an activity from its origin, because its actor did not sign it. Returns undefined if nothing changed. */
 export async function fromOrigin(
   lookups: Lookups,
   claimed: AsObject,
@@ -26,7 +26,7 @@ export async function fromOrigin(
   const unproven = `actor is ${actor}, but the request is signed by ${signer}`
   try {
     const activity = isFragmentOfObject(claimed)
-      ? await shownByObject(lookups, actor, claimed)
+      ? await rebuildFromObject(lookups, actor, claimed)
       : await lookups.peers.fetch(String(claimed.id), { fresh: true })
     if (!activity) return undefined
     const isSame = activity.id === claimed.id && checkedActor(lookups, activity) === actor
@@ -44,8 +44,8 @@ function isFragmentOfObject(activity: AsObject): boolean {
   return hasType(activity, 'Update', 'Delete') && String(activity.id).startsWith(`${idOf(activity.object)}#`)
 }
 
-/** The Update or Delete that a post's state at its origin bears out. Of the claim, only id and type are taken. */
-async function shownByObject(lookups: Lookups, actor: string, claimed: AsObject): Promise<AsObject | undefined> {
+/** Rebuilds an Update or Delete from the post's state at its origin. Only the claimed id and type are used. */
+async function rebuildFromObject(lookups: Lookups, actor: string, claimed: AsObject): Promise<AsObject | undefined> {
   const post = await selectDocument(lookups.store, String(idOf(claimed.object)))
   if (!post || post.deletedAt !== undefined) return undefined
   if (post.owner !== actor) throw new Refusal('forbidden', `${post.iri} is not by that actor`)

@@ -21,7 +21,7 @@ export async function relayedIn(
   return (await isFollowed(store, sender.id)) && hasType(sender.document, 'Group') ? inner : undefined
 }
 
-/** A relayed activity that concerns what we hold, once it is known to be its actor's. */
+/** Verifies that a relayed activity is its actor's. Activities about nothing that is stored here are ignored. */
 export async function fromMember(
   lookups: Lookups,
   group: string,
@@ -30,15 +30,15 @@ export async function fromMember(
   const actor = checkedActor(lookups, inner)
   const isAtOrigin = sameOrigin(actor, group)
   // What the group embedded from its own server is held only inside its Announces.
-  if (!(isAtOrigin && hasType(inner, 'Delete')) && !(await isAboutHeld(lookups, inner))) return undefined
+  if (!(isAtOrigin && hasType(inner, 'Delete')) && !(await isAboutStored(lookups, inner))) return undefined
   if (!isAtOrigin) return fromOrigin(lookups, inner, group)
   const sender = await lookups.peers.actor(actor)
   return sender.id === actor ? { activity: inner, sender } : undefined
 }
 
 /**
- * The post that a moderator's Delete has removed. A moderator does not own it, so this takes the word of the post's own
- * server: Lemmy serves what was removed as a Tombstone.
+ * The post that a moderator's Delete has removed. A moderator does not own the post, so its own server must confirm the
+ * removal: Lemmy serves a removed post as a Tombstone.
  */
 export async function removedByModerator(
   lookups: Lookups,
@@ -61,7 +61,7 @@ export async function eraseRemoved(change: WriteContext, group: string, iri: str
   else if (post.deletedAt === undefined) await erasePost(change.transaction, post, change.now)
 }
 
-async function isAboutHeld({ store, iris }: Lookups, activity: AsObject): Promise<boolean> {
+async function isAboutStored({ store, iris }: Lookups, activity: AsObject): Promise<boolean> {
   const embedded = objectOf(activity.object)
   for (const iri of idsOf([idOf(activity.object), idOf(embedded?.object), idOf(embedded?.inReplyTo)])) {
     if (await findLocalPost(store, iris, iri)) return true

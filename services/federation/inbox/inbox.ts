@@ -64,7 +64,7 @@ export class Inbox {
     const verified = isForwarded ? await fromOrigin(this.options, activity, signer.id) : { activity, sender: signer }
     if (!verified) return
     await this.storeIncoming(verified, envelope)
-    // The Announce stands whatever becomes of this: Lemmy sends nothing more until it is taken.
+    // The Announce is accepted even if unwrapping fails: Lemmy sends nothing more until it is accepted.
     await optionally(this.unwrap(verified))
   }
 
@@ -127,7 +127,7 @@ function selfDeleter(body: Buffer): string | undefined {
 async function admit(admission: Admission, recipient: LocalActor): Promise<string[]> {
   if (await admission.admits(recipient)) return [recipient.iri]
   if (admission.rules.isCorrection && !(await admission.isBlockedBy(recipient))) return []
-  // The same words for a block as for the policy: whom an actor blocks is its own business.
+  // A block and the inbox policy give the same message, so that a block is not revealed.
   throw new Refusal(
     'forbidden',
     `${recipient.name} does not take this activity from ${admission.stored.owner}: follow ${recipient.name} first`,

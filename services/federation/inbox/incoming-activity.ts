@@ -14,7 +14,7 @@ export interface IncomingActivity {
   object?: StoredDocument
 }
 
-/** How an activity came. The actor to whose own inbox its sender posted it is a reader, named or not. */
+/** How an activity arrived. If its sender posted it to an actor's own inbox, that actor is a reader, named or not. */
 interface Route {
   recipient?: string
   isForwarded: boolean
@@ -51,7 +51,7 @@ export async function checkIncoming(
   }
 }
 
-/** The version that an Update brought is overwritten by the next, so only its key can tell a replay from an edit. */
+/** Each Update overwrites the stored object, so its key includes that version to distinguish a replay from an edit. */
 function keyOf(sender: RemoteActor, activity: AsObject, version: StoredDocument | undefined): string {
   if (activity.id === undefined) return contentKey(sender.id, activity)
   return version ? contentKey(activity.id, activity, version.document) : activity.id

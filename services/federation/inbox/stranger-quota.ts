@@ -24,17 +24,17 @@ import type { Admission } from './admission.js'
 
 /** About what a row takes with its index entries, beside the document in it. */
 const ROW_BYTES = 512
-/** The total is checked each time that so small a part of the quota has come in. */
+/** The total is checked each time that 1/STEPS of the quota has been received. */
 const STEPS = 1024
 const HOSTS_AT_ONCE = 1000
 const DROPPED_AT_ONCE = 200
-/** What is spared of one host's followers may be as much as the quota, and that of all hosts so many times as much. */
-const SPARED_HOSTS = 8
+/** Followers' reactions that escape eviction may use one quota per host, and this many quotas over all hosts. */
+const TOTAL_EXEMPT_QUOTAS = 8
 
 /**
- * Bounds what is kept of strangers: the actors whom nobody here follows. Anyone can make up any number of them, and
- * they can follow us too. The host that takes most room loses its oldest activities, so a flood pushes out its own.
- * Followers' likes, shares and replies are spared, within a bound of their own.
+ * Limits the storage used by strangers: actors whom nobody here follows. Anyone can create any number of them, and they
+ * can follow us too. The host that uses most space loses its oldest activities, so a flood evicts only itself.
+ * Followers' likes, shares and replies are exempt from eviction, up to a separate limit.
  */
 export class StrangerQuota {
   private uncheckedBytes = Infinity
@@ -44,7 +44,7 @@ export class StrangerQuota {
     private readonly bytes = 2 ** 30,
   ) {}
 
-  /** Counts an activity that was just stored and listed in so many inboxes, and makes room for it. */
+  /** Charges an activity that was just stored and listed in `inboxes` inboxes. Evicts old ones if over the quota. */
   async charge(transaction: Transaction, admission: Admission, inboxes: number): Promise<void> {
     const { stored, object } = admission
     if (await isFollowed(transaction, stored.owner)) return
@@ -74,7 +74,7 @@ export class StrangerQuota {
     }
   }
 
-  /** Drops a batch of a host's activities, no more than free `wanted` bytes. Gives how many they freed. */
+  /** Evicts one batch of a host's oldest activities, stopping at `wanted` bytes. Returns the bytes freed. */
   private async dropOldest(transaction: Transaction, host: string, wanted: number): Promise<number> {
     const oldest: Charge[] = []
     let [bytes, last] = [0, 0]
@@ -85,13 +85,13 @@ export class StrangerQuota {
       last = charge.seq
     }
     const held = await selectDocuments(transaction, oldest.flatMap(irisOf))
-    const already = await selectSparedBytes(transaction, host)
-    const room = Math.min(this.bytes - already.ofHost, SPARED_HOSTS * this.bytes - already.ofAll)
+    const exempt = await selectSparedBytes(transaction, host)
+    const exemptBytesLeft = Math.min(this.bytes - exempt.ofHost, TOTAL_EXEMPT_QUOTAS * this.bytes - exempt.ofAll)
     const dropped: string[] = []
     let spared = 0
     for (const charge of oldest) {
       const documents = irisOf(charge).flatMap((iri) => held.get(iri) ?? [])
-      if (spared + charge.bytes <= room && (await this.hasFollowersReaction(transaction, documents)))
+      if (spared + charge.bytes <= exemptBytesLeft && (await this.hasFollowersReaction(transaction, documents)))
         spared += charge.bytes
       else dropped.push(...(await this.droppable(transaction, documents)))
     }
@@ -112,7 +112,7 @@ export class StrangerQuota {
     return false
   }
 
-  /** What an activity brought, with our Accept of it, but for that of actors who are followed by now. */
+  /** The IRIs to delete: these documents and our Accepts of them, except those of actors who are now followed. */
   private async droppable(reader: Reader, documents: StoredDocument[]): Promise<string[]> {
     const iris: string[] = []
     for (const { iri, owner, type, object } of documents) {

@@ -3,7 +3,7 @@ import { MOST_READERS, readersOf } from '../documents/audience.js'
 import { type AsObject, withContext } from '../vocabulary/document.js'
 import { MAX_DEPTH } from '../vocabulary/refusals.js'
 
-/** What inboxes take by default, Mastodon's and ours. A lower limit here says nothing of theirs. */
+/** The default size limit of Mastodon's inboxes and ours. Lowering our own limit does not lower theirs. */
 const USUAL_BYTES = 2 ** 20
 
 /** Refuses an activity, as its recipients would get it, that an inbox like ours would refuse. */

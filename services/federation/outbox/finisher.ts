@@ -9,7 +9,7 @@ import type { Step, WriteContext } from '../activities/rules.js'
 import type { Actors } from '../actors/actors.js'
 import { isUnfinished, markFinished, unfinishedActivities } from './unfinished.js'
 
-/** Milliseconds that one commit works, and between two, in which another process can take SQLite's lock. */
+/** In milliseconds: the work done in one commit, and the pause that lets another process take SQLite's lock. */
 const SLICE = 20
 const GAP = 5
 const POLL = MINUTE
@@ -53,7 +53,7 @@ export class Finisher {
   private async resume(): Promise<void> {
     const { store, clock } = this.options
     const { signal } = this.stopping
-    // The delivery worker reports a database that is away.
+    // The delivery worker logs an unreachable database, so the error is ignored here.
     for (const iri of await unfinishedActivities(store).catch(() => [])) await this.finish(iri, signal)
     if (!signal.aborted) this.cancelPoll = clock.after(POLL, () => (this.resuming = this.resume()))
   }

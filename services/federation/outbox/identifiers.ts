@@ -7,7 +7,7 @@ const PER_MILLISECOND = 1_000_000_000
 export class Identifiers {
   private last = 0n
 
-  /** With `chosen`, it gives that instead: an activity and its object are in different folders, so they can share it. */
+  /** If `chosen` is set, `next` returns it. An activity and its object have different paths, so can share an ID. */
   constructor(
     private readonly clock: Clock,
     private readonly chosen?: string,

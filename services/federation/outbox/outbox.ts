@@ -62,7 +62,7 @@ export class Outbox {
     this.finisher = new Finisher(options, (transaction) => this.begin(transaction))
   }
 
-  /** Publishes an activity, or a bare object in a Create. A key that was used before gives what it gave then. */
+  /** Publishes an activity, or a bare object in a Create. A repeated idempotency key returns the first result. */
   async publish(actor: LocalActor, document: AsObject, idempotencyKey?: string): Promise<Published> {
     const { store } = this.options
     const earlier = await publishedUnder(store, actor, idempotencyKey)
@@ -118,7 +118,7 @@ export class Outbox {
       document: inWireForm(withoutBlindRecipients(readdressed(activity, addressing))),
     }
     const published = await asPublished(transaction, stored)
-    // What was posted can always be taken back.
+    // Retractions skip this check, so that a post can always be deleted or undone.
     if (stored.readers.length > 0 && !RETRACTIONS.includes(type))
       checkDeliverable(published.activity, this.options.documentBytes)
     const { supersedes } = rulesFor(type)
@@ -166,7 +166,7 @@ async function asPublished(reader: Reader, stored: StoredDocument): Promise<Publ
   return { iri: stored.iri, object: stored.object, activity: await withCarriedObject(reader, stored) }
 }
 
-/** To address `following` is to address, blindly, those who are in it now. */
+/** If the activity addresses `following`, adds that collection's current members to `bcc`. */
 async function withFollowingNamed(reader: Reader, actor: LocalActor, activity: AsObject): Promise<AsObject> {
   const created = typesOf(activity).includes('Create') ? objectOf(activity.object) : undefined
   const addressed = readersOf(addressingOf(activity, created ?? {}), undefined)

@@ -2,7 +2,7 @@ import type { Iris } from '../iris.js'
 import { type AsObject, hasType, idOf, idsOf, isObject, sameOrigin, valuesOf } from '../vocabulary/document.js'
 
 const AUTHORSHIP = ['actor', 'attributedTo']
-/** An emoji, a picture or a place often has its id on another host, and speaks for nobody. */
+/** An emoji, a picture or a place often has its id on another host, and claims no author. */
 const AUTHORLESS_TYPES = ['tag', 'attachment', 'icon', 'image', 'location']
 
 /** Everyone whom a document names as its author. */
@@ -42,8 +42,8 @@ export function withoutForeignClaims(iris: Iris, speaker: string, document: AsOb
     const id = typeof value.id === 'string' ? value.id : undefined
     const authors = authorsOf(value)
     if (id !== undefined && !isOwn(id)) {
-      const isOrnament = AUTHORLESS_TYPES.includes(key) && !iris.isLocal(id) && authors.length === 0 && !value.content
-      return isOrnament ? screened(value) : id
+      const isAuthorless = AUTHORLESS_TYPES.includes(key) && !iris.isLocal(id) && authors.length === 0 && !value.content
+      return isAuthorless ? screened(value) : id
     }
     if (authors.every(isOwn)) return screened(value)
     // An answer may name our Follow by its pair of actors alone.

@@ -39,7 +39,7 @@ export async function ownDocument(
   return stored
 }
 
-/** A server speaks only for its own origin, and never for us. */
+/** A server is trusted only for IRIs of its own origin, and never for ours. */
 export function assertOrigin(
   { iris }: Pick<Lookups, 'iris'>,
   sender: string,
@@ -80,12 +80,12 @@ export async function storeOrFindEarlier(
   if (earlier?.owner === stored.owner) return earlier
   if (earlier?.type !== NEVER_SEEN)
     throw new Refusal('forbidden', `id: ${stored.iri} does not belong to ${stored.owner}`)
-  // An actor cannot delete in advance what its neighbour has yet to write.
+  // An early Delete must not suppress a document that another actor of the same server creates later.
   await updateDocument(transaction, stored)
   return undefined
 }
 
-/** A Delete or an Undo may overtake what it is about. This keeps that from taking effect when it comes. */
+/** A Delete or an Undo may arrive before its object. This stores a Tombstone, so that the object is ignored later. */
 export async function recordEarlyDeletion(
   { transaction, now }: WriteContext,
   owner: string,

@@ -28,7 +28,7 @@ export async function authoredObject(
   return post.readers.length > 0 ? post : { ...post, readers: readersOf(activity, sender.followers) }
 }
 
-/** An object as we keep it, given that it is the word of its owner's server. */
+/** The stored form of an object that is known to come from its owner's server. */
 export function remotePost(
   { iris }: Lookups,
   owner: { id: string; followers?: string },

@@ -4,7 +4,7 @@ import type { Reader } from '../../store/store.js'
 /** Bounds the query: a host name may have over a hundred labels. */
 const MOST_LABELS = 12
 
-/** What a Block of this IRI blocks. A bare origin, such as `https://spam.example/`, stands for its domain. */
+/** What a Block of this IRI blocks. A bare origin, such as `https://spam.example/`, means its whole domain. */
 export function blockTarget(iri: string): string {
   const url = URL.parse(iri)
   return url && url.href === `${url.origin}/` ? url.host : iri

@@ -31,7 +31,7 @@ interface Fetched {
   isAtItsId: boolean
 }
 
-/** What other servers say: their documents, their actors and those actors' keys. */
+/** Fetches and caches other servers' documents, actors and keys. */
 export class Peers {
   private readonly documents = new LRUCache<string, { json: string; fetchedAt: number }>({
     maxSize: 8 * 2 ** 20,
@@ -79,7 +79,7 @@ export class Peers {
     return this.store.write((transaction) => this.remember(transaction, document))
   }
 
-  /** Stores a profile that is known to be the actor's own word. */
+  /** Stores a profile that is known to come from the actor itself. */
   async remember(transaction: Transaction, document: AsObject): Promise<RemoteActor> {
     const row = rowForActor(document, this.clock.now())
     const listed = listedKeys(document)
@@ -100,7 +100,7 @@ export class Peers {
     return deleteRemoteActor(transaction, iri)
   }
 
-  /** The IRI that a handle stands for. An IRI stands for itself. */
+  /** Resolves a handle to its IRI. An IRI is returned as it is. */
   async locate(handleOrIri: string): Promise<string> {
     const text = handleOrIri.trim()
     if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text

@@ -13,7 +13,7 @@ import { actorFromRow, isKeyId, type RemoteActor } from './remote-actor.js'
 
 /** Finds who signed a request. */
 export class RequestVerifier {
-  /** By PEM, so an entry is never stale: which key an id stands for is read from the store each time. */
+  /** Keyed by PEM, so an entry is never stale: the PEM for a key id is read from the store each time. */
   private readonly parsed = new LRUCache<string, KeyObject>({ max: 5000, memoMethod: (pem) => createPublicKey(pem) })
   private readonly fetcher: KeyFetcher
   private readonly root: URL

@@ -27,7 +27,7 @@ export async function success(request: Promise<FetchedResponse>, what: string): 
   throw new Refusal(kind, `Cannot fetch ${what}: its server answered ${status}`)
 }
 
-/** The document in an answer, if its server may speak for it. */
+/** The document in a response, if its id has the origin that served it. */
 export async function documentIn(
   { url, header, body }: FetchedResponse,
   what: string,
@@ -44,9 +44,9 @@ export async function documentIn(
   return { ...document, id }
 }
 
-/** Plain JSON will not do: a server that lets its users upload files would let them speak for each other. */
-export function isActivityPubType(field: string): boolean {
-  const { type, parameters } = parse(field)
+/** Plain JSON is refused: on a server that hosts uploads, users could otherwise impersonate each other. */
+export function isActivityPubType(contentType: string): boolean {
+  const { type, parameters } = parse(contentType)
   const profiles = parameters.profile?.split(/\s+/) ?? []
   return type === 'application/activity+json' || (type === 'application/ld+json' && profiles.includes(ACTIVITY_STREAMS))
 }

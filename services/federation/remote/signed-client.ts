@@ -39,12 +39,12 @@ export class SignedClient {
 
   post(inbox: string, body: Uint8Array, signer: Signer, signal: AbortSignal): Promise<FetchedResponse> {
     return this.sendWithEitherScheme('POST', inbox, (scheme) => {
-      const fields = async (url: URL): Promise<Fields> => ({
-        // ActivityPub section 7 asks for JSON-LD with a profile, but Lemmy compares the field with this string.
+      const headersFor = async (url: URL): Promise<Fields> => ({
+        // ActivityPub section 7 asks for JSON-LD with a profile, but Lemmy compares the header with this string.
         'content-type': 'application/activity+json',
         ...(await scheme.sign({ method: 'POST', url, body }, signer, this.clock.now())),
       })
-      return this.request(inbox, fields, { method: 'POST', body, signal })
+      return this.request(inbox, headersFor, { method: 'POST', body, signal })
     })
   }
 
@@ -79,7 +79,7 @@ export class SignedClient {
     const second = await send(other)
     // A server that does not know a scheme may fail on it in any way, which says nothing about the request.
     if (SIGNATURE_REFUSALS.has(second.status) || second.status >= 500) return first
-    // A public document is given to anyone, and a 403 is as likely a firewall's.
+    // Only a POST is evidence: anyone may GET a public document. A 403 may just as well come from a firewall.
     if (method === 'POST' && second.status < 300) {
       if (isChosen) this.needsRfc9421.delete(host)
       else if (first.status !== 403) this.needsRfc9421.set(host, this.clock.now())
@@ -89,11 +89,11 @@ export class SignedClient {
 
   private request(
     address: string,
-    fields: (url: URL) => Promise<Fields>,
+    headersFor: (url: URL) => Promise<Fields>,
     post?: { method: 'POST'; body: Uint8Array; signal: AbortSignal },
   ): Promise<FetchedResponse> {
     const headers = (url: URL): Promise<Fields> => {
-      if (url.protocol === 'https:' || this.config.allow_private_addresses) return fields(url)
+      if (url.protocol === 'https:' || this.config.allow_private_addresses) return headersFor(url)
       throw new FetchFailure('url', 'Federation needs https: set allow_private_addresses to true to use http:')
     }
     const limit = { bytes: this.config.limits.document_bytes, name: 'limits.document_bytes' }

@@ -14,7 +14,7 @@ const RSA_SHA512: Algorithm = { keyType: 'rsa', hash: 'sha512' }
 const RSA_PSS: Algorithm = { ...RSA_SHA512, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 64 }
 const ED25519: Algorithm = { keyType: 'ed25519', hash: null }
 
-/** What each label of a scheme may stand for. */
+/** The algorithms that each label of a scheme may mean. */
 type Labels = ReadonlyMap<string, Algorithm[]>
 
 export const CAVAGE_LABELS: Labels = new Map([
@@ -31,7 +31,7 @@ export const RFC_9421_LABELS: Labels = new Map([
   ['ed25519', [ED25519]],
 ])
 
-/** Gives the test of whether a key made `signature` over one of `texts`. No label leaves the algorithm to the key. */
+/** Returns a test of whether a key made `signature` over one of `texts`. Without a label, the key's type decides. */
 export function keyTest(
   labels: Labels,
   label: string | undefined,
@@ -44,7 +44,7 @@ export function keyTest(
     algorithms.some(
       ({ keyType, hash, ...options }) =>
         keyType === key.asymmetricKeyType &&
-        // Node reads header fields as Latin-1, so this gives back the bytes that were sent.
+        // Node reads headers as Latin-1, so this gives back the bytes that were sent.
         texts.some((text) => verify(hash, Buffer.from(text, 'latin1'), { key, ...options }, signature)),
     )
 }

@@ -5,17 +5,17 @@ import { badSignature, checkTime, coveredField, partsOf, type Scheme, signText }
 /** draft-cavage-http-signatures-12, which most of the fediverse speaks. */
 export const cavage: Scheme = {
   async sign({ method, url, body }, signer, now) {
-    const fields = {
+    const added = {
       host: url.host,
       date: new Date(now).toUTCString(),
       ...(body && { digest: `SHA-256=${digestOf(body)}` }),
     }
-    const covered = { '(request-target)': `${method.toLowerCase()} ${url.pathname}${url.search}`, ...fields }
+    const covered = { '(request-target)': `${method.toLowerCase()} ${url.pathname}${url.search}`, ...added }
     const lines = Object.entries(covered).map(([name, value]) => `${name}: ${value}`)
     const signature = await signText(lines.join('\n'), signer)
     const headers = Object.keys(covered).join(' ')
     return {
-      ...fields,
+      ...added,
       signature: `keyId="${signer.keyId}",algorithm="rsa-sha256",headers="${headers}",signature="${signature}"`,
     }
   },
@@ -50,9 +50,9 @@ export const cavage: Scheme = {
   },
 }
 
-function parametersOf(field: string): Map<string, string> {
-  // Some peers start the field as they would an `Authorization`.
-  const text = field.trim().replace(/^Signature\s+/i, '')
+function parametersOf(header: string): Map<string, string> {
+  // Some peers prefix the value with `Signature`, as in an `Authorization` header.
+  const text = header.trim().replace(/^Signature\s+/i, '')
   const parameters = new Map<string, string>()
   let length = 0
   for (const [whole, name = '', quoted, bare] of text.matchAll(/(\w+)=(?:"([^"]*)"|([^\s",]+))\s*(?:,\s*|$)/gy)) {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { badSignature, type ReceivedRequest } from './scheme.js'
 
-const DIGEST_FIELDS = ['digest', 'content-digest']
+const DIGEST_HEADERS = ['digest', 'content-digest']
 
 export function digestOf(body: Uint8Array, algorithm = 'sha256'): string {
   return createHash(algorithm).update(body).digest('base64')
@@ -11,9 +11,9 @@ export function digestOf(body: Uint8Array, algorithm = 'sha256'): string {
 export function checkDigest(request: ReceivedRequest, covered: string[]): void {
   const body = request.body ?? new Uint8Array()
   if (body.length === 0 && (request.method === 'GET' || request.method === 'HEAD')) return
-  const fields = DIGEST_FIELDS.filter((name) => covered.includes(name)).map((name) => request.header(name))
-  if (fields.length === 0) throw badSignature('it must cover a digest of the body')
-  const claims = [...fields.join().matchAll(/(?:^|,)\s*sha-(256|512)=:?([\w+/]*)/gi)]
+  const headers = DIGEST_HEADERS.filter((name) => covered.includes(name)).map((name) => request.header(name))
+  if (headers.length === 0) throw badSignature('it must cover a digest of the body')
+  const claims = [...headers.join().matchAll(/(?:^|,)\s*sha-(256|512)=:?([\w+/]*)/gi)]
   if (claims.length === 0) throw badSignature('the digest must be SHA-256 or SHA-512')
   const actual = new Map<string, string>()
   for (const [, bits = '', claimed] of claims) {

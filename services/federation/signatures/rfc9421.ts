@@ -40,7 +40,7 @@ export const rfc9421: Scheme = {
     }
   },
 
-  /** A proxy may have added a signature of its own, so the first one that is fit counts. */
+  /** A proxy may have added a signature of its own, so the first acceptable one is used. */
   read(request, root, now) {
     const signatures = dictionary(request, 'signature')
     const refusals: unknown[] = []
@@ -108,7 +108,7 @@ function dictionary(request: ReceivedRequest, name: string): Dictionary {
   } catch {
     throw badSignature(`the ${name} field cannot be parsed`)
   }
-  // A structured field's parser lets the last of two win, where another reader might take the first.
+  // The parser keeps the last of two duplicates, but another reader might keep the first. So refuse duplicates.
   const written = field.replace(/"(?:[^"\\]|\\.)*"/g, '').match(/[,;]/g)?.length ?? 0
   const parameters = [...members.values()].flatMap((member) => [member, ...(isInnerList(member) ? member[0] : [])])
   const kept = members.size - 1 + parameters.reduce((sum, [, { size }]) => sum + size, 0)

@@ -21,7 +21,7 @@ export interface ReceivedRequest {
   body?: Uint8Array
 }
 
-/** A signature that covers what it must, and is in time. What is left is to try the key. */
+/** A signature that covers the required parts and has a valid time. It still has to be verified with the key. */
 export interface Signature {
   keyId: string
   isBy(publicKey: KeyObject): boolean
@@ -29,7 +29,7 @@ export interface Signature {
 
 /** One way to sign HTTP requests. */
 export interface Scheme {
-  /** The header fields that sign a request. */
+  /** The headers that sign a request. */
   sign(request: RequestToSign, signer: Signer, now: number): Promise<Fields>
   /** Throws a `Refusal` unless the signature is one that a request to `root`'s host may have at this time. */
   read(request: ReceivedRequest, root: URL, now: number): Signature
@@ -50,7 +50,7 @@ export function partsOf(target: string): { path: string; query: string } {
   return { path: path || '/', query }
 }
 
-/** A covered field's value. The host is always ours: a proxy may rewrite the field, and a replay would keep it. */
+/** A signed header's value. The host is always ours: a proxy may rewrite Host, and a replay keeps the original. */
 export function coveredField(request: ReceivedRequest, name: string, root: URL): string {
   const value = /^[a-z\d_!#$%&'*+.^`|~-]+$/.test(name) ? request.header(name)?.trim() : undefined
   if (name === 'host')

@@ -40,7 +40,7 @@ class DocumentScan {
 
   constructor(private readonly from: Provenance['from']) {}
 
-  /** `isVocabulary` is false below an extension's property, whose shape is its own affair. */
+  /** `isVocabulary` is false inside an extension's property, whose value may have any shape. */
   visit(value: unknown, depth: number, isVocabulary: boolean): void {
     if (typeof value !== 'object' || value === null) return
     if (depth > MAX_DEPTH) throw tooDeep()

@@ -28,12 +28,12 @@ class SizeCounter {
 
 export async function checkTurtle(text: string): Promise<void> {
   const { Lexer } = await loadN3()
-  const tally = new SizeCounter()
+  const counter = new SizeCounter()
   let previous = ''
   for (const { type, value = '' } of new Lexer().tokenize(text)) {
-    if (previous === 'prefix') tally.abbreviation(value.length)
-    else if (/^@?base$/i.test(previous)) tally.base(value)
-    else if (!/^[.,;)\]]$/.test(type)) tally.count(1)
+    if (previous === 'prefix') counter.abbreviation(value.length)
+    else if (/^@?base$/i.test(previous)) counter.base(value)
+    else if (!/^[.,;)\]]$/.test(type)) counter.count(1)
     previous = type
   }
 }
@@ -42,22 +42,22 @@ export async function checkTurtle(text: string): Promise<void> {
 export async function checkXml(text: string): Promise<void> {
   const { SaxesParser } = await loadSaxes()
   const parser = new SaxesParser()
-  const tally = new SizeCounter()
+  const counter = new SizeCounter()
   let depth = 0
   parser.on('doctype', (doctype) => {
-    tally.count(text.split('&').length - 1)
+    counter.count(text.split('&').length - 1)
     for (const [, name = '', value = ''] of doctype.matchAll(/<!ENTITY\s+(\S{1,100})\s+["']([^"']*)/g)) {
-      tally.abbreviation(value.length)
+      counter.abbreviation(value.length)
       parser.ENTITIES[name] = value
     }
   })
   parser.on('attribute', ({ name, value }) => {
-    tally.count(1)
-    if (name === 'xml:base') tally.base(value)
-    if (name.startsWith('xml')) tally.abbreviation(value.length)
+    counter.count(1)
+    if (name === 'xml:base') counter.base(value)
+    if (name.startsWith('xml')) counter.abbreviation(value.length)
   })
   parser.on('opentag', () => {
-    tally.count(1)
+    counter.count(1)
     if (++depth > MAX_XML_DEPTH) throw tooDeep(MAX_XML_DEPTH)
   })
   parser.on('closetag', () => depth--)

@@ -57,7 +57,7 @@ function regionOf(size: number, count: CountWork, storage: Storage): Region {
 
 /**
  * Structures can overlap, nest and unpack to any size, so the work on one file is limited, far above what a real one
- * needs. An access is one step, and each KiB one more. Other requests get a turn meanwhile.
+ * needs. An access is one step, and each KiB one more. It yields to the event loop regularly.
  */
 function workLimit(fileSize: number): CountWork {
   const limit = 100_000 + fileSize / 64

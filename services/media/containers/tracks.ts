@@ -26,7 +26,7 @@ const MATROSKA: Layout = {
   audio: /^(00)*02$/,
 }
 
-/** Whether an MP4 or Matroska file has a picture, or only sound. Gives nothing if its tracks do not tell. */
+/** Whether an MP4 or Matroska file has video, or only audio. Returns undefined if its tracks show neither. */
 export async function kindOfTracks(path: string): Promise<'video' | 'audio' | undefined> {
   const handle = await open(path)
   try {

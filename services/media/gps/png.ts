@@ -22,18 +22,18 @@ export async function erasePngChunks(file: Region, start: number, erase: Eraser)
 
     const data = await file.read(at + 8, length)
     if (!TEXT_CHUNKS.includes(type)) {
-      if (await file.eraseIn(data, erase)) await file.write(at + 4, sealed(type, data))
+      if (await file.eraseIn(data, erase)) await file.write(at + 4, withChecksum(type, data))
     } else if (
       namesPosition(data.toString('latin1', 0, data.indexOf(0))) ||
       (await file.eraseIn(textOf(type, data), erase))
     ) {
       // Text would change its length if it were packed again, so the whole chunk goes.
-      await file.write(at + 4, sealed(BLANK_CHUNK, data.fill(0)))
+      await file.write(at + 4, withChecksum(BLANK_CHUNK, data.fill(0)))
     }
   }
 }
 
-function sealed(type: string, data: Buffer): Buffer {
+function withChecksum(type: string, data: Buffer): Buffer {
   const chunk = Buffer.concat([Buffer.from(type), data, Buffer.alloc(4)])
   chunk.writeUInt32BE(crc32(chunk.subarray(0, -4)), chunk.length - 4)
   return chunk

@@ -10,7 +10,7 @@ const XMP_PROPERTY = new RegExp(`${ATTRIBUTE}|${ELEMENT}`, 'gi')
 const POINT = String.raw`(?:[+-]\0?(?:\d\0?){1,7}\.[\d.\0]{1,40}){2,3}/?`
 const LOCATION_TAG = new RegExp(`(${[...'location'].join(String.raw`\0?`)}.{1,40}?)(${POINT})`, 'gis')
 
-/** Overwrites coordinates in XMP with spaces, which leaves the XML sound and its length as it was. */
+/** Overwrites coordinates in XMP with spaces, which keeps the XML well-formed and its length unchanged. */
 export function eraseXmp(region: Region): Promise<void> {
   return rewrite(region, (text) =>
     /itude|Coordinates/.test(text) ? text.replace(XMP_PROPERTY, (found) => ' '.repeat(found.length)) : text,

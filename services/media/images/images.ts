@@ -9,7 +9,7 @@ const loadDecoding = lazyImport<typeof import('./decoding.js')>('./decoding.js',
 
 export const PREVIEW_TYPE = 'image/webp'
 
-/** Every sound file of these types can be decoded, so one that cannot is damaged. */
+/** Every valid file of these types can be decoded, so one that cannot is damaged. */
 const ALWAYS_DECODED = ['image/jpeg', 'image/png', 'image/gif', 'image/webp']
 const OFTEN_DECODED = ['image/avif', 'image/tiff', 'image/svg+xml']
 const MAX_DRAWN_SVG_BYTES = 2 ** 20

@@ -10,14 +10,14 @@ import { dropUnused } from './unused.js'
 /** SQLite's limit for one statement. PostgreSQL's is higher. */
 const PARAMETERS = 32_766
 
-/** Leaves the empty tables of the version that `facts` names, and gives them. A store that holds data is refused. */
-export async function recreateTables(store: Store, transaction: Transaction, facts: StoreMetadata): Promise<Table[]> {
-  const obstacle = await dropUnused(store, transaction, facts.rootIri)
+/** Creates and returns the empty tables of the `wanted` version. A store that holds data is refused. */
+export async function recreateTables(store: Store, transaction: Transaction, wanted: StoreMetadata): Promise<Table[]> {
+  const obstacle = await dropUnused(store, transaction, wanted.rootIri)
   if (obstacle) {
     throw new Refusal('conflict', `The store ${obstacle}: restore into a new storage_root, or an empty database`)
   }
-  await migrateWithin(transaction, facts.rootIri, facts.version)
-  const tables = await layoutOf(facts.version)
+  await migrateWithin(transaction, wanted.rootIri, wanted.version)
+  const tables = await layoutOf(wanted.version)
   for (const { name } of tables.toReversed()) await anyTables(transaction).deleteFrom(name).execute()
   return tables
 }

@@ -7,10 +7,10 @@ import { SqliteStore } from '../sqlite/sqlite-store.js'
 import type { Reader, Store, Transaction } from '../store.js'
 import { anyTables, layoutOf, type Table } from './layout.js'
 
-/** The handle of the actor that stands for the server, which makes it by itself. */
+/** The handle of the instance actor, which the server creates automatically. */
 export const INSTANCE_HANDLE = '@instance'
 
-/** Rows in these are no one's work: they describe the store, or are copies of what other servers have. */
+/** These tables hold no user data: they describe the store, or cache what other servers have. */
 const DISPOSABLE = ['facts', 'remote_actors', 'remote_keys', 'source_copies']
 
 /** Names a table that holds someone's data. A store that has only what a first start makes has none. */
@@ -45,7 +45,7 @@ export async function dropUnused(store: Store, transaction: Transaction, rootIri
     return `is in use by a server under ${present.rootIri}`
   }
   if (!used && transaction.dialect === 'postgres') {
-    // A running server may write between the look and the drop.
+    // A running server may write between the check and the drop.
     await sql`lock table ${sql.join(tables.map(({ name }) => sql.id(name)))}`.execute(transaction.sql)
     used = await tableInUse(transaction, tables)
   }

@@ -14,7 +14,7 @@ export async function selectIdempotencyKey({ sql }: Reader, actor: string, key: 
   return (await query.executeTakeFirst())?.activity
 }
 
-/** Deletes the two oldest that were made before a time. That outpaces new keys, and a wrong clock cannot take all. */
+/** Deletes the two oldest expired keys. That is faster than keys are added, and a wrong clock cannot delete all. */
 export async function deleteIdempotencyKeys({ sql }: Transaction, createdBefore: number): Promise<void> {
   const expired = sql.selectFrom('idempotency_keys').select(['actor', 'key']).where('created_at', '<', createdBefore)
   for (const oldest of await expired.orderBy('created_at').limit(2).execute()) {

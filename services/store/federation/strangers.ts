@@ -50,7 +50,7 @@ export function selectOldestCharges(
   return sql.selectFrom('stranger_activities').selectAll().where('host', '=', host).orderBy('seq').limit(most).execute()
 }
 
-/** Deletes a host's charges up to `seq`, which come to `bytes`. Of those, `spared` are kept for good. */
+/** Deletes a host's charges up to `seq`, which total `bytes`. `spared` of those bytes are exempt from eviction. */
 export async function deleteCharges(
   transaction: Transaction,
   { host, bytes, spared }: HostTotal,

@@ -5,7 +5,7 @@ export interface FederationTables {
     /** The name in lower case. The row outlives the actor, so that a name is never used twice. */
     handle: string
     name: string
-    /** What the actor says of itself, without what the server owns. */
+    /** The properties that the actor can edit, without those that the server owns. */
     profile: string
     inbox_policy: 'followers' | 'open'
     key_id: string
@@ -35,8 +35,8 @@ export interface FederationTables {
   /** `target` is an actor's IRI or a domain. */
   blocks: { actor: string; target: string }
   idempotency_keys: { actor: string; key: string; activity: string; created_at: number }
-  /** The activities of those whom nobody here follows, each with the object that it brought and the room that they take. */
+  /** The activities of actors whom nobody here follows, each with its object and the bytes that both use. */
   stranger_activities: { seq: Generated<number>; host: string; activity: string; object: string | null; bytes: number }
-  /** `bytes` is the sum of a host's rows above. `spared` is the room of its followers' reactions that outlived theirs. */
+  /** `bytes` is the sum of a host's rows above. `spared` is the size of followers' reactions exempted from eviction. */
   stranger_hosts: { host: string; bytes: number; spared: number }
 }

@@ -7,7 +7,7 @@ import type { MediaTables } from './tables.js'
 export type Upload = Omit<Selectable<MediaTables['uploads']>, 'seq'>
 export type UploadBlobs = Pick<Upload, 'hash' | 'blob' | 'preview_blob'>
 
-/** Actors share the blobs of equal files, so all changes to uploads take turns. */
+/** Actors share the blobs of identical files, so one lock serialises all changes to uploads. */
 export function lockUploads(transaction: Transaction): Promise<void> {
   return transaction.lock('uploads')
 }
@@ -60,8 +60,8 @@ export function blobsOf({ blob, preview_blob }: UploadBlobs): string[] {
 }
 
 /**
- * Saves an upload in place of any with its name. Equal files move over to its blobs, which were written just now:
- * so one copy is kept, and uploading a file again mends one that was lost.
+ * Saves an upload, replacing any with its name. Uploads with identical content are pointed at its new blobs, so only
+ * one copy is kept, and uploading a file again repairs a lost one.
  */
 export async function saveUpload(transaction: Transaction, upload: Upload): Promise<void> {
   const { sql } = transaction
@@ -94,7 +94,7 @@ export async function deleteUploads(transaction: Transaction, actor: string, nam
   }
 }
 
-/** Condemns these blobs, unless an upload refers to them. */
+/** Marks these blobs for deletion, unless an upload refers to them. */
 export async function releaseBlobs(transaction: Transaction, blobs: UploadBlobs): Promise<void> {
   await lockUploads(transaction)
   const user = await transaction.sql

@@ -46,14 +46,14 @@ export class PostgresStore implements Store {
   readonly sharedLock = <T>(key: string, run: () => Promise<T>): Promise<T> => this.locks.hold(key, run)
 
   async write<T>(work: (transaction: Transaction) => Promise<T>, options: WriteOptions = {}): Promise<T> {
-    const result = this.writeRepeatedly(work, options)
+    const result = this.writeWithRetries(work, options)
     this.running.add(result)
     return result.finally(() => this.running.delete(result))
   }
 
   snapshot<T>(work: (reader: Reader) => Promise<T>): Promise<T> {
     const begun = async (transaction: Transaction): Promise<T> => {
-      // The moment is that of the first statement.
+      // The snapshot is taken at the first statement.
       await sql`select`.execute(transaction.sql)
       return work(transaction)
     }
@@ -73,7 +73,7 @@ export class PostgresStore implements Store {
     return session.query(text, values).finally(() => session.release())
   }
 
-  private async writeRepeatedly<T>(work: (transaction: Transaction) => Promise<T>, options: WriteOptions): Promise<T> {
+  private async writeWithRetries<T>(work: (transaction: Transaction) => Promise<T>, options: WriteOptions): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.transact(this.pools.writes, work, options)

@@ -6,7 +6,7 @@ import { VALUE_PARSERS } from './dialect.js'
 import { connectionRefusal, queryRefusal, tooBusy } from './failures.js'
 import { withLibpqModes } from './tls-modes.js'
 
-/** Milliseconds after which a database that says nothing counts as away. */
+/** Milliseconds after which a database that does not respond counts as unreachable. */
 const CONNECT_TIMEOUT = 10_000
 const QUERY_TIMEOUT = 30_000
 
@@ -16,8 +16,8 @@ export const LOCK_TIMEOUT = 25_000
 export const LOCK_WAIT = { timeout: { after: LOCK_TIMEOUT, error: tooBusy } }
 
 /**
- * Has the database end a statement before we give up on it, or its backend would go on after we had left. A shorter
- * limit of the operator's stays. It is no start-up parameter, since PgBouncer refuses those.
+ * Makes the database cancel a statement before our own timeout, or its backend would keep running. A shorter limit set
+ * by the operator is kept. It is not a start-up parameter, since PgBouncer refuses those.
  */
 const LIMIT_STATEMENTS = `
   select set_config(name, '${QUERY_TIMEOUT - 2000}', false) from pg_settings

@@ -12,7 +12,7 @@ const LONGEST_PAUSE = 200
 /** So PostgreSQL notices within half a minute that a server's machine is gone, and frees its locks. */
 const KEEPALIVE = 'set tcp_keepalives_idle = 10; set tcp_keepalives_interval = 5; set tcp_keepalives_count = 3'
 
-/** The connection that holds the locks. It also holds `sign`, by which others can tell that it lives. */
+/** The connection that holds the locks. It also holds `livenessLock`, which shows others that it is still open. */
 interface Holder {
   session: Session
   livenessLock: string
@@ -37,8 +37,8 @@ export class SharedLocks {
 
   async hold<T>(key: string, run: () => Promise<T>): Promise<T> {
     const deadline = performance.now() + LOCK_TIMEOUT
-    // A connection may take a lock that it holds already, so this process's own requests line up first.
-    const leave = await this.queues.acquire(key, LOCK_WAIT)
+    // A connection may take a lock that it holds already, so this process's own requests queue here first.
+    const release = await this.queues.acquire(key, LOCK_WAIT)
     try {
       const held = { key, holder: await this.acquire(key, deadline), isOver: false }
       try {
@@ -49,13 +49,13 @@ export class SharedLocks {
         await session.query(`select pg_advisory_unlock(${lockNumber('request', key)})`).catch(() => session.destroy())
       }
     } finally {
-      leave()
+      release()
     }
   }
 
   /**
-   * A lock is lost with its connection, and another server may then have made the change that this one is about to.
-   * So a transaction made under a lock commits only if the holder lives, and no one gets the lock until it has.
+   * A lock is lost with its connection, and another server may then have made the same change. So a transaction under a
+   * lock commits only if that connection is still open, and nobody gets the lock until the commit ends.
    */
   async confirm(transaction: Session): Promise<void> {
     const held = this.held.getStore()

@@ -48,7 +48,7 @@ export class PostgresTransaction implements Transaction {
     this.effects.push(effect)
   }
 
-  /** `confirm` has the last word. */
+  /** `confirm` runs just before the commit, and can prevent it by throwing. */
   async commit(confirm: (session: Session) => Promise<void>): Promise<void> {
     const session = await this.beginning
     if (!session) return

@@ -6,8 +6,8 @@ const MOST_BYTES = 4 * 2 ** 20
 const MOST_OF_DISK = 1 / 16
 
 /**
- * A file that keeps some room on the database's disk. SQLite needs room even to open a database or to delete a row,
- * so without this a full disk could not be emptied. The reserve is only an aid: its own failures are no errors.
+ * A file that reserves space on the database's disk. SQLite needs space even to open a database or to delete a row, so
+ * without this a full disk could not be emptied. The reserve is best-effort: its own failures are ignored.
  */
 export class DiskReserve {
   private readonly file: string
@@ -17,18 +17,18 @@ export class DiskReserve {
     this.file = `${database}-reserve`
   }
 
-  /** Runs `work` with the room, and then takes back what is left of it. */
+  /** Frees the reserved space, runs `work`, and then reserves as much as is left. */
   async lend<T>(work: () => Promise<T>): Promise<T> {
     this.wasLent = true
     try {
       rmSync(this.file)
     } catch {
-      // There is none, and `work` may find room all the same.
+      // There is no reserve file, but `work` may still find enough space.
     }
     return work().finally(() => this.fill())
   }
 
-  /** Takes back the room that was lent and has been freed since. */
+  /** Reserves the space again, if it was lent and has been freed since. */
   refill(): void {
     if (this.wasLent) this.fill()
   }
@@ -39,7 +39,7 @@ export class DiskReserve {
       const { blocks, bsize } = statfsSync(this.database)
       const size = Math.min(MOST_BYTES, Math.floor(blocks * MOST_OF_DISK) * bsize)
       const missing = size - (statSync(this.file, { throwIfNoEntry: false })?.size ?? 0)
-      // Zeros would take no room on a file system that compresses.
+      // Zeros would take no space on a file system that compresses.
       if (missing > 0) appendFileSync(this.file, randomBytes(missing), { mode: 0o600 })
     } catch {
       // The disk is full. The next call tries again.

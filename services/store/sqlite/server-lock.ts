@@ -18,7 +18,7 @@ export function takeServerLock(database: string): ServerLock | undefined {
   try {
     prepareFile(file)
     lock = new Sqlite(file, { timeout: 0 })
-    // With no journal file it needs no room on the disk.
+    // With no journal file it needs no disk space.
     return lock.exec('pragma journal_mode = memory; begin immediate')
   } catch (error) {
     lock?.close()

@@ -45,7 +45,7 @@ export class SqliteStore implements Store {
   private readonly waiting: Write[] = []
   private committing: Promise<void> | undefined
   private isWriterSet = false
-  /** Of a query in the write that is running. */
+  /** The error of a failed query in the running write. */
   private failure: unknown
 
   private reserve: DiskReserve | undefined
@@ -91,7 +91,7 @@ export class SqliteStore implements Store {
     const connection = new SqliteConnection(this.file)
     try {
       await connection.exec('pragma query_only = on; begin')
-      // The moment is that of the first read.
+      // The snapshot is taken at the first read.
       await connection.exec('select 1 from sqlite_schema limit 1')
       return await work(connection)
     } finally {
@@ -110,7 +110,7 @@ export class SqliteStore implements Store {
     this.serverLock?.close()
   }
 
-  /** Conditional writes take turns only within one process, so with two servers both could win. */
+  /** Conditional writes are serialised only within one process, so with two servers both could succeed. */
   private lockForServer(): void {
     this.serverLock = takeServerLock(this.file)
     if (this.serverLock) return
@@ -147,11 +147,11 @@ export class SqliteStore implements Store {
     this.committing = undefined
   }
 
-  /** A write that uses the reserve commits alone, so that no other write uses the room up. */
+  /** A write that uses the disk reserve commits alone, so that no other write consumes the freed space. */
   private async commitNext(): Promise<(() => void)[]> {
-    const ordinary = this.waiting.findIndex(({ usesReserve }) => usesReserve)
-    const writes = this.waiting.splice(0, Math.min(WRITES_PER_COMMIT, ordinary < 0 ? Infinity : ordinary || 1))
-    if (ordinary !== 0 || !this.reserve) return this.commit(writes)
+    const reserveIndex = this.waiting.findIndex(({ usesReserve }) => usesReserve)
+    const writes = this.waiting.splice(0, Math.min(WRITES_PER_COMMIT, reserveIndex < 0 ? Infinity : reserveIndex || 1))
+    if (reserveIndex !== 0 || !this.reserve) return this.commit(writes)
     const effects = await this.reserve.lend(() => this.commit(writes))
     this.checkpoint()
     return effects
@@ -213,7 +213,7 @@ export class SqliteStore implements Store {
       return effects
     } catch (error) {
       for (const write of writes) write.fail(sqliteRefusal(error))
-      // If even this fails, so does the next `begin`, and no write is taken for stored.
+      // If even this fails, so does the next `begin`, so no write is wrongly reported as stored.
       if (database.inTransaction) await this.writer.exec('rollback').catch(() => {})
       return []
     }

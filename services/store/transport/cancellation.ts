@@ -22,8 +22,8 @@ export function selectMessages(
 }
 
 /**
- * Erases messages, and deletes their deliveries. One whose turn has come is left for a worker to finish, so that the
- * next in line cannot overtake an attempt that has begun.
+ * Erases messages, and deletes their deliveries. A `ready` delivery is left for a worker to finish, so that the next in
+ * the queue cannot overtake an attempt that has begun.
  */
 export async function cancelMessages(transaction: Transaction, seqs: number[]): Promise<void> {
   const { sql } = transaction
@@ -40,7 +40,7 @@ export async function cancelMessages(transaction: Transaction, seqs: number[]): 
   }
 }
 
-const stillOwed = precompiled((sql, [seq]: [number]) =>
+const stillQueued = precompiled((sql, [seq]: [number]) =>
   sql
     .selectFrom('deliveries')
     .innerJoin('delivery_messages', 'delivery_messages.seq', 'deliveries.message')
@@ -51,7 +51,7 @@ const stillOwed = precompiled((sql, [seq]: [number]) =>
 
 /** Has it been cancelled, or withdrawn by a Block, since it was leased? */
 export async function isCancelled(reader: Reader, { seq }: Delivery): Promise<boolean> {
-  return (await stillOwed(reader, [seq])).rows.length === 0
+  return (await stillQueued(reader, [seq])).rows.length === 0
 }
 
 /** Gives an activity that is still in the queue another body, unless it is cancelled. */

@@ -70,7 +70,7 @@ export async function recordFailure(
     .execute()
 }
 
-/** Gives up what is held at an address and has expired. */
+/** Marks as failed the `held` deliveries to an address that have expired. */
 export async function failExpiredBehind(
   { sql }: Transaction,
   address: string,
@@ -87,7 +87,7 @@ export async function failExpiredBehind(
     .execute()
 }
 
-/** Sends all that waits for an actor on to its inbox, but for messages that go there already. */
+/** Readdresses an actor's waiting deliveries to its inbox, and drops those whose message already goes there. */
 export async function readdress({ sql }: Transaction, from: Omit<Destination, 'host'>, to: Destination): Promise<void> {
   const atActor = sql
     .selectFrom('deliveries')
@@ -139,7 +139,7 @@ export async function makeWaitingDue(
     .execute()
 }
 
-/** Makes due now what is leased, or put off, for longer than any worker would: the clock was wrong when it was. */
+/** Makes deliveries due now if their lease or delay is longer than any worker would set: the clock was wrong then. */
 export async function makeMisdatedDue(
   { sql }: Transaction,
   now: number,

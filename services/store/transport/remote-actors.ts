@@ -5,7 +5,7 @@ import { IS_IN_LINE, type RemoteActorRow, type RemoteKeyRow, STALE } from './tab
 
 type Inboxes = Pick<RemoteActorRow, 'inbox' | 'shared_inbox'>
 
-/** Bounds one pruning. It is more than are stored between two. */
+/** The most actors that one pruning deletes. Fewer than this are added between two prunings. */
 const PRUNED_AT_ONCE = 1000
 
 const actorByIri = precompiled((sql, [iri]: [string]) =>
@@ -95,8 +95,8 @@ export async function markInboxStale({ sql }: Transaction, inbox: string): Promi
 }
 
 /**
- * The inboxes of those actors that are known and not in doubt. An actor for whom an earlier delivery still awaits the
- * look-up counts as unknown, so that the later one stays behind it.
+ * The inboxes of the actors that are known and not marked `STALE`. An actor counts as unknown while an earlier delivery
+ * waits for its inbox to be looked up, so that deliveries stay in order.
  */
 export async function addressableActors({ sql }: Reader, iris: string[]): Promise<Map<string, Inboxes>> {
   const known = new Map<string, Inboxes>()

@@ -37,7 +37,7 @@ export interface Destination {
 interface DeliveryTable extends Destination {
   seq: Generated<number>
   message: number
-  /** `new` until a worker puts it in line, `held` until its turn, and then `ready` to be tried at `due_at`. */
+  /** `new` until a worker queues it, `held` behind earlier deliveries, and then `ready` to be tried at `due_at`. */
   state: Generated<'new' | 'held' | 'ready' | 'done' | 'failed'>
   /** While it is leased, the end of the lease. */
   due_at: Generated<number>
@@ -47,13 +47,13 @@ interface DeliveryTable extends Destination {
   strikes: Generated<number>
   /** The time that the last Retry-After named. */
   not_before: Generated<number>
-  /** It is not given up for time before this. Once it has failed, it is listed until some days after this. */
+  /** It does not expire before this time. Once it has failed, it is listed until some days after this. */
   expires_at: number
   error: string | null
 }
 
 export const ENDED = ['done', 'failed'] as const
-/** In the very words of the index `deliveries_in_line`, which is otherwise not used. */
+/** Must match the condition of the partial index `deliveries_in_line` exactly, or that index is not used. */
 export const IS_IN_LINE = sql<boolean>`state not in ('done', 'failed')`
 /** Unlike a comparison with '', this does not read the body. */
 export const IS_CANCELLED = sql<boolean>`(octet_length(body) = 0)`

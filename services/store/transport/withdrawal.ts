@@ -35,7 +35,7 @@ export async function deleteDeliveries({ sql }: Transaction, deliveries: Deliver
   }
 }
 
-/** Puts deleted deliveries at the end of their lines. One that was given up stays so. */
+/** Puts deleted deliveries back at the end of their queues. A failed one stays failed. */
 export async function requeue({ sql }: Transaction, deliveries: Delivery[]): Promise<void> {
   for (const batch of batches(deliveries)) {
     const rows = batch.map(({ message, address, kind, host, state, attempts, expires_at, error }) => ({
