@@ -16,7 +16,7 @@ import { EventQuery } from '../resources/events/event-query.js'
 import { MediaFile, MediaPreview } from '../resources/media/media-file.js'
 import { MediaFolder } from '../resources/media/media-folder.js'
 import { Health } from '../resources/operations/health.js'
-import { Nowhere, SiteAsset } from '../resources/pages/assets.js'
+import { NotFound, SiteAsset } from '../resources/pages/assets.js'
 import { Home } from '../resources/pages/home.js'
 import { PageRenderer } from '../resources/pages/page-renderer.js'
 import { loadTemplates } from '../resources/pages/rendering/templates.js'
@@ -88,7 +88,7 @@ export function createApplication(services: Services, { extra, issuer, ...observ
     .route('/_site/style.css', SiteAsset, { ...context, asset: site.style })
     .route('/_site/icon.svg', SiteAsset, { ...context, asset: site.icon })
   // The routes given to `startServer` may take every other path themselves.
-  if (!root.hasRoute('/*path')) root.route('/*path', Nowhere, context)
+  if (!root.hasRoute('/*path')) root.route('/*path', NotFound, context)
 
   // These are served at the host's root, even if `root_iri` has a path.
   return new Application({ lock: store.sharedLock, ...observers })

@@ -1,5 +1,5 @@
 import { Application, type Server } from '../lib/index.js'
-import { Scrape } from '../resources/operations/scrape.js'
+import { MetricsResource } from '../resources/operations/metrics.js'
 import type { Config } from '../services/config/config.js'
 import { openFileLimit } from '../services/open-files.js'
 import { Refusal } from '../services/refusal.js'
@@ -78,7 +78,7 @@ export async function runServer(
       listeners.push(await listen(app, 'https', { ...(await httpsOptions(config.https)), maxConnections }))
     if (config.http) listeners.push(await listen(app, 'http', { ...config.http, maxConnections }))
     if (config.metrics && metrics) {
-      scraped = await listen(new Application().route('/metrics', Scrape, metrics), 'metrics', config.metrics)
+      scraped = await listen(new Application().route('/metrics', MetricsResource, metrics), 'metrics', config.metrics)
     }
   } catch (error) {
     await close()

@@ -20,7 +20,7 @@ export function wireMedia({ config, store, clock, logger }: Core): Media {
   const storage = createBlobs(config)
   if (!storage) return { workers: [] }
   const parts = { ...storage, store, clock }
-  const keeper = new BlobManager({ ...parts, logger })
+  const blobManager = new BlobManager({ ...parts, logger })
   const root = `${config.root_iri}${config.media_path?.[0]}/`
-  return { library: new MediaLibrary({ ...parts, keeper, limits: config.limits, root }), workers: [keeper] }
+  return { library: new MediaLibrary({ ...parts, blobManager, limits: config.limits, root }), workers: [blobManager] }
 }

@@ -16,7 +16,7 @@ export abstract class ActivityPubResource<
 > extends ActorResource<Params> {
   private identified: Promise<string | undefined> | undefined
   /** The temporary failure, if any, that kept the signature from being verified. */
-  protected keyOutage: Refusal | undefined
+  protected keyFetchFailure: Refusal | undefined
   private readonly html = new PageRepresentation(this, this.context.site, () => this.page())
 
   protected abstract document(): AsObject | Promise<AsObject>
@@ -34,7 +34,7 @@ export abstract class ActivityPubResource<
   }
 
   /** The document's ETag, if it has one. */
-  protected documentTag(): string | undefined {
+  protected documentEtag(): string | undefined {
     return undefined
   }
 
@@ -73,7 +73,7 @@ export abstract class ActivityPubResource<
   }
 
   override generateEtag(): Promise<string> | string | undefined {
-    return this.html.tag() ?? this.documentTag()
+    return this.html.etag() ?? this.documentEtag()
   }
 
   override variances(): string[] {
@@ -99,7 +99,7 @@ export abstract class ActivityPubResource<
       return (await this.context.verifier.verify(request)).id
     } catch (error) {
       if (!isExternalFault(error)) throw error
-      if (error.kind === 'unavailable') this.keyOutage = error
+      if (error.kind === 'unavailable') this.keyFetchFailure = error
       return undefined
     }
   }

@@ -12,7 +12,7 @@ export class Profile extends ActivityPubResource {
     return this.context.profiles.document(this.actor)
   }
 
-  protected override documentTag(): string {
+  protected override documentEtag(): string {
     return this.context.profiles.json(this.actor).tag
   }
 

@@ -24,7 +24,7 @@ export class PublicTimeline extends ServerResource {
   }
 
   override generateEtag(): Promise<string> | undefined {
-    return this.html.tag()
+    return this.html.etag()
   }
 
   override cacheControl(): string {

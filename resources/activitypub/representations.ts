@@ -28,6 +28,6 @@ export async function clientDocument(body: Body, base: string): Promise<AsObject
   return readDocument(await body.bytes(), body.type, { base, from: 'client' })
 }
 
-export function tagOf(document: AsObject): string {
+export function etagOf(document: AsObject): string {
   return fingerprint(JSON.stringify(document))
 }

@@ -7,7 +7,7 @@ import type { Page } from '../pages/page-renderer.js'
 import { documentPage, reactionsPage } from '../pages/social/post-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
 import { cursorOf } from './paging.js'
-import { tagOf } from './representations.js'
+import { etagOf } from './representations.js'
 
 /** Exists only for the audience of the stored document that the path names. */
 abstract class AddressedResource extends ActivityPubResource<{ name: string; id: string }> {
@@ -35,7 +35,7 @@ abstract class AddressedResource extends ActivityPubResource<{ name: string; id:
     if (!(await super.resourceExists())) return false
     this.found = await this.context.documents.find(this.iri(), await this.reader())
     // Peers do not retry a 404, so report the outage. Missing and hidden documents get the same answer.
-    if (!this.found && this.keyOutage) throw this.keyOutage
+    if (!this.found && this.keyFetchFailure) throw this.keyFetchFailure
     return this.found !== undefined && this.found.deletedAt === undefined
   }
 }
@@ -45,8 +45,8 @@ export class PostedObject extends AddressedResource {
     return this.stored.document
   }
 
-  protected override documentTag(): string {
-    return tagOf(this.document())
+  protected override documentEtag(): string {
+    return etagOf(this.document())
   }
 
   protected page(): Promise<Page> {

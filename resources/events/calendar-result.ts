@@ -46,7 +46,7 @@ export class CalendarResult extends SavedCalendarResource {
   override async generateEtag(): Promise<string | undefined> {
     const definition = this.calendar?.hash
     try {
-      const tag = await this.representations?.tag()
+      const tag = await this.representations?.etag()
       return tag && `${definition?.slice(0, 12)}${tag}`
     } catch (error) {
       if (this.request.isSafe || !(error instanceof Refusal)) throw error

@@ -45,7 +45,7 @@ export class EventQuery extends BearerResource {
   }
 
   /** The builder's preview runs a query too. */
-  protected override isCostly(): boolean {
+  protected override countsStrangers(): boolean {
     return this.context.config.events.public_queries && (this.bringsQuery() || this.request.query.has('sources'))
   }
 
@@ -83,7 +83,7 @@ export class EventQuery extends BearerResource {
   }
 
   override async generateEtag(): Promise<string | undefined> {
-    return (await this.representations())?.tag()
+    return (await this.representations())?.etag()
   }
 
   override cacheControl(): string {

@@ -57,8 +57,8 @@ export class Representations {
     return format ? contentType(format) : (negotiated ?? contentType('rss'))
   }
 
-  async tag(): Promise<string> {
-    return (await this.render()).tag
+  async etag(): Promise<string> {
+    return (await this.render()).etag
   }
 
   private render(): Promise<Rendering> {

@@ -21,7 +21,7 @@ export class SiteAsset extends ServerResource<Record<never, never>, ServerContex
 }
 
 /** The catch-all route, so that a browser gets the site's own 404 page for any unknown path. */
-export class Nowhere extends ServerResource {
+export class NotFound extends ServerResource {
   override serviceAvailable(): never {
     throw new HttpError(404, `There is nothing at ${this.request.path}`)
   }

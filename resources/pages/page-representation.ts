@@ -17,7 +17,7 @@ export class PageRepresentation {
   }
 
   /** The ETag, only when the page is being read: a write's preconditions apply to the document. */
-  tag(): Promise<string> | undefined {
+  etag(): Promise<string> | undefined {
     const { request, mediaType } = this.resource
     return request.isSafe && mediaType === HTML_TYPE ? this.write().then(fingerprint) : undefined
   }

@@ -46,7 +46,7 @@ export class BearerResource<
   }
 
   /** Does this request count against the rate limit if it has no token at all? */
-  protected isCostly(): boolean {
+  protected countsStrangers(): boolean {
     return false
   }
 
@@ -56,7 +56,7 @@ export class BearerResource<
     const found = await this.context.auth.check(this.request)
     if (found === 'invalid') this.hasBadToken = true
     else this.caller = found
-    if (this.hasBadToken || (!found && this.isCostly())) this.context.rateLimit.count(this.request)
+    if (this.hasBadToken || (!found && this.countsStrangers())) this.context.rateLimit.count(this.request)
     return false
   }
 

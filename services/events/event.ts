@@ -65,10 +65,10 @@ export interface Calendar {
   /** The response was truncated, so fetching again may return more. */
   isPartial?: boolean
   /** Every single event, and each series' occurrences that overlap the window, with duplicates within the source removed. */
-  events(window: Window): Promise<Listed>
+  events(window: Window): Promise<EventList>
 }
 
-export interface Listed {
+export interface EventList {
   events: readonly Event[]
   warnings: readonly string[]
   /** No entry was lost in reading, so an event that is not here is not in the source. */

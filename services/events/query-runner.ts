@@ -11,7 +11,7 @@ import { ENTRY_BYTES, ResultCache } from './result-cache.js'
 import type { QuerySettings } from './settings.js'
 import { sourceKeysOf } from './sources/snapshot.js'
 import type { LoadedSource, SourceLoader } from './sources/source-loader.js'
-import { failedSource, forReaders, resultAsSource } from './sources/source-loader.js'
+import { failedSource, resultAsSource, withAddressPrivacy } from './sources/source-loader.js'
 
 const EVENT_BYTES = 256
 
@@ -102,7 +102,7 @@ export class QueryRunner {
   private load(prepared: PreparedQuery, run: Run): Promise<Input[]> {
     const loadOne = async (address: URL): Promise<LoadedSource> => {
       const found = await run.loader.load(address, prepared)
-      return forReaders('query' in found ? await this.runNested(found, run) : found, address, prepared)
+      return withAddressPrivacy('query' in found ? await this.runNested(found, run) : found, address, prepared)
     }
     return Promise.all(
       allSources(prepared.query).map(async (source) => {

@@ -28,7 +28,7 @@ export interface CachedResult extends Required<Freshness> {
 /** A result, written in one format. */
 export interface Rendering {
   body: Buffer
-  tag: string
+  etag: string
 }
 
 /** Step 2 of a query: the results and renderings in memory, and those that are being made. */
@@ -64,7 +64,7 @@ export class ResultCache {
       this.renderings.get(key) ??
       this.writing.share(key, async () => {
         const body = await write()
-        const rendering = { body, tag: await fingerprintBytes(body) }
+        const rendering = { body, etag: await fingerprintBytes(body) }
         this.renderings.set(key, rendering)
         return rendering
       })

@@ -54,7 +54,7 @@ export interface MediaParts {
   store: Store
   blobs: BlobStore
   spool: Spool
-  keeper: BlobManager
+  blobManager: BlobManager
   clock: Clock
   limits: Config['limits']
   /** The IRI that actors' names are put after. It ends in a slash. */
@@ -71,7 +71,7 @@ export class MediaLibrary {
 
   /** Resolves once the file is whole and durable. If it fails, nothing is left of it and nothing has changed. */
   async add(owner: Owner, incoming: IncomingFile): Promise<Attachment> {
-    const { store, spool, keeper, clock } = this.parts
+    const { store, spool, blobManager, clock } = this.parts
     const chosenName = incoming.name === undefined ? undefined : checkedName(incoming.name)
     const checkSize = await this.sizeCheck(store, owner, chosenName)
     checkSize(incoming.length ?? 0)
@@ -81,7 +81,7 @@ export class MediaLibrary {
       const alt = checkedAlt(incoming.alt?.())
       const { file, format, picture } = await this.prepare(received, incoming.type, write)
       const preview = picture && (await write([picture.preview]))
-      return keeper.keep(file, preview, async (transaction, blobs) => {
+      return blobManager.keep(file, preview, async (transaction, blobs) => {
         // Meanwhile the actor may have been deleted, or other uploads may have used up its quota.
         const actor = await selectActor(transaction, owner.name.toLowerCase())
         if (actor?.deleted_at) throw new Refusal('gone', `The actor ${actor.name} was deleted`)
@@ -138,7 +138,7 @@ export class MediaLibrary {
     await this.parts.store.write((transaction) => deleteUploads(transaction, owner.name, checkedName(name)), {
       freesSpace: true,
     })
-    await this.parts.keeper.deleteMarked()
+    await this.parts.blobManager.deleteMarked()
   }
 
   iriOf(owner: Owner): string {

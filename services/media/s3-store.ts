@@ -3,7 +3,7 @@ import { setTimeout as pause } from 'node:timers/promises'
 import { AwsV4Signer } from 'aws4fetch'
 import type { Config } from '../config/config.js'
 import { FetchFailure } from '../net/fetch-failure.js'
-import type { Fields } from '../net/http-client.js'
+import type { RequestHeaders } from '../net/http-client.js'
 import type { Transfer, TransferClient, TransferResponse } from '../net/transfer-client.js'
 import { Refusal } from '../refusal.js'
 import { type BlobStore, DeniedBlob, type LocalFile, MissingBlob, type Span } from './blob-store.js'
@@ -52,7 +52,7 @@ export class S3Store implements BlobStore {
 
   async read(key: string, span?: Span): Promise<AsyncIterable<Uint8Array>> {
     // A range that covers the whole object could be answered with either status, so none is sent.
-    const extraHeaders: Fields = span ? { range: `bytes=${span.start}-${span.end - 1}` } : {}
+    const extraHeaders: RequestHeaders = span ? { range: `bytes=${span.start}-${span.end - 1}` } : {}
     return (await this.send('GET', key, extraHeaders, [span ? 206 : 200])).body
   }
 
@@ -68,7 +68,7 @@ export class S3Store implements BlobStore {
   private async send(
     method: Transfer['method'],
     key: string,
-    extraHeaders: Fields,
+    extraHeaders: RequestHeaders,
     expected: number[],
     body?: Transfer['body'],
   ): Promise<TransferResponse> {

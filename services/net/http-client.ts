@@ -13,14 +13,14 @@ const MAX_REDIRECTS = 5
 const REDIRECTS = new Set([301, 302, 303, 307, 308])
 
 /** Headers by lower-case name. */
-export type Fields = Record<string, string>
+export type RequestHeaders = Record<string, string>
 
 export interface OutgoingRequest {
   url: string | URL
   /** GET by default. Only a GET follows redirects. */
   method?: 'GET' | 'POST'
   /** Asked for each URL on the way, so it can sign each afresh, or refuse one by throwing. */
-  headers?: (url: URL) => Fields | Promise<Fields>
+  headers?: (url: URL) => RequestHeaders | Promise<RequestHeaders>
   body?: string | Uint8Array
   limit: SizeLimit
   signal?: AbortSignal
@@ -109,7 +109,7 @@ async function send(
   agent: Agent,
   { method = 'GET', body, limit }: OutgoingRequest,
   url: URL,
-  headers: Fields,
+  headers: RequestHeaders,
   signal: AbortSignal,
 ): Promise<FetchedResponse | URL> {
   const ask = (): Promise<Dispatcher.ResponseData> =>
@@ -148,7 +148,7 @@ function escapeBytes(header: string): string {
 }
 
 /** Private calendars are often shared as `https://name:password@host/…`. */
-function credentials({ username, password }: URL): Fields {
+function credentials({ username, password }: URL): RequestHeaders {
   if (!username && !password) return {}
   return { authorization: `Basic ${Buffer.from(percentDecode(`${username}:${password}`)).toString('base64')}` }
 }

@@ -3,7 +3,7 @@ import { request as tlsRequest } from 'node:https'
 import { pipeline, type Readable } from 'node:stream'
 import { CONNECT_OPTIONS } from './addresses.js'
 import { FetchFailure, isCutConnection, networkFailure } from './fetch-failure.js'
-import type { Fields } from './http-client.js'
+import type { RequestHeaders } from './http-client.js'
 
 const MAX_TEXT_BYTES = 64 * 1024
 /** Milliseconds after which a host is taken to ignore `Expect`. */
@@ -12,7 +12,7 @@ const CONTINUE_WAIT = 1000
 export interface Transfer {
   method: 'GET' | 'PUT' | 'DELETE'
   url: URL
-  headers: Fields
+  headers: RequestHeaders
   body?: () => Readable
 }
 

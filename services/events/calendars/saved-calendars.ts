@@ -23,7 +23,7 @@ import { parseDefinition } from '../query/prepare.js'
 import type { Query } from '../query/query.js'
 import type { Document } from '../readers/detect.js'
 import { isQuery } from '../readers/detect.js'
-import { barredSources } from '../sources/barred-sources.js'
+import { blockedSourceWarnings } from '../sources/blocked-sources.js'
 import { sourceKeysOf } from '../sources/snapshot.js'
 import { checkCalendarName, isCalendarName, localPath, savedAddresses, splitFileName, subscription } from './names.js'
 
@@ -89,7 +89,10 @@ export class SavedCalendars {
     })
     if (query.publish) this.onPublishing()
     const page = this.address({ owner, name })
-    return { addresses: { page, ...subscription(savedAddresses(page)) }, warnings: barredSources(query, this.config) }
+    return {
+      addresses: { page, ...subscription(savedAddresses(page)) },
+      warnings: blockedSourceWarnings(query, this.config),
+    }
   }
 
   async delete(owner: string, name: string): Promise<void> {

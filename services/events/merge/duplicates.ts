@@ -24,7 +24,7 @@ export class KnownEvents {
   constructor(private readonly pacer: Pacer) {}
 
   /** Those of one source's events that are known already. */
-  async among(events: readonly Event[]): Promise<Set<Event>> {
+  async duplicatesIn(events: readonly Event[]): Promise<Set<Event>> {
     const { pacer, titlesAndLinks } = this
     const found = new Set<Event>()
     const wasSeen = (text: string | undefined): boolean => text !== undefined && titlesAndLinks.has(text)

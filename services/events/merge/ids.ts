@@ -8,7 +8,7 @@ export class Ids {
   private lookalikes = 0
 
   /** Returns a function that assigns an id to each of one source's events. `origin` identifies the source. */
-  within(events: readonly Event[], origin: string): (event: Event) => string {
+  assignerFor(events: readonly Event[], origin: string): (event: Event) => string {
     const uses = new Map<string | undefined, number>()
     for (const { id, link } of events) if (!id) uses.set(link, (uses.get(link) ?? 0) + 1)
     const mark = fingerprint(origin).slice(0, 8)

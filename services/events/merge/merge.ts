@@ -3,7 +3,7 @@ import { Refusal } from '../../refusal.js'
 import { requireZone } from '../../time/named-zones.js'
 import { DAY } from '../../time/units.js'
 import { startOfDay, type Zone } from '../../time/zone.js'
-import type { Channel, Event, Listed, Window } from '../event.js'
+import type { Channel, Event, EventList, Window } from '../event.js'
 import type { Query, Source } from '../query/query.js'
 import { expansionWindow } from '../query/window.js'
 import type { MergedEvent, Result, SourceReport } from '../result.js'
@@ -90,9 +90,9 @@ export class Merge {
     this.entries += events.length
     if (this.entries > Math.max(MOST_ENTRIES, this.settings.limits.events)) throw this.tooManyEvents()
 
-    const idOf = this.ids.within(events, from instanceof URL ? from.href : String(index))
+    const idOf = this.ids.assignerFor(events, from instanceof URL ? from.href : String(index))
     // Found beforehand, since the entries of one source are never each other's duplicates here.
-    const duplicates = await known.among(events)
+    const duplicates = await known.duplicatesIn(events)
     await pacer.each(events, (event) => {
       if (duplicates.has(event)) return
       // The id is assigned before filtering, so that it does not change when another event is filtered out.
@@ -163,7 +163,7 @@ function withoutSecrets(input: Input, secrets: SecretAddresses): Input {
   }
 }
 
-function report({ calendar, error, from }: Input, index: number, { warnings, complete }: Listed): SourceReport {
+function report({ calendar, error, from }: Input, index: number, { warnings, complete }: EventList): SourceReport {
   return {
     title: calendar?.channel.title ?? `Source ${index + 1}`,
     state: calendar ? (error ? 'stale' : 'ok') : 'failed',

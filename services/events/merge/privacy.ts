@@ -1,10 +1,10 @@
 import { Pacer } from '../../concurrency/pacer.js'
 import { fingerprint } from '../../fingerprint.js'
-import type { Calendar, Channel, Event, Listed } from '../event.js'
+import type { Calendar, Channel, Event, EventList } from '../event.js'
 import type { Result } from '../result.js'
 
 /** Leaves out the private events, with a warning that counts them. */
-export function withoutPrivate(all: Listed): Listed {
+export function withoutPrivate(all: EventList): EventList {
   const events = all.events.filter((event) => !event.private)
   const count = all.events.length - events.length
   if (count === 0) return all

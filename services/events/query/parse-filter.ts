@@ -21,7 +21,7 @@ export function parseFilter(filters: readonly QueryElement[], zone: Zone): Filte
   for (const filter of filters) {
     size += descendants(filter)
     if (size > MOST_CONDITIONS) throw filter.fault(`the filter has more elements than the limit of ${MOST_CONDITIONS}`)
-    conditions.push(...conditionsIn(filter.takes('order', 'max'), zone))
+    conditions.push(...conditionsIn(filter.allowAttributes('order', 'max'), zone))
     order = filter.choice('order', ['published', 'start']) ?? order
     max = filter.parsed('max', parseCount) ?? max
   }
@@ -33,20 +33,20 @@ function descendants(element: QueryElement): number {
 }
 
 function conditionsIn(parent: QueryElement, zone: Zone): Condition[] {
-  return parent.holding(...CONDITIONS).map((element) => condition(element, zone))
+  return parent.allowChildren(...CONDITIONS).map((element) => condition(element, zone))
 }
 
 function condition(element: QueryElement, zone: Zone): Condition {
   const { name } = element
   if (name === 'and' || name === 'or' || name === 'not') {
-    return { kind: name, conditions: conditionsIn(element.takes(), zone) }
+    return { kind: name, conditions: conditionsIn(element.allowAttributes(), zone) }
   }
   const values = FIELDS.get(name)
   if (values) {
-    const kind = element.takes('connector', ...PATTERN_OPTIONS).choice('connector', ['and', 'or']) ?? 'and'
+    const kind = element.allowAttributes('connector', ...PATTERN_OPTIONS).choice('connector', ['and', 'or']) ?? 'and'
     return { kind, conditions: patternsIn(element).map((pattern) => ({ kind: 'text', values, pattern })) }
   }
-  element.takes('after', 'before').holding()
+  element.allowAttributes('after', 'before').allowChildren()
   const bound = (text: string, name: string): Bound => parseBound(text, name, zone)
   return {
     kind: name === 'startdate' ? 'start' : 'end',
@@ -58,7 +58,7 @@ function condition(element: QueryElement, zone: Zone): Condition {
 /** A field holds `<item>` patterns, or the text of just one. */
 function patternsIn(field: QueryElement): Pattern[] {
   if (field.text && field.children.length === 0) return [pattern(field, field)]
-  return field.holding('item').map((item) => pattern(item.takes(...PATTERN_OPTIONS), field))
+  return field.allowChildren('item').map((item) => pattern(item.allowAttributes(...PATTERN_OPTIONS), field))
 }
 
 /** An option on the field holds for each item that does not set it. */
@@ -70,5 +70,5 @@ function pattern(item: QueryElement, field: QueryElement): Pattern {
   const compile = option('regexp', ['true', 'false']) === 'true' ? regexpPattern : literalPattern
   const match = option('match', ['exact', 'prefix', 'substring']) ?? 'prefix'
   const ignoresCase = option('case', ['ignore', 'mind']) === 'ignore'
-  return item.locating(() => compile(item.text, { match, ignoresCase }))
+  return item.withPosition(() => compile(item.text, { match, ignoresCase }))
 }

@@ -31,11 +31,11 @@ export async function parseQuery(document: Document, { events, limits }: QuerySe
   }
   const root = new QueryElement(parseDocument(text, { file, htmlEntities: true }))
   if (root.name !== 'query') throw root.fault(`expected <query>, but found <${root.element.name}>`)
-  const parts = root.takes('type').holding('sources', 'target', 'filter', 'template', 'publish')
+  const parts = root.allowAttributes('type').allowChildren('sources', 'target', 'filter', 'template', 'publish')
   const all = (name: string): QueryElement[] => parts.filter((part) => part.name === name)
   const zone = requireZone(events.time_zone)
 
-  const sources = all('sources').flatMap((list) => list.takes().holding('source'))
+  const sources = all('sources').flatMap((list) => list.allowAttributes().allowChildren('source'))
   const [target] = all('target')
   if (sources.length === 0 && !target) throw root.fault('the query has no source; add <sources><source href="…"/>')
   const surplus = sources[limits.sources]
@@ -46,7 +46,7 @@ export async function parseQuery(document: Document, { events, limits }: QuerySe
   if (format === 'xml' && !template) throw root.fault('type="application/xml" needs a <template>')
 
   const [publish] = all('publish')
-  publish?.takes('ahead').holding()
+  publish?.allowAttributes('ahead').allowChildren()
   const rest = {
     format,
     filter: parseFilter(all('filter'), zone),

@@ -17,7 +17,7 @@ const CONDITION_ATTRIBUTES = ['after', 'before', 'connector', 'regexp', 'match',
 
 /** Reads a `<source>` or a `<target>`: an address with defaults, or a channel that is written out. */
 export async function parseSource(node: QueryElement, zone: Zone, base: URL | undefined): Promise<Source> {
-  const address = node.takes('href', 'prefix', 'private').parsed('href', (text) => parseAddress(text, base))
+  const address = node.allowAttributes('href', 'prefix', 'private').parsed('href', (text) => parseAddress(text, base))
   const { children, name, text } = node
   for (const child of children) refuseCondition(child, name)
   if (!address && children.length === 0 && (text || name === 'source')) {

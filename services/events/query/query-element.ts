@@ -18,7 +18,7 @@ export class QueryElement {
   }
 
   /** Runs `read`, and adds this element's position to any refusal that it throws. */
-  locating<T>(read: () => T): T {
+  withPosition<T>(read: () => T): T {
     try {
       return read()
     } catch (error) {
@@ -27,7 +27,7 @@ export class QueryElement {
   }
 
   /** Refuses any other attribute, since a misspelt one would be ignored. Those of other namespaces may stay. */
-  takes(...names: string[]): this {
+  allowAttributes(...names: string[]): this {
     const stray = [...this.element.attributes.keys()].find(
       (name) => !names.includes(name.toLowerCase()) && !/:|^xmlns$|^escamp_$/.test(name),
     )
@@ -52,7 +52,7 @@ export class QueryElement {
   /** Reads an attribute, if it is there, with a function that may refuse it. */
   parsed<T>(name: string, parse: (text: string, name: string) => T): T | undefined {
     const value = this.attribute(name)
-    return value === undefined ? undefined : this.locating(() => parse(value, name))
+    return value === undefined ? undefined : this.withPosition(() => parse(value, name))
   }
 
   /** Its own text, without that of its children. */
@@ -65,7 +65,7 @@ export class QueryElement {
   }
 
   /** Returns its children, and refuses text or any element that is not among `names`. */
-  holding(...names: string[]): QueryElement[] {
+  allowChildren(...names: string[]): QueryElement[] {
     const known = new Set(names.map((name) => name.toLowerCase()))
     const stray = this.children.find((child) => !known.has(child.name))
     if (!stray && !this.text) return this.children

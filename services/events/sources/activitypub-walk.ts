@@ -12,7 +12,7 @@ import { htmlToText } from '../../markup/html-to-text.js'
 import { isExternalFault, Refusal } from '../../refusal.js'
 import type { Channel } from '../event.js'
 import type { QuerySettings } from '../settings.js'
-import type { Listing } from './snapshot.js'
+import type { OutboxListing } from './snapshot.js'
 
 export type Fediverse = Pick<Peers, 'locate' | 'fetch'>
 
@@ -51,7 +51,7 @@ export class ActivityPubWalk {
     this.deadline = performance.now() + MOST.fetchTimes * settings.limits.fetch_seconds * 1000
   }
 
-  async list(start: AsObject): Promise<Listing> {
+  async list(start: AsObject): Promise<OutboxListing> {
     if (hasType(start, ...COLLECTIONS)) await this.walk(start)
     else if (start.outbox) await this.walk(await this.page(start.outbox))
     else await this.take([start])

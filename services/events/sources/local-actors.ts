@@ -7,7 +7,7 @@ import { Refusal } from '../../refusal.js'
 import { localPath } from '../calendars/names.js'
 import type { QuerySettings } from '../settings.js'
 import { actorChannel } from './activitypub-walk.js'
-import { type Listing, readListing } from './snapshot.js'
+import { type OutboxListing, readListing } from './snapshot.js'
 import type { LoadedSource } from './source-loader.js'
 
 /** This server's actors as sources: their public Events, straight from the store. */
@@ -34,7 +34,7 @@ export class LocalActors {
     const actor = await this.actors.find(name)
     if (!actor) throw new Refusal('missing', 'This server has no such actor')
     const channel = actorChannel({ ...actor.profile, id: actor.iri, preferredUsername: actor.name })
-    const listing: Listing = { channel, items: [] }
+    const listing: OutboxListing = { channel, items: [] }
     for await (const { iri, document } of this.collections.publicPosts(actor.iri, 'Event')) {
       if (!ownPosts.has(iri)) listing.items.push(document)
     }

@@ -25,7 +25,7 @@ export interface SourceSnapshot extends Validators {
 }
 
 /** What was gathered from an ActivityPub actor or collection. */
-export interface Listing {
+export interface OutboxListing {
   channel: Calendar['channel']
   items: AsObject[]
   /** Each says that items are missing. */
@@ -61,8 +61,8 @@ export async function withMissedItems(
   earlier: SourceSnapshot | undefined,
 ): Promise<SourceSnapshot> {
   if (earlier?.format !== 'activitypub') return snapshot
-  const listing: Listing = JSON.parse(snapshot.body.toString())
-  const before: Listing = JSON.parse(earlier.body.toString())
+  const listing: OutboxListing = JSON.parse(snapshot.body.toString())
+  const before: OutboxListing = JSON.parse(earlier.body.toString())
   const missed = new Set(listing.missed?.map((iri) => before.via?.[iri] ?? iri))
   const found = new Set(listing.items.map(idOf))
   const kept = before.items.filter(({ id }) => id && !found.has(id) && (listing.isLate || missed.has(id)))
@@ -74,7 +74,7 @@ export async function withMissedItems(
 }
 
 /** The items are read only when their events are first needed. */
-export function readListing(listing: Listing, settings: QuerySettings): Calendar {
+export function readListing(listing: OutboxListing, settings: QuerySettings): Calendar {
   const { channel, items, warnings = [], missed = [], isLate } = listing
   let calendar: Promise<Calendar> | undefined
   return {

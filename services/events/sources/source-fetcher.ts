@@ -5,7 +5,7 @@ import type { AsObject } from '../../federation/vocabulary/document.js'
 import { readDocument } from '../../federation/vocabulary/read-document.js'
 import { fingerprint, fingerprintBytes } from '../../fingerprint.js'
 import { FetchFailure } from '../../net/fetch-failure.js'
-import type { FetchedResponse, Fields } from '../../net/http-client.js'
+import type { FetchedResponse, RequestHeaders } from '../../net/http-client.js'
 import type { SizeLimit } from '../../net/response-body.js'
 import { isExternalFault, optionally, Refusal } from '../../refusal.js'
 import type { Claim } from '../memory-budget.js'
@@ -112,7 +112,7 @@ export class SourceFetcher {
     }
   }
 
-  private async get(address: URL, headers: Fields, limit: SizeLimit): Promise<FetchedResponse> {
+  private async get(address: URL, headers: RequestHeaders, limit: SizeLimit): Promise<FetchedResponse> {
     const [first, fallback] = webAddresses(address).filter((url) => this.allowed.allows(url))
     if (!first) throw new NotAllowed()
     const get = (url: URL): Promise<FetchedResponse> => this.http.request({ url, headers: () => headers, limit })

@@ -70,7 +70,7 @@ export class SourceLoader {
 }
 
 /** A saved calendar hides its sources' addresses. Whoever wrote any other query knows them. */
-export function forReaders(loaded: LoadedSource, address: URL, { calendar }: PreparedQuery): LoadedSource {
+export function withAddressPrivacy(loaded: LoadedSource, address: URL, { calendar }: PreparedQuery): LoadedSource {
   if (!calendar) return { ...loaded, secrets: undefined }
   return { ...loaded, calendar: loaded.calendar && withoutOwnAddress(loaded.calendar, address) }
 }

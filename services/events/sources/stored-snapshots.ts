@@ -1,6 +1,11 @@
 import { Semaphore } from '../../concurrency/semaphore.js'
 import type { Logger } from '../../logging/logger.js'
-import { replaceCopy, selectCopy, selectCopyHash, trimCopies } from '../../store/events/source-copies.js'
+import {
+  replaceSnapshot,
+  selectSnapshot,
+  selectSnapshotHash,
+  trimSnapshots,
+} from '../../store/events/source-snapshots.js'
 import type { Store } from '../../store/store.js'
 import type { Clock } from '../../time/clock.js'
 import type { SourceSnapshot } from './snapshot.js'
@@ -20,11 +25,11 @@ export class StoredSnapshots {
   ) {}
 
   hashOf(key: string): Promise<string | undefined> {
-    return selectCopyHash(this.store, key)
+    return selectSnapshotHash(this.store, key)
   }
 
   async find(key: string): Promise<SourceSnapshot | undefined> {
-    const row = await selectCopy(this.store, key)
+    const row = await selectSnapshot(this.store, key)
     if (!row) return undefined
     const { format, body, hash, url, charset, etag, last_modified } = row
     const [label, tag, date] = [charset, etag, last_modified].map((value) => value ?? undefined)
@@ -43,8 +48,8 @@ export class StoredSnapshots {
     try {
       await this.store.write(async (transaction) => {
         await transaction.lock('source copies')
-        await replaceCopy(transaction, { ...rest, ...labels, source: key, size, stored_at: this.clock.now() })
-        await trimCopies(transaction, this.mostUnsaved, this.clock.now())
+        await replaceSnapshot(transaction, { ...rest, ...labels, source: key, size, stored_at: this.clock.now() })
+        await trimSnapshots(transaction, this.mostUnsaved, this.clock.now())
       })
     } catch (error) {
       this.logger.error({ err: error }, "A source's copy could not be stored")

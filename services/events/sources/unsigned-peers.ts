@@ -1,6 +1,6 @@
 import type { Config } from '../../config/config.js'
 import { parseHandle, webFinger } from '../../federation/remote/handle.js'
-import { documentIn, success } from '../../federation/remote/responses.js'
+import { documentIn, requireSuccess } from '../../federation/remote/responses.js'
 import { SignedClient } from '../../federation/remote/signed-client.js'
 import { Refusal } from '../../refusal.js'
 import type { Clock } from '../../time/clock.js'
@@ -18,6 +18,6 @@ export function unsignedPeers(http: Client, clock: Clock, config: Config): Fediv
       if (!handle) throw new Refusal('invalid', 'It is no handle: write acct:name@host')
       return webFinger(client, handle)
     },
-    fetch: async (iri) => documentIn(await success(http.request({ url: iri, headers, limit }), iri), iri),
+    fetch: async (iri) => documentIn(await requireSuccess(http.request({ url: iri, headers, limit }), iri), iri),
   }
 }

@@ -41,7 +41,7 @@ export function answerRules(settle: (change: WriteContext, follow: FollowRow) =>
       return pair ? [pair.follower] : []
     },
 
-    async isWelcome({ transaction }, { activity, stored }, recipient) {
+    async allowsStranger({ transaction }, { activity, stored }, recipient) {
       const pair = await answeredPair(transaction, activity)
       if (pair?.follower !== recipient.iri || pair.followed !== stored.owner) return false
       const named = await selectDocument(transaction, stored.object ?? '')

@@ -11,7 +11,7 @@ import { readdressed } from '../documents/audience.js'
 import { objectIri } from '../iris.js'
 import { doOrDefer } from '../outbox/unfinished.js'
 import { blockTarget, targetsCovering } from '../relations/blocks.js'
-import { endFollow, followActivity, followsAround } from '../relations/follows.js'
+import { endFollow, followActivity, followsInvolving } from '../relations/follows.js'
 import { locateBlocked } from '../relations/locate.js'
 import type { ActivityRules, Step, WriteContext } from './rules.js'
 import { objectId } from './subjects.js'
@@ -19,7 +19,7 @@ import { objectId } from './subjects.js'
 export const block: ActivityRules = {
   requires: ['object'],
   isIdempotent: true,
-  isWelcome: (_change, { stored }, recipient) => stored.object === recipient.iri,
+  allowsStranger: (_change, { stored }, recipient) => stored.object === recipient.iri,
   concerns: async (_change, { activity }) => [objectId(activity)],
 
   async prepare(lookups, _actor, activity) {
@@ -62,7 +62,7 @@ function covers(target: string, actor: LocalActor, iri: string): boolean {
 /** One step for each follow to end, and one for each actor whose reactions are to go. One actor needs at most three. */
 async function stepsOfBlock(reader: Reader, actor: LocalActor, target: string): Promise<Step[]> {
   const isBlocked = (iri: string): boolean => covers(target, actor, iri)
-  const follows = (await followsAround(reader, actor.iri)).filter(({ follower, followed }) =>
+  const follows = (await followsInvolving(reader, actor.iri)).filter(({ follower, followed }) =>
     [follower, followed].some(isBlocked),
   )
   const owners = target.includes('/') ? [target] : (await selectOwners(reader)).filter(isBlocked)

@@ -11,7 +11,7 @@ import { earlierReaders, hasReceivedPost, objectId, toAudienceOf } from './subje
 export const deletion: ActivityRules = {
   requires: ['object'],
   isCorrection: true,
-  isWelcome: hasReceivedPost,
+  allowsStranger: hasReceivedPost,
   concerns: earlierReaders,
 
   async prepare(_lookups, actor, activity) {

@@ -9,7 +9,7 @@ const LOGGED = { objects: 10, characters: 1000 }
 
 /** A report of actors or posts. It is kept in their inboxes, and logged for the operator. */
 export const flag: ActivityRules = {
-  isWelcome: () => true,
+  allowsStranger: () => true,
 
   async fetchObject(_lookups, _sender, activity) {
     if (idsOf(activity.object).length === 0) throw new Refusal('invalid', 'object is missing: name what is reported')

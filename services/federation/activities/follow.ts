@@ -18,7 +18,7 @@ const MOST_REQUESTS = 1000
 export const follow: ActivityRules = {
   requires: ['object'],
   isIdempotent: true,
-  isWelcome: (_change, { stored }, recipient) => stored.object === recipient.iri,
+  allowsStranger: (_change, { stored }, recipient) => stored.object === recipient.iri,
   concerns: async (_change, { activity }) => [objectId(activity)],
 
   async prepare(lookups, _actor, activity) {

@@ -8,7 +8,7 @@ import type { ActivityRules } from './rules.js'
 
 /** An actor moves to another account, and our actors follow it there. */
 export const move: ActivityRules = {
-  isWelcome: () => true,
+  allowsStranger: () => true,
   concerns: ({ transaction }, { stored }) => followersOf(transaction, stored.owner),
 
   /** Both ends must agree: the new account names the old one in `alsoKnownAs`. */

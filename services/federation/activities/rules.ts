@@ -72,7 +72,7 @@ export interface ActivityRules {
   /** The actors whom it is about, addressed or not. */
   concerns?(change: WriteContext, arrival: ReceivedActivity): Promise<string[]>
   /** May a stranger send it to an inbox whose policy is `followers`? */
-  isWelcome?(change: WriteContext, arrival: ReceivedActivity, recipient: LocalActor): boolean | Promise<boolean>
+  allowsStranger?(change: WriteContext, arrival: ReceivedActivity, recipient: LocalActor): boolean | Promise<boolean>
   /** IRIs besides the sender's that a recipient's blocks apply to. */
   relays?(change: WriteContext, arrival: ReceivedActivity): Promise<string[]>
   /** It changes the sender's own data, so it is applied even if it has no local recipient. */

@@ -47,7 +47,7 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
     requires: ['object'],
     isCorrection: true,
 
-    async isWelcome({ transaction }, { stored, activity }, recipient) {
+    async allowsStranger({ transaction }, { stored, activity }, recipient) {
       const undone = await findUndone(transaction, stored.owner, activity)
       return undone?.owner === stored.owner && holdsItem(transaction, actorPart(recipient.iri, 'inbox'), undone.iri)
     },

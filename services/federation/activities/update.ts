@@ -25,7 +25,7 @@ export const update: ActivityRules = {
   requires: ['object'],
   isCorrection: true,
   supersedes: ['Update'],
-  isWelcome: hasReceivedPost,
+  allowsStranger: hasReceivedPost,
   concerns: earlierReaders,
 
   async fromClient(change, actor, activity) {

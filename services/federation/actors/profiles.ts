@@ -9,7 +9,7 @@ import type { Store, Transaction } from '../../store/store.js'
 import { eraseActor } from '../documents/posts.js'
 import { actorPart, type Iris } from '../iris.js'
 import type { Outbox } from '../outbox/outbox.js'
-import { followsAround } from '../relations/follows.js'
+import { followsInvolving } from '../relations/follows.js'
 import { type AsObject, PUBLIC, withContext } from '../vocabulary/document.js'
 import type { InboxPolicy, LocalActor } from './actors.js'
 import { profileDocument } from './profile-document.js'
@@ -69,7 +69,7 @@ export class Profiles {
   delete(actor: LocalActor): Promise<void> {
     const erase = async (transaction: Transaction): Promise<void> => {
       const { now } = await this.outbox.begin(transaction)
-      const others = (await followsAround(transaction, actor.iri)).filter(
+      const others = (await followsInvolving(transaction, actor.iri)).filter(
         (follow) => follow.follower === actor.iri || !follow.accepted,
       )
       const bcc = others.map(({ follower, followed }) => (follower === actor.iri ? followed : follower))

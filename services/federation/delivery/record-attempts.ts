@@ -5,8 +5,8 @@ import { failExpiredBehind, finishDeliveries, readdress, recordFailure } from '.
 import { markInboxStale } from '../../store/transport/remote-actors.js'
 import type { Delivery } from '../../store/transport/tables.js'
 import { hostOf } from '../vocabulary/document.js'
+import { advance } from './address-queues.js'
 import type { Outcome } from './delivery-sender.js'
-import { advance } from './lines.js'
 import { delayAfter, type Failure, isExhausted, RETRY_PERIOD } from './retries.js'
 
 export interface Attempt {

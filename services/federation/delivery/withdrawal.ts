@@ -2,11 +2,11 @@ import { type StoredDocument, selectDocument } from '../../store/federation/docu
 import type { Reader, Transaction } from '../../store/store.js'
 import { listDeliveries, lockQueue } from '../../store/transport/deliveries.js'
 import type { Delivery } from '../../store/transport/tables.js'
-import { actorsBehind, deleteDeliveries, unsentAddresses } from '../../store/transport/withdrawal.js'
+import { actorsWithInbox, deleteDeliveries, unsentAddresses } from '../../store/transport/withdrawal.js'
 import { FOLLOWERS, reachesFollowers } from '../documents/audience.js'
 import { followersOf } from '../relations/follows.js'
+import { advance } from './address-queues.js'
 import { RETRACTIONS } from './cancellation.js'
-import { advance } from './lines.js'
 
 /**
  * Removes a sender's deliveries to the inboxes of blocked actors. Returns those that must still be sent: retractions,
@@ -47,7 +47,7 @@ async function blockedAddresses(
   isBlocked: (iri: string) => boolean,
 ): Promise<Map<string, string[]>> {
   const actorsAt = new Map((await unsentAddresses(reader, sender)).map((address) => [address, new Set<string>()]))
-  for await (const { iri, inbox, shared_inbox } of actorsBehind(reader, [...actorsAt.keys()])) {
+  for await (const { iri, inbox, shared_inbox } of actorsWithInbox(reader, [...actorsAt.keys()])) {
     for (const address of [inbox, shared_inbox ?? inbox]) actorsAt.get(address)?.add(iri)
   }
   const blocked = new Map<string, string[]>()

@@ -68,7 +68,7 @@ export class Admission implements ReceivedActivity {
 
   private async suitsPolicy(actor: LocalActor): Promise<boolean> {
     const { transaction } = this.change
-    if (actor.inboxPolicy === 'open' || (await this.rules.isWelcome?.(this.change, this, actor))) return true
+    if (actor.inboxPolicy === 'open' || (await this.rules.allowsStranger?.(this.change, this, actor))) return true
     const { owner } = this.stored
     if ((await follows(transaction, owner, actor.iri)) || (await follows(transaction, actor.iri, owner))) return true
     return this.forwarder !== undefined && follows(transaction, actor.iri, this.forwarder)

@@ -16,7 +16,7 @@ export interface Kept {
  * Stores a remote activity unless it is a duplicate. Ids are not unique: Mobilizon uses one id for a Create and all its
  * Updates, Misskey for every unfollow of one actor, and Mastodon for every Accept that it sends again.
  */
-export async function keepOnce(transaction: Transaction, stored: StoredDocument): Promise<Kept> {
+export async function storeUnlessDuplicate(transaction: Transaction, stored: StoredDocument): Promise<Kept> {
   const earlier = await storeOrFindEarlier(transaction, stored)
   if (!earlier) return { stored, isRepeat: false }
   const isSame = earlier.type === NEVER_SEEN || digestOf(earlier.document) === digestOf(stored.document)

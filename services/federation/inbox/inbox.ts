@@ -14,7 +14,7 @@ import type { ReceivedRequest } from '../signatures/scheme.js'
 import { type AsObject, hasType, idOf, isObject, objectsOf } from '../vocabulary/document.js'
 import { readDocument } from '../vocabulary/read-document.js'
 import { Admission } from './admission.js'
-import { keepOnce } from './duplicates.js'
+import { storeUnlessDuplicate } from './duplicates.js'
 import { fromOrigin, type VerifiedActivity } from './forwarded.js'
 import { eraseRemoved, fromMember, relayedIn, removedByModerator } from './groups.js'
 import { checkIncoming } from './incoming-activity.js'
@@ -101,7 +101,7 @@ export class Inbox {
       const admission = new Admission(change, stored, activity, object, isForwarded ? signer.id : undefined)
       const recipients = recipient ? await admit(admission, recipient) : await addressees(change, admission, signer.id)
       if (recipients.length === 0 && !admission.rules.isCorrection) return
-      const kept = await keepOnce(transaction, stored)
+      const kept = await storeUnlessDuplicate(transaction, stored)
       admission.stored = kept.stored
       if (kept.stored.deletedAt === undefined) await admission.listIn(recipients)
       if (kept.isRepeat) return

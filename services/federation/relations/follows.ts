@@ -1,7 +1,7 @@
 import { deleteItems, emptyCollections, insertItem } from '../../store/federation/collections.js'
 import {
   deleteFollow,
-  deleteFollowsAround,
+  deleteFollowsOf,
   type FollowRow,
   markAccepted,
   type Pair,
@@ -28,7 +28,7 @@ export async function followedBy(reader: Reader, follower: string): Promise<stri
 }
 
 /** Every follow, accepted or waiting, with this actor at either end. */
-export async function followsAround(reader: Reader, actor: string): Promise<FollowRow[]> {
+export async function followsInvolving(reader: Reader, actor: string): Promise<FollowRow[]> {
   return [...(await selectFollows(reader, { follower: actor })), ...(await selectFollows(reader, { followed: actor }))]
 }
 
@@ -50,7 +50,7 @@ export async function endFollow(transaction: Transaction, pair: Pair): Promise<v
 /** Like `endFollow` for every follow around an actor, in a few statements. */
 export async function endAllFollows(transaction: Transaction, actor: string): Promise<void> {
   await emptyCollections(transaction, [actorPart(actor, 'followers'), actorPart(actor, 'following')])
-  for (const pairs of batches(await deleteFollowsAround(transaction, actor))) {
+  for (const pairs of batches(await deleteFollowsOf(transaction, actor))) {
     const others = pairs.map(({ follower, followed }) => (follower === actor ? followed : follower))
     await releaseRemoteActors(transaction, [actor, ...others])
     await deleteItems(

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { Refusal } from '../../refusal.js'
 import { ACTIVITY_STREAMS } from '../vocabulary/document.js'
-import { isActivityPubType, success } from './responses.js'
+import { isActivityPubType, requireSuccess } from './responses.js'
 import type { SignedClient } from './signed-client.js'
 
 export interface Handle {
@@ -25,7 +25,7 @@ export function parseHandle(text: string): Handle | undefined {
 
 /** Asks the handle's host for its actor's IRI (RFC 7033). */
 export async function webFinger(client: SignedClient, { name, host, isGroup }: Handle): Promise<string> {
-  const { body } = await success(client.webFinger(host, `acct:${name}@${host}`), `${name}@${host}`)
+  const { body } = await requireSuccess(client.webFinger(host, `acct:${name}@${host}`), `${name}@${host}`)
   const links = descriptor.safeParse(parseJson(body)).data?.links ?? []
   const first = (kind: z.ZodType<{ href: string }>): string | undefined =>
     links.map((link) => kind.safeParse(link).data?.href).find(Boolean)

@@ -18,7 +18,7 @@ import type { Signer, Signers } from '../signatures/signer.js'
 import { type AsObject, idOf } from '../vocabulary/document.js'
 import { parseHandle, webFinger } from './handle.js'
 import { actorFromRow, listedKeys, type RemoteActor, rowForActor } from './remote-actor.js'
-import { documentIn, success } from './responses.js'
+import { documentIn, requireSuccess } from './responses.js'
 import type { SignedClient } from './signed-client.js'
 
 /** How many actors to keep that are in no follow, and after how many saves to count them. */
@@ -146,7 +146,7 @@ export class Peers {
   }
 
   private async get(iri: string, signer?: Signer): Promise<Fetched> {
-    const response = await success(this.client.get(iri, signer ?? (await this.signers.signer())), iri)
+    const response = await requireSuccess(this.client.get(iri, signer ?? (await this.signers.signer())), iri)
     const document = await documentIn(response, iri)
     if (this.client.isLocal(document.id)) throw new Refusal('upstream', `Cannot use ${iri}: it claims an id of ours`)
     const addresses = [iri, response.url.href].map(withoutFragment)

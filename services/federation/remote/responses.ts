@@ -16,7 +16,7 @@ const KINDS = new Map<number, RefusalKind>([
 ])
 
 /** The successful answer to a request for `what`, or a `Refusal` whose kind says whether to ask again. */
-export async function success(request: Promise<FetchedResponse>, what: string): Promise<FetchedResponse> {
+export async function requireSuccess(request: Promise<FetchedResponse>, what: string): Promise<FetchedResponse> {
   const response = await request.catch((error: unknown) => {
     if (!(error instanceof FetchFailure)) throw error
     throw new Refusal(error.isTemporary ? 'unavailable' : 'upstream', `Cannot fetch ${what}: ${error.message}`)

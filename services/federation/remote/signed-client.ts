@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import type { Config } from '../../config/config.js'
 import { FetchFailure } from '../../net/fetch-failure.js'
-import type { FetchedResponse, Fields, HttpClient } from '../../net/http-client.js'
+import type { FetchedResponse, HttpClient, RequestHeaders } from '../../net/http-client.js'
 import type { Clock } from '../../time/clock.js'
 import { isRecent } from '../../time/clock.js'
 import { MINUTE } from '../../time/units.js'
@@ -39,7 +39,7 @@ export class SignedClient {
 
   post(inbox: string, body: Uint8Array, signer: Signer, signal: AbortSignal): Promise<FetchedResponse> {
     return this.sendWithEitherScheme('POST', inbox, (scheme) => {
-      const headersFor = async (url: URL): Promise<Fields> => ({
+      const headersFor = async (url: URL): Promise<RequestHeaders> => ({
         // ActivityPub section 7 asks for JSON-LD with a profile, but Lemmy compares the header with this string.
         'content-type': 'application/activity+json',
         ...(await scheme.sign({ method: 'POST', url, body }, signer, this.clock.now())),
@@ -89,10 +89,10 @@ export class SignedClient {
 
   private request(
     address: string,
-    headersFor: (url: URL) => Promise<Fields>,
+    headersFor: (url: URL) => Promise<RequestHeaders>,
     post?: { method: 'POST'; body: Uint8Array; signal: AbortSignal },
   ): Promise<FetchedResponse> {
-    const headers = (url: URL): Promise<Fields> => {
+    const headers = (url: URL): Promise<RequestHeaders> => {
       if (url.protocol === 'https:' || this.config.allow_private_addresses) return headersFor(url)
       throw new FetchFailure('url', 'Federation needs https: set allow_private_addresses to true to use http:')
     }

@@ -1,6 +1,6 @@
 import { type KeyObject, sign } from 'node:crypto'
 import { promisify } from 'node:util'
-import type { Fields } from '../../net/http-client.js'
+import type { RequestHeaders } from '../../net/http-client.js'
 import { Refusal } from '../../refusal.js'
 import { HOUR } from '../../time/units.js'
 import type { Signer } from './signer.js'
@@ -30,7 +30,7 @@ export interface Signature {
 /** One way to sign HTTP requests. */
 export interface Scheme {
   /** The headers that sign a request. */
-  sign(request: RequestToSign, signer: Signer, now: number): Promise<Fields>
+  sign(request: RequestToSign, signer: Signer, now: number): Promise<RequestHeaders>
   /** Throws a `Refusal` unless the signature is one that a request to `root`'s host may have at this time. */
   read(request: ReceivedRequest, root: URL, now: number): Signature
 }

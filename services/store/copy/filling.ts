@@ -3,7 +3,7 @@ import { Refusal } from '../../refusal.js'
 import type { StoreMetadata } from '../metadata.js'
 import { migrateWithin } from '../migrate.js'
 import type { Store, Transaction } from '../store.js'
-import { IS_IN_LINE } from '../transport/tables.js'
+import { IS_PENDING } from '../transport/tables.js'
 import { anyTables, layoutOf, type Row, type Table } from './layout.js'
 import { dropUnused } from './unused.js'
 
@@ -46,7 +46,7 @@ export async function failWaitingDeliveries({ sql }: Transaction, error: string,
   const { numUpdatedRows } = await sql
     .updateTable('deliveries')
     .set({ state: 'failed', leased_by: null, error, expires_at: expiresAt })
-    .where(IS_IN_LINE)
+    .where(IS_PENDING)
     .executeTakeFirstOrThrow()
   return Number(numUpdatedRows)
 }

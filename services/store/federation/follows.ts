@@ -67,7 +67,7 @@ export async function countRequests({ sql }: Reader, followed: string): Promise<
 }
 
 /** Deletes every follow with this actor at either end, and gives them. */
-export function deleteFollowsAround({ sql }: Transaction, actor: string): Promise<Pair[]> {
+export function deleteFollowsOf({ sql }: Transaction, actor: string): Promise<Pair[]> {
   return sql
     .deleteFrom('follows')
     .where((row) => row.or({ follower: actor, followed: actor }))

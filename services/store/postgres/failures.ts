@@ -76,7 +76,7 @@ export function tooBusy(): Refusal {
 }
 
 /** A deadlock or a serialisation failure. PostgreSQL has rolled the transaction back, so it is safe to run again. */
-export function isCollision(error: unknown): boolean {
+export function isRetryable(error: unknown): boolean {
   const cause = error instanceof Refusal ? error.cause : undefined
   return cause instanceof pg.DatabaseError && (cause.code === '40P01' || cause.code === '40001')
 }

@@ -6,7 +6,7 @@ import { Refusal } from '../../refusal.js'
 import type { Schema } from '../schema.js'
 import type { Reader, Store, Transaction, WriteOptions } from '../store.js'
 import { postgresQueries } from './dialect.js'
-import { isCollision } from './failures.js'
+import { isRetryable } from './failures.js'
 import { refuseTransactionPooler } from './pooler.js'
 import { createPool, Session } from './session.js'
 import { SharedLocks } from './shared-locks.js'
@@ -78,7 +78,7 @@ export class PostgresStore implements Store {
       try {
         return await this.transact(this.pools.writes, work, options)
       } catch (error) {
-        if (!isCollision(error) || attempt === ATTEMPTS) throw error
+        if (!isRetryable(error) || attempt === ATTEMPTS) throw error
       }
       await pause(Math.random() * 20 * attempt)
     }

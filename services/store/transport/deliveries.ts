@@ -1,6 +1,6 @@
 import type { Reader, Transaction } from '../store.js'
 import { batches } from './batches.js'
-import { type Delivery, type Destination, ENDED, IS_CANCELLED, IS_IN_LINE, type Message } from './tables.js'
+import { type Delivery, type Destination, ENDED, IS_CANCELLED, IS_PENDING, type Message } from './tables.js'
 
 const UNTRIED = { state: 'new', due_at: 0, leased_by: null, attempts: 0, strikes: 0, not_before: 0 } as const
 
@@ -81,7 +81,7 @@ export async function failExpiredBehind(
     .updateTable('deliveries')
     .set({ ...change, state: 'failed' })
     .where('address', '=', address)
-    .where(IS_IN_LINE)
+    .where(IS_PENDING)
     .where('state', '=', 'held')
     .where('expires_at', '<=', now)
     .execute()
@@ -94,7 +94,7 @@ export async function readdress({ sql }: Transaction, from: Omit<Destination, 'h
     .select('seq')
     .where('address', '=', from.address)
     .where('kind', '=', from.kind)
-    .where(IS_IN_LINE)
+    .where(IS_PENDING)
   await sql
     .deleteFrom('deliveries')
     .where('seq', 'in', atActor)

@@ -1,7 +1,7 @@
 import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 import { batches } from './batches.js'
-import { IS_IN_LINE, type RemoteActorRow, type RemoteKeyRow, STALE } from './tables.js'
+import { IS_PENDING, type RemoteActorRow, type RemoteKeyRow, STALE } from './tables.js'
 
 type Inboxes = Pick<RemoteActorRow, 'inbox' | 'shared_inbox'>
 
@@ -113,7 +113,7 @@ export async function addressableActors({ sql }: Reader, iris: string[]): Promis
               .select('seq')
               .whereRef('address', '=', 'remote_actors.iri')
               .where('kind', '!=', 'inbox')
-              .where(IS_IN_LINE),
+              .where(IS_PENDING),
           ),
         ),
       )

@@ -54,7 +54,7 @@ interface DeliveryTable extends Destination {
 
 export const ENDED = ['done', 'failed'] as const
 /** Must match the condition of the partial index `deliveries_in_line` exactly, or that index is not used. */
-export const IS_IN_LINE = sql<boolean>`state not in ('done', 'failed')`
+export const IS_PENDING = sql<boolean>`state not in ('done', 'failed')`
 /** Unlike a comparison with '', this does not read the body. */
 export const IS_CANCELLED = sql<boolean>`(octet_length(body) = 0)`
 /** The `fetched_at` of an actor whose inbox has failed: it is fetched again before anything more is sent there. */

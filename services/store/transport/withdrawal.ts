@@ -16,7 +16,7 @@ export async function unsentAddresses({ sql }: Reader, sender: string): Promise<
 }
 
 /** The known actors whose own or shared inbox is one of these. */
-export async function* actorsBehind(
+export async function* actorsWithInbox(
   { sql }: Reader,
   inboxes: string[],
 ): AsyncGenerator<Pick<RemoteActorRow, 'iri' | 'inbox' | 'shared_inbox'>> {

@@ -10,11 +10,11 @@ const [side, folder] = process.argv.slice(2)
 const SIDES = {
   async ours() {
     const { resolveConfig } = await import('#services/config/config')
-    const { Standalone } = await import('#services/events/standalone')
+    const { openStandalone } = await import('#bin/wiring/standalone')
     const config = resolveConfig({ limits: { events: 1_000_000, sources: 200 } })
     return async () => {
-      const standalone = new Standalone(undefined, { now: Date.now }, config)
-      return (await standalone.run(await standalone.load(pathToFileURL(join(folder, 'query.xml'))))).events
+      const { prepare, runner } = openStandalone(config, pathToFileURL(join(folder, 'query.xml')))
+      return (await runner.run(await prepare())).result.events
     }
   },
   async peer() {

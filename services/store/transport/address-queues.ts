@@ -1,9 +1,9 @@
 import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 import { batches } from './batches.js'
-import { type Delivery, IS_IN_LINE, type Message } from './tables.js'
+import { type Delivery, IS_PENDING, type Message } from './tables.js'
 
-export type InLine = Pick<Delivery, 'seq' | 'state' | 'strikes'> & Pick<Message, 'activity' | 'about'>
+export type QueueEntry = Pick<Delivery, 'seq' | 'state' | 'strikes'> & Pick<Message, 'activity' | 'about'>
 
 /** Marks the oldest new deliveries as held, and gives their addresses. */
 export async function admitNew({ sql }: Transaction, most: number): Promise<string[]> {
@@ -29,14 +29,14 @@ const front = precompiled((sql, [address, length]: [string, number]) =>
     .innerJoin('delivery_messages', 'delivery_messages.seq', 'deliveries.message')
     .select(['deliveries.seq', 'state', 'strikes', 'activity', 'about'])
     .where('address', '=', address)
-    .where(IS_IN_LINE)
+    .where(IS_PENDING)
     .orderBy('deliveries.seq')
     // SQLite prepares a statement anew each time that a bare parameter is its limit.
     .limit(({ cast, val }) => cast<number>(val(length), 'integer')),
 )
 
 /** The oldest deliveries that wait at an address. */
-export async function frontOfLine(reader: Reader, address: string, length: number): Promise<InLine[]> {
+export async function headOfQueue(reader: Reader, address: string, length: number): Promise<QueueEntry[]> {
   return (await front(reader, [address, length])).rows
 }
 

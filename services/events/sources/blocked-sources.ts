@@ -8,7 +8,7 @@ import { AllowList, webAddresses } from './allow-list.js'
 type Settings = Pick<Config, 'root_iri' | 'events' | 'allow_private_addresses'>
 
 /** Warns of the sources that the server is sure to refuse, though `turnout query` may have read them. It fetches nothing. */
-export function barredSources(query: Query, settings: Settings): string[] {
+export function blockedSourceWarnings(query: Query, settings: Settings): string[] {
   const allowed = new AllowList(settings.events.allow)
   return allSources(query).flatMap(({ from }, index) => {
     if (!(from instanceof URL) || !from.host || localPath(settings.root_iri, from)) return []

@@ -4,7 +4,7 @@ import type { Metrics } from '../../services/metrics.js'
 const EXPOSITION = 'text/plain; version=0.0.4; charset=utf-8'
 
 /** The metrics, in the text format that every Prometheus reads, whatever it would prefer. */
-export class Scrape extends Resource<Record<never, never>, Metrics> {
+export class MetricsResource extends Resource<Record<never, never>, Metrics> {
   override contentTypesProvided(): Providers {
     return { [EXPOSITION]: () => this.context.text() }
   }

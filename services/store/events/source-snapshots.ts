@@ -3,22 +3,22 @@ import type { EventsTables } from './tables.js'
 
 type CopyRow = EventsTables['source_copies']
 
-export async function selectCopyHash({ sql }: Reader, source: string): Promise<string | undefined> {
+export async function selectSnapshotHash({ sql }: Reader, source: string): Promise<string | undefined> {
   const row = await sql.selectFrom('source_copies').select('hash').where('source', '=', source).executeTakeFirst()
   return row?.hash
 }
 
-export function selectCopy({ sql }: Reader, source: string): Promise<CopyRow | undefined> {
+export function selectSnapshot({ sql }: Reader, source: string): Promise<CopyRow | undefined> {
   return sql.selectFrom('source_copies').selectAll().where('source', '=', source).executeTakeFirst()
 }
 
-export async function replaceCopy({ sql }: Transaction, row: CopyRow): Promise<void> {
+export async function replaceSnapshot({ sql }: Transaction, row: CopyRow): Promise<void> {
   await sql.deleteFrom('source_copies').where('source', '=', row.source).execute()
   await sql.insertInto('source_copies').values(row).execute()
 }
 
 /** Of the copies that no saved calendar needs, keeps the newest that fit the bounds. One from the future counts as oldest. */
-export async function trimCopies(
+export async function trimSnapshots(
   { sql }: Transaction,
   most: { copies: number; bytes: number },
   now: number,

@@ -1,5 +1,5 @@
 import type { Transaction } from '../../store/store.js'
-import { admitNew, frontOfLine, type InLine, makeReady } from '../../store/transport/lines.js'
+import { admitNew, headOfQueue, makeReady, type QueueEntry } from '../../store/transport/address-queues.js'
 
 /** After this many failures at an inbox that is up, a delivery holds back only those about the same object. */
 const MAX_BLOCKING_FAILURES = 3
@@ -14,7 +14,7 @@ export async function admit(transaction: Transaction, now: number): Promise<bool
 
 /** Marks as ready the deliveries that are next in the queues of these addresses. */
 export async function advance(transaction: Transaction, addresses: string[], now: number): Promise<void> {
-  const eligible: InLine[] = []
+  const eligible: QueueEntry[] = []
   for (const address of new Set(addresses)) {
     for (const next of await eligibleAt(transaction, address)) if (next.state === 'held') eligible.push(next)
   }
@@ -26,10 +26,10 @@ export async function advance(transaction: Transaction, addresses: string[], now
 }
 
 /** The deliveries that may be tried now: the first in the queue, and any that may pass it. Reads only what it needs. */
-async function eligibleAt(transaction: Transaction, address: string): Promise<InLine[]> {
+async function eligibleAt(transaction: Transaction, address: string): Promise<QueueEntry[]> {
   for (let length = 2; ; length *= 8) {
-    const queue = await frontOfLine(transaction, address, length)
-    const eligible: InLine[] = []
+    const queue = await headOfQueue(transaction, address, length)
+    const eligible: QueueEntry[] = []
     const heldBack = new Set<string>()
     for (const delivery of queue) {
       if (!heldBack.has(delivery.about)) {
