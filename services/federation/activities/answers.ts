@@ -3,12 +3,12 @@ import { selectDocument } from '../../store/federation/documents.js'
 import { type FollowRow, type Pair, selectFollow } from '../../store/federation/follows.js'
 import type { Reader } from '../../store/store.js'
 import { alsoAddressed } from '../documents/audience.js'
-import { followActivity } from '../relations/follows.js'
+import { acceptFollow, endFollow, followActivity } from '../relations/follows.js'
 import { type AsObject, hasType, idOf, objectOf, typesOf } from '../vocabulary/document.js'
 import type { ActivityRules, WriteContext } from './rules.js'
 
 /** The Follow that an Accept or a Reject answers: by its id, or else by the actors in the embedded copy. */
-export async function answeredPair(reader: Reader, answer: AsObject): Promise<Pair | undefined> {
+async function answeredPair(reader: Reader, answer: AsObject): Promise<Pair | undefined> {
   const iri = idOf(answer.object)
   const stored = iri === undefined ? undefined : await selectDocument(reader, iri)
   const request = stored?.document ?? objectOf(answer.object)
@@ -18,7 +18,7 @@ export async function answeredPair(reader: Reader, answer: AsObject): Promise<Pa
 }
 
 /** What Accept and Reject share. `settle` carries the answer out. An answer to anything but a Follow is only passed on. */
-export function answerRules(settle: (change: WriteContext, follow: FollowRow) => Promise<void>): ActivityRules {
+function answerRules(settle: (change: WriteContext, follow: FollowRow) => Promise<void>): ActivityRules {
   return {
     requires: ['object'],
 
@@ -58,4 +58,19 @@ export function answerRules(settle: (change: WriteContext, follow: FollowRow) =>
       if (follow) await settle(change, follow)
     },
   }
+}
+
+export const accept: ActivityRules = {
+  ...answerRules(({ transaction, iris }, follow) => acceptFollow(transaction, iris, follow)),
+
+  async undo({ transaction }, { owner, document }) {
+    const pair = await answeredPair(transaction, document)
+    if (pair?.followed === owner) await endFollow(transaction, pair)
+  },
+}
+
+/** Turns down a request to follow, or removes a follower. */
+export const reject: ActivityRules = {
+  ...answerRules(({ transaction }, follow) => endFollow(transaction, follow)),
+  supersedes: ['Accept'],
 }

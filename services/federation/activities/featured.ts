@@ -1,6 +1,8 @@
 import { Refusal } from '../../refusal.js'
+import { deleteItems, insertItem } from '../../store/federation/collections.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
 import type { Transaction } from '../../store/store.js'
+import { scopesOf } from '../documents/audience.js'
 import { actorPart } from '../iris.js'
 import { ownDocument } from '../ownership/owners.js'
 import { isActivity } from '../vocabulary/activity-types.js'
@@ -9,7 +11,7 @@ import type { ActivityRules } from './rules.js'
 import { toAudienceOf } from './subjects.js'
 
 /** What Add and Remove share. `edit` changes the actor's `featured`, which is the one target that a client may name. */
-export function featuredRules(
+function featuredRules(
   edit: (transaction: Transaction, featured: string, post: StoredDocument) => Promise<unknown>,
 ): ActivityRules {
   return {
@@ -30,4 +32,22 @@ export function featuredRules(
       if (target && iris.isLocal(target)) throw new Refusal('forbidden', `target: only its owner can change ${target}`)
     },
   }
+}
+
+/** Pins a post. */
+export const add: ActivityRules = {
+  ...featuredRules((transaction, featured, post) =>
+    insertItem(transaction, featured, post.iri, scopesOf(post, post.owner)),
+  ),
+  supersedes: ['Remove'],
+
+  async undo({ transaction }, { owner, object }) {
+    if (object) await deleteItems(transaction, object, [actorPart(owner, 'featured')])
+  },
+}
+
+/** Unpins a post. */
+export const remove: ActivityRules = {
+  ...featuredRules((transaction, featured, post) => deleteItems(transaction, post.iri, [featured])),
+  supersedes: ['Add'],
 }
