@@ -1,6 +1,6 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Batch } from './adapters/batch.js'
 import { FetchIncoming, toResponse } from './adapters/fetch.js'
+import { incomingOf, type NodeRequest, type NodeResponse } from './adapters/http2-incoming.js'
 import { type ListenOptions, listen, type Server } from './adapters/listen.js'
 import { send } from './adapters/node.js'
 import { NodeIncoming } from './adapters/node-incoming.js'
@@ -12,6 +12,7 @@ import { checkTarget, pathOf } from './request/target.js'
 import type { AnyResource } from './resource.js'
 import { respond } from './respond.js'
 import { inspect } from './routing/inspect.js'
+import { OTHER_COPY } from './routing/mistakes.js'
 import type { ContextArgument, PatternFor } from './routing/pattern-types.js'
 import { type ResourceClass, Route } from './routing/route.js'
 import { type Match, Router } from './routing/router.js'
@@ -81,6 +82,7 @@ export class Application {
   mount(prefix: string, other: Application): this {
     if (!prefix.startsWith('/')) throw new TypeError(`The prefix ${prefix} is malformed: write /${prefix}`)
     if (!(other instanceof Application)) {
+      if ('hasRoute' in Object(other)) throw new TypeError(`The Application to mount ${OTHER_COPY}`)
       throw new TypeError('Only an Application can be mounted: give new Application().route(pattern, Class)')
     }
     if (this.#isWithin(other)) throw new TypeError('An application cannot be mounted inside itself')
@@ -97,11 +99,11 @@ export class Application {
     })
   }
 
-  /** A listener for `node:http` or `node:https`, and middleware for Express, where an unmatched path calls `next()`. */
-  readonly listener = (request: IncomingMessage, response: ServerResponse, next?: () => void): void => {
+  /** A listener for `node:http`, `https` or `http2`, and middleware for Express, where an unmatched path calls `next()`. */
+  readonly listener = (request: NodeRequest, response: NodeResponse, next?: () => void): void => {
     const match = this.#find(request.url)
     if (!match && next) next()
-    else this.#serve(new NodeIncoming(request, response, false), match)
+    else this.#serve(incomingOf(request, response), match)
   }
 
   /** Answers a Fetch API request, with no socket. */

@@ -1,3 +1,5 @@
+import { warn } from './warn.js'
+
 /**
  * What came of an action. Make one with `ok`, `created`, `accepted`, `seeOther` or `represent`.
  * @example const save = async (body: Body): Promise<Outcome> => created(await store(await body.text()))
@@ -24,23 +26,25 @@ export function ok(value: unknown, type?: string): Outcome {
  * @example return created(`/notes/${note.id}`, note)
  */
 export function created(location: string | URL, value?: unknown, type?: string): Outcome {
-  return new Outcome('created', String(location), value, type)
+  return new Outcome('created', addressOf(location, 'created'), value, type)
 }
 
 /**
- * 202: the work goes on after the answer.
- * @example processPost() { jobs.start(); return accepted() }
+ * 202: the work goes on after the answer. `location` is where its status can be read, and `value` is as for `ok`.
+ * @example return accepted(`/jobs/${job.id}`, { state: 'running' })
  */
-export function accepted(): Outcome {
-  return new Outcome('accepted')
+export function accepted(location: string | URL, value?: unknown, type?: string): Outcome
+export function accepted(): Outcome
+export function accepted(location?: string | URL, value?: unknown, type?: string): Outcome {
+  return new Outcome('accepted', location === undefined ? undefined : addressOf(location, 'accepted'), value, type)
 }
 
 /**
- * 303: the result is at another address.
+ * 303: the result is at another address. A provider may return it too.
  * @example return seeOther('/thanks')
  */
 export function seeOther(url: string | URL): Outcome {
-  return new Outcome('seeOther', String(url))
+  return new Outcome('seeOther', addressOf(url, 'seeOther'))
 }
 
 /**
@@ -49,4 +53,14 @@ export function seeOther(url: string | URL): Outcome {
  */
 export function represent(): Outcome {
   return new Outcome('represent')
+}
+
+/** In JavaScript anything may be passed. What has no text of its own makes no Location. */
+function addressOf(location: unknown, caller: string): string | undefined {
+  const text = String(location)
+  if (location != null && !text.startsWith('[object ')) return text
+  warn(
+    `${caller}() was given no address, so no Location is sent: its first argument is one, as in ${caller}('/notes/1')`,
+  )
+  return undefined
 }

@@ -65,11 +65,13 @@ async function finish(exchange: Exchange, draft: Eventually<Reply>): Promise<Rep
 
 function conclude(exchange: Exchange, end: End): Eventually<Reply> {
   exchange.trace?.end(end.status)
-  return end.status < 400 ? successReply(exchange, end.status) : errorReply(exchange, refusal(exchange, end))
+  if (end.status < 400) return successReply(exchange, end.status)
+  return andThen(refusal(exchange, end), (error) => errorReply(exchange, error))
 }
 
 /** Adds what every reply gets, whatever its status. */
 function complete(exchange: Exchange, reply: Reply): Reply {
+  exchange.plan.warnOfLateCallbacks(exchange.resource, exchange.trace !== undefined)
   const cors = exchange.answers.cors
   if (cors) share(reply.fields, cors, exchange)
   if (exchange.added) merge(reply.fields, exchange.added)

@@ -18,6 +18,10 @@ export class FetchIncoming implements Incoming {
     this.host = url.host
   }
 
+  repeatsHost(): boolean {
+    return this.request.headers.get('host')?.includes(', ') ?? false
+  }
+
   header(name: string): string | undefined {
     return this.request.headers.get(name) ?? (name === 'host' ? this.host : undefined)
   }
@@ -37,7 +41,9 @@ export class FetchIncoming implements Incoming {
 
 export function toResponse({ status, fields, body }: Reply): Response {
   const headers = Object.entries(fields).flatMap(([name, values]) => [values].flat().map((value) => [name, value]))
-  return new Response(typeof body === 'object' && 'chunks' in body ? toStream(body) : body, { status, headers })
+  // Without `encodeBody`, Cloudflare's workerd applies the Content-Encoding a second time. Other runtimes ignore it.
+  const init = { status, headers, encodeBody: 'manual' }
+  return new Response(typeof body === 'object' && 'chunks' in body ? toStream(body) : body, init)
 }
 
 function toStream({ chunks, close }: StreamedBody): ReadableStream<Uint8Array> {

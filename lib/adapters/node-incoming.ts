@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Incoming } from '../request/incoming.js'
 
@@ -26,6 +27,18 @@ export class NodeIncoming implements Incoming {
 
   get remoteAddress(): string | undefined {
     return this.request.socket.remoteAddress
+  }
+
+  /** Node's `headers` keeps only the first, unless the server was made to join them. */
+  repeatsHost(): boolean {
+    // The mock requests of serverless adapters may have no raw headers.
+    const { rawHeaders = [] } = this.request
+    let count = 0
+    for (let index = 0; index < rawHeaders.length; index += 2) {
+      const name = rawHeaders[index]
+      if (name?.length === 4 && (name === 'Host' || name.toLowerCase() === 'host')) count++
+    }
+    return count > 1
   }
 
   header(name: string): string | undefined {
@@ -67,10 +80,15 @@ export class NodeIncoming implements Incoming {
    * after the answer is read and dropped, for `linger` milliseconds. A read that is under way then fails.
    */
   dropUnreadContent(linger: number): void {
-    const { request, response } = this
-    const { headers, socket } = request
-    if (!(headers['content-length'] ?? headers['transfer-encoding']) || request.readableEnded) return
-    response.prependOnceListener('finish', () => {
+    const { headers } = this.request
+    if (headers['content-length'] ?? headers['transfer-encoding']) this.dropAfter(this.response, linger)
+  }
+
+  protected dropAfter(answer: EventEmitter, linger: number): void {
+    const { request } = this
+    const { socket } = request
+    if (request.readableEnded) return
+    answer.prependOnceListener('finish', () => {
       this.isDropped = !request.readableEnded
       request.removeAllListeners('readable').resume()
       if (!request.complete) setTimeout(() => request.complete || socket.destroy(), linger).unref()

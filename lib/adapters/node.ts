@@ -24,7 +24,7 @@ function write(incoming: NodeIncoming, { status, fields, body }: Reply, stallTim
     return
   }
 
-  if (status === 408) fields.connection = 'close'
+  if (status === 408 && incoming.request.httpVersionMajor !== 2) fields.connection = 'close'
   else incoming.dropUnreadContent(stallTimeout)
   keepMiddlewareFields(response, fields)
   response.writeHead(status, fields)

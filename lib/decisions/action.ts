@@ -4,6 +4,7 @@ import type { Exchange } from '../graph/exchange.js'
 import { Outcome } from '../outcome.js'
 import { serialised, toContent } from '../response/content.js'
 import { isConditional } from './conditions.js'
+import { checkResult } from './results.js'
 
 /** The questions whose answers an action may have changed. */
 const ABOUT_STATE = CALLBACKS.slice(CALLBACKS.indexOf('resourceExists'))
@@ -43,7 +44,8 @@ export function remove(exchange: Exchange): Eventually<void> {
 /** Any result but an `Outcome` is nothing, since in JavaScript `(body) => map.set(…)` has one without meaning to. */
 function takeOutcome(exchange: Exchange, result: unknown): Eventually<void> {
   return andThen(result, (outcome) => {
-    if (!(outcome instanceof Outcome)) return
+    if (outcome === undefined) return
+    if (!(outcome instanceof Outcome)) return checkResult(exchange, outcome, 'An action')
     exchange.outcome = outcome
     const { value, type } = outcome
     if (value === undefined) return

@@ -3,12 +3,24 @@ import type { Cors } from '../resource.js'
 import { addVary, type Fields } from '../syntax/field.js'
 import { formatAllow } from './methods.js'
 
-export function isPreflight({ incoming }: Exchange): boolean {
+export function isPreflight({ incoming, answers }: Exchange): boolean {
+  if (answers.cors) checkCors(answers.cors)
   return (
     incoming.method === 'OPTIONS' &&
     incoming.header('origin') !== undefined &&
     incoming.header('access-control-request-method') !== undefined
   )
+}
+
+/** The CORS fields are added last, but a mistake in them must stop the request before it changes anything. */
+function checkCors({ origins, credentials, expose }: Cors): void {
+  if (origins === '*' && credentials) {
+    throw new TypeError(
+      "cors() cannot give credentials to '*', as any site could then act as the user: list the origins",
+    )
+  }
+  if (expose != null && !Array.isArray(expose))
+    throw new TypeError("cors() must give expose as a list, such as ['ETag']")
 }
 
 export function answerPreflight(exchange: Exchange): void {
@@ -30,12 +42,11 @@ export function share(fields: Fields, cors: Cors, exchange: Exchange): void {
   if (!origin) return
   fields['access-control-allow-origin'] = origin
   if (cors.credentials) fields['access-control-allow-credentials'] = 'true'
-  const exposed = cors.expose?.join(', ') ?? 'ETag, Location'
+  const exposed = Array.isArray(cors.expose) ? cors.expose.join(', ') : 'ETag, Location'
   if (exposed) fields['access-control-expose-headers'] = exposed
 }
 
 function allowedOrigin({ origins, credentials }: Cors, { incoming }: Exchange): string | undefined {
   if (origins !== '*') return [origins].flat().find((origin) => origin === incoming.header('origin'))
-  if (!credentials) return '*'
-  throw new TypeError("cors() cannot give credentials to '*', as any site could then act as the user: list the origins")
+  return credentials ? undefined : '*'
 }

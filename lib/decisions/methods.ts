@@ -1,6 +1,8 @@
+import { DEFAULTS } from '../graph/defaults.js'
 import type { Exchange } from '../graph/exchange.js'
 import type { Answers, Method } from '../resource.js'
 import { type Fields, fieldsFrom } from '../syntax/field.js'
+import { warn } from '../warn.js'
 import { ACCEPT_FIELDS, rangesOf } from './acceptance.js'
 
 export function isKnown({ knownMethods }: Answers, method: Method): boolean {
@@ -11,8 +13,19 @@ export function isAllowed({ allowedMethods: allowed }: Answers, method: Method):
   return allowed.includes(method) || method === 'OPTIONS' || (method === 'HEAD' && allowed.includes('GET'))
 }
 
+/** Method names are case-sensitive (RFC 9110 §9.1), so `get` allows nothing that a client sends. */
+export function warnOfLowerCase(callback: string, methods: readonly Method[]): void {
+  for (const method of methods) {
+    const capitals = String(method).toUpperCase()
+    if (method !== capitals && DEFAULTS.knownMethods.includes(capitals)) {
+      warn(`${callback}() gave '${method}', which matches no request: write '${capitals}'`)
+    }
+  }
+}
+
 /** The value of an Allow field. */
 export function formatAllow(allowed: readonly Method[]): string {
+  warnOfLowerCase('allowedMethods', allowed)
   const methods = allowed.flatMap((method) => (method === 'GET' ? ['GET', 'HEAD'] : [method]))
   return [...new Set([...methods, 'OPTIONS'])].join(', ')
 }

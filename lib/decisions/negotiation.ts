@@ -23,10 +23,27 @@ function remembered(choose: (field: string, offers: string[]) => string | undefi
   }
 }
 
-/** Text is UTF-8 whatever is asked, and a `charset` would keep `application/json` from matching at all. */
-const chooseType = remembered((accept, offers) =>
-  new Negotiator({ headers: { accept: accept.replace(/;\s*charset=[^;,]*/gi, '') } }).mediaType(offers),
-)
+/** A parameter of a media range, other than its weight. */
+const PARAMETER = /;\s*(?!q=)[\w.+-]+=(?:"(?:[^"\\]|\\.)*"|[^;,]*)/gi
+
+const chooseType = remembered((field, offers) => {
+  // Text is UTF-8 whatever is asked, and a `charset` would keep `application/json` from matching at all.
+  // Java's HttpURLConnection, among others, writes a lone `*` for the full wildcard.
+  const accept = field.replace(/;\s*charset=[^;,]*/gi, '').replace(/(^|,)\s*\*(?=\s*(?:[;,]|$))/g, '$1*/*')
+  return acceptable(accept, offers)[0] ?? acceptable(accept.replace(PARAMETER, ''), bareOffers(accept, offers))[0]
+})
+
+function acceptable(accept: string, offers: string[]): string[] {
+  return new Negotiator({ headers: { accept } }).mediaTypes(offers)
+}
+
+/** The offers that may stand in for a type with parameters: those that have none, and that no `q=0` rules out. */
+function bareOffers(accept: string, offers: string[]): string[] {
+  const allowed = acceptable(`*/*, ${accept}`, offers)
+  const isBare = (offer: string): boolean =>
+    Object.keys(mediaType(offer).parameters).every((name) => name === 'charset')
+  return offers.filter((offer) => isBare(offer) && allowed.includes(offer))
+}
 
 const chooseLanguage = remembered((field, offers) =>
   new Negotiator({ headers: { 'accept-language': field } }).language(offers),

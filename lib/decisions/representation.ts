@@ -1,8 +1,10 @@
 import { type Eventually, isPending } from '../eventually.js'
 import type { Exchange } from '../graph/exchange.js'
+import { Outcome } from '../outcome.js'
 import { toContent } from '../response/content.js'
 import { type ByteRange, satisfiableRanges } from '../syntax/byte-range.js'
 import { ifRange } from './conditions.js'
+import { checkResult } from './results.js'
 
 /** Calls the provider of the negotiated type. A write to a resource that provides nothing has none. */
 export function provide(exchange: Exchange): Eventually<void> {
@@ -11,7 +13,19 @@ export function provide(exchange: Exchange): Eventually<void> {
   if (!provider) return
   exchange.represents = true
   const value = exchange.run('provider', provider)
-  const content = isPending(value) ? value.then((value) => toContent(value, type)) : toContent(value, type)
+  return isPending(value) ? value.then((value) => take(exchange, value, type)) : take(exchange, value, type)
+}
+
+function take(exchange: Exchange, value: unknown, type: string): Eventually<void> {
+  // Text and plain data, which is nearly everything, need no closer look.
+  if (typeof value === 'object' && value?.constructor !== Object && !Array.isArray(value)) {
+    if (value instanceof Outcome && value.kind === 'seeOther') {
+      exchange.outcome = value
+      return
+    }
+    checkResult(exchange, value, 'A provider')
+  }
+  const content = toContent(value, type)
   if (isPending(content)) return content.then((content) => void Object.assign(exchange, { content }))
   exchange.content = content
 }

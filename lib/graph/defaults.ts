@@ -8,6 +8,12 @@ export function isCallback(name: string): name is Callback {
 
 export const CALLBACKS: readonly Callback[] = Object.getOwnPropertyNames(base).filter(isCallback)
 
+const ORIGINALS = new Map<Callback, unknown>(CALLBACKS.map((name) => [name, base[name]]))
+
+export function hasOriginal(resource: AnyResource, callback: Callback): boolean {
+  return resource[callback] === ORIGINALS.get(callback)
+}
+
 /** The defaults that look at the request or at their argument, or that throw. */
 const VARYING: readonly Callback[] = [
   'uriTooLong',

@@ -81,7 +81,8 @@ export const GRAPH = defineGraph({
   notModified:       { ask: ['cacheControl', 'expires'], next: 304 },
 
   // A read gets the representation, or a part of it.
-  provide:           { ask: ['cacheControl', 'expires'], act: representation.provide, next: 'wantsRange' },
+  provide:           { ask: ['cacheControl', 'expires'], act: representation.provide, next: 'providerRedirects' },
+  providerRedirects: { test: action.redirects, yes: 303, no: 'wantsRange' },
   wantsRange:        { test: representation.wantsRange, yes: 'satisfiable', no: 200 },
   satisfiable:       { test: representation.isSatisfiable, yes: 206, no: 416 },
 
@@ -98,7 +99,7 @@ export const GRAPH = defineGraph({
   wantsItself:       { test: action.wantsRepresentation, yes: 'askAgain', no: 'seeOther' },
   askAgain:          { act: action.askAgain, next: 'stillExists' },
   stillExists:       { ask: 'resourceExists', yes: 'negotiateType', no: 'created' },
-  represent:         { ask: ['generateEtag', 'lastModified', 'cacheControl', 'expires'], act: representation.provide, next: 'created' },
+  represent:         { ask: ['generateEtag', 'lastModified', 'cacheControl', 'expires'], act: representation.provide, next: 'seeOther' },
   seeOther:          { test: action.redirects, yes: 303, no: 'deferred' },
   deferred:          { test: action.isDeferred, yes: 202, no: 'created' },
   created:           { test: action.hasCreated, yes: 201, no: 'hasContent' },

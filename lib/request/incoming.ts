@@ -6,6 +6,8 @@ export interface Incoming {
   readonly scheme: string
   readonly host: string | undefined
   readonly remoteAddress: string | undefined
+  /** Has it more than one Host line? */
+  repeatsHost?(): boolean
   /** `name` is in lower case. Repeated lines come as one list. */
   header(name: string): string | undefined
   headers(): Headers

@@ -19,6 +19,8 @@ export function absolute(target: string, origin: string): string {
 
 /** A whole URL needs a host and no user (RFC 9110 §4.2), and may not claim a security that the connection lacks (§7.4). */
 export function checkTarget(incoming: Incoming): void {
+  // RFC 9112 §3.2: a proxy and a server might each believe a different one.
+  if (incoming.repeatsHost?.()) throw new HttpError(400, 'The request has more than one Host header: send one')
   if (incoming.target.startsWith('/') || incoming.target === '*') return
   const scheme = /^([a-z][^:/]*):\/\/[^:/\\?#@][^/?#@]*(?:[/?#]|$)/i.exec(incoming.target)?.[1]?.toLowerCase()
   if (!scheme) throw new HttpError(400, 'The target must be a path, or a URL with a host and no user name')

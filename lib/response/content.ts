@@ -66,7 +66,8 @@ export function serialised(value: unknown): Content {
 
 /** It gets no ranges, as nothing promises the same bytes twice. */
 function stringified(value: unknown, type: string): Content {
-  if (value instanceof Outcome) throw new TypeError('A provider gives the content itself, not ok() or its like')
+  if (value instanceof Outcome)
+    throw new TypeError('A provider gives the content itself or seeOther(), not ok() or its like')
   const data: string | undefined = JSON.stringify(value)
   if (data === undefined) throw new TypeError(`The content for ${type} is ${typeof value}: give a value to serialise`)
   return { type, data, length: Buffer.byteLength(data), isSeekable: false }

@@ -1,16 +1,21 @@
 import { ACCEPT_FIELDS, rangesOf } from '../decisions/acceptance.js'
-import { formatAllow } from '../decisions/methods.js'
+import { formatAllow, warnOfLowerCase } from '../decisions/methods.js'
+import type { Eventually } from '../eventually.js'
 import type { Exchange } from '../graph/exchange.js'
 import type { NodeName } from '../graph/graph.js'
 import type { End } from '../graph/prune.js'
 import { HttpError } from '../http-error.js'
 import { tooLarge } from '../request/body-chunks.js'
 import { unknownCoding } from '../request/content-coding.js'
+import { formatTag } from '../syntax/entity-tag.js'
 
 /** What the client is told, by the node that refused it. */
-const REASONS: { [Name in NodeName]?: string | ((exchange: Exchange, status: number) => HttpError) } = {
+const REASONS: { [Name in NodeName]?: string | ((exchange: Exchange, status: number) => Eventually<HttpError>) } = {
   available: 'The service is not available now: try again later',
-  methodKnown: ({ request }, status) => new HttpError(status, `The method ${request.method} is not implemented`),
+  methodKnown: ({ request, answers }, status) => {
+    warnOfLowerCase('knownMethods', answers.knownMethods)
+    return new HttpError(status, `The method ${request.method} is not implemented`)
+  },
   uriTooLong: 'The address is too long',
   methodAllowed: (exchange, status) => {
     const allowed = formatAllow(exchange.answers.allowedMethods)
@@ -45,7 +50,8 @@ const REASONS: { [Name in NodeName]?: string | ((exchange: Exchange, status: num
         : 'This resource provides nothing',
       { extensions: { provided: offered } },
     ),
-  conditionRequired: 'This request must be conditional: send If-Match with the ETag that you have, or If-None-Match: *',
+  conditionRequired: async (exchange, status) =>
+    new HttpError(status, `This request must be conditional: send ${await usableCondition(exchange)}`),
   ifMatch: 'If-Match names no current strong tag: get the resource again, and send its ETag with the quotes',
   ifUnmodifiedSince: 'The resource has changed since the date in If-Unmodified-Since',
   cachedRead: 'The resource exists, and If-None-Match rules it out',
@@ -57,13 +63,23 @@ const REASONS: { [Name in NodeName]?: string | ((exchange: Exchange, status: num
 }
 
 /** The error for a walk that ended at 400 or above. */
-export function refusal(exchange: Exchange, { status, from }: End): HttpError {
+export function refusal(exchange: Exchange, { status, from }: End): Eventually<HttpError> {
   const reason = REASONS[from]
   return typeof reason === 'function' ? reason(exchange, status) : new HttpError(status, reason)
 }
 
 export function notFound({ request }: Pick<Exchange, 'request'>): HttpError {
   return new HttpError(404, `There is nothing at ${request.path}`)
+}
+
+/** The precondition that this resource, as it is now, can meet. A weak tag never meets If-Match. */
+async function usableCondition(exchange: Exchange): Promise<string> {
+  if (!exchange.answers.resourceExists) return 'If-None-Match: *'
+  const tag = (await exchange.ask('generateEtag')) ?? undefined
+  if (tag !== undefined && !formatTag(tag, '').startsWith('W/')) return 'If-Match with the ETag that you have'
+  return (await exchange.ask('lastModified'))
+    ? 'If-Unmodified-Since with the Last-Modified that you have'
+    : 'If-Match: *'
 }
 
 function unacceptedType(exchange: Exchange, status: number): HttpError {

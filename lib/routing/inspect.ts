@@ -2,6 +2,7 @@ import { overridesOf } from '../graph/overrides.js'
 import type { Incoming } from '../request/incoming.js'
 import { ResourceRequest } from '../request/request.js'
 import { type AnyResource, Resource } from '../resource.js'
+import { OTHER_COPY, warnOfForeignSyntax, warnOfNearNames } from './mistakes.js'
 import { parameterNames, parsePattern } from './pattern.js'
 import { instantiate, type ResourceClass } from './route.js'
 
@@ -20,9 +21,12 @@ const BLANK: Incoming = {
 /** Fails at once for a class that could not be served as its author meant. */
 export function inspect(pattern: string, Class: ResourceClass, context: unknown): void {
   if (!(Class?.prototype instanceof Resource)) {
+    if ('finishRequest' in Object(Class?.prototype)) throw new TypeError(`The class for ${pattern} ${OTHER_COPY}`)
     throw new TypeError(`The route ${pattern} needs a class that extends Resource: give the class, not an instance`)
   }
-  overridesOf(specimen(pattern, Class, context))
+  const resource = specimen(pattern, Class, context)
+  warnOfNearNames(resource, overridesOf(resource))
+  warnOfForeignSyntax(pattern)
 }
 
 /**
