@@ -24,7 +24,7 @@ import { CalendarCards } from '../resources/pages/social/calendar-cards.js'
 import type { Issuer } from '../resources/shared/bearer-auth.js'
 import { BearerAuth } from '../resources/shared/bearer-auth.js'
 import type { ServerContext } from '../resources/shared/context.js'
-import { RateLimit } from '../resources/shared/rate-limit.js'
+import { RateLimit, trustedProxiesOf } from '../resources/shared/rate-limit.js'
 import { Directory } from '../services/federation/actors/directory.js'
 import type { Services } from '../services/services.js'
 import { StoreHealth } from '../services/store/health.js'
@@ -91,7 +91,7 @@ export function createApplication(services: Services, { extra, issuer, ...observ
   if (!root.hasRoute('/*path')) root.route('/*path', NotFound, context)
 
   // These are served at the host's root, even if `root_iri` has a path.
-  return new Application({ lock: store.sharedLock, ...observers })
+  return new Application({ lock: store.sharedLock, trustedProxies: trustedProxiesOf(config), ...observers })
     .route('/.well-known/webfinger', WebFinger, context)
     .route('/.well-known/host-meta', HostMeta, context)
     .route('/.well-known/nodeinfo', NodeInfoLinks, context)

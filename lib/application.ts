@@ -1,18 +1,21 @@
 import { Batch } from './adapters/batch.js'
 import { FetchIncoming, toResponse } from './adapters/fetch.js'
 import { incomingOf, type NodeRequest, type NodeResponse } from './adapters/http2-incoming.js'
-import { type ListenOptions, listen, type Server } from './adapters/listen.js'
+import { type ListeningServer, type ListenOptions, listen } from './adapters/listen.js'
 import { send } from './adapters/node.js'
-import { NodeIncoming } from './adapters/node-incoming.js'
+import type { NodeIncoming } from './adapters/node-incoming.js'
+import { respondAround } from './around.js'
 import { andThen } from './eventually.js'
 import { Exchange } from './graph/exchange.js'
 import { HttpError } from './http-error.js'
 import type { Incoming } from './request/incoming.js'
+import { type ProxiesOption, TrustedProxies } from './request/proxies.js'
+import type { ResourceRequest } from './request/request.js'
 import { checkTarget, pathOf } from './request/target.js'
 import type { AnyResource } from './resource.js'
 import { respond } from './respond.js'
+import type { Reply } from './response/reply.js'
 import { inspect } from './routing/inspect.js'
-import { OTHER_COPY } from './routing/mistakes.js'
 import type { ContextArgument, PatternFor } from './routing/pattern-types.js'
 import { type ResourceClass, Route } from './routing/route.js'
 import { type Match, Router } from './routing/router.js'
@@ -20,22 +23,28 @@ import { Unserved } from './routing/unserved.js'
 import { type Settings, settingsFrom } from './settings.js'
 import { TraceDetail, TraceList } from './trace/debugger.js'
 import { TraceLog } from './trace/trace-log.js'
+import { OTHER_COPY } from './warn.js'
 
 /**
  * What `new Application()` takes.
  * @example new Application({ trace: true, onError: (error) => log.error(error) })
  */
-export interface ApplicationOptions extends Partial<Settings> {
+export interface ApplicationOptions extends Partial<Omit<Settings, 'proxies'>> {
   /** Records each request's way through the graph, and shows the latest at `/_trace` to loopback clients. */
   trace?: boolean
+  /** The proxies whose Forwarded and X-Forwarded-* headers set `request.url` and `request.remoteAddress`. */
+  trustedProxies?: ProxiesOption
 }
+
+/** The options that an application was given, once they are parsed. */
+type Given = Partial<Settings> & Pick<ApplicationOptions, 'trace'>
 
 /** A route as it was declared. Its settings are those that its own application was given. */
 interface Declaration {
   pattern: string
   Class: ResourceClass
   context: unknown
-  settings: ApplicationOptions
+  settings: Given
 }
 
 /**
@@ -47,14 +56,15 @@ export class Application {
   readonly #declarations: Declaration[] = []
   readonly #mountedIn: { parent: Application; prefix: string }[] = []
   readonly #writes = new Batch()
-  readonly #given: ApplicationOptions
+  readonly #given: Given
   readonly #settings: Settings
   /** The routes whose requests are traced. `undefined` stands for the paths that match none. */
   readonly #traced = new Set<Route | undefined>()
   #log: TraceLog | undefined
 
   constructor(options: ApplicationOptions = {}) {
-    this.#given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined))
+    const proxies = options.trustedProxies ? new TrustedProxies(options.trustedProxies) : undefined
+    this.#given = Object.fromEntries(Object.entries({ ...options, proxies }).filter(([, value]) => value !== undefined))
     this.#settings = settingsFrom(this.#given)
     if (options.trace) this.#trace(undefined)
   }
@@ -93,10 +103,8 @@ export class Application {
   }
 
   /** Starts a server, on loopback unless `host` says otherwise. */
-  listen(options: ListenOptions = {}): Promise<Server> {
-    return listen(options, (request, response, awaitsContinue) => {
-      this.#serve(new NodeIncoming(request, response, awaitsContinue), this.#find(request.url))
-    })
+  listen(options: ListenOptions = {}): Promise<ListeningServer> {
+    return listen(options, (incoming) => this.#serve(incoming, this.#find(incoming.request.url)))
   }
 
   /** A listener for `node:http`, `https` or `http2`, and middleware for Express, where an unmatched path calls `next()`. */
@@ -109,7 +117,9 @@ export class Application {
   /** Answers a Fetch API request, with no socket. */
   readonly fetch = async (request: Request, connection?: { remoteAddress?: string }): Promise<Response> => {
     const incoming = new FetchIncoming(request, connection?.remoteAddress)
-    return toResponse(await respond(this.#exchange(incoming, this.#find(incoming.target))))
+    const match = this.#find(incoming.target)
+    const wrapped = this.#respondAround(incoming, match)
+    return toResponse(wrapped ? (await wrapped)[0] : await respond(this.#exchange(incoming, match)))
   }
 
   #add(declaration: Declaration): void {
@@ -144,22 +154,38 @@ export class Application {
   }
 
   #serve(incoming: NodeIncoming, match: Match<Route> | undefined): void {
+    const wrapped = this.#respondAround(incoming, match)
+    if (wrapped)
+      return void wrapped.then(([reply, exchange]) => this.#writes.add(() => send(incoming, reply, exchange)))
     const exchange = this.#exchange(incoming, match)
     andThen(respond(exchange), (reply) => this.#writes.add(() => send(incoming, reply, exchange)))
   }
 
-  #exchange(incoming: Incoming, match: Match<Route> | undefined): Exchange {
+  /** Gives nothing where the route has no `around`. */
+  #respondAround(incoming: Incoming, match: Match<Route> | undefined): Promise<[Reply, Exchange]> | undefined {
+    const settings = match?.value.settings ?? this.#settings
+    if (!settings.around) return undefined
+    return respondAround(settings.around, incoming, settings, (...made) => this.#exchange(incoming, match, ...made))
+  }
+
+  #exchange(
+    incoming: Incoming,
+    match: Match<Route> | undefined,
+    request?: ResourceRequest,
+    failure?: unknown,
+  ): Exchange {
     const route = match?.value
     const trace = this.#log && this.#traced.has(route) ? this.#log.begin(incoming, route?.Class.name) : undefined
     let reason: unknown
     try {
+      if (failure !== undefined) throw failure
       checkTarget(incoming)
-      if (match?.params) return new Exchange(incoming, match.value, match.params, trace)
+      if (match?.params) return new Exchange(incoming, match.value, match.params, trace, request)
       if (match) reason = new HttpError(400, 'The path holds a % that starts no valid UTF-8 escape: write it as %25')
     } catch (error) {
       reason = error
     }
     const { pattern, settings = this.#settings } = route ?? {}
-    return new Exchange(incoming, new Route(pattern, Unserved, reason, settings), {}, trace)
+    return new Exchange(incoming, new Route(pattern, Unserved, reason, settings), {}, trace, request)
   }
 }

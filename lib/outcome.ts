@@ -1,3 +1,4 @@
+import { Body } from './request/body.js'
 import { warn } from './warn.js'
 
 /**
@@ -36,7 +37,9 @@ export function created(location: string | URL, value?: unknown, type?: string):
 export function accepted(location: string | URL, value?: unknown, type?: string): Outcome
 export function accepted(): Outcome
 export function accepted(location?: string | URL, value?: unknown, type?: string): Outcome {
-  return new Outcome('accepted', location === undefined ? undefined : addressOf(location, 'accepted'), value, type)
+  // `accepted` itself can be an acceptor, and is then given the body.
+  const hasNone = location === undefined || location instanceof Body
+  return new Outcome('accepted', hasNone ? undefined : addressOf(location, 'accepted'), value, type)
 }
 
 /**
@@ -57,8 +60,8 @@ export function represent(): Outcome {
 
 /** In JavaScript anything may be passed. What has no text of its own makes no Location. */
 function addressOf(location: unknown, caller: string): string | undefined {
-  const text = String(location)
-  if (location != null && !text.startsWith('[object ')) return text
+  const text = location?.toString?.()
+  if (text !== undefined && !text.startsWith('[object ')) return text
   warn(
     `${caller}() was given no address, so no Location is sent: its first argument is one, as in ${caller}('/notes/1')`,
   )

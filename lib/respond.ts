@@ -80,7 +80,7 @@ function complete(exchange: Exchange, reply: Reply): Reply {
 }
 
 /** The resource's own fields win, but for those that frame the message. */
-function merge(fields: Fields, added: Headers): void {
+export function merge(fields: Fields, added: Headers): void {
   for (const [name, value] of added) {
     if (name === 'vary') addVary(fields, value)
     else if (name === 'set-cookie') fields[name] = added.getSetCookie()

@@ -1,7 +1,11 @@
+import type { TrustedProxies } from './request/proxies.js'
 import type { ResourceRequest } from './request/request.js'
 
 /** Runs `run` when no other holder of `key` is running, and gives its result. */
 export type Lock = <T>(key: string, run: () => Promise<T>) => Promise<T>
+
+/** Calls `run`, which answers the request and gives the status, and `headers` to add to the response. */
+export type Around = (request: ResourceRequest, run: () => Promise<{ status: number; headers: Headers }>) => unknown
 
 /**
  * What `onResponse` is told.
@@ -21,6 +25,10 @@ export interface Settings {
   onError: (error: unknown, request: ResourceRequest) => void
   /** Told of each answer when its status is settled, for access logs and metrics. */
   onResponse?: (request: ResourceRequest, response: ResponseSummary) => void
+  /** Wraps each request, for request ids, tracing and AsyncLocalStorage: `(request, run) => run()`. */
+  around?: Around
+  /** Made from the option `trustedProxies`. */
+  proxies?: TrustedProxies
   /** Makes writes take turns. The default holds within this application; give one that several servers share. */
   lock: Lock
   /** Milliseconds that a client may stop sending its content (408) or taking ours. The default is 30,000. */
@@ -28,12 +36,15 @@ export interface Settings {
 }
 
 /** Node's timers take no longer delay. */
-const LONGEST_TIMEOUT = 2 ** 31 - 1
+export const LONGEST_TIMEOUT = 2 ** 31 - 1
 
 export function settingsFrom(given: Partial<Settings>): Settings {
   const { stallTimeout = 30_000 } = given
   if (!(stallTimeout > 0 && stallTimeout <= LONGEST_TIMEOUT)) {
     throw new RangeError(`stallTimeout is milliseconds, from 1 to ${LONGEST_TIMEOUT}, not ${stallTimeout}`)
+  }
+  if (given.around && typeof given.around !== 'function') {
+    throw new TypeError('around is one function, such as (request, run) => run()')
   }
   return {
     onError: (error, { method, path }) => console.error('%s %s failed:', method, path, error),

@@ -22,7 +22,8 @@ t.test('the exports', async (t) => {
   t.strictSame(Object.keys(manifest.bin).sort(), words('turnout taps taps_create_actor taps_add_token'))
   t.strictSame(
     Object.keys(engine),
-    words('Application HttpError Resource accepted bearerJwt created file ok represent seeOther weak'),
+    words(`Application HttpError Resource accepted bearerJwt created file ok represent seeOther weak
+      Folder eventStream setCookie`),
   )
   t.strictSame(Object.keys(server), ['startServer'])
   t.strictSame(
@@ -33,7 +34,8 @@ t.test('the exports', async (t) => {
   t.strictSame(
     declared.filter((name) => !(name in engine)).sort(),
     words(`Acceptors ActionResult ApplicationOptions Body Cors Eventually FileSource ListenOptions Method Outcome Providers
-      ResourceInit ResourceRequest ResponseSummary Seekable Server WeakTag`),
+      ResourceInit ResourceRequest ResponseSummary Seekable Server WeakTag
+      CookieOptions FolderOptions FormPart ListeningServer ServerEvent`),
   )
 })
 

@@ -1,8 +1,15 @@
-import { once } from 'node:events'
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
+import { once, setMaxListeners } from 'node:events'
+import { createServer, type Server as HttpServer, type IncomingMessage, type ServerResponse } from 'node:http'
 import type { ServerOptions as TlsOptions } from 'node:https'
-import { type AddressInfo, isIPv6, type Server as NetServer, type Socket } from 'node:net'
+import {
+  type AddressInfo,
+  createServer as createNetServer,
+  isIPv6,
+  type Server as NetServer,
+  type Socket,
+} from 'node:net'
 import { ConnectionLimit } from './connection-limit.js'
+import { NodeIncoming } from './node-incoming.js'
 
 /**
  * Where and how `app.listen()` listens.
@@ -27,17 +34,22 @@ export interface Server {
   /** Where it listens. It ends in a slash. */
   readonly url: string
   /**
-   * Takes no more requests, and resolves when the running ones have finished. An endless stream never does, so give
-   * a `signal` such as `AbortSignal.timeout(5000)`: when it aborts, the connections that are left are cut.
+   * Takes no more requests, and resolves when the running ones have finished. It ends each `eventStream`. For other
+   * endless streams give a `signal` such as `AbortSignal.timeout(5000)`: when it aborts, the connections that are left are cut.
    */
   close(options?: { signal?: AbortSignal }): Promise<void>
 }
 
-type Serve = (request: IncomingMessage, response: ServerResponse, awaitsContinue: boolean) => void
+/**
+ * What `app.listen()` gives.
+ * @example new WebSocketServer({ server: server.raw })
+ */
+export interface ListeningServer extends Server {
+  /** The server of `node:http` or `node:https`, for WebSocket upgrades. `close()` cuts upgraded connections at once. */
+  readonly raw: HttpServer
+}
 
-type Binding = ListenOptions & { limit: ConnectionLimit }
-
-type Bound = Pick<Server, 'close'> & { port: number }
+type Serve = (incoming: NodeIncoming) => void
 
 const NODE_OPTIONS = {
   /** Else Node drops all but the first line of If-Unmodified-Since, Authorization and other fields that are no lists. */
@@ -52,35 +64,17 @@ const NODE_OPTIONS = {
 
 const NO_TUNNEL = 'HTTP/1.1 501 Not Implemented\r\nContent-Length: 0\r\nConnection: close\r\n\r\n'
 
-export async function listen(options: ListenOptions, serve: Serve): Promise<Server> {
+export async function listen(options: ListenOptions, serve: Serve): Promise<ListeningServer> {
   const { port = 0, host = '127.0.0.1', tls, maxConnections = Infinity } = options
-  const binding = { port, host, tls, limit: new ConnectionLimit(maxConnections) }
-  const bound = await (host === 'localhost' ? bindLoopbacks(binding, serve) : bind(binding, serve))
-  return { url: `${tls ? 'https' : 'http'}://${reachable(host)}:${bound.port}/`, close: bound.close }
-}
-
-/** Node would take only the first address of `localhost`, but clients and proxies differ in which they try. */
-async function bindLoopbacks(options: Binding, serve: Serve): Promise<Bound> {
-  const four = await bind({ ...options, host: '127.0.0.1' }, serve)
-  try {
-    const six = await bind({ ...options, host: '::1', port: four.port }, serve)
-    return { port: four.port, close: async (how) => void (await Promise.all([four.close(how), six.close(how)])) }
-  } catch (error) {
-    // A machine may have no IPv6. But another program on ::1 would get some of our clients.
-    if (!(error instanceof Error && 'code' in error && error.code === 'EADDRINUSE')) return four
-    await four.close()
-    if (Number(options.port) === 0) return bindLoopbacks(options, serve)
-    throw error
-  }
-}
-
-async function bind({ port, host, tls, limit }: Binding, serve: Serve): Promise<Bound> {
+  const limit = new ConnectionLimit(maxConnections)
   const server = tls
     ? (await import('node:https')).createServer({ ...NODE_OPTIONS, handshakeTimeout: 10_000, ...tls })
     : createServer(NODE_OPTIONS)
   /** Each open connection, with its latest response. */
   const connections = new Map<Socket, ServerResponse | undefined>()
   let closed: Promise<void> | undefined
+  const closing = new AbortController()
+  setMaxListeners(0, closing.signal)
 
   const receive = (awaitsContinue: boolean) => (request: IncomingMessage, response: ServerResponse) => {
     // Its connection closes after the response before it, so it would never be answered.
@@ -88,7 +82,7 @@ async function bind({ port, host, tls, limit }: Binding, serve: Serve): Promise<
     const isRefused = limit.isExceeded && !connections.get(request.socket)
     connections.set(request.socket, response)
     if (isRefused) limit.refuse(response)
-    else serve(request, response, awaitsContinue)
+    else serve(new NodeIncoming(request, response, awaitsContinue, closing.signal))
   }
   server.on('connection', (socket: Socket) => limit.add(socket))
   server.on('request', receive(false))
@@ -105,9 +99,10 @@ async function bind({ port, host, tls, limit }: Binding, serve: Serve): Promise<
   const drain = async (): Promise<void> => {
     // `server.close()` would also cut a reply that is ended but not yet sent, so the connections are ours to close.
     server.closeIdleConnections = () => {}
-    server.close()
+    for (const listener of listeners) listener.close()
     for (const [socket, response] of connections) closeAfter(socket, response)
-    await once(server, 'close')
+    closing.abort()
+    await Promise.all(listeners.map((listener) => once(listener, 'close')))
   }
   const cut = cutterOf(server)
   const close: Server['close'] = ({ signal } = {}) => {
@@ -117,10 +112,37 @@ async function bind({ port, host, tls, limit }: Binding, serve: Serve): Promise<
     return closed.finally(() => signal?.removeEventListener('abort', cut))
   }
 
+  const listeners = host === 'localhost' ? await bindLoopbacks(server, port, !tls) : [await bind(server, port, host)]
+  return { url: `${tls ? 'https' : 'http'}://${reachable(host)}:${portOf(server)}/`, close, raw: server }
+}
+
+async function bind(server: NetServer, port: number | string, host: string): Promise<NetServer> {
   await once(server.listen({ port, host: host || undefined }), 'listening')
+  return server
+}
+
+/**
+ * Node would take only the first address of `localhost`, but clients and proxies differ in which they try.
+ * A second listener hands its connections over, so that there is still one HTTP server.
+ */
+async function bindLoopbacks(server: NetServer, port: number | string, allowHalfOpen: boolean): Promise<NetServer[]> {
+  await bind(server, port, '127.0.0.1')
+  // These are the options that Node's own HTTP and HTTPS servers listen with.
+  const six = createNetServer({ allowHalfOpen, noDelay: true }, (socket) => server.emit('connection', socket))
+  try {
+    return [server, await bind(six, portOf(server), '::1')]
+  } catch (error) {
+    // A machine may have no IPv6. But another program on ::1 would get some of our clients.
+    if (!(error instanceof Error && 'code' in error && error.code === 'EADDRINUSE')) return [server]
+    await once(server.close(), 'close')
+    if (Number(port) === 0) return bindLoopbacks(server, port, allowHalfOpen)
+    throw error
+  }
+}
+
+function portOf(server: NetServer): number {
   // A server that listens on a port has an address of this kind.
-  const address = server.address() as AddressInfo
-  return { port: address.port, close }
+  return (server.address() as AddressInfo).port
 }
 
 /** Gives what cuts all of a server's connections. `closeAllConnections` would miss those in a TLS handshake. */

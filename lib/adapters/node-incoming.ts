@@ -6,12 +6,15 @@ export class NodeIncoming implements Incoming {
   readonly method: string
   readonly target: string
   private isDropped = false
+  private controller: AbortController | undefined
 
   /** Express takes its mount path off `url`, and keeps the whole in `originalUrl`. */
   constructor(
     readonly request: IncomingMessage & { originalUrl?: string },
     readonly response: ServerResponse,
     private readonly awaitsContinue: boolean,
+    /** Aborts when the server starts to close. Only our own server has it. */
+    private readonly closing?: AbortSignal,
   ) {
     this.method = request.method ?? 'GET'
     this.target = request.originalUrl ?? request.url ?? '/'
@@ -55,12 +58,28 @@ export class NodeIncoming implements Incoming {
     const { response } = this
     const { socket } = this.request
     const controller = new AbortController()
+    this.controller = controller
     const abort = (): void => controller.abort()
     if (response.writableFinished) return controller.signal
     if (socket.destroyed) return AbortSignal.abort()
     socket.setMaxListeners(0).prependOnceListener('close', abort)
     response.once('finish', () => socket.off('close', abort))
     return controller.signal
+  }
+
+  /** Calls `finish` to end the response, and then aborts the request's signal, on which its source may be waiting. */
+  whenServerCloses(finish: () => void): void {
+    const { closing, response } = this
+    const end = (): void => {
+      response.once('close', () => this.controller?.abort())
+      finish()
+    }
+    const forget = (): void => closing?.removeEventListener('abort', end)
+    if (this.controller?.signal.aborted) return
+    if (closing?.aborted) end()
+    closing?.addEventListener('abort', end)
+    response.once('finish', forget)
+    this.controller?.signal.addEventListener('abort', forget)
   }
 
   content(): AsyncIterator<Uint8Array> {

@@ -30,6 +30,7 @@ function write(incoming: NodeIncoming, { status, fields, body }: Reply, stallTim
   response.writeHead(status, fields)
   if (isStreamed) {
     response.flushHeaders()
+    if (body.finish) incoming.whenServerCloses(body.finish)
     pipeline(cutOnFailure(body.chunks, incoming), response, body.close)
   } else {
     // Text whose every character is one byte needs no encoding.

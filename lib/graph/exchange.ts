@@ -60,8 +60,9 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
     readonly route: Route,
     readonly params: unknown,
     readonly trace?: Trace,
+    request?: ResourceRequest,
   ) {
-    this.request = new ResourceRequest(incoming, this)
+    this.request = request ?? new ResourceRequest(incoming, this, route.settings.proxies)
     this.context = route.context
     this.runsAs = STANDARD_METHODS.has(incoming.method) ? incoming.method : 'POST'
     this.resource = instantiate(route.Class, this)
@@ -77,6 +78,17 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
     // A promise stands in until it settles. Only `ask` can see it: the walk waits, but a read of the body may not.
     this.answers[callback] = kept as Answers[Name]
     return kept
+  }
+
+  /** A trace walks the whole graph, but must not change the answer. An extension method always walks the whole. */
+  isSkippedUntraced(callback: Callback): boolean {
+    return this.runsAs === this.request.method && this.plan.skips(this.resource, callback)
+  }
+
+  /** Asks from outside the graph. An answer that was got only for the trace does not count. */
+  askDirectly<Name extends Callback>(callback: Name): Eventually<Answers[Name]> {
+    if (this.trace && this.isSkippedUntraced(callback)) this.forget([callback])
+    return this.ask(callback)
   }
 
   /** Calls a callback, and remembers nothing. */
@@ -105,7 +117,7 @@ export class Exchange implements ResourceInit<unknown, unknown>, BodyLimits {
   }
 
   maxBodyBytes(): Eventually<number> {
-    return this.ask('maxBodyBytes')
+    return this.askDirectly('maxBodyBytes')
   }
 
   bodyFailed(error: unknown): void {

@@ -1,5 +1,4 @@
 import { type Eventually, isPending } from '../eventually.js'
-import type { Callback } from '../resource.js'
 import type { Exchange } from './exchange.js'
 import { End, type Step } from './prune.js'
 
@@ -11,7 +10,7 @@ export function walk(exchange: Exchange, start: Step | End): Eventually<End> {
     exchange.trace?.reach(step.name)
 
     for (const callback of step.asks) {
-      if (exchange.trace && isSkippedUntraced(exchange, callback)) continue
+      if (exchange.trace && exchange.isSkippedUntraced(callback)) continue
       const answer = exchange.ask(callback)
       // Answers are remembered, so coming back to this step asks only what is left.
       if (isPending(answer)) return resume(exchange, answer, step)
@@ -24,11 +23,6 @@ export function walk(exchange: Exchange, start: Step | End): Eventually<End> {
     next = step.test?.(exchange) === false ? step.no : step.yes
   }
   return next
-}
-
-/** A trace walks the whole graph, but must not change the answer. An extension method always walks the whole. */
-function isSkippedUntraced({ plan, resource, request, runsAs }: Exchange, callback: Callback): boolean {
-  return runsAs === request.method && plan.skips(resource, callback)
 }
 
 function resume(exchange: Exchange, pending: PromiseLike<unknown>, step: Step | End): PromiseLike<End> {

@@ -2,6 +2,7 @@ import { Readable } from 'node:stream'
 import { HttpError } from '../http-error.js'
 import { mediaType } from '../syntax/media-type.js'
 import { type BodyLimits, bodyChunks } from './body-chunks.js'
+import { type FormPart, fieldsAsParts, multipart } from './form.js'
 import type { Incoming } from './incoming.js'
 import { parseContent, type Schema } from './schema.js'
 import { decodeText } from './text.js'
@@ -11,20 +12,23 @@ export const UNLABELLED = 'application/octet-stream'
 
 /**
  * A request's content, read on demand. A read fails with the right `HttpError` if the content is too large (413),
- * stalls (408), or is cut short or unlike its Content-Digest (400). Every read but `stream()` can be repeated.
+ * stalls (408), or is cut short or unlike its Content-Digest (400). Every read but `stream()` and `parts()`
+ * can be repeated.
  * @example const note = await body.json(z.object({ text: z.string() }))
  */
 export class Body {
   /** The media type, in lower case and without parameters. */
   readonly type: string
   readonly parameters: Readonly<Record<string, string>>
+  readonly #contentType: string
   #unread: AsyncIterable<Uint8Array> | undefined
   #bytes: Promise<Buffer> | undefined
   #text: Promise<string> | undefined
   #json: Promise<unknown> | undefined
 
   constructor(incoming: Incoming, limits: BodyLimits) {
-    const { essence, parameters } = mediaType(incoming.header('content-type') || UNLABELLED)
+    this.#contentType = incoming.header('content-type') || UNLABELLED
+    const { essence, parameters } = mediaType(this.#contentType)
     this.type = essence
     this.parameters = parameters
     this.#unread = bodyChunks(incoming, limits)
@@ -57,16 +61,47 @@ export class Body {
     return new URLSearchParams(await this.text())
   }
 
+  /** The fields and files of a multipart or URL-encoded form, in memory. Any other type is 415. */
+  async formData(): Promise<FormData> {
+    const form = new FormData()
+    if (!this.#isMultipart()) {
+      for (const [name, value] of await this.form()) form.append(name, value)
+      return form
+    }
+    await this.bytes()
+    for await (const part of this.parts()) {
+      const { name, filename, type } = part
+      form.append(name, filename === undefined ? await part.text() : new File([await part.bytes()], filename, { type }))
+    }
+    return form
+  }
+
+  /** The same form, part by part as it arrives. It is whole and verified only once the loop has ended without an error. */
+  async *parts(): AsyncGenerator<FormPart> {
+    if (this.#isMultipart()) yield* multipart(this.#chunks(), this.#contentType)
+    else yield* fieldsAsParts(await this.form())
+  }
+
   /** The content as it arrives. It is whole and verified only once the stream has ended without an error. */
   stream(): Readable {
-    const stream = Readable.from(this.#bytes ? replay(this.#bytes) : this.#take(), { objectMode: false })
+    const stream = Readable.from(this.#chunks(), { objectMode: false })
     // `pipe()` listens for no error, and a client that leaves must not end the process.
     return stream.on('error', () => {})
   }
 
+  #isMultipart(): boolean {
+    if (this.type === 'multipart/form-data') return true
+    if (this.type === 'application/x-www-form-urlencoded') return false
+    throw new HttpError(415, 'Send the form as multipart/form-data or application/x-www-form-urlencoded')
+  }
+
+  #chunks(): AsyncIterable<Uint8Array> {
+    return this.#bytes ? replay(this.#bytes) : this.#take()
+  }
+
   #take(): AsyncIterable<Uint8Array> {
     const chunks = this.#unread
-    if (!chunks) throw new TypeError('stream() has taken the body: to read it twice, call bytes() first')
+    if (!chunks) throw new TypeError('stream() or parts() has taken the body: to read it twice, call bytes() first')
     this.#unread = undefined
     return chunks
   }

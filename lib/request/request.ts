@@ -1,8 +1,10 @@
 import { HttpError } from '../http-error.js'
 import type { Method } from '../resource.js'
+import { readCookie } from '../syntax/cookie.js'
 import { Body } from './body.js'
 import type { BodyLimits } from './body-chunks.js'
 import type { Incoming } from './incoming.js'
+import type { TrustedProxies } from './proxies.js'
 import { parseQuery, type Schema } from './schema.js'
 import { absolute, pathOf } from './target.js'
 
@@ -16,20 +18,22 @@ export class ResourceRequest {
   readonly target: string
   readonly #incoming: Incoming
   readonly #limits: BodyLimits
+  readonly #proxies: TrustedProxies | undefined
   #url: URL | undefined
   #query: URLSearchParams | undefined
   #headers: Headers | undefined
   #body: Body | undefined
   #signal: AbortSignal | undefined
 
-  constructor(incoming: Incoming, limits: BodyLimits) {
+  constructor(incoming: Incoming, limits: BodyLimits, proxies?: TrustedProxies) {
     this.method = incoming.method
     this.target = incoming.target
     this.#incoming = incoming
     this.#limits = limits
+    this.#proxies = proxies
   }
 
-  /** The URL that was asked for. Its host is the client's word. */
+  /** The URL that was asked for. Its host is the client's word, or that of one of `trustedProxies`. */
   get url(): URL {
     this.#url ??= this.#parseUrl()
     return this.#url
@@ -55,6 +59,11 @@ export class ResourceRequest {
     return this.#incoming.header(name.toLowerCase())
   }
 
+  /** One cookie's value, percent-decoded. `setCookie` sets one. */
+  cookie(name: string): string | undefined {
+    return readCookie(this.#incoming.header('cookie') ?? '', name)
+  }
+
   get headers(): Headers {
     this.#headers ??= this.#incoming.headers()
     return this.#headers
@@ -77,13 +86,13 @@ export class ResourceRequest {
     return this.#signal
   }
 
-  /** The IP address of the connection's other end, which may be a proxy. */
+  /** The IP address of the connection's other end or, if that is one of `trustedProxies`, of its client. */
   get remoteAddress(): string | undefined {
-    return this.#incoming.remoteAddress
+    return this.#proxies ? this.#proxies.clientOf(this.#incoming) : this.#incoming.remoteAddress
   }
 
   #parseUrl(): URL {
-    const { scheme, host = 'localhost' } = this.#incoming
+    const { scheme, host = 'localhost' } = this.#proxies?.originOf(this.#incoming) ?? this.#incoming
     const url = /^[^/\\?#@]+$/.test(host) && URL.parse(absolute(this.target, `${scheme}://${host}`))
     if (url) return url
     throw new HttpError(400, 'The Host field and the target do not make a URL')

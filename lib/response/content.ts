@@ -1,6 +1,7 @@
 import type { Eventually } from '../eventually.js'
 import { Outcome } from '../outcome.js'
 import { mediaType } from '../syntax/media-type.js'
+import { EventStream } from './event-stream.js'
 import { FileSource, openFile } from './file.js'
 import { type Chunks, Source } from './source.js'
 
@@ -54,7 +55,10 @@ function bytesContent(value: Bytes, type: string): Eventually<Content> {
   if (value instanceof Blob) {
     return bytesContent({ length: value.size, read: (start, end) => value.slice(start, end).stream() }, type)
   }
-  if (isChunks(value)) return { type, data: Source.ofStream(value), length: undefined, isSeekable: false }
+  if (isChunks(value)) {
+    const data = Source.ofStream(value, value instanceof EventStream ? value.finish : undefined)
+    return { type, data, length: undefined, isSeekable: false }
+  }
   return { type, data: Source.ofSeekable(value), length: value.length, isSeekable: true }
 }
 

@@ -17,12 +17,12 @@ export async function errorReply(exchange: Exchange, error: HttpError): Promise<
   discard(exchange.content)
   dropRepresentationFields(exchange.added)
   // The first nodes refuse before `cors` is asked, and a script must be able to read their errors too.
-  await exchange.ask('cors')
+  await exchange.askDirectly('cors')
 
   // RFC 9110 requires these two, whether the graph refused or a callback threw.
   const fields = fieldsFrom(error.headers)
   if (error.status === 401) fields['www-authenticate'] ??= (await exchange.ask('challenge')) ?? DEFAULTS.challenge
-  if (error.status === 405) fields.allow ??= formatAllow(await exchange.ask('allowedMethods'))
+  if (error.status === 405) fields.allow ??= formatAllow(await exchange.askDirectly('allowedMethods'))
 
   const providers = (await exchange.call('errorTypesProvided', error)) ?? problemProviders(error)
   const types = typesOf(providers)

@@ -2,7 +2,12 @@ import { open } from 'node:fs/promises'
 import { HttpError } from '../http-error.js'
 import type { Seekable } from './content.js'
 
-const MISSING = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'])
+const MISSING = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP', 'ERR_INVALID_ARG_VALUE'])
+
+/** Does this error of `node:fs` mean that there is no such file? */
+export function isMissing(error: unknown): boolean {
+  return MISSING.has(Object(error).code)
+}
 
 /**
  * A file to send. Nothing is opened until it is.
@@ -23,8 +28,8 @@ export function file(path: string | URL): FileSource {
 /** Length and bytes come from one handle, so they agree even if the file is replaced meanwhile. */
 export async function openFile({ path }: FileSource): Promise<Seekable> {
   const missing = (): HttpError => new HttpError(404, 'There is no such file')
-  const handle = await open(path).catch((error: NodeJS.ErrnoException) => {
-    throw MISSING.has(error.code ?? '') ? missing() : error
+  const handle = await open(path).catch((error: unknown) => {
+    throw isMissing(error) ? missing() : error
   })
   try {
     const stats = await handle.stat()

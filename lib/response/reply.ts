@@ -16,6 +16,8 @@ export interface Reply {
 export interface StreamedBody {
   readonly chunks: AsyncIterable<Uint8Array>
   close(): void
+  /** Ends an event stream, which would otherwise keep a closing server waiting for ever. */
+  readonly finish: (() => void) | undefined
 }
 
 export function emptyReply(status: number, fields: Fields): Reply {
@@ -69,6 +71,11 @@ async function streamedReply(
     abandoned = true
     source.close()
   }
+  if (source.finish) {
+    head.fields['cache-control'] ??= 'no-store'
+    // nginx would hold the events back until its buffer is full.
+    head.fields['x-accel-buffering'] = 'no'
+  }
   const { method, signal } = exchange.request
   if (method === 'HEAD' || signal.aborted) {
     close()
@@ -92,5 +99,5 @@ async function streamedReply(
       throw error
     }
   }
-  return { ...head, body: { chunks: all(), close } }
+  return { ...head, body: { chunks: all(), close, finish: source.finish } }
 }

@@ -15,10 +15,12 @@ export class Source {
   private constructor(
     private readonly open: (range: ByteRange) => Eventually<Chunks>,
     private readonly length?: number,
+    /** An event stream has this, which ends it properly at any time. */
+    readonly finish?: () => void,
   ) {}
 
-  static ofStream(chunks: Chunks): Source {
-    const source: Source = new Source(() => owned)
+  static ofStream(chunks: Chunks, finish?: () => void): Source {
+    const source: Source = new Source(() => owned, undefined, finish)
     const owned = source.own(chunks)
     return source
   }
@@ -54,27 +56,40 @@ export class Source {
 
   close(): void {
     this.closed = true
-    // A failure to close has nobody left to tell.
-    for (const closer of this.closers.splice(0)) new Promise((resolve) => resolve(closer())).catch(ignore)
+    for (const closer of this.closers.splice(0)) quietly(closer)
   }
 
-  /** An iterator's `return()` waits for the next chunk, and does nothing before the first; destroying a stream is at once. */
   private own(chunks: Chunks): Chunks {
-    const stream = chunks instanceof ReadableStream ? Readable.fromWeb(chunks, { objectMode: true }) : chunks
-    if (isNodeStream(stream)) {
-      // An error that comes before the first read is kept for it.
-      stream.on('error', ignore)
-      this.closers.push(() => stream.destroy())
-      if (this.closed) this.close()
-      return stream
-    }
-    const iterator = stream[Symbol.asyncIterator]()
-    this.closers.push(() => iterator.return?.())
-    return { [Symbol.asyncIterator]: () => ({ next: () => iterator.next() }) }
+    const { next, close } = closable(chunks)
+    this.closers.push(close)
+    if (this.closed) this.close()
+    return { [Symbol.asyncIterator]: () => ({ next }) }
   }
 }
 
+export interface Closable<T> {
+  next(): Promise<IteratorResult<T>>
+  close(): void
+}
+
+/** An iterator's `return()` waits for the next item, and does nothing before the first; destroying a stream is at once. */
+export function closable<T>(items: AsyncIterable<T>): Closable<T> {
+  const stream = items instanceof ReadableStream ? Readable.fromWeb(items, { objectMode: true }) : items
+  // An error that comes before the first read is kept for it.
+  if (isNodeStream(stream)) stream.on('error', ignore)
+  const iterator = stream[Symbol.asyncIterator]()
+  return {
+    next: () => iterator.next(),
+    close: () => quietly(() => (isNodeStream(stream) ? stream.destroy() : iterator.return?.())),
+  }
+}
+
+/** A failure to close has nobody left to tell. */
+function quietly(close: () => unknown): void {
+  new Promise((resolve) => resolve(close())).catch(ignore)
+}
+
 /** The streams of the `readable-stream` package are no instances of Node's. */
-function isNodeStream(chunks: Chunks): chunks is Readable {
-  return 'destroy' in chunks && 'on' in chunks
+function isNodeStream(items: object): items is Readable {
+  return 'destroy' in items && 'on' in items
 }

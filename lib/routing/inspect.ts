@@ -1,8 +1,10 @@
+import { checkFolderRoute, Folder } from '../folder/folder.js'
 import { overridesOf } from '../graph/overrides.js'
 import type { Incoming } from '../request/incoming.js'
 import { ResourceRequest } from '../request/request.js'
 import { type AnyResource, Resource } from '../resource.js'
-import { OTHER_COPY, warnOfForeignSyntax, warnOfNearNames } from './mistakes.js'
+import { OTHER_COPY } from '../warn.js'
+import { warnOfForeignSyntax, warnOfNearNames } from './mistakes.js'
 import { parameterNames, parsePattern } from './pattern.js'
 import { instantiate, type ResourceClass } from './route.js'
 
@@ -25,6 +27,7 @@ export function inspect(pattern: string, Class: ResourceClass, context: unknown)
     throw new TypeError(`The route ${pattern} needs a class that extends Resource: give the class, not an instance`)
   }
   const resource = specimen(pattern, Class, context)
+  if (resource instanceof Folder) checkFolderRoute(pattern, context)
   warnOfNearNames(resource, overridesOf(resource))
   warnOfForeignSyntax(pattern)
 }

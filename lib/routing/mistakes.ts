@@ -2,10 +2,6 @@ import { CALLBACKS } from '../graph/defaults.js'
 import { type AnyResource, type Callback, Resource } from '../resource.js'
 import { warn } from '../warn.js'
 
-/** The remedy for a class or an application that comes from a second copy of the engine. */
-export const OTHER_COPY =
-  "comes from another copy of Turnout: import everything from one package, which beside turnout/server is 'turnout', not 'turnout-engine'"
-
 /** Other routers' syntax, which is literal text here. */
 const FOREIGN_SEGMENTS: [RegExp, string][] = [
   [/\/:(\w+)[({<]/, 'a parameter takes no pattern, so write :$1 and check its value in resourceExists()'],

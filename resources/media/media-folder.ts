@@ -26,11 +26,10 @@ export class MediaFolder extends MediaResource {
       const attachment = await library.add(this.actor, file)
       return created(attachment.url, attachment, ACTIVITY_JSON)
     }
-    const contentType = this.request.header('content-type') ?? ''
     return {
       ...this.acceptsFile(add),
       'multipart/form-data': (body) =>
-        add(new UploadForm(body, contentType, library.iriOf(this.actor), config.limits.document_bytes)),
+        add(new UploadForm(body, library.iriOf(this.actor), config.limits.document_bytes)),
     }
   }
 

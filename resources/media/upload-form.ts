@@ -1,7 +1,7 @@
-import { addAbortSignal, Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
-import { Busboy, type BusboyFileStream, type BusboyInstance } from '@fastify/busboy'
-import type { Body } from '../../lib/index.js'
+// The engine imports this module on demand, which cannot fail for a lack of open files once it is loaded.
+import '@fastify/busboy'
+import type { Body, FormPart } from '../../lib/index.js'
 import { countedChunks } from '../../services/counted-chunks.js'
 import { textOf } from '../../services/federation/vocabulary/document.js'
 import { readDocument } from '../../services/federation/vocabulary/read-document.js'
@@ -10,12 +10,6 @@ import { Refusal, refusalIn } from '../../services/refusal.js'
 
 const USAGE = 'send one part named "file", and at most one named "object", such as {"name": "the alt text"}'
 
-interface Part {
-  name: string
-  type: string
-  content: BusboyFileStream
-}
-
 /** The `multipart/form-data` of ActivityPub's `uploadMedia`. Its file is streamed, whichever part comes first. */
 export class UploadForm implements IncomingFile {
   type?: string
@@ -23,7 +17,6 @@ export class UploadForm implements IncomingFile {
 
   constructor(
     private readonly body: Body,
-    private readonly contentType: string,
     private readonly target: string,
     private readonly maxObjectBytes: number,
   ) {}
@@ -31,23 +24,15 @@ export class UploadForm implements IncomingFile {
   /** Ends only once the whole form has been read, so a form with a fault after its file stores nothing. */
   async *read(): AsyncGenerator<Uint8Array> {
     const awaited = new Set(['file', 'object'])
-    const failure = new AbortController()
-    try {
-      for await (const { name, type, content } of this.parts(failure)) {
-        if (!awaited.delete(name)) {
-          throw new Refusal('invalid', `The form has an extra part ${JSON.stringify(name.slice(0, 40))}: ${USAGE}`)
-        }
-        addAbortSignal(failure.signal, content)
-        if (name === 'object') await this.readObject(content)
-        else {
-          this.type = type
-          yield* content
-        }
+    for await (const part of this.body.parts()) {
+      if (!awaited.delete(part.name)) {
+        throw new Refusal('invalid', `The form has an extra part ${JSON.stringify(part.name.slice(0, 40))}: ${USAGE}`)
       }
-    } catch (error) {
-      throw failure.signal.reason ?? error
-    } finally {
-      failure.abort()
+      if (part.name === 'object') await this.readObject(part)
+      else {
+        this.type = part.type
+        yield* part.stream()
+      }
     }
     if (awaited.has('file')) throw new Refusal('invalid', `The form has no file: ${USAGE}`)
   }
@@ -56,35 +41,8 @@ export class UploadForm implements IncomingFile {
     return this.altText
   }
 
-  private parts(failure: AbortController): AsyncIterable<Part> {
-    const parser = this.parser()
-    const source = this.body.stream()
-    const parts = new Readable({ objectMode: true, read: () => {}, signal: failure.signal })
-    const broken = (): void => failure.abort(new Refusal('malformed', 'The multipart form is damaged or cut short'))
-    parser.on('file', (name, content, _fileName, _encoding, type) => {
-      parts.push({ name: name ?? '', type, content: content.on('error', broken) })
-    })
-    parser.on('error', broken).on('finish', () => parts.push(null))
-    failure.signal.addEventListener('abort', () => source.destroy())
-    source.on('error', (error) => failure.abort(error)).pipe(parser)
-    return parts
-  }
-
-  private parser(): BusboyInstance {
-    try {
-      // A third part is refused, so none after it needs parsing.
-      return new Busboy({
-        headers: { 'content-type': this.contentType },
-        isPartAFile: () => true,
-        limits: { parts: 3 },
-      })
-    } catch (cause) {
-      throw new Refusal('malformed', 'The Content-Type of a multipart form must name its boundary', { cause })
-    }
-  }
-
-  private async readObject(content: Readable): Promise<void> {
-    const bytes = await buffer(countedChunks(content, (size) => this.checkObjectSize(size)))
+  private async readObject(part: FormPart): Promise<void> {
+    const bytes = await buffer(countedChunks(part.stream(), (size) => this.checkObjectSize(size)))
     try {
       const object = await readDocument(bytes, 'application/json', { base: this.target, from: 'client' })
       this.altText = textOf(object, 'name')

@@ -1,28 +1,26 @@
-import { HttpError, type ResourceRequest } from '../../lib/index.js'
+import ipaddr from 'ipaddr.js'
+import { type ApplicationOptions, HttpError, type ResourceRequest } from '../../lib/index.js'
 import { RateLimiter } from '../../services/concurrency/rate-limiter.js'
 import type { Config } from '../../services/config/config.js'
 import type { Clock } from '../../services/time/clock.js'
-import { type Address, Proxies } from './proxies.js'
 
 const MOST_CLIENTS = 50_000
 
 /** The configuration's `rate_limit`, for each client. */
 export class RateLimit {
   private readonly limiter: RateLimiter | undefined
-  private readonly proxies: Proxies
 
   constructor(
-    private readonly config: Pick<Config, 'rate_limit' | 'trusted_proxies'>,
+    private readonly config: Pick<Config, 'rate_limit'>,
     clock: Clock,
   ) {
     this.limiter = config.rate_limit === false ? undefined : new RateLimiter(config.rate_limit, clock, MOST_CLIENTS)
-    this.proxies = new Proxies(config.trusted_proxies)
   }
 
   /** Counts a request against its client, and throws 429 if that is one too many. */
   count(request: ResourceRequest): void {
     if (!this.limiter) return
-    const client = networkOf(this.proxies.clientOf(request))
+    const client = networkOf(request.remoteAddress)
     const seconds = this.limiter.wait(client)
     this.limiter.count(client)
     if (seconds === 0) return
@@ -33,7 +31,18 @@ export class RateLimit {
   }
 }
 
+/**
+ * `trusted_proxies`, as the engine takes it. They name only the client: the nginx recipe passes on a client's own
+ * X-Forwarded-Host. The configuration allows short forms such as `127.1`, which are written out here.
+ */
+export function trustedProxiesOf({ trusted_proxies }: Config): ApplicationOptions['trustedProxies'] {
+  const addresses = trusted_proxies.map((range) =>
+    range.includes('/') ? ipaddr.parseCIDR(range).join('/') : ipaddr.parse(range).toString(),
+  )
+  return { addresses, url: false }
+}
+
 /** One IPv6 subscriber has a whole /64. */
-function networkOf(address: Address | undefined): string {
-  return address?.toByteArray().slice(0, 8).join('.') ?? ''
+function networkOf(address = ''): string {
+  return ipaddr.isValid(address) ? ipaddr.process(address).toByteArray().slice(0, 8).join('.') : ''
 }

@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer'
 import { StringDecoder } from 'node:string_decoder'
-import { getBOMEncoding, normalizeEncoding, TextDecoder } from '@exodus/bytes/encoding.js'
+import { TextDecoder } from '@exodus/bytes/encoding.js'
+// The engine imports this module on demand, which cannot fail for a lack of open files once it is loaded.
+import { getBOMEncoding, normalizeEncoding } from '@exodus/bytes/encoding-lite.js'
 
 export interface DecodeOptions {
   /** The charset of the Content-Type header. */

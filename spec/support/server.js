@@ -24,9 +24,9 @@ export async function serverSettings(settings = {}) {
  * Runs a whole server in this process until the test ends. It has `url`, `services`, `close()`,
  * and the `settings` with which to start it again.
  */
-export async function startServer(t, overrides = {}, { clock } = {}) {
+export async function startServer(t, overrides = {}, { clock, routes } = {}) {
   const settings = await serverSettings(overrides)
-  const server = await runServer(resolveConfig(settings), { clock })
+  const server = await runServer(resolveConfig(settings), { clock, routes })
   t.teardown(() => server.close())
   return { ...server, settings }
 }

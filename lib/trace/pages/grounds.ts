@@ -34,6 +34,7 @@ const GROUNDS: { [Name in NodeName]?: Grounds } = {
   ifUnmodifiedSince: { fields: ['if-unmodified-since'], callbacks: ['lastModified'] },
   cachedRead: { fields: ['if-none-match'], callbacks: ['resourceExists', 'generateEtag'] },
   notModified: { fields: ['if-none-match', 'if-modified-since'], callbacks: ['generateEtag', 'lastModified'] },
+  providerRedirects: { callbacks: ['provider'] },
   wantsRange: { fields: ['accept', 'range'], callbacks: ['contentTypesProvided', 'provider'] },
   satisfiable: { fields: ['range'], callbacks: ['provider'] },
   accept: { fields: ['content-type'] },

@@ -49,6 +49,10 @@ export default [
   ['PUT with a stale If-Match and an unaccepted type', {}, put({ 'if-match': '"x"', 'content-type': 'image/png' }), 415],
   ['a required precondition that is lacking', { preconditionRequired: true }, put({ 'if-unmodified-since': 'never' }), 428],
   ['a required precondition that is there', { preconditionRequired: true }, put({ 'if-match': '"a"' }), 204, { written: ['new'] }],
+  ['a 428 suggests the ETag', { preconditionRequired: true }, remove(), 428, { json: { detail: /send If-Match with the ETag that you have$/ } }],
+  ['or the date, if the tag is weak', { preconditionRequired: true, generateEtag: weak('a') }, remove(), 428, { json: { detail: /send If-Unmodified-Since with the Last-Modified that you have$/ } }],
+  ['or any version, with no validator', { preconditionRequired: true, generateEtag: undefined, lastModified: undefined }, remove(), 428, { json: { detail: /send If-Match: \*$/ } }],
+  ['or none, for a PUT that creates', { preconditionRequired: true, resourceExists: false }, put(), 428, { json: { detail: /send If-None-Match: \*$/ } }],
   ['a date is no precondition where there is none to compare', { preconditionRequired: true, lastModified: undefined }, remove({ 'if-unmodified-since': EARLIER }), 428],
   ['a read needs no precondition', { preconditionRequired: true }, get(), 200],
 

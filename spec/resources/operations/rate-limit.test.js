@@ -1,5 +1,5 @@
 // Databases: sqlite, postgres
-import { Proxies } from '#resources/shared/proxies'
+import { Application, Resource } from 'turnout'
 import { RateLimit } from '#resources/shared/rate-limit'
 import { answerOf, Client } from '../../support/actors.js'
 import { feed } from '../../support/calendars.js'
@@ -8,37 +8,22 @@ import { serveFiles } from '../../support/feed-server.js'
 import { startServer } from '../../support/server.js'
 import t from '../../support/tap.js'
 
-const request = (remoteAddress, fields = {}) => ({ remoteAddress, header: (name) => fields[name] })
 const XFF = 'x-forwarded-for'
-const [PROXY, CLIENT, LIE] = ['10.0.0.1', '192.0.2.1', '192.0.2.66']
+const CLIENT = '192.0.2.1'
 
-t.test('the client is the nearest hop that is no trusted proxy', async (t) => {
-  const proxies = new Proxies(['10.0.0.0/8', '::1', '::ffff:172.16.0.0/112'])
-  for (const [what, peer, fields, client] of [
-    ['a stranger is not believed', CLIENT, { [XFF]: LIE, forwarded: `for=${LIE}` }, CLIENT],
-    ['a proxy that says nothing', PROXY, {}, PROXY],
-    ['read from the right', PROXY, { [XFF]: `${LIE}, ${CLIENT}, 10.0.0.2` }, CLIENT],
-    ['only proxies', PROXY, { [XFF]: '10.0.0.3, 10.0.0.2' }, '10.0.0.3'],
-    ['a dual-stack socket', `::ffff:${PROXY}`, { [XFF]: `::ffff:${CLIENT}` }, CLIENT],
-    ['a mapped range', '172.16.3.4', { [XFF]: CLIENT }, CLIENT],
-    ['a port', '::1', { [XFF]: `${CLIENT}:4711` }, CLIENT],
-    ['bare IPv6', PROXY, { [XFF]: '2001:DB8::1' }, '2001:db8::1'],
-    ['Forwarded', PROXY, { forwarded: `for=${LIE}, proto=https;For="[2001:db8::1]:80", for=10.0.0.2` }, '2001:db8::1'],
-    ['a quote left open', PROXY, { forwarded: `for=${LIE};x=", for=${CLIENT}` }, CLIENT],
-    ['a quoted Host', PROXY, { forwarded: `for=${CLIENT};host="a\\",;for=${LIE};b"` }, CLIENT],
-    ['a hidden hop', PROXY, { forwarded: `for=${LIE}, for=unknown` }, PROXY],
-    ['a hop with no for', PROXY, { forwarded: `for=${LIE}, proto=https` }, PROXY],
-    ['fields that agree', PROXY, { [XFF]: CLIENT, forwarded: `for=${CLIENT}` }, CLIENT],
-    ['Forwarded slipped in', PROXY, { [XFF]: CLIENT, forwarded: `for=${LIE}` }, PROXY],
-    ['X-Forwarded-For slipped in', PROXY, { [XFF]: LIE, forwarded: `for=${CLIENT}` }, PROXY],
-  ]) {
-    t.equal(String(proxies.clientOf(request(peer, fields))), client, what)
+t.test("a trusted proxy names the client, but not the server's host or scheme", async (t) => {
+  class Who extends Resource {
+    contentTypesProvided = () => ({ 'text/plain': () => `${this.request.remoteAddress} ${this.request.url}` })
   }
+  const routes = new Application().route('/who', Who)
+  const server = await startServer(t, { trusted_proxies: ['127.1', '10.0.0.0/8'] }, { routes })
+  const headers = { [XFF]: `${CLIENT}, 10.0.0.2`, 'x-forwarded-host': 'other.example', 'x-forwarded-proto': 'https' }
+  t.strictSame(await (await fetch(`${server.url}who`, { headers })).text(), `${CLIENT} ${server.url}who`)
 })
 
 t.test('IPv6 counts by /64, and the table is bounded', async (t) => {
-  const limit = new RateLimit({ rate_limit: 1, trusted_proxies: [] }, new TestClock())
-  const count = (address) => () => limit.count(request(address))
+  const limit = new RateLimit({ rate_limit: 1 }, new TestClock())
+  const count = (remoteAddress) => () => limit.count({ remoteAddress })
   t.doesNotThrow(count('2001:db8:0:1::1'))
   t.throws(count('2001:db8:0:1:ffff::2'), { status: 429 })
   t.doesNotThrow(count('2001:db8:0:2::1'))
