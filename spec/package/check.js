@@ -4,29 +4,24 @@ import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import t from 'tap'
-import { launch, startProgram } from '../support/command.js'
+import { startProgram } from '../support/command.js'
 import { temporaryFolder } from '../support/folder.js'
 import { freePort } from '../support/loopback.js'
+import { run } from './run.js'
 
 t.setTimeout(1_200_000)
 const cwd = temporaryFolder()
 const { devDependencies, bin } = JSON.parse(readFileSync('package.json', 'utf8'))
 
-async function run(command, args, options = { cwd }) {
-  const { code, stdout, stderr } = await launch(command, args, options).exited
-  if (code !== 0) throw new Error(`${command} ${args.join(' ')} failed:\n${stdout}${stderr}`)
-  return { stdout, stderr }
-}
-
 async function packed() {
-  const { stdout } = await run('npm', ['pack', '--json', '--pack-destination', cwd], {})
+  const { stdout } = await run('npm', ['pack', '--json', '--pack-destination', cwd])
   return join(cwd, JSON.parse(stdout)[0].filename)
 }
 
 const source = process.argv.includes('--git') ? `git+${pathToFileURL('.')}` : await packed()
 const manifest = { name: 'stranger', type: 'module', private: true, allowScripts: { 'better-sqlite3': true } }
 writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest))
-const { stderr } = await run('npm', ['install', source, `typescript@${devDependencies.typescript}`])
+const { stderr } = await run('npm', ['install', source, `typescript@${devDependencies.typescript}`], cwd)
 t.notMatch(stderr, /EBADENGINE/, 'it installs with no engine warning')
 
 const files = readdirSync(join(cwd, 'node_modules/turnout'), { recursive: true })
@@ -36,12 +31,12 @@ t.strictSame(
   'it holds no tests or sources',
 )
 for (const name of Object.keys(bin))
-  t.match((await run(join(cwd, 'node_modules/.bin', name), ['--help'])).stdout, /^Usage/, name)
+  t.match((await run(join(cwd, 'node_modules/.bin', name), ['--help'], cwd)).stdout, /^Usage/, name)
 
 for (const file of ['docs/examples/photos.ts', 'spec/lib/types/routes.ts'])
   copyFileSync(file, join(cwd, basename(file)))
 const strict = '--noEmit --strict --module nodenext --target es2023 photos.ts routes.ts'.split(' ')
-t.equal((await run(join(cwd, 'node_modules/.bin/tsc'), strict)).stdout, '', 'its types resolve')
+t.equal((await run(join(cwd, 'node_modules/.bin/tsc'), strict, cwd)).stdout, '', 'its types resolve')
 
 await t.test('it runs the server, pages included', async (t) => {
   const env = { TURNOUT_HTTP__PORT: String(await freePort()) }
