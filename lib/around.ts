@@ -61,7 +61,8 @@ async function respondInContext(exchange: Exchange): Promise<Reply> {
 function inContext(body: StreamedBody): StreamedBody {
   const iterator = body.chunks[Symbol.asyncIterator]()
   const next = AsyncLocalStorage.bind(() => iterator.next())
-  return { ...body, chunks: { [Symbol.asyncIterator]: () => ({ next }) }, close: AsyncLocalStorage.bind(body.close) }
+  const bound = { next, return: iterator.return?.bind(iterator) }
+  return { ...body, chunks: { [Symbol.asyncIterator]: () => bound }, close: AsyncLocalStorage.bind(body.close) }
 }
 
 function withHeaders(reply: Reply, headers: Headers | undefined, exchange: Exchange): Reply {

@@ -6,7 +6,7 @@ import { overridesOf } from './overrides.js'
 import { type End, prune, type Step } from './prune.js'
 
 /** So many requests are checked for late callbacks, and after that one in so many. */
-const CHECKED = 100
+const CHECKED = 1000
 
 /** The ways through the graph for resources of one shape: a class, and the fields that its instances have. */
 export class Plan {
