@@ -118,8 +118,9 @@ export class Application {
   readonly fetch = async (request: Request, connection?: { remoteAddress?: string }): Promise<Response> => {
     const incoming = new FetchIncoming(request, connection?.remoteAddress)
     const match = this.#find(incoming.target)
-    const wrapped = this.#respondAround(incoming, match)
-    return toResponse(wrapped ? (await wrapped)[0] : await respond(this.#exchange(incoming, match)))
+    const settings = match?.value.settings ?? this.#settings
+    if (settings.around) return toResponse((await this.#respondAround(settings, incoming, match))[0])
+    return toResponse(await respond(this.#exchange(incoming, match)))
   }
 
   #add(declaration: Declaration): void {
@@ -154,18 +155,17 @@ export class Application {
   }
 
   #serve(incoming: NodeIncoming, match: Match<Route> | undefined): void {
-    const wrapped = this.#respondAround(incoming, match)
-    if (wrapped)
-      return void wrapped.then(([reply, exchange]) => this.#writes.add(() => send(incoming, reply, exchange)))
+    const settings = match?.value.settings ?? this.#settings
+    if (settings.around) {
+      const answered = this.#respondAround(settings, incoming, match)
+      return void answered.then(([reply, exchange]) => this.#writes.add(() => send(incoming, reply, exchange)))
+    }
     const exchange = this.#exchange(incoming, match)
     andThen(respond(exchange), (reply) => this.#writes.add(() => send(incoming, reply, exchange)))
   }
 
-  /** Gives nothing where the route has no `around`. */
-  #respondAround(incoming: Incoming, match: Match<Route> | undefined): Promise<[Reply, Exchange]> | undefined {
-    const settings = match?.value.settings ?? this.#settings
-    if (!settings.around) return undefined
-    return respondAround(settings.around, incoming, settings, (...made) => this.#exchange(incoming, match, ...made))
+  #respondAround(settings: Settings, incoming: Incoming, match: Match<Route> | undefined): Promise<[Reply, Exchange]> {
+    return respondAround(incoming, settings, (...made) => this.#exchange(incoming, match, ...made))
   }
 
   #exchange(

@@ -5,7 +5,7 @@ import type { Incoming } from './request/incoming.js'
 import { ResourceRequest } from './request/request.js'
 import { merge, respond } from './respond.js'
 import type { Reply, StreamedBody } from './response/reply.js'
-import type { Around, Settings } from './settings.js'
+import type { Settings } from './settings.js'
 import { checkFields } from './syntax/field.js'
 
 /** Makes the exchange. With a `failure`, it is answered with that, and no resource of the route's is made. */
@@ -13,9 +13,8 @@ type Begin = (request: ResourceRequest, failure?: unknown) => Exchange
 
 /** Answers a request inside `around`, from the resource's constructor to `onResponse`. It never fails. */
 export async function respondAround(
-  around: Around,
   incoming: Incoming,
-  { stallTimeout, proxies }: Settings,
+  { around, stallTimeout, proxies }: Settings,
   begin: Begin,
 ): Promise<[Reply, Exchange]> {
   let started: { exchange: Exchange; reply: Promise<Reply> } | undefined
@@ -36,7 +35,7 @@ export async function respondAround(
   let headers: Headers | undefined
   let failure: unknown
   try {
-    await around(request, async () => {
+    await around?.(request, async () => {
       const { status } = await start().reply
       headers ??= new Headers()
       return { status, headers }

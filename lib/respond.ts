@@ -65,7 +65,10 @@ async function finish(exchange: Exchange, draft: Eventually<Reply>): Promise<Rep
 
 function conclude(exchange: Exchange, end: End): Eventually<Reply> {
   exchange.trace?.end(end.status)
-  if (end.status < 400) return successReply(exchange, end.status)
+  return end.status < 400 ? successReply(exchange, end.status) : refuse(exchange, end)
+}
+
+function refuse(exchange: Exchange, end: End): Eventually<Reply> {
   return andThen(refusal(exchange, end), (error) => errorReply(exchange, error))
 }
 

@@ -8,10 +8,11 @@ export type NodeResponse = ServerResponse | Http2ServerResponse
 /** A request that somebody else's server has received. */
 export function incomingOf(request: NodeRequest, response: NodeResponse): NodeIncoming {
   // The compatibility API of node:http2 has the members of node:http that we use. Http2Incoming covers the differences.
-  const pair = [request as IncomingMessage, response as ServerResponse] as const
+  const asked = request as IncomingMessage
+  const answer = response as ServerResponse
   return request.httpVersionMajor === 2 && 'stream' in request
-    ? new Http2Incoming(...pair, request.stream)
-    : new NodeIncoming(...pair, false)
+    ? new Http2Incoming(asked, answer, request.stream)
+    : new NodeIncoming(asked, answer, false)
 }
 
 /** In HTTP/2 many requests share a socket, so a request starts and ends with its stream. */
