@@ -8,6 +8,7 @@ import { respondAround } from './around.js'
 import { andThen } from './eventually.js'
 import { Exchange } from './graph/exchange.js'
 import { HttpError } from './http-error.js'
+import { checkDescription, type Description } from './openapi/description.js'
 import type { Incoming } from './request/incoming.js'
 import { type ProxiesOption, TrustedProxies } from './request/proxies.js'
 import type { ResourceRequest } from './request/request.js'
@@ -16,7 +17,7 @@ import type { AnyResource } from './resource.js'
 import { respond } from './respond.js'
 import type { Reply } from './response/reply.js'
 import { inspect } from './routing/inspect.js'
-import type { ContextArgument, PatternFor } from './routing/pattern-types.js'
+import type { PatternFor, RouteArguments } from './routing/pattern-types.js'
 import { type ResourceClass, Route } from './routing/route.js'
 import { type Match, Router } from './routing/router.js'
 import { Unserved } from './routing/unserved.js'
@@ -39,10 +40,15 @@ export interface ApplicationOptions extends Partial<Omit<Settings, 'proxies'>> {
 /** The options that an application was given, once they are parsed. */
 type Given = Partial<Settings> & Pick<ApplicationOptions, 'trace'>
 
-/** A route as it was declared. Its settings are those that its own application was given. */
-interface Declaration {
+/** A route as `routes()` lists it. */
+export interface RouteEntry {
   pattern: string
   Class: ResourceClass
+  description?: Description
+}
+
+/** A route as it was declared. Its settings are those that its own application was given. */
+interface Declaration extends RouteEntry {
   context: unknown
   settings: Given
 }
@@ -71,16 +77,26 @@ export class Application {
 
   /**
    * Serves a class at a pattern: literal segments, `:name` with an optional literal suffix, and a last `*rest`.
-   * Each of its instances gets `context`.
+   * Each of its instances gets `context`. `description` is for `openapi()`.
    */
   route<Pattern extends string, R extends AnyResource>(
     pattern: PatternFor<Pattern, NoInfer<R>['params']>,
     Class: ResourceClass<R>,
-    ...[context]: ContextArgument<NoInfer<R>['context']>
+    ...[context, description]: RouteArguments<NoInfer<R>['context']>
   ): this {
     inspect(pattern, Class, context)
-    this.#add({ pattern, Class, context, settings: {} })
+    if (description) checkDescription(pattern, description)
+    this.#add({ pattern, Class, context, description, settings: {} })
     return this
+  }
+
+  /** The routes in the order that they were added. Those of a mounted application have its prefix. */
+  routes(): RouteEntry[] {
+    return this.#declarations.map(({ pattern, Class, description }) => ({
+      pattern,
+      Class,
+      ...(description && { description }),
+    }))
   }
 
   /** Is this pattern taken, here or in a mounted application? The names of its parameters do not count. */

@@ -149,7 +149,10 @@ export class Resource<Params = Record<never, never>, Context = undefined> {
     return 'Bearer'
   }
 
-  /** Is this client denied this request? Default: false. If so, 403. */
+  /**
+   * Is this client denied this request? Default: false. If so, 403. It is asked before `resourceExists`, and so cannot
+   * see what that loads. To check who owns a row, throw `new HttpError(403)` in `resourceExists`, inside the write lock.
+   */
   forbidden(): Eventually<boolean> {
     return false
   }

@@ -38,7 +38,7 @@ function replyTo(exchange: Exchange): Eventually<Reply> {
   const { trace, plan, request, runsAs } = exchange
   let draft: Eventually<Reply>
   try {
-    const end = walk(exchange, trace || runsAs !== request.method ? WHOLE_GRAPH : plan.start(runsAs))
+    const end = walk(exchange, trace || runsAs !== request.method ? WHOLE_GRAPH : plan.start(runsAs, exchange.resource))
     draft = isPending(end) ? end.then((end) => conclude(exchange, end)) : conclude(exchange, end)
   } catch (thrown) {
     draft = Promise.reject(thrown)

@@ -1,9 +1,10 @@
-import { readFileSync } from 'node:fs'
+import { cpSync, readFileSync, writeFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import t from 'tap'
 import { launch, startProgram } from './support/command.js'
 import { temporaryFolder } from './support/folder.js'
 import { freePort } from './support/loopback.js'
+import { validity } from './support/openapi.js'
 
 const tsc = (...args) => launch(process.execPath, ['node_modules/typescript/bin/tsc', ...args]).exited
 const start = async (t, file, env) =>
@@ -13,7 +14,7 @@ t.test('the examples compile under strict, and the types refuse a wrong route or
   const strict = '--noEmit --strict --skipLibCheck --module nodenext --target es2023'.split(' ')
   for (const { code, stdout } of await Promise.all([
     tsc('-p', 'docs/examples'),
-    tsc(...strict, 'spec/lib/types/routes.ts'),
+    tsc(...strict, 'spec/lib/types/routes.ts', 'spec/lib/types/operations.ts'),
   ])) {
     t.strictSame({ code, stdout }, { code: 0, stdout: '' })
   }
@@ -45,7 +46,48 @@ t.test("the tutorial's programs", async (t) => {
   }
 })
 
-t.test('the JSON API', async (t) => {
+t.test("the tutorial's JSON API lets only the author change a post", async (t) => {
+  t.ok(readFileSync('docs/resources.md', 'utf8').includes(readFileSync('docs/examples/posts.ts', 'utf8')))
+  const url = `${await start(t, 'out/posts.js')}1`
+  const as = (token, method, body, headers) => ({
+    method,
+    body,
+    headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json', ...headers },
+  })
+  for (const [status, request] of [
+    [401, as('guess', 'PUT', '{"text":"Hello"}')],
+    [201, as('one', 'PUT', '{"text":"Hello"}')],
+    [403, as('two', 'PUT', '{"text":"Mine"}')],
+    [403, as('two', 'DELETE')],
+    [422, as('one', 'PUT', '{"text":""}')],
+    [412, as('one', 'PUT', '{"text":"Late"}', { 'if-match': '"old"' })],
+  ]) {
+    t.equal((await fetch(url, request)).status, status)
+  }
+  t.strictSame(await (await fetch(url)).json(), { text: 'Hello', author: 'editor' })
+  t.strictSame(Object.keys((await (await fetch(new URL('/openapi.json', url))).json()).paths), ['/posts/{id}'])
+})
+
+t.test('a client made from the RealWorld document type-checks, and calls it', async (t) => {
+  const url = await start(t, 'out/conduit/main.js')
+  const document = await (await fetch(new URL('/openapi.json', url))).json()
+  t.strictSame(await validity(document), { valid: true })
+
+  const { default: toTypes, astToString } = await import('openapi-typescript')
+  const folder = 'docs/examples/out/client'
+  cpSync('spec/lib/types/conduit-client.ts', `${folder}/client.ts`)
+  writeFileSync(`${folder}/conduit.d.ts`, astToString(await toTypes(document)))
+  const compiled = await tsc(
+    ...'--strict --skipLibCheck --module nodenext --target es2023'.split(' '),
+    `${folder}/client.ts`,
+  )
+  t.strictSame([compiled.code, compiled.stdout], [0, ''])
+
+  const { publishAndSteal } = await import(resolve(folder, 'client.js'))
+  t.strictSame(await publishAndSteal(url), { titles: ['Openings'], author: 'editor', refusal: 403 })
+})
+
+t.test('the list of tasks', async (t) => {
   const list = await start(t, 'out/tasks.js')
   const send = (method, url, value, headers) =>
     fetch(url, { method, body: JSON.stringify(value), headers: { 'content-type': 'application/json', ...headers } })

@@ -23,19 +23,19 @@ t.test('the exports', async (t) => {
   t.strictSame(
     Object.keys(engine),
     words(`Application HttpError Resource accepted bearerJwt created file ok represent seeOther weak
-      Folder eventStream setCookie`),
+      Folder JsonResource eventStream openapi operation setCookie`),
   )
   t.strictSame(Object.keys(server), ['startServer'])
   t.strictSame(
     Object.getOwnPropertyNames(engine.Application.prototype).concat(Object.keys(new engine.Application())).sort(),
-    words('constructor route hasRoute mount listen listener fetch'),
+    words('constructor route routes hasRoute mount listen listener fetch'),
   )
   const declared = readFileSync(manifest.exports['.'].types, 'utf8').match(/\b[A-Z]\w+/g)
   t.strictSame(
     declared.filter((name) => !(name in engine)).sort(),
     words(`Acceptors ActionResult ApplicationOptions Body Cors Eventually FileSource ListenOptions Method Outcome Providers
       ResourceInit ResourceRequest ResponseSummary Seekable Server WeakTag
-      CookieOptions FolderOptions FormPart ListeningServer ServerEvent`),
+      CookieOptions Description Operations FolderOptions FormPart ListeningServer ServerEvent`),
   )
 })
 

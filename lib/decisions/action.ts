@@ -1,7 +1,9 @@
 import { andThen, type Eventually, isPending } from '../eventually.js'
 import { CALLBACKS } from '../graph/defaults.js'
 import type { Exchange } from '../graph/exchange.js'
+import type { Options } from '../json/operation.js'
 import { Outcome } from '../outcome.js'
+import type { Answers, Method } from '../resource.js'
 import { serialised, toContent } from '../response/content.js'
 import { isConditional } from './conditions.js'
 import { checkResult } from './results.js'
@@ -20,6 +22,11 @@ export function needsTurn(exchange: Exchange): boolean {
 export function takeTurn<T>(exchange: Exchange, rest: () => Promise<T>): Promise<T> {
   const { lock } = exchange.route.settings
   return lock(exchange.answers.lockKey, rest)
+}
+
+/** A PUT creates what is missing, but an operation of a `JsonResource` only if it says so. */
+export function mayCreate(_answers: Answers, method: Method, operation: Options | undefined): boolean {
+  return method === 'PUT' && (!operation || operation.creates === true)
 }
 
 export function accept(exchange: Exchange): Eventually<void> {

@@ -53,7 +53,7 @@ export const GRAPH = defineGraph({
   movedPermanently:  { ask: 'movedPermanently', yes: 'movedRead', no: 'movedTemporarily' },
   movedRead:         { method: READS, yes: 301, no: 308 },
   movedTemporarily:  { ask: 'movedTemporarily', yes: 307, no: 'putCreates' },
-  putCreates:        { method: ['PUT'], yes: 'conditionalWrite', no: 'gone' },
+  putCreates:        { method: ['PUT'], rule: action.mayCreate, yes: 'conditionalWrite', no: 'gone' },
   gone:              { ask: 'previouslyExisted', yes: 410, no: 'missingPost' },
   missingPost:       { method: ['POST'], yes: 'allowMissingPost', no: 404 },
   allowMissingPost:  { ask: 'allowMissingPost', yes: 'conditionalWrite', no: 404 },

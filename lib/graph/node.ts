@@ -1,4 +1,5 @@
 import type { Eventually } from '../eventually.js'
+import type { Options } from '../json/operation.js'
 import type { Answers, Callback, Method } from '../resource.js'
 import type { Exchange } from './exchange.js'
 
@@ -8,8 +9,8 @@ export type Edge = 'yes' | 'no' | 'next'
 export interface Decision<Target> {
   /** Asked first. With no `rule` or `test`, the answer decides. */
   ask?: Callback
-  /** Decides by the answers and the method alone, so pruning can apply it to the defaults. */
-  rule?: (answers: Readonly<Answers>, method: Method) => boolean
+  /** Decides by the answers, the method and a `JsonResource`'s operation alone, so pruning can apply it to the defaults. */
+  rule?: (answers: Readonly<Answers>, method: Method, operation: Options | undefined) => boolean
   test?: (exchange: Exchange) => boolean
   /** Decides by the request's method alone. */
   method?: readonly Method[]

@@ -1,3 +1,4 @@
+import { operationOf } from '../json/json-resource.js'
 import type { AnyResource, Callback, Method } from '../resource.js'
 import { isSameList } from '../syntax/remember.js'
 import { warn } from '../warn.js'
@@ -40,10 +41,10 @@ export class Plan {
     }
   }
 
-  start(method: Method): Step | End {
+  start(method: Method, resource: AnyResource): Step | End {
     let start = this.starts.get(method)
     if (!start) {
-      start = prune({ method, overrides: this.overrides })
+      start = prune({ method, overrides: this.overrides, operation: operationOf(resource, method) })
       this.starts.set(method, start)
     }
     return start

@@ -1,4 +1,6 @@
 import type { Eventually } from '../eventually.js'
+import { operationOf } from '../json/json-resource.js'
+import type { Options } from '../json/operation.js'
 import type { Callback, Method } from '../resource.js'
 import { DEFAULTS, hasConstantDefault } from './defaults.js'
 import type { Exchange } from './exchange.js'
@@ -37,7 +39,7 @@ export class Step {
 
 function testOf({ ask, rule, test, method }: Decision<unknown>): (exchange: Exchange) => boolean {
   if (test) return test
-  if (rule) return ({ answers, request }) => rule(answers, request.method)
+  if (rule) return ({ answers, request: { method }, resource }) => rule(answers, method, operationOf(resource, method))
   if (ask) return ({ answers }) => Boolean(answers[ask])
   return ({ runsAs }) => Boolean(method?.includes(runsAs))
 }
@@ -46,6 +48,7 @@ function testOf({ ask, rule, test, method }: Decision<unknown>): (exchange: Exch
 interface Known {
   method: Method
   overrides: ReadonlySet<Callback>
+  operation?: Options | undefined
 }
 
 /**
@@ -64,7 +67,7 @@ export function prune(known?: Known): Step | End {
 
     const node = GRAPH[target]
     const asks = callbacksOf(node).filter(mustAsk)
-    const certain = known && asks.length === 0 ? certainEdge(node, known.method) : undefined
+    const certain = known && asks.length === 0 ? certainEdge(node, known) : undefined
     if (certain !== undefined) return link(certain, target)
 
     const step = new Step(target, asks)
@@ -77,9 +80,9 @@ export function prune(known?: Known): Step | End {
 }
 
 /** Where a node that has nothing to ask always leads, if it does. */
-function certainEdge(node: Node<NodeName>, method: Method): NodeName | number | undefined {
+function certainEdge(node: Node<NodeName>, { method, operation }: Known): NodeName | number | undefined {
   if ('next' in node) return node.act || node.around ? undefined : node.next
   if (node.test) return undefined
-  if (node.rule) return node.rule(DEFAULTS, method) ? node.yes : node.no
+  if (node.rule) return node.rule(DEFAULTS, method, operation) ? node.yes : node.no
   return (node.ask ? DEFAULTS[node.ask] : node.method?.includes(method)) ? node.yes : node.no
 }

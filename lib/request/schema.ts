@@ -1,12 +1,22 @@
-import { type Eventually, isPending } from '../eventually.js'
+import { andThen, type Eventually, isPending } from '../eventually.js'
 import { HttpError } from '../http-error.js'
 
-/** The part of Standard Schema that we use. zod, Valibot and ArkType all have it. */
-export interface Schema<Output> {
+/** The parts of Standard Schema and Standard JSON Schema that we use. zod, Valibot and ArkType all have the first. */
+export interface Schema<Output = unknown> {
   readonly '~standard': {
     readonly validate: (value: unknown) => Eventually<Result<Output>>
+    readonly jsonSchema?: Readonly<Record<'input' | 'output', Converter>>
   }
 }
+
+type Converter = (options: { target: string; libraryOptions?: Record<string, unknown> }) => Record<string, unknown>
+
+export type OutputOf<S> = S extends Schema<infer Output> ? Output : never
+
+/** What a schema takes. One that does not say is assumed to take what it gives. */
+export type InputOf<S> = S extends { readonly '~standard': { readonly types?: { readonly input: infer Input } } }
+  ? Input
+  : OutputOf<S>
 
 type Result<Output> = { readonly value: Output; readonly issues?: undefined } | { readonly issues: readonly Issue[] }
 
@@ -22,6 +32,13 @@ export async function parseContent<Output>(schema: Schema<Output>, value: unknow
   const result = await schema['~standard'].validate(value)
   if (result.issues) throw invalid(422, 'content', result.issues)
   return result.value
+}
+
+export function parseParams(schema: Schema, params: unknown, failure: () => HttpError): Eventually<unknown> {
+  return andThen(schema['~standard'].validate(params), (result) => {
+    if (result.issues) throw failure()
+    return result.value
+  })
 }
 
 export function parseQuery<Output>(schema: Schema<Output>, query: URLSearchParams): Output {
@@ -57,8 +74,13 @@ function parameterOf(issue: Issue): string | number | undefined {
 
 function invalid(status: number, what: string, issues: readonly Issue[]): HttpError {
   const errors = issues.slice(0, MOST_ISSUES).map((issue) => ({ path: pathOf(issue), message: issue.message }))
-  const causes = errors
+  return new HttpError(status, `The ${what} is not valid. ${causesOf(issues)}`, { extensions: { errors } })
+}
+
+/** The first few issues, as one line. */
+export function causesOf(issues: readonly Issue[]): string {
+  return issues
     .slice(0, 3)
-    .map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message))
-  return new HttpError(status, `The ${what} is not valid. ${causes.join('; ')}`, { extensions: { errors } })
+    .map((issue) => (issue.path?.length ? `${pathOf(issue).join('.')}: ${issue.message}` : issue.message))
+    .join('; ')
 }

@@ -1,5 +1,7 @@
 import { checkFolderRoute, Folder } from '../folder/folder.js'
 import { overridesOf } from '../graph/overrides.js'
+import { checkTable } from '../json/check-table.js'
+import { JsonResource } from '../json/json-resource.js'
 import type { Incoming } from '../request/incoming.js'
 import { ResourceRequest } from '../request/request.js'
 import { type AnyResource, Resource } from '../resource.js'
@@ -20,6 +22,8 @@ const BLANK: Incoming = {
   async *content() {},
 }
 
+const specimens = new WeakMap<ResourceClass, AnyResource>()
+
 /** Fails at once for a class that could not be served as its author meant. */
 export function inspect(pattern: string, Class: ResourceClass, context: unknown): void {
   if (!(Class?.prototype instanceof Resource)) {
@@ -30,6 +34,13 @@ export function inspect(pattern: string, Class: ResourceClass, context: unknown)
   if (resource instanceof Folder) checkFolderRoute(pattern, context)
   warnOfNearNames(resource, overridesOf(resource))
   warnOfForeignSyntax(pattern)
+  if (resource instanceof JsonResource) checkTable(resource)
+  specimens.set(Class, resource)
+}
+
+/** An instance to read a class's callbacks from. It must be asked nothing. */
+export function specimenOf(Class: ResourceClass): AnyResource {
+  return specimens.get(Class) ?? Object.create(Class.prototype)
 }
 
 /**

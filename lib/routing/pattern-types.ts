@@ -1,3 +1,5 @@
+import type { Description } from '../openapi/description.js'
+
 type Characters<Text extends string, Found = never> = Text extends `${infer First}${infer Rest}`
   ? Characters<Rest, Found | First>
   : Found
@@ -31,5 +33,7 @@ export type PatternFor<Pattern extends string, Params> = string extends Pattern
     ? Pattern
     : `a pattern with :${Lacking<Pattern, Params>}`
 
-/** The last argument of `route()`, which is needed where the class has a context. */
-export type ContextArgument<Context> = undefined extends Context ? [context?: Context] : [context: Context]
+/** The last arguments of `route()`. The context is needed where the class has one. */
+export type RouteArguments<Context> = undefined extends Context
+  ? [context?: Context, description?: Description]
+  : [context: Context, description?: Description]

@@ -16,6 +16,13 @@ const WORK = [
     [200, ITEM],
   ],
   ['The same, ending in 304', 1.1, { path: '/items/42', headers: { ...ASKING, 'if-none-match': '"v42"' } }, [304, '']],
+  [
+    'A JsonResource GET, whose response schema leaves a member out',
+    0.9,
+    { path: '/rows/42' },
+    [200, JSON.stringify({ ...ITEMS.get('42'), version: undefined })],
+    ['Fastify'],
+  ],
 ]
 
 /** Each side must really make the checks that it is timed for. */
@@ -32,15 +39,16 @@ export default async function engineBenchmark() {
       servers[name] = await startPinned([fileURLToPath(new URL(`engine/${name.toLowerCase()}.js`, import.meta.url))])
     }
     const rows = []
-    for (const [work, least, request, expected] of WORK) {
+    for (const [work, least, request, expected, peers = ['Fastify', 'Hono']] of WORK) {
       const sides = {}
-      for (const [name, { url }] of Object.entries(servers)) {
+      for (const name of ['Turnout', ...peers]) {
+        const { url } = servers[name]
         const { status, text } = await sendTo(url, request)
         assert.deepEqual([name, status, text], [name, ...expected])
         sides[name] = () => rate(new URL(request.path, url).href, request.headers)
       }
       const samples = await interleaved(sides)
-      const faster = median(samples.Fastify) > median(samples.Hono) ? 'Fastify' : 'Hono'
+      const [faster] = peers.toSorted((a, b) => median(samples[b]) - median(samples[a]))
       rows.push(rateRow(work, samples.Turnout, faster, samples[faster], least))
     }
     for (const [name, { url }] of Object.entries(servers)) {

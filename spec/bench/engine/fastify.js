@@ -27,4 +27,10 @@ app.get(
   },
 )
 
+app.get('/rows/:id', returning({ id: string, title: string, done: { type: 'boolean' } }), ({ params }, reply) => {
+  const item = ITEMS.get(params.id)
+  if (item) reply.send(item)
+  else reply.code(404).send()
+})
+
 console.log(`${await app.listen({ host: '127.0.0.1', port: 0 })}/`)

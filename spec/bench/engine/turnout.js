@@ -1,4 +1,5 @@
-import { Application, Resource } from 'turnout'
+import { Application, JsonResource, operation, Resource } from 'turnout'
+import { z } from 'zod'
 import { AUTHORIZATION, GREETING, ITEMS, page } from './data.js'
 
 class Greeting extends Resource {
@@ -26,5 +27,19 @@ class Item extends Resource {
   }
 }
 
-const server = await new Application().route('/hello', Greeting).route('/items/:id', Item).listen()
+const Shown = z.object({ id: z.string(), title: z.string(), done: z.boolean() })
+
+class Row extends JsonResource {
+  static operations = { GET: operation({ response: Shown }, (r) => r.found) }
+
+  find() {
+    return ITEMS.get(this.params.id)
+  }
+}
+
+const server = await new Application()
+  .route('/hello', Greeting)
+  .route('/items/:id', Item)
+  .route('/rows/:id', Row)
+  .listen()
 console.log(server.url)
