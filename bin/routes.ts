@@ -15,6 +15,7 @@ import { CalendarResult } from '../resources/events/calendar-result.js'
 import { EventQuery } from '../resources/events/event-query.js'
 import { MediaFile, MediaPreview } from '../resources/media/media-file.js'
 import { MediaFolder } from '../resources/media/media-folder.js'
+import { ApiDocument, describeServer } from '../resources/openapi/api-document.js'
 import { Health } from '../resources/operations/health.js'
 import { NotFound, SiteAsset } from '../resources/pages/assets.js'
 import { Home } from '../resources/pages/home.js'
@@ -87,16 +88,30 @@ export function createApplication(services: Services, { extra, issuer, ...observ
   root
     .route('/_site/style.css', SiteAsset, { ...context, asset: site.style })
     .route('/_site/icon.svg', SiteAsset, { ...context, asset: site.icon })
+  let document: string | undefined
+  const apiDocument = (): string => {
+    document ??= describeServer(app, context)
+    return document
+  }
+  // A program that served this path before we did keeps it.
+  if (!['/openapi.json', '/:name.json', '/:name'].some((pattern) => root.hasRoute(pattern))) {
+    root.route('/openapi.json', ApiDocument, { ...context, apiDocument })
+  }
   // The routes given to `startServer` may take every other path themselves.
   if (!root.hasRoute('/*path')) root.route('/*path', NotFound, context)
 
   // These are served at the host's root, even if `root_iri` has a path.
-  return new Application({ lock: store.sharedLock, trustedProxies: trustedProxiesOf(config), ...observers })
+  const app: Application = new Application({
+    lock: store.sharedLock,
+    trustedProxies: trustedProxiesOf(config),
+    ...observers,
+  })
     .route('/.well-known/webfinger', WebFinger, context)
     .route('/.well-known/host-meta', HostMeta, context)
     .route('/.well-known/nodeinfo', NodeInfoLinks, context)
     .route('/.well-known/nodeinfo/:version', NodeInfo, context)
     .mount(new URL(config.root_iri).pathname, root)
+  return app
 }
 
 /** Only a server reads the templates, so a mistake in one stops no command. */

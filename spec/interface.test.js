@@ -111,6 +111,7 @@ t.test('the routes', async (t) => {
       .sort(),
     words(`
       /health
+      /openapi.json
       /actor
       /inbox
       /public

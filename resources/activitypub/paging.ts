@@ -7,7 +7,7 @@ const position = z
   .regex(/^\d{1,15}$/, 'must come from the next or prev link of a page')
   .transform(Number)
   .optional()
-const paging = z.object({ page: z.string().optional(), before: position, after: position })
+export const paging = z.object({ page: z.string().optional(), before: position, after: position })
 
 /** Which page a request asks for. Without one, it asks for the collection itself. */
 export function cursorOf(request: ResourceRequest): Cursor | undefined {

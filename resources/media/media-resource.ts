@@ -7,6 +7,8 @@ import type { ServerContext } from '../shared/context.js'
 /** `curl -T` sends no type, which counts as the first of these, and `curl --data-binary` sends the second. */
 const CURL_TYPES = ['application/octet-stream', 'application/x-www-form-urlencoded']
 
+export const UPLOAD_RANGES = [...ACCEPTED_RANGES, ...CURL_TYPES]
+
 export interface MediaContext extends ServerContext {
   library: MediaLibrary
 }
@@ -28,6 +30,6 @@ export class MediaResource<Params extends { name: string } = { name: string }> e
   protected acceptsFile(take: (file: IncomingFile) => Promise<Outcome>): Acceptors {
     const length = Number(this.request.header('content-length') ?? 0)
     const accept = (body: Body): Promise<Outcome> => take({ type: body.type, length, read: () => body.stream() })
-    return Object.fromEntries([...ACCEPTED_RANGES, ...CURL_TYPES].map((range) => [range, accept]))
+    return Object.fromEntries(UPLOAD_RANGES.map((range) => [range, accept]))
   }
 }
