@@ -35,7 +35,8 @@ export function openStandalone(config: Config, address: URL): Standalone {
   const peers = unsignedPeers(new AllowList(config.events.allow).guard(http), clock, settings)
   const fetcher = new SourceFetcher(http, peers, settings)
   const loader = new SourceLoader(new SourceCache({ fetcher, clock, settings }), {
-    readFile: async (file) => readSnapshot(await fetcher.snapshotOf(await readLocalFile(file, settings)), settings),
+    readFile: async (file, options) =>
+      readSnapshot(await fetcher.snapshotOf(await readLocalFile(file, settings)), settings, options),
   })
   return {
     async prepare() {

@@ -9,6 +9,7 @@ import type { Result } from './result.js'
 import type { CachedResult, Rendering } from './result-cache.js'
 import { ENTRY_BYTES, ResultCache } from './result-cache.js'
 import type { QuerySettings } from './settings.js'
+import type { SourceOptions } from './source-options.js'
 import { sourceKeysOf } from './sources/snapshot.js'
 import type { LoadedSource, SourceLoader } from './sources/source-loader.js'
 import { failedSource, resultAsSource, withAddressPrivacy } from './sources/source-loader.js'
@@ -100,15 +101,15 @@ export class QueryRunner {
   }
 
   private load(prepared: PreparedQuery, run: Run): Promise<Input[]> {
-    const loadOne = async (address: URL): Promise<LoadedSource> => {
-      const found = await run.loader.load(address, prepared)
+    const loadOne = async (address: URL, options?: SourceOptions): Promise<LoadedSource> => {
+      const found = await run.loader.load(address, options, prepared)
       return withAddressPrivacy('query' in found ? await this.runNested(found, run) : found, address, prepared)
     }
     return Promise.all(
       allSources(prepared.query).map(async (source) => {
-        const { from } = source
+        const { from, options } = source
         if (!(from instanceof URL)) return { ...source, calendar: from, freshUntil: Infinity }
-        return { ...source, ...(await loadOne(from).catch(failedSource).finally(run.onLoaded)) }
+        return { ...source, ...(await loadOne(from, options).catch(failedSource).finally(run.onLoaded)) }
       }),
     )
   }

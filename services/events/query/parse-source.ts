@@ -1,4 +1,6 @@
 import { localName, namespaceOf, textOf, type XmlElement } from '../../markup/tree.js'
+import { Refusal } from '../../refusal.js'
+import { requireZone } from '../../time/named-zones.js'
 import type { Zone } from '../../time/zone.js'
 import type { Calendar, Event } from '../event.js'
 import { EVENT_NAMESPACE, type FeedElement } from '../readers/feed/element.js'
@@ -6,10 +8,12 @@ import type { FeedContext } from '../readers/feed/event-elements.js'
 import { readChannel, readItem } from '../readers/feed/rss.js'
 import { listedCalendar } from '../readers/listed-calendar.js'
 import { Warnings } from '../readers/warnings.js'
+import type { SourceOptions } from '../source-options.js'
 import { parseAddress } from './address.js'
 import type { Source } from './query.js'
 import type { QueryElement } from './query-element.js'
 
+const ATTRIBUTES = ['href', 'prefix', 'private', 'time-zone', 'user-agent']
 const DEFAULTS = ['link', 'location', 'level', 'type', 'audience', 'author', 'keywords', 'speakers', 'organizers']
 /** Erssical takes dates here too, though they are no defaults. The rest are other names for the above. */
 const ALSO_TAKEN = ['startdate', 'enddate', 'category', 'organizer', 'creator', 'subject']
@@ -17,18 +21,32 @@ const CONDITION_ATTRIBUTES = ['after', 'before', 'connector', 'regexp', 'match',
 
 /** Reads a `<source>` or a `<target>`: an address with defaults, or a channel that is written out. */
 export async function parseSource(node: QueryElement, zone: Zone, base: URL | undefined): Promise<Source> {
-  const address = node.allowAttributes('href', 'prefix', 'private').parsed('href', (text) => parseAddress(text, base))
+  const address = node.allowAttributes(...ATTRIBUTES).parsed('href', (text) => parseAddress(text, base))
+  const options = optionsIn(node)
   const { children, name, text } = node
   for (const child of children) refuseCondition(child, name)
   if (!address && children.length === 0 && (text || name === 'source')) {
     throw node.fault(`<${name}> has no address; write <${name} href="…"/>`)
   }
   return {
-    from: address ?? (await inlineChannel(node, zone)),
+    from: address ?? (await inlineChannel(node, options.timeZone ? requireZone(options.timeZone) : zone)),
+    options,
     defaults: address && name === 'source' && children.length > 0 ? defaultsIn(node, zone) : undefined,
     prefix: node.attribute('prefix'),
     includesPrivate: node.choice('private', ['include', 'exclude']) === 'include',
   }
+}
+
+function optionsIn(node: QueryElement): SourceOptions {
+  return {
+    timeZone: node.parsed('time-zone', (name) => requireZone(name).name),
+    userAgent: node.parsed('user-agent', parseUserAgent),
+  }
+}
+
+function parseUserAgent(text: string, name: string): string {
+  if (/^[ -~]{1,300}$/.test(text.trim())) return text.trim()
+  throw new Refusal('malformed', `${name} must be one line of 1 to 300 ASCII characters`)
 }
 
 /** A filter in the wrong place would be ignored, and publish what its author meant to hide. */

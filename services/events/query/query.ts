@@ -1,6 +1,7 @@
 import type { XmlElement } from '../../markup/tree.js'
 import type { Calendar, Event } from '../event.js'
 import type { Format } from '../formats.js'
+import type { SourceOptions } from '../source-options.js'
 
 /** A parsed query. It does not depend on the time, so it can be kept. */
 export interface Query {
@@ -22,6 +23,7 @@ export interface Query {
 export interface Source {
   /** Where the events are, or those that the query itself holds. */
   from: URL | Calendar
+  options?: SourceOptions
   defaults?: Partial<Event>
   prefix?: string
   includesPrivate?: boolean

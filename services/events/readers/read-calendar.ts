@@ -2,6 +2,7 @@ import { decodeInChunks, detectEncoding } from '../../text/decode.js'
 import { requireZone } from '../../time/named-zones.js'
 import type { Calendar } from '../event.js'
 import type { QuerySettings } from '../settings.js'
+import type { SourceOptions } from '../source-options.js'
 import type { Document, SourceFormat } from './detect.js'
 import { sourceFormatOf } from './detect.js'
 import type { SourceContext } from './entry.js'
@@ -17,6 +18,8 @@ export interface ReadOptions {
   baseUrl?: string | undefined
   /** The zone of times that name none. */
   timeZone: string
+  /** What the query says of this source. */
+  source?: SourceOptions
   /** The most occurrences that one series may have in a window. */
   maxOccurrences: number
   /** The most occurrences that all of a file's series may have together. */
@@ -35,14 +38,21 @@ const READERS: Record<SourceFormat, Reader> = {
 
 /** Reads a feed or a calendar file. Anything else is refused. */
 export async function readCalendar(bytes: Uint8Array, options: ReadOptions): Promise<Calendar> {
-  const place = { zone: requireZone(options.timeZone), baseUrl: publicBase(options.baseUrl) }
+  const place = {
+    zone: requireZone(options.source?.timeZone ?? options.timeZone),
+    baseUrl: publicBase(options.baseUrl),
+  }
   const encoding = detectEncoding(bytes, options)
   const [head = ''] = decodeInChunks(bytes, encoding)
   return READERS[sourceFormatOf(head)](bytes, encoding, place, options)
 }
 
 /** The same, with the zone and the limits of the configuration. */
-export function calendarIn({ bytes, charset, base }: Document, { events, limits }: QuerySettings): Promise<Calendar> {
+export function calendarIn(
+  { bytes, charset, base }: Document,
+  { events, limits }: QuerySettings,
+  source?: SourceOptions,
+): Promise<Calendar> {
   const bounds = { maxOccurrences: limits.occurrences, maxEvents: limits.events }
-  return readCalendar(bytes, { charset, baseUrl: base?.href, timeZone: events.time_zone, ...bounds })
+  return readCalendar(bytes, { charset, baseUrl: base?.href, timeZone: events.time_zone, source, ...bounds })
 }

@@ -6,6 +6,7 @@ import { allSources } from '../query/query.js'
 import { readActivityPub } from '../readers/activitypub.js'
 import { calendarIn } from '../readers/read-calendar.js'
 import type { QuerySettings } from '../settings.js'
+import type { SourceOptions } from '../source-options.js'
 
 export interface Validators {
   etag?: string
@@ -38,21 +39,23 @@ export interface OutboxListing {
   isLate?: boolean
 }
 
-/** What a source is known by, in memory and in the store. */
-export function sourceKey(address: URL): string {
-  return fingerprint(address.href.replace(/#.*/s, ''))
+/** What a source is known by, in memory and in the store. Without options, that is its address alone. */
+export function sourceKey(address: URL, options: SourceOptions = {}): string {
+  const given = Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`))
+  return fingerprint(address.href.replace(/#.*/s, ''), ...given.sort())
 }
 
 export function sourceKeysOf(query: Query): string[] {
-  return allSources(query).flatMap(({ from }) => (from instanceof URL ? sourceKey(from) : []))
+  return allSources(query).flatMap(({ from, options }) => (from instanceof URL ? sourceKey(from, options) : []))
 }
 
 export async function readSnapshot(
   { format, body, charset, url }: SourceSnapshot,
   settings: QuerySettings,
+  options?: SourceOptions,
 ): Promise<Calendar> {
-  if (format === 'activitypub') return readListing(JSON.parse(body.toString()), settings)
-  return calendarIn({ bytes: body, charset, base: new URL(url) }, settings)
+  if (format === 'activitypub') return readListing(JSON.parse(body.toString()), settings, options)
+  return calendarIn({ bytes: body, charset, base: new URL(url) }, settings, options)
 }
 
 /** Fills an incomplete walk's gaps from the previous snapshot, so that one dead host does not block other changes. */
@@ -74,14 +77,14 @@ export async function withMissedItems(
 }
 
 /** The items are read only when their events are first needed. */
-export function readListing(listing: OutboxListing, settings: QuerySettings): Calendar {
+export function readListing(listing: OutboxListing, settings: QuerySettings, options?: SourceOptions): Calendar {
   const { channel, items, warnings = [], missed = [], isLate } = listing
   let calendar: Promise<Calendar> | undefined
   return {
     channel,
     isPartial: isLate || missed.length > 0,
     async events(window) {
-      calendar ??= readActivityPub(items, { channel, timeZone: settings.events.time_zone })
+      calendar ??= readActivityPub(items, { channel, timeZone: options?.timeZone ?? settings.events.time_zone })
       const read = await (await calendar).events(window)
       return {
         events: read.events,

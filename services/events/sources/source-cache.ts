@@ -9,6 +9,7 @@ import type { Calendar } from '../event.js'
 import type { MemoryBudget } from '../memory-budget.js'
 import { ENTRY_BYTES } from '../result-cache.js'
 import type { QuerySettings } from '../settings.js'
+import type { SourceOptions } from '../source-options.js'
 import { NotAllowed } from './allow-list.js'
 import type { Validators } from './snapshot.js'
 import { readSnapshot, type SourceSnapshot, sourceKey, withMissedItems } from './snapshot.js'
@@ -25,6 +26,12 @@ const PAUSES = { long: MINUTE, short: 5 * SECOND }
 interface ParsedSnapshot extends Validators, Pick<SourceSnapshot, 'format' | 'url' | 'hash'> {
   calendar: Calendar
   size: number
+}
+
+interface RemoteSource {
+  address: URL
+  options: SourceOptions
+  key: string
 }
 
 interface Entry {
@@ -53,14 +60,14 @@ export class SourceCache {
     })
   }
 
-  async load(address: URL): Promise<LoadedSource> {
+  async load(address: URL, options: SourceOptions = {}): Promise<LoadedSource> {
     const { budget, clock } = this.parts
-    const key = sourceKey(address)
+    const key = sourceKey(address, options)
     const entry = this.entries.get(key)
     budget?.claim(key, entry?.good?.size ?? 0)
     if (entry && isFresh(entry.loaded, clock.now())) return entry.loaded
     return this.refreshing.share(key, async () => {
-      const refreshed = await this.refresh(address, key, entry?.good)
+      const refreshed = await this.refresh({ address, options, key }, entry?.good)
       this.entries.set(key, refreshed)
       return refreshed.loaded
     })
@@ -76,15 +83,16 @@ export class SourceCache {
     return new SourceCache(this.parts)
   }
 
-  private async refresh(address: URL, key: string, inMemory: ParsedSnapshot | undefined): Promise<Entry> {
+  private async refresh(source: RemoteSource, inMemory: ParsedSnapshot | undefined): Promise<Entry> {
+    const { address, options, key } = source
     const { fetcher, stored, budget } = this.parts
     // Another process may have stored a newer snapshot.
     const storedHash = await stored?.hashOf(key)
-    const last = storedHash && storedHash !== inMemory?.hash ? await this.fromStore(key) : inMemory
+    const last = storedHash && storedHash !== inMemory?.hash ? await this.fromStore(source) : inMemory
     try {
       const validators = storedHash || !stored ? last : undefined
-      const fetched = await fetcher.fetch(address, validators, budget && ((bytes) => budget.claim(key, bytes)))
-      const good = fetched ? await this.accept(key, fetched, storedHash, last) : last
+      const fetched = await fetcher.fetch(address, options, validators, budget && ((bytes) => budget.claim(key, bytes)))
+      const good = fetched ? await this.accept(source, fetched, storedHash, last) : last
       return this.entry(address, good, good?.calendar.isPartial ? PAUSES.long : Infinity)
     } catch (error) {
       if (!isExternalFault(error)) throw error
@@ -97,18 +105,19 @@ export class SourceCache {
 
   /** Parses and stores a new snapshot. A partial snapshot never replaces a complete one. */
   private async accept(
-    key: string,
+    source: RemoteSource,
     fetched: SourceSnapshot,
     storedHash?: string,
     last?: ParsedSnapshot,
   ): Promise<ParsedSnapshot> {
     const { stored } = this.parts
+    const { key } = source
     let snapshot = fetched
-    let good = await this.parse(key, snapshot, last)
+    let good = await this.parse(source, snapshot, last)
     if (last && good.calendar.isPartial) {
       if (snapshot.format === 'activitypub') {
         snapshot = await withMissedItems(snapshot, await stored?.find(key))
-        good = await this.parse(key, snapshot, last)
+        good = await this.parse(source, snapshot, last)
       } else if (!last.calendar.isPartial) throw new Refusal('upstream', 'Its answer stops before its end')
     }
     const { etag, lastModified } = good
@@ -116,18 +125,22 @@ export class SourceCache {
     return good
   }
 
-  private async fromStore(key: string): Promise<ParsedSnapshot | undefined> {
-    const snapshot = await this.parts.stored?.find(key)
-    return snapshot && optionally(this.parse(key, snapshot))
+  private async fromStore(source: RemoteSource): Promise<ParsedSnapshot | undefined> {
+    const snapshot = await this.parts.stored?.find(source.key)
+    return snapshot && optionally(this.parse(source, snapshot))
   }
 
-  private async parse(key: string, snapshot: SourceSnapshot, last?: ParsedSnapshot): Promise<ParsedSnapshot> {
+  private async parse(
+    { key, options }: RemoteSource,
+    snapshot: SourceSnapshot,
+    last?: ParsedSnapshot,
+  ): Promise<ParsedSnapshot> {
     const { budget, settings } = this.parts
     const { format, hash, etag, lastModified, body } = snapshot
     const read = (): Promise<Calendar> => {
       // Its queries may have been refused while it waited.
       budget?.claim(key, body.length)
-      return readSnapshot(snapshot, settings)
+      return readSnapshot(snapshot, settings, options)
     }
     budget?.claim(key, body.length)
     const { calendar, url } =

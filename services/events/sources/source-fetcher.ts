@@ -12,6 +12,7 @@ import type { Claim } from '../memory-budget.js'
 import type { Document } from '../readers/detect.js'
 import { looksLikeActivityStreams } from '../readers/detect.js'
 import type { QuerySettings } from '../settings.js'
+import type { SourceOptions } from '../source-options.js'
 import { ActivityPubWalk, type Fediverse } from './activitypub-walk.js'
 import type { Client } from './allow-list.js'
 import { AllowList, NotAllowed, webAddresses } from './allow-list.js'
@@ -39,6 +40,7 @@ export class SourceFetcher {
   /** Returns nothing where the source says that the snapshot with these validators is still right. */
   async fetch(
     address: URL,
+    options: SourceOptions,
     { etag, lastModified }: Validators = {},
     claim?: Claim,
   ): Promise<SourceSnapshot | undefined> {
@@ -49,6 +51,7 @@ export class SourceFetcher {
     }
     const headers = {
       accept: ACCEPT_SOURCE,
+      ...(options.userAgent && { 'user-agent': options.userAgent }),
       ...(etag && { 'if-none-match': etag }),
       ...(lastModified && { 'if-modified-since': lastModified }),
     }

@@ -7,6 +7,7 @@ import type { PreparedQuery } from '../query/prepare.js'
 import { savedQuery } from '../query/prepare.js'
 import { allSources } from '../query/query.js'
 import type { CachedResult } from '../result-cache.js'
+import type { SourceOptions } from '../source-options.js'
 import type { LocalActors } from './local-actors.js'
 import type { SourceCache } from './source-cache.js'
 
@@ -24,7 +25,8 @@ export interface LoadedSource extends Freshness {
 
 /** The sources that need no request: a server's own calendars and actors, or the files that a command may read. */
 export type LocalSources =
-  { saved: SavedCalendars; actors: LocalActors } | { readFile(address: URL): Promise<Calendar> }
+  | { saved: SavedCalendars; actors: LocalActors }
+  | { readFile(address: URL, options?: SourceOptions): Promise<Calendar> }
 
 /** Step 3 of a query: finds what is behind a source's address. */
 export class SourceLoader {
@@ -40,16 +42,22 @@ export class SourceLoader {
   }
 
   /** Loads one of a query's sources. Of a saved calendar, it returns the query, which has yet to run. */
-  async load(address: URL, { query, calendar: reader }: PreparedQuery): Promise<LoadedSource | PreparedQuery> {
+  async load(
+    address: URL,
+    options: SourceOptions | undefined,
+    { query, calendar: reader }: PreparedQuery,
+  ): Promise<LoadedSource | PreparedQuery> {
     const { local } = this
     if ('readFile' in local) {
-      return address.protocol === 'file:' ? { calendar: await local.readFile(address) } : this.loadRemote(address)
+      return address.protocol === 'file:'
+        ? { calendar: await local.readFile(address, options) }
+        : this.loadRemote(address, options)
     }
     const { saved, actors } = local
     const actor = actors.namedBy(address)
     if (actor) return actors.load(actor, reader && (await saved.posts(reader)))
     const named = saved.namedBy(address)
-    if (!named) return this.loadRemote(address)
+    if (!named) return this.loadRemote(address, options)
 
     const calendar = await saved.find(named.owner, named.name)
     if (!calendar) throw new Refusal('missing', 'This server has no such calendar')
@@ -61,8 +69,8 @@ export class SourceLoader {
     return savedQuery(calendar, saved.address(calendar), definition, query)
   }
 
-  private async loadRemote(address: URL): Promise<LoadedSource> {
-    const loaded = await this.remote.load(address)
+  private async loadRemote(address: URL, options?: SourceOptions): Promise<LoadedSource> {
+    const loaded = await this.remote.load(address, options)
     return this.dropsPrivate && loaded.calendar
       ? { ...loaded, calendar: withoutPrivateEvents(loaded.calendar) }
       : loaded

@@ -1,0 +1,9 @@
+/**
+ * The attributes of a `<source>` that change how it is fetched or read. They are part of its cache key,
+ * so each is a plain value, and is `undefined` unless the query gives it.
+ */
+export interface SourceOptions {
+  /** The zone of times that name none. */
+  timeZone?: string
+  userAgent?: string
+}
