@@ -1,6 +1,7 @@
 import { Application, type Server } from '../lib/index.js'
 import { MetricsResource } from '../resources/operations/metrics.js'
 import type { Config } from '../services/config/config.js'
+import { proxyWarning } from '../services/net/proxy-warning.js'
 import { openFileLimit } from '../services/open-files.js'
 import { Refusal } from '../services/refusal.js'
 import type { Services } from '../services/services.js'
@@ -58,6 +59,8 @@ export async function runServer(
   try {
     for (const warning of await unimportedActorWarnings(config, services.federation.actors))
       services.logger.warn(warning)
+    const proxy = proxyWarning()
+    if (proxy) services.logger.warn(proxy)
     if (!config.media_path && (await hasUploads(services.store)))
       services.logger.warn(
         'There are uploads, but media_path is not set, so their addresses answer 404: set it as it was',

@@ -4,6 +4,7 @@ import { FORMAT_LIST } from '../../services/events/formats.js'
 import { allSources } from '../../services/events/query/query.js'
 import type { Result } from '../../services/events/result.js'
 import type { WRITERS } from '../../services/events/writers/index.js'
+import { proxyWarning } from '../../services/net/proxy-warning.js'
 import { escapeControls, printableText } from '../../services/text/control-characters.js'
 import { printWarning } from '../output.js'
 import { preload } from '../preload.js'
@@ -42,6 +43,9 @@ async function runQuery(command: Command, place: string, asked: Output | undefin
   try {
     const prepared = await prepare()
     const { query } = prepared
+    const proxy = proxyWarning()
+    if (proxy && allSources(query).some(({ from }) => from instanceof URL && from.protocol !== 'file:'))
+      printWarning(proxy)
     const progress = showProgress(allSources(query).filter(({ from }) => from instanceof URL).length)
     const { result } = await runner.run(prepared, { onLoaded: progress?.advance }).finally(progress?.clear)
     const own = query.format === 'html' ? undefined : query.format

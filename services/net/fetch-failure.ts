@@ -29,6 +29,8 @@ const CAUSES: [RegExp, string][] = [
   [/^ECONNREFUSED/, 'The host refused the connection'],
   [/^(ENETUNREACH|EHOSTUNREACH|ETIMEDOUT)/, 'The host cannot be reached'],
   [CUT, 'The host cut the connection'],
+  [/^UND_ERR_RES_CONTENT_LENGTH/, "The host's answer is not as long as its Content-Length says"],
+  [/^UND_ERR_HEADERS_OVERFLOW/, "The host's headers are too long"],
   [/^CERT_HAS_EXPIRED/, "The host's certificate has expired"],
   [/^ERR_TLS_CERT_ALTNAME/, "The host's certificate is for another name"],
   [/SELF_SIGNED|^UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)/, "The host's certificate does not lead to a known authority"],
@@ -41,6 +43,11 @@ export function isCutConnection(error: unknown): boolean {
 
 /** Node's own messages hold the host's name or address, so only the code is passed on. */
 export function networkFailure(error: unknown): FetchFailure {
+  if (error instanceof Error && error.name === 'HTTPParserError') {
+    // The parser's reason is a fixed text, such as "Invalid header token".
+    const [, reason = 'no reason is known'] = /\((.+)\)$/.exec(error.message) ?? []
+    return new FetchFailure('network', `The host's answer is not valid HTTP (${reason})`, errorCode(error))
+  }
   const code = errorCode(error) ?? (error instanceof Error ? error.name : 'unknown')
   const [, cause = 'The request failed'] = CAUSES.find(([codes]) => codes.test(code)) ?? []
   return new FetchFailure('network', `${cause} (${code})`, code)

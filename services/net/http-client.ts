@@ -11,13 +11,14 @@ const loadAgent = lazyImport<typeof import('./guarded-agent.js')>('./guarded-age
 
 const MAX_REDIRECTS = 5
 const REDIRECTS = new Set([301, 302, 303, 307, 308])
+const WEBCAL = /^webcals?:/i
 
 /** Headers by lower-case name. */
 export type RequestHeaders = Record<string, string>
 
 export interface OutgoingRequest {
   url: string | URL
-  /** GET by default. Only a GET follows redirects. */
+  /** GET by default. Only a GET follows redirects. One to `webcal:` is left to the caller. */
   method?: 'GET' | 'POST'
   /** Asked for each URL on the way, so it can sign each afresh, or refuse one by throwing. */
   headers?: (url: URL) => RequestHeaders | Promise<RequestHeaders>
@@ -47,6 +48,10 @@ export class HttpClient {
   private isClosed = false
 
   constructor(private readonly options: HttpClientOptions) {}
+
+  get userAgent(): string {
+    return this.options.userAgent
+  }
 
   /** Gives the answer, whatever its status, or throws a `FetchFailure`. */
   async request(request: OutgoingRequest): Promise<FetchedResponse> {
@@ -120,7 +125,7 @@ async function send(
       method === 'GET' && isCutConnection(error) ? ask() : Promise.reject(error),
     )
     const [location] = [answer.headers.location].flat()
-    if (location && method === 'GET' && REDIRECTS.has(answer.statusCode)) {
+    if (location && method === 'GET' && REDIRECTS.has(answer.statusCode) && !WEBCAL.test(location)) {
       await answer.body.dump()
       return webUrl(escapeBytes(location), url)
     }
@@ -128,12 +133,23 @@ async function send(
       const value = answer.headers[name]
       return Array.isArray(value) ? value.join(', ') : value
     }
+    if (answer.statusCode === 304) {
+      // RFC 9110 §8.6: it may give the Content-Length of its 200, which undici takes for a body that was cut.
+      answer.body.on('error', () => {}).resume()
+      return { status: 304, url, header, body: Buffer.alloc(0) }
+    }
     const content = await readBody(answer.body, header('content-encoding') ?? '', limit)
     return { status: answer.statusCode, url, header, body: content }
   } catch (error) {
     signal.throwIfAborted()
     throw error instanceof Refusal ? error : networkFailure(error)
   }
+}
+
+/** The `webcal:` address that a response redirects to, if it does. */
+export function webcalRedirect({ status, header }: FetchedResponse): URL | null {
+  const location = header('location') ?? ''
+  return REDIRECTS.has(status) && WEBCAL.test(location) ? URL.parse(escapeBytes(location)) : null
 }
 
 function webUrl(reference: string | URL, base?: URL): URL {

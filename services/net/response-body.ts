@@ -1,6 +1,7 @@
 import type { Transform } from 'node:stream'
 import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from 'node:zlib'
 import { Pacer } from '../concurrency/pacer.js'
+import { errorCode } from '../error-code.js'
 import { Refusal } from '../refusal.js'
 import { FetchFailure } from './fetch-failure.js'
 
@@ -29,11 +30,32 @@ export async function readBody(chunks: AsyncIterable<Buffer>, codings: string, l
   for (const coding of codings.toLowerCase().split(',').reverse()) {
     const decoder = DECODERS.get(coding.trim())
     if (!decoder || body.length === 0) continue
-    body = await collect(decoder(body).end(body), limit).catch((error: unknown) => {
-      throw error instanceof Refusal ? error : new FetchFailure('coding', `The answer is not valid ${coding.trim()}`)
-    })
+    const coded = body
+    body = await collect(decoder(coded).end(coded), limit)
+      .catch((error: unknown) => {
+        if (!coding.includes('gzip') || !stopsEarly(error)) throw error
+        // Some hosts leave out the trailer. The data within marks its own end, so content that was cut still fails.
+        return collect(createInflateRaw().end(withoutGzipHeader(coded)), limit)
+      })
+      .catch((error: unknown) => {
+        if (error instanceof Refusal) throw error
+        const cause = stopsEarly(error) ? ': it stops before its end' : ''
+        throw new FetchFailure('coding', `The answer is not valid ${coding.trim()}${cause}`)
+      })
   }
   return body
+}
+
+function stopsEarly(error: unknown): boolean {
+  return errorCode(error) === 'Z_BUF_ERROR'
+}
+
+/** RFC 1952 §2.3: ten bytes, and then an extra field, a name, a comment and a checksum, where its flags say so. */
+function withoutGzipHeader(bytes: Buffer): Buffer {
+  const flags = bytes[3] ?? 0
+  let at = flags & 4 ? 12 + bytes.readUInt16LE(10) : 10
+  for (const flag of [8, 16]) if (flags & flag) at = bytes.indexOf(0, at) + 1 || bytes.length
+  return bytes.subarray(flags & 2 ? at + 2 : at)
 }
 
 async function collect(chunks: AsyncIterable<Buffer>, limit: SizeLimit): Promise<Buffer> {

@@ -23,6 +23,7 @@ import { parseDefinition } from '../query/prepare.js'
 import type { Query } from '../query/query.js'
 import type { Document } from '../readers/detect.js'
 import { isQuery } from '../readers/detect.js'
+import type { SourceOptions } from '../source-options.js'
 import { blockedSourceWarnings } from '../sources/blocked-sources.js'
 import { sourceKeysOf } from '../sources/snapshot.js'
 import { checkCalendarName, isCalendarName, localPath, savedAddresses, splitFileName, subscription } from './names.js'
@@ -134,16 +135,18 @@ export class SavedCalendars {
     return { bytes: row.body, charset: row.charset ?? undefined, hash: row.hash }
   }
 
-  async definition(calendar: SavedCalendar): Promise<Definition> {
+  /** `options` are those of a source that names a hosted file. */
+  async definition(calendar: SavedCalendar, options: SourceOptions = {}): Promise<Definition> {
+    const reading = JSON.stringify(options)
     return (
-      this.parsed.get(calendar.hash) ??
-      this.parsing.share(`${calendar.owner}/${calendar.name} ${calendar.hash}`, async () => {
+      this.parsed.get(calendar.hash + reading) ??
+      this.parsing.share(`${calendar.owner}/${calendar.name} ${calendar.hash} ${reading}`, async () => {
         const document = await this.document(calendar)
-        const query = await parseDefinition(document, this.config)
+        const query = await parseDefinition(document, this.config, options)
         const from = query.sources[0]?.from
         const file = isQuery(document) || from instanceof URL ? undefined : from
         const definition = { query, file, hash: document.hash, size: document.bytes.length }
-        this.parsed.set(document.hash, definition, { size: definition.size })
+        this.parsed.set(document.hash + reading, definition, { size: definition.size })
         return definition
       })
     )

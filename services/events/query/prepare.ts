@@ -6,6 +6,7 @@ import type { Document } from '../readers/detect.js'
 import { isQuery } from '../readers/detect.js'
 import { calendarIn } from '../readers/read-calendar.js'
 import type { QuerySettings } from '../settings.js'
+import type { SourceOptions } from '../source-options.js'
 import type { SourceFetcher } from '../sources/source-fetcher.js'
 import { parseQuery } from './parse-query.js'
 import type { Query } from './query.js'
@@ -78,9 +79,13 @@ export function savedQuery(
 }
 
 /** Reads a query; or a feed or calendar file, as the query for all its events. */
-export async function parseDefinition(document: Document, settings: QuerySettings): Promise<Query> {
+export async function parseDefinition(
+  document: Document,
+  settings: QuerySettings,
+  options?: SourceOptions,
+): Promise<Query> {
   if (isQuery(document)) return parseQuery(document, settings)
-  const calendar = await calendarIn(document, settings).catch((error: unknown) => {
+  const calendar = await calendarIn(document, settings, options).catch((error: unknown) => {
     if (!(error instanceof Refusal) || error.kind === 'too-large') throw error
     const subject = document.name ?? 'This'
     throw new Refusal('malformed', `${subject} is no <query>, and no feed or calendar either. ${error.message}`)

@@ -4,17 +4,19 @@ import { FetchFailure } from '../../net/fetch-failure.js'
 import { isExternalFault, optionally, Refusal } from '../../refusal.js'
 import type { Clock } from '../../time/clock.js'
 import { isFresh } from '../../time/clock.js'
-import { MINUTE, SECOND } from '../../time/units.js'
+import { DAY, MINUTE, SECOND } from '../../time/units.js'
 import type { Calendar } from '../event.js'
 import type { MemoryBudget } from '../memory-budget.js'
 import { ENTRY_BYTES } from '../result-cache.js'
 import type { QuerySettings } from '../settings.js'
 import type { SourceOptions } from '../source-options.js'
 import { NotAllowed } from './allow-list.js'
+import { Backoff } from './backoff.js'
 import type { Validators } from './snapshot.js'
 import { readSnapshot, type SourceSnapshot, sourceKey, withMissedItems } from './snapshot.js'
 import type { SourceFetcher } from './source-fetcher.js'
 import type { LoadedSource } from './source-loader.js'
+import { StatusFailure } from './status-failure.js'
 import type { StoredSnapshots } from './stored-snapshots.js'
 
 /** Counted in the bytes of the files. What does not fit is read from the store again. */
@@ -23,7 +25,12 @@ const MEMORY_BYTES = 64 * 2 ** 20
 /** The delay before a failed source is retried. It is short if the source fails fast and has no snapshot. */
 const PAUSES = { long: MINUTE, short: 5 * SECOND }
 
+/** How long the copy of a withdrawn source is served. A site that is being rebuilt answers 404 too. */
+const WITHDRAWN_DAYS = 7
+
 interface ParsedSnapshot extends Validators, Pick<SourceSnapshot, 'format' | 'url' | 'hash'> {
+  /** The address that gave the validators. */
+  validatedUrl: string
   calendar: Calendar
   size: number
 }
@@ -53,7 +60,10 @@ export class SourceCache {
   private readonly entries: LRUCache<string, Entry>
   private readonly refreshing = new SingleFlight<LoadedSource>()
 
-  constructor(private readonly parts: SourceCacheParts) {
+  constructor(
+    private readonly parts: SourceCacheParts,
+    private readonly backoff = new Backoff(parts.clock),
+  ) {
     this.entries = new LRUCache({
       maxSize: Math.max(MEMORY_BYTES, 2 * parts.settings.limits.feed_bytes),
       sizeCalculation: ({ good }) => ENTRY_BYTES + (good?.size ?? 0),
@@ -80,7 +90,7 @@ export class SourceCache {
 
   /** Another cache on the same store, which therefore revalidates every source. */
   withEmptyMemory(): SourceCache {
-    return new SourceCache(this.parts)
+    return new SourceCache(this.parts, this.backoff)
   }
 
   private async refresh(source: RemoteSource, inMemory: ParsedSnapshot | undefined): Promise<Entry> {
@@ -91,13 +101,20 @@ export class SourceCache {
     const last = storedHash && storedHash !== inMemory?.hash ? await this.fromStore(source) : inMemory
     try {
       const validators = storedHash || !stored ? last : undefined
-      const fetched = await fetcher.fetch(address, options, validators, budget && ((bytes) => budget.claim(key, bytes)))
+      const fetched = await this.backoff.run(key, () =>
+        fetcher.fetch(address, options, validators, budget && ((bytes) => budget.claim(key, bytes))),
+      )
       const good = fetched ? await this.accept(source, fetched, storedHash, last) : last
+      await stored?.endWithdrawal(key)
       return this.entry(address, good, good?.calendar.isPartial ? PAUSES.long : Infinity)
     } catch (error) {
       if (!isExternalFault(error)) throw error
       // What the operator no longer allows is not served from a snapshot either.
       if (error instanceof NotAllowed) return this.entry(address, undefined, PAUSES.short, error.message)
+      if (last && error instanceof StatusFailure && error.meansWithdrawn) {
+        const isDropped = await stored?.dropIfWithdrawnFor(key, WITHDRAWN_DAYS * DAY)
+        if (isDropped) return this.entry(address, undefined, PAUSES.long, error.message)
+      }
       const isSlow = error instanceof FetchFailure && error.fault === 'timeout'
       return this.entry(address, last, last || isSlow ? PAUSES.long : PAUSES.short, error.message)
     }
@@ -146,12 +163,14 @@ export class SourceCache {
     const { calendar, url } =
       last?.hash === hash ? last : { calendar: await (budget?.runJob(read) ?? read()), url: snapshot.url }
     // RFC 9111 §3.3: validators describe the full response, so with them a 304 would keep a partial one forever.
-    return { calendar, format, url, hash, size: body.length, ...(!calendar.isPartial && { etag, lastModified }) }
+    const validators = !calendar.isPartial && { etag, lastModified }
+    return { calendar, format, url, hash, size: body.length, validatedUrl: snapshot.url, ...validators }
   }
 
   private entry(address: URL, good: ParsedSnapshot | undefined, longest: number, error?: string): Entry {
     const { calendar, hash: version, size } = good ?? {}
-    const ttl = (calendar?.channel.ttl ?? this.parts.settings.events.ttl) * MINUTE
+    const own = calendar?.channel.ttl
+    const ttl = own === undefined ? this.parts.settings.events.ttl * MINUTE : Math.min(own * MINUTE, DAY)
     const now = this.parts.clock.now()
     const freshness = { freshFrom: now, freshUntil: now + Math.min(ttl, longest) }
     return { good, loaded: { calendar, version, size, error, secrets: secretsOf(address, good), ...freshness } }

@@ -1,11 +1,10 @@
-import { STATUS_CODES } from 'node:http'
 import { unescape as percentDecode } from 'node:querystring'
 import { isActivityPubType } from '../../federation/remote/responses.js'
 import type { AsObject } from '../../federation/vocabulary/document.js'
 import { readDocument } from '../../federation/vocabulary/read-document.js'
 import { fingerprint, fingerprintBytes } from '../../fingerprint.js'
 import { FetchFailure } from '../../net/fetch-failure.js'
-import type { FetchedResponse, RequestHeaders } from '../../net/http-client.js'
+import { type FetchedResponse, type HttpClient, type RequestHeaders, webcalRedirect } from '../../net/http-client.js'
 import type { SizeLimit } from '../../net/response-body.js'
 import { isExternalFault, optionally, Refusal } from '../../refusal.js'
 import type { Claim } from '../memory-budget.js'
@@ -17,31 +16,38 @@ import { ActivityPubWalk, type Fediverse } from './activitypub-walk.js'
 import type { Client } from './allow-list.js'
 import { AllowList, NotAllowed, webAddresses } from './allow-list.js'
 import type { SourceSnapshot, Validators } from './snapshot.js'
+import { StatusFailure } from './status-failure.js'
 
 const ACCEPT_SOURCE = [
   'text/calendar, application/rss+xml, application/atom+xml, application/feed+json',
   'application/activity+json;q=0.9, application/xml;q=0.8, */*;q=0.1',
 ].join(', ')
+/** These redirect a client that is no browser to an error page (nextcloud/server#54799). */
+const OUTLOOK = /^outlook\.(office365|office|live)\.com$/
+const BROWSER = 'Mozilla/5.0 (Linux) Chrome/139'
+const MOST_WEBCAL_REDIRECTS = 2
 
 /** Step 3b of a query: takes a snapshot of a remote source. It goes only where `events.allow` lets it. */
 export class SourceFetcher {
   private readonly allowed: AllowList
   private readonly http: Client
+  private readonly asBrowser: string
 
   constructor(
-    http: Client,
+    http: Pick<HttpClient, 'request' | 'userAgent'>,
     private readonly fediverse: Fediverse,
     private readonly settings: QuerySettings,
   ) {
     this.allowed = new AllowList(settings.events.allow)
     this.http = this.allowed.guard(http)
+    this.asBrowser = `${BROWSER} ${http.userAgent}`
   }
 
   /** Returns nothing where the source says that the snapshot with these validators is still right. */
   async fetch(
     address: URL,
     options: SourceOptions,
-    { etag, lastModified }: Validators = {},
+    { etag, lastModified, validatedUrl }: Validators & { validatedUrl?: string } = {},
     claim?: Claim,
   ): Promise<SourceSnapshot | undefined> {
     const { fediverse, settings } = this
@@ -49,11 +55,16 @@ export class SourceFetcher {
       const handle = percentDecode(address.pathname)
       return this.walk(address, async () => fediverse.fetch(await fediverse.locate(handle), { fresh: true }), claim)
     }
-    const headers = {
-      accept: ACCEPT_SOURCE,
-      ...(options.userAgent && { 'user-agent': options.userAgent }),
-      ...(etag && { 'if-none-match': etag }),
-      ...(lastModified && { 'if-modified-since': lastModified }),
+    const headers = (url: URL): RequestHeaders => {
+      const userAgent = options.userAgent ?? (OUTLOOK.test(url.hostname) ? this.asBrowser : undefined)
+      // A redirect may lead to another file than last time, of which these say nothing.
+      const isValidated = url.href === validatedUrl
+      return {
+        accept: ACCEPT_SOURCE,
+        ...(userAgent && { 'user-agent': userAgent }),
+        ...(isValidated && etag && { 'if-none-match': etag }),
+        ...(isValidated && lastModified && { 'if-modified-since': lastModified }),
+      }
     }
     const response = await this.get(address, headers, {
       bytes: settings.limits.feed_bytes,
@@ -61,7 +72,7 @@ export class SourceFetcher {
       claim,
     })
     const { status, url, header } = response
-    if (status === 304 && (etag || lastModified)) return undefined
+    if (status === 304 && url.href === validatedUrl && (etag || lastModified)) return undefined
     // GoToSocial, and Mastodon in secure mode, answer only signed requests.
     if (status === 401 && !url.username && !/^(basic|digest)/i.test(header('www-authenticate') ?? '')) {
       const signed = await optionally(this.walk(url, () => fediverse.fetch(url.href, { fresh: true }), claim))
@@ -76,7 +87,7 @@ export class SourceFetcher {
   async fetchQuery(address: URL): Promise<Document> {
     const limit = { bytes: this.settings.limits.document_bytes, name: 'limits.document_bytes' }
     try {
-      return documentIn(await this.get(address, { accept: 'application/xml, */*;q=0.1' }, limit))
+      return documentIn(await this.get(address, () => ({ accept: 'application/xml, */*;q=0.1' }), limit))
     } catch (error) {
       if (!(error instanceof Refusal)) throw error
       throw new Refusal(error.kind, `The query could not be fetched. ${error.message}`)
@@ -115,19 +126,28 @@ export class SourceFetcher {
     }
   }
 
-  private async get(address: URL, headers: RequestHeaders, limit: SizeLimit): Promise<FetchedResponse> {
+  private async get(
+    address: URL,
+    headers: (url: URL) => RequestHeaders,
+    limit: SizeLimit,
+    redirects = 0,
+  ): Promise<FetchedResponse> {
     const [first, fallback] = webAddresses(address).filter((url) => this.allowed.allows(url))
     if (!first) throw new NotAllowed()
-    const get = (url: URL): Promise<FetchedResponse> => this.http.request({ url, headers: () => headers, limit })
-    return get(first).catch((error: unknown) => (fallback && hasNoTls(error) ? get(fallback) : Promise.reject(error)))
+    const get = (url: URL): Promise<FetchedResponse> => this.http.request({ url, headers, limit })
+    const response = await get(first).catch((error: unknown) =>
+      fallback && hasNoTls(error) ? get(fallback) : Promise.reject(error),
+    )
+    const next = webcalRedirect(response)
+    if (!next) return response
+    if (redirects >= MOST_WEBCAL_REDIRECTS) throw new FetchFailure('redirects', 'Too many redirects to webcal:')
+    return this.get(next, headers, limit, redirects + 1)
   }
 }
 
 /** The content of a successful response. */
 function documentIn({ status, url, header, body }: FetchedResponse): Document & { base: URL } {
-  if (status < 200 || status >= 300) {
-    throw new Refusal('upstream', `Its server answered ${status} ${STATUS_CODES[status] ?? ''}`.trim())
-  }
+  if (status < 200 || status >= 300) throw new StatusFailure(status, header('retry-after'))
   const charset = /;\s*charset\s*=\s*["']?([\w.:-]+)/i.exec(header('content-type') ?? '')?.[1]
   return { bytes: body, charset, base: url }
 }

@@ -62,7 +62,7 @@ export class SourceLoader {
     const calendar = await saved.find(named.owner, named.name)
     if (!calendar) throw new Refusal('missing', 'This server has no such calendar')
     const definition = await saved.definition(calendar)
-    const { file, hash, size } = definition
+    const { file, hash, size } = definition.file ? await saved.definition(calendar, options) : definition
     // A hosted file's private events stay private, whatever the query that reads it says.
     if (file) return { calendar: withoutPrivateEvents(file), version: hash, size }
     if (reader) await refuseLoop(saved, calendar, reader)

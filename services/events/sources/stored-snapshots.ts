@@ -1,12 +1,16 @@
 import { Semaphore } from '../../concurrency/semaphore.js'
 import type { Logger } from '../../logging/logger.js'
 import {
+  deleteSnapshot,
+  deleteWithdrawal,
+  insertWithdrawal,
   replaceSnapshot,
   selectSnapshot,
   selectSnapshotHash,
+  selectWithdrawal,
   trimSnapshots,
 } from '../../store/events/source-snapshots.js'
-import type { Store } from '../../store/store.js'
+import type { Store, Transaction } from '../../store/store.js'
 import type { Clock } from '../../time/clock.js'
 import type { SourceSnapshot } from './snapshot.js'
 
@@ -41,15 +45,39 @@ export class StoredSnapshots {
     return this.writes.run(() => this.write(key, snapshot))
   }
 
-  /** A failed write, as on a full disk, is only logged: the snapshot can still be served. */
-  private async write(key: string, { charset, etag, lastModified, ...rest }: SourceSnapshot): Promise<void> {
+  /** Notes that a source is withdrawn. Once it has been so for this long, its snapshot is dropped, which gives true. */
+  async dropIfWithdrawnFor(key: string, duration: number): Promise<boolean> {
+    const now = this.clock.now()
+    const since = await selectWithdrawal(this.store, key)
+    if (since === undefined || since > now) {
+      await this.change((transaction) => insertWithdrawal(transaction, key, now, now - 4 * duration))
+      return false
+    }
+    if (now - since < duration) return false
+    await this.change((transaction) => deleteSnapshot(transaction, key))
+    return true
+  }
+
+  async endWithdrawal(key: string): Promise<void> {
+    if ((await selectWithdrawal(this.store, key)) === undefined) return
+    await this.change((transaction) => deleteWithdrawal(transaction, key))
+  }
+
+  private write(key: string, { charset, etag, lastModified, ...rest }: SourceSnapshot): Promise<void> {
     const labels = { charset: charset ?? null, etag: etag ?? null, last_modified: lastModified ?? null }
     const size = rest.body.length + rest.url.length
+    return this.change(async (transaction) => {
+      await replaceSnapshot(transaction, { ...rest, ...labels, source: key, size, stored_at: this.clock.now() })
+      await trimSnapshots(transaction, this.mostUnsaved, this.clock.now())
+    })
+  }
+
+  /** A failed write, as on a full disk, is only logged: the snapshot can still be served. */
+  private async change(write: (transaction: Transaction) => Promise<void>): Promise<void> {
     try {
       await this.store.write(async (transaction) => {
         await transaction.lock('source copies')
-        await replaceSnapshot(transaction, { ...rest, ...labels, source: key, size, stored_at: this.clock.now() })
-        await trimSnapshots(transaction, this.mostUnsaved, this.clock.now())
+        await write(transaction)
       })
     } catch (error) {
       this.logger.error({ err: error }, "A source's copy could not be stored")

@@ -11,7 +11,7 @@ import { anyTables, layoutOf, type Table } from './layout.js'
 export const INSTANCE_HANDLE = '@instance'
 
 /** These tables hold no user data: they describe the store, or cache what other servers have. */
-const DISPOSABLE = ['facts', 'remote_actors', 'remote_keys', 'source_copies']
+const DISPOSABLE = ['facts', 'remote_actors', 'remote_keys', 'source_copies', 'source_withdrawals']
 
 /** Names a table that holds someone's data. A store that has only what a first start makes has none. */
 export async function tableInUse(reader: Reader, tables: Table[]): Promise<string | undefined> {

@@ -12,9 +12,40 @@ export function selectSnapshot({ sql }: Reader, source: string): Promise<CopyRow
   return sql.selectFrom('source_copies').selectAll().where('source', '=', source).executeTakeFirst()
 }
 
-export async function replaceSnapshot({ sql }: Transaction, row: CopyRow): Promise<void> {
-  await sql.deleteFrom('source_copies').where('source', '=', row.source).execute()
-  await sql.insertInto('source_copies').values(row).execute()
+export async function replaceSnapshot(transaction: Transaction, row: CopyRow): Promise<void> {
+  await deleteSnapshot(transaction, row.source)
+  await transaction.sql.insertInto('source_copies').values(row).execute()
+}
+
+export async function deleteSnapshot({ sql }: Transaction, source: string): Promise<void> {
+  await sql.deleteFrom('source_copies').where('source', '=', source).execute()
+}
+
+/** When a source was first found withdrawn. */
+export async function selectWithdrawal({ sql }: Reader, source: string): Promise<number | undefined> {
+  const row = await sql.selectFrom('source_withdrawals').select('since').where('source', '=', source).executeTakeFirst()
+  return row?.since
+}
+
+/** Also forgets those from before `oldest` whose copies are gone. */
+export async function insertWithdrawal(
+  transaction: Transaction,
+  source: string,
+  since: number,
+  oldest: number,
+): Promise<void> {
+  const { sql } = transaction
+  await deleteWithdrawal(transaction, source)
+  await sql
+    .deleteFrom('source_withdrawals')
+    .where('since', '<', oldest)
+    .where('source', 'not in', sql.selectFrom('source_copies').select('source'))
+    .execute()
+  await sql.insertInto('source_withdrawals').values({ source, since }).execute()
+}
+
+export async function deleteWithdrawal({ sql }: Transaction, source: string): Promise<void> {
+  await sql.deleteFrom('source_withdrawals').where('source', '=', source).execute()
 }
 
 /** Of the copies that no saved calendar needs, keeps the newest that fit the bounds. One from the future counts as oldest. */

@@ -1,7 +1,7 @@
 export interface EventsTables {
   /** A query or a calendar file, as its actor sent it. `actor` is the actor's handle. */
   calendars: { actor: string; name: string; hash: string; charset: string | null; body: Buffer }
-  /** The sources that a saved calendar names. Their copies are never dropped. */
+  /** The sources that a saved calendar names. Their copies are never dropped to make room. */
   calendar_sources: { actor: string; name: string; source: string }
   /** The calendars that publish. `revision` is new with each save, which also sets `synced_at` to 0. */
   calendar_syncs: { actor: string; name: string; revision: string; synced_at: number }
@@ -21,6 +21,8 @@ export interface EventsTables {
     /** A hash of all that followers were told of it. */
     version: string
   }
+  /** The sources that have answered 404 or the like since they last gave a calendar. */
+  source_withdrawals: { source: string; since: number }
   /** The last good copy of each source. `source` is a hash of its address. */
   source_copies: {
     source: string

@@ -1,7 +1,8 @@
 import type { Transaction } from '../../store.js'
+import { createSourceWithdrawals } from './source-withdrawals.js'
 
 /** Each part adds the tables of one feature. */
-const PARTS: ((transaction: Transaction) => Promise<void>)[] = []
+const PARTS: ((transaction: Transaction) => Promise<void>)[] = [createSourceWithdrawals]
 
 export async function second(transaction: Transaction): Promise<void> {
   for (const part of PARTS) await part(transaction)
