@@ -39,6 +39,8 @@ export interface Event {
   sequence?: number
   /** CLASS is PRIVATE, CONFIDENTIAL or a program's own. */
   private?: boolean
+  /** The values that a reader's corrections replaced. They are never shown. */
+  uncorrected?: Partial<Event>
   /** `feed` is RSS, Atom or JSON Feed. For `activitypub`, `id` is the object's IRI. */
   format: 'feed' | 'icalendar' | 'activitypub'
 }

@@ -10,6 +10,18 @@ const ABBREVIATED: readonly [RegExp, string][] = [
   [/^(cest|mes?z|central european( summer)?)$/, 'Europe/Berlin'],
   [/^(bst|british summer)$/, 'Europe/London'],
 ]
+/** How Outlook's labels start their places in other languages, less accents. They count only with the right offset. */
+const TRANSLATED: readonly [RegExp, string][] = [
+  [/^(bru(ss?|x|ks)el|[ck]openha|kobenh|kopenh|pari[gjsz]|paryz|madr[iy])/, 'Europe/Paris'],
+  [/^(amsterd|berl|bern|rom|w[ie]+n|vien|estocolmo|stoccolma|mitteleurop)/, 'Europe/Berlin'],
+  [/^(belgrad|beograd|bratisl|budape|pra[gh]|sara[jy]|warsc|warsz|varsa?o?v|zagr)/, 'Europe/Budapest'],
+  [/^(dubl|edi[mn]b|liss?[ab]|lond)/, 'Europe/London'],
+  [/^(ath?en|bu[ck]h?arest|boekarest|helsin|ki[eo][vw]|riga|sofi|tallin|viln|wilna)/, 'Europe/Athens'],
+  [/\b(est|este|ost\w*|oost\w*|oriental\w*|leste)\b/, 'America/New_York'],
+  [/\b(centre|central\w*|zentral\w*)$/, 'America/Chicago'],
+  [/\b(rocheuses|monta\w+)\b/, 'America/Denver'],
+  [/\bpa[cz]ifi/, 'America/Los_Angeles'],
+]
 
 /** The zone whose name ends a path, as in `/mozilla.org/20050126_1/America/New_York`. */
 export function zoneAtEndOf(path: string): Zone | undefined {
@@ -32,11 +44,18 @@ export function describedZone(label: string): Zone | undefined {
       ...ABBREVIATED.filter(([pattern]) => pattern.test(place)).map(([, name]) => name),
       ...REGIONS.map((region) => `${region}/${place.replaceAll(' ', '_')}`),
     ])
+  // Central and South America share offsets with the United States, but not its summer time.
+  if (offset !== undefined && !/am[eé]ri[ck]/.test(rest)) candidates.push(...places.flatMap(translated))
   for (const name of candidates) {
     const zone = findZone(name)
     if (zone && (offset === undefined || offset === standardOffset(zone))) return zone
   }
   return offset === undefined ? undefined : { offsetAt: () => offset }
+}
+
+function translated(place: string): string[] {
+  const plain = place.normalize('NFD').replace(/\p{M}/gu, '')
+  return TRANSLATED.filter(([pattern]) => pattern.test(plain)).map(([, name]) => name)
 }
 
 /** WordPress writes India's offset as `UTC+5.5`, and Nepal's as `UTC+5.75`. */

@@ -1,5 +1,6 @@
 import { fingerprint } from '../../fingerprint.js'
 import type { Event } from '../event.js'
+import { uncorrected } from '../uncorrected.js'
 
 /** Hands out the ids of a result. An id depends on the event and its source, not on its place in the feed. */
 export class Ids {
@@ -10,9 +11,10 @@ export class Ids {
   /** Returns a function that assigns an id to each of one source's events. `origin` identifies the source. */
   assignerFor(events: readonly Event[], origin: string): (event: Event) => string {
     const uses = new Map<string | undefined, number>()
-    for (const { id, link } of events) if (!id) uses.set(link, (uses.get(link) ?? 0) + 1)
+    for (const { link } of events.filter(({ id }) => !id).map(uncorrected)) uses.set(link, (uses.get(link) ?? 0) + 1)
     const mark = fingerprint(origin).slice(0, 8)
-    return ({ id, link, title, start, published, description, location }) => {
+    return (event) => {
+      const { id, link, title, start, published, description, location } = uncorrected(event)
       const own = id ?? (link && uses.get(link) === 1 ? link : fingerprint(link, title, start ?? published))
       if (this.take(own)) return own
       this.marked.set(`${own}-${mark}`, own)

@@ -9,6 +9,7 @@ import { expansionWindow } from '../query/window.js'
 import type { MergedEvent, Result, SourceReport } from '../result.js'
 import type { QuerySettings } from '../settings.js'
 import type { LoadedSource } from '../sources/source-loader.js'
+import { uncorrected } from '../uncorrected.js'
 import { KnownEvents } from './duplicates.js'
 import { EventFilter } from './event-filter.js'
 import { Ids } from './ids.js'
@@ -106,6 +107,7 @@ export class Merge {
       // V8 is much slower to add a key after a spread. An event of a saved calendar brings a `source` of its own.
       const merged: MergedEvent = { source: index, ...whole, id: secrets?.id(id, event) ?? id }
       merged.source = index
+      if (defaults && safe.uncorrected) merged.uncorrected = withDefaults(uncorrected(safe), defaults)
       const own = this.ids.unmarked(id) ?? id
       // A post is known by this id, which only an Announce shows.
       const ownId = secrets && event.format === 'activitypub' ? secrets.id(own, event) : own
@@ -124,8 +126,10 @@ export class Merge {
   private finish(event: MergedEvent): void {
     const prefix = this.inputs[event.source]?.prefix
     if (prefix) {
+      const prefixed = ({ title }: Event): string => (title ? prefix + title : prefix.trim())
+      if (event.uncorrected) event.uncorrected = { ...event.uncorrected, title: prefixed(uncorrected(event)) }
       event.bareTitle ??= event.title
-      event.title = event.title ? prefix + event.title : prefix.trim()
+      event.title = prefixed(event)
     }
     // Its source said `private="include"`, which also holds where this result is a source in turn.
     if (event.private) event.private = false

@@ -7,6 +7,7 @@ import { allSources, type Source } from '../query/query.js'
 import type { QueryRunner } from '../query-runner.js'
 import type { SourceReport } from '../result.js'
 import { sourceKey } from '../sources/snapshot.js'
+import { uncorrected } from '../uncorrected.js'
 
 /** The source of the events that a query holds itself. */
 const INLINE = 'inline'
@@ -22,11 +23,15 @@ export interface CurrentEvent {
   start: number
   end: number | undefined
   zone: Zone
+  /** The same from before the reader's corrections, if it made any. */
+  uncorrected?: Placed
   /** Its source failed, and this is from the last good snapshot. */
   isStale: boolean
   /** `max` keeps it out of the result. */
   isSurplus: boolean
 }
+
+type Placed = Pick<CurrentEvent, 'event' | 'start' | 'end' | 'zone'>
 
 /** What a calendar's sources hold at one moment. */
 export interface CurrentEvents {
@@ -45,16 +50,13 @@ export async function currentEvents(prepared: PreparedQuery, runner: QueryRunner
   const keys = allSources(prepared.query).map(keyOf)
   const home = requireZone(timeZone)
   const events = result.events.flatMap((event, index): CurrentEvent | [] => {
-    const zone = (event.timeZone && findZone(event.timeZone)) || home
-    const start = event.start === undefined ? undefined : startOf(event, zone)
-    if (start === undefined) return []
+    const now = placed(event, home)
+    if (!now) return []
     return {
-      event,
+      ...now,
+      uncorrected: event.uncorrected && placed(uncorrected(event), home),
       source: keys[event.source] ?? INLINE,
       id: event.ownId ?? event.id,
-      start,
-      end: event.end === undefined ? undefined : endOf(event, zone),
-      zone,
       isStale: reports[event.source]?.state !== 'ok',
       isSurplus: index >= max,
     }
@@ -63,6 +65,13 @@ export async function currentEvents(prepared: PreparedQuery, runner: QueryRunner
   const isConclusive = (source: string): boolean =>
     reports.every(({ complete }, index) => complete || (keys.includes(source) && keys[index] !== source))
   return { events, reports, isConclusive }
+}
+
+function placed(event: Event, home: Zone): Placed | undefined {
+  const zone = (event.timeZone && findZone(event.timeZone)) || home
+  const start = event.start === undefined ? undefined : startOf(event, zone)
+  if (start === undefined) return undefined
+  return { event, start, end: event.end === undefined ? undefined : endOf(event, zone), zone }
 }
 
 function keyOf({ from }: Source): string {

@@ -15,19 +15,30 @@ const MOST = { name: 200, place: 250, excerpt: 400, content: 20_000, link: 2000,
 const EVENT_STATUSES = { confirmed: 'EventScheduled', tentative: 'EventTentative', cancelled: 'EventCancelled' }
 const STATUS_LINES = { confirmed: undefined, tentative: 'Not yet confirmed', cancelled: 'Cancelled' }
 
+/** Versions without it were recorded before readers made corrections. */
+const VERSION_MARK = '2:'
+
+/** Whether an event differs from a version of that time only by our corrections, which are no news to followers. */
+export function isOnlyCorrected(current: CurrentEvent, version: string): boolean {
+  return versionOf({ ...current, ...current.uncorrected }) === VERSION_MARK + version
+}
+
 /** A hash of an event's published data, not of our wording, so that a change of wording updates no post. */
 export function versionOf({ event, start, end, zone }: CurrentEvent): string {
   const { title, status = 'confirmed', allDay, location, description, keywords } = event
   const when = [start, end, Number(allDay), zone.name]
-  return fingerprint(
-    title,
-    status,
-    ...when,
-    location?.name,
-    location?.href,
-    description,
-    pageOf(event),
-    ...keywords.toSorted(),
+  return (
+    VERSION_MARK +
+    fingerprint(
+      title,
+      status,
+      ...when,
+      location?.name,
+      location?.href,
+      description,
+      pageOf(event),
+      ...keywords.toSorted(),
+    )
   )
 }
 

@@ -3,7 +3,7 @@ import { fingerprint } from '../../fingerprint.js'
 import type { Publication } from '../../store/events/publications.js'
 import { append } from '../groups.js'
 import type { CurrentEvent, CurrentEvents } from './current-events.js'
-import { shorten, versionOf, webLink } from './event-object.js'
+import { isOnlyCorrected, shorten, versionOf, webLink } from './event-object.js'
 
 const LONGEST_TITLE = 200
 
@@ -16,10 +16,13 @@ export type Step =
 type Identity = Omit<Publication, 'iri' | 'version'>
 
 /**
- * The keys by which an event is matched with an earlier publication, surest first. The later ones hold where a source changed its
+ * The keys by which an event is matched with an earlier publication, surest first. The first two hold where events
+ * that share an id change places. The last two hold where a source changed its
  * address, where it makes up new ids for each export, and where another source has begun to list the same event.
  */
 const MATCH_KEYS: ((identity: Identity) => string | undefined)[] = [
+  ({ kind, source, event, title }) => (kind === 'Event' ? `${source} ${event} ${title}` : undefined),
+  ({ kind, source, title, starts_at }) => (kind === 'Event' && title ? `${source} ${starts_at} ${title}` : undefined),
   ({ kind, source, event }) => (kind === 'Announce' ? event : `${source} ${event}`),
   ({ kind, event, starts_at }) => (kind === 'Event' ? `${starts_at} ${event}` : undefined),
   ({ kind, title, starts_at }) => (kind === 'Event' && title ? `${starts_at} ${title}` : undefined),
@@ -64,7 +67,8 @@ function correction(current: CurrentEvent, earlier: Publication, now: number): S
   if (isPast || current.isStale) return undefined
   const hasChanged = versionOf(current) !== earlier.version
   // For an announced event, its own author sends the Updates.
-  if (hasChanged && earlier.kind === 'Event') return { type: 'Update', current, earlier }
+  if (hasChanged && earlier.kind === 'Event' && !isOnlyCorrected(current, earlier.version))
+    return { type: 'Update', current, earlier }
   const { source, event } = identityOf(current)
   return hasChanged || source !== earlier.source || event !== earlier.event
     ? { type: 'Remember', current, earlier }

@@ -3,6 +3,7 @@ import { isObject } from '../../federation/vocabulary/document.js'
 import { findZone, requireZone } from '../../time/named-zones.js'
 import { startOfDay, toInstant, toWall, type Zone } from '../../time/zone.js'
 import type { Calendar, Channel, Event } from '../event.js'
+import { withoutDate, withWholeDays } from './corrections.js'
 import { dateOf, describe, distinct, type EntryContext, readStatus, timesOf, titleAndStatus } from './entry.js'
 import { type JsonObject, listOf, stringOf } from './json-values.js'
 import { listedCalendar } from './listed-calendar.js'
@@ -67,7 +68,7 @@ function readEvent(object: JsonObject, outer: EntryContext): Event {
   const organizers = isObject(object.organizers)
     ? (object.organizers.items ?? object.organizers.orderedItems)
     : object.organizers
-  return {
+  const event: Event = {
     format: 'activitypub',
     id,
     ...titleAndStatus(title, statuses.includes('cancelled') ? 'cancelled' : statuses.find(Boolean)),
@@ -86,6 +87,8 @@ function readEvent(object: JsonObject, outer: EntryContext): Event {
     published: date('published')?.instant,
     modified: date('updated')?.instant,
   }
+  const written = stringOf(object.startTime)
+  return written && !start ? withoutDate(event) : withWholeDays(event, written, context.zone)
 }
 
 /** ActivityStreams has no bare dates, so an all-day event is written from midnight to midnight in its zone. */

@@ -25,11 +25,15 @@ export function sourceFormatOf(head: string): SourceFormat {
   const first = /[^\s\0]/.exec(head)?.[0]
   if (!first) throw notACalendar('an empty file')
   if (first === '{') return 'json-feed'
-  // PHP prints its notices ahead of a calendar, whereas a feed or a page may merely quote one.
-  const calendarAt = head.search(ICALENDAR)
-  if (calendarAt >= 0 && !/<(\?xml|!doctype|html|rss|feed|rdf)/i.test(head.slice(0, calendarAt))) return 'icalendar'
+  if (isICalendar(head)) return 'icalendar'
   if (first === '<' || /<(\?xml|rss|feed|rdf)/i.test(head)) return 'xml-feed'
   throw notACalendar('something else, such as plain text or a picture')
+}
+
+/** PHP prints its notices ahead of a calendar, whereas a feed, a page or a query may merely quote one. */
+function isICalendar(head: string): boolean {
+  const calendarAt = head.search(ICALENDAR)
+  return calendarAt >= 0 && !/<(\?xml|!doctype|html|rss|feed|rdf|query)/i.test(head.slice(0, calendarAt))
 }
 
 /** Goes by the root element alone, so that a broken query is refused as a query. */
@@ -52,7 +56,8 @@ export function looksLikeActivityStreams(body: Buffer): boolean {
 
 /** The type under which a saved query or file is served again. */
 export function mediaTypeOf({ bytes, charset }: Document): string {
-  const first = decodeText(bytes.subarray(0, 1024), { charset }).trimStart().charAt(0)
+  const head = decodeText(bytes.subarray(0, 2 ** 15), { charset })
+  const first = isICalendar(head) ? '' : head.trimStart().charAt(0)
   const type = { '<': 'application/xml', '{': 'application/feed+json' }[first] ?? 'text/calendar'
   return charset && /^[\w.:-]+$/.test(charset) ? `${type}; charset="${charset}"` : type
 }

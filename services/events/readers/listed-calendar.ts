@@ -1,6 +1,9 @@
 import { Pacer } from '../../concurrency/pacer.js'
+import { fingerprint } from '../../fingerprint.js'
 import type { Calendar, Channel, Event } from '../event.js'
-import type { Warnings } from './warnings.js'
+import { uncorrected } from '../uncorrected.js'
+import { withoutEntities, withTidyTexts } from './corrections.js'
+import { labelOf, type Reporter, type Warnings } from './warnings.js'
 
 /** The calendar of a source that lists each of its events. */
 export async function listedCalendar(
@@ -8,36 +11,79 @@ export async function listedCalendar(
   listed: readonly Event[],
   warnings: Warnings,
 ): Promise<Calendar> {
+  const pacer = new Pacer()
+  const tidy: Event[] = []
+  await pacer.each(listed, (event) => tidy.push(withTidyTexts(event)))
   const result = {
-    events: await withoutDuplicates(listed, new Pacer()),
+    events: await withoutDuplicates(tidy, warnings.note, pacer),
     warnings: warnings.list(),
     complete: warnings.complete,
   }
-  return { channel, isPartial: warnings.isPartial, events: async () => result }
+  const titled = channel.title ? { ...channel, title: withoutEntities(channel.title) } : channel
+  return { channel: titled, isPartial: warnings.isPartial, events: async () => result }
 }
 
-/** Keeps the first of entries that are one event. Those that share an id but not a start each get an id of their own. */
-export async function withoutDuplicates(listed: readonly Event[], pacer: Pacer): Promise<Event[]> {
+/** Keeps the first of entries that are one event. Different events that share an id each get an id of their own. */
+export async function withoutDuplicates(
+  listed: readonly Event[],
+  note: Reporter['note'],
+  pacer: Pacer,
+): Promise<Event[]> {
   const firsts = new Map<string, Event>()
-  const laterStarts = new Map<string, Set<number | undefined>>()
+  const laterStarts = new Map<string, Map<number | undefined, Event>>()
+  const namesakes = new Namesakes(note)
   const kept: Event[] = []
   await pacer.each(listed, (event) => {
-    const name = event.id ?? nameOf(event)
+    const name = event.id ?? nameOf(uncorrected(event))
     const first = firsts.get(name)
     if (first) {
-      const starts = laterStarts.get(name) ?? new Set()
-      if (first.start === event.start || starts.has(event.start)) return
-      laterStarts.set(name, starts.add(event.start))
+      const { start } = uncorrected(event)
+      const starts = laterStarts.get(name) ?? new Map<number | undefined, Event>()
+      const rival = uncorrected(first).start === start ? first : starts.get(start)
+      if (rival) {
+        const id = namesakes.idFor(event, rival)
+        if (id) kept.push({ ...event, id })
+        return
+      }
+      laterStarts.set(name, starts.set(start, event))
     } else firsts.set(name, event)
     kept.push(event)
   })
   if (laterStarts.size === 0) return kept
   for (const [index, event] of kept.entries()) {
     if (pacer.shouldYield) await pacer.yield()
-    if (!event.id || event.start === undefined || !laterStarts.has(event.id)) continue
-    kept[index] = { ...event, id: datedId(event.id, event.start, event.allDay) }
+    const { id, start, allDay } = uncorrected(event)
+    if (id && start !== undefined && laterStarts.has(id)) kept[index] = { ...event, id: datedId(id, start, allDay) }
   }
   return kept
+}
+
+/** Tells different events that have one id and one start from copies and revisions of a single event. */
+export class Namesakes {
+  readonly #ids = new Set<string>()
+
+  constructor(private readonly note: Reporter['note']) {}
+
+  /** A new id for `event`, or nothing if it is to be left out. `rival` keeps the id that they share. */
+  idFor(event: Event, rival: Event): string | undefined {
+    const essence = essenceOf(event)
+    const isOther = essence !== essenceOf(rival)
+    const isRevision = event.modified !== undefined && rival.modified !== undefined && event.modified !== rival.modified
+    if (isOther && !isRevision) {
+      const id = fingerprint(event.id ?? event.link, essence)
+      if (this.#ids.has(id)) return undefined
+      this.#ids.add(id)
+      return id
+    }
+    if (isOther || (!isRevision && event.description !== rival.description)) {
+      this.note(`${labelOf(event)} was left out as another version of an entry with the same id and start.`)
+    }
+    return undefined
+  }
+}
+
+function essenceOf({ title, start, location }: Event): string {
+  return JSON.stringify([title, start, location?.name])
 }
 
 /** The id of one of several events under a UID: `uid/20270104T180000Z`, or `uid/20270104` for a whole day. */

@@ -1,4 +1,5 @@
 import { Refusal } from '../../refusal.js'
+import type { Event } from '../event.js'
 
 const MAX_WARNINGS = 100
 
@@ -45,6 +46,11 @@ export function quote(text: string | undefined): string {
     .replace(/\p{Cs}/gu, '')
     .replace(/[\s\p{Cc}]+/gu, ' ')
   return `"${start}${text.length > 60 ? '…' : ''}"`
+}
+
+/** Warnings are public, and a private event's title and values are not. */
+export function labelOf(event: Event): string {
+  return event.private ? 'A private event' : quote(event.title)
 }
 
 const CUT_SHORT = 'The file stops before its end, so entries may be missing. Save or publish it again.'

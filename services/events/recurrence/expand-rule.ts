@@ -20,15 +20,17 @@ export function* expandRule(
   start: number,
   span: { from: number; to: number },
   counter: StepCounter,
+  { excludes = false } = {},
 ): Generator<number[]> {
   const to = Math.min(span.to, END_OF_TIME)
-  // RFC 5545 §3.3.10: the start counts as the first occurrence.
-  let left = rule.count - 1
+  // RFC 5545 §3.3.10: the start counts as the first occurrence. An EXRULE takes it only if it fits.
+  let left = excludes ? rule.count : rule.count - 1
+  const after = excludes ? start - 1 : start
   const from = left === Infinity ? Math.max(start, span.from) : start
   if (span.from > to) return
   for (const candidates of batchesOf(withDayOf(start, rule), start, from, to, counter)) {
     counter.steps += candidates.length
-    const times = candidates.filter((wall) => wall > start && left-- > 0 && wall >= span.from && wall <= to)
+    const times = candidates.filter((wall) => wall > after && left-- > 0 && wall >= span.from && wall <= to)
     yield times
     if (left <= 0) return
   }

@@ -6,6 +6,10 @@ import { channelDescription, markedTitle } from './wording.js'
 
 /** RFC 5545 §3.3.8 */
 const MAX_INTEGER = 2 ** 31 - 1
+/** RFC 5545 §3.6: a calendar has at least one component. This one shows nothing. */
+const UTC_ZONE =
+  'BEGIN:VTIMEZONE\r\nTZID:UTC\r\nBEGIN:STANDARD\r\nDTSTART:19700101T000000\r\n' +
+  'TZOFFSETFROM:+0000\r\nTZOFFSETTO:+0000\r\nEND:STANDARD\r\nEND:VTIMEZONE\r\n'
 
 export function writeICalendar(result: Result): Promise<Buffer> {
   const { title, link, ttl } = result.channel
@@ -20,7 +24,8 @@ export function writeICalendar(result: Result): Promise<Buffer> {
     textLine('X-WR-CALDESC', description) +
     urlLine(link) +
     `REFRESH-INTERVAL;VALUE=DURATION:${refresh}\r\nX-PUBLISHED-TTL:${refresh}\r\n`
-  return writeEach(head, result.events, vevent, 'END:VCALENDAR\r\n')
+  const isEmpty = result.events.every(({ start, published }) => (start ?? published) === undefined)
+  return writeEach(isEmpty ? head + UTC_ZONE : head, result.events, vevent, 'END:VCALENDAR\r\n')
 }
 
 function vevent(event: MergedEvent): string {

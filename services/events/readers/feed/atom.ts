@@ -1,8 +1,10 @@
 import { htmlToText } from '../../../markup/html-to-text.js'
 import type { Channel, Event } from '../../event.js'
+import { withTidyDescription } from '../corrections.js'
 import { dateOf, distinct, resolveLink, titleAndStatus } from '../entry.js'
 import { childrenNamed, childText, type FeedElement, htmlOf, MEDIA_NAMESPACE, oneLine, textOf } from './element.js'
 import { type FeedContext, readEventElements } from './event-elements.js'
+import { withItemTimes } from './item-times.js'
 
 export function readAtomFeed(feed: FeedElement, context: FeedContext): Channel {
   const baseUrl = baseOf(feed, context.baseUrl)
@@ -28,7 +30,7 @@ export function readAtomEntry(entry: FeedElement, feed: FeedElement, outer: Feed
   const content = all('content').filter(({ attributes }) => /^(text|x?html$)|\+xml$/i.test(attributes.type ?? 'text'))
   const categories = all('category').map(({ attributes }) => (attributes.label || attributes.term)?.trim())
   const modified = dateOf(text('updated') ?? text('modified'), title, context)?.instant
-  return {
+  const event: Event = {
     format: 'feed',
     id: text('id'),
     ...titleAndStatus(title),
@@ -42,6 +44,7 @@ export function readAtomEntry(entry: FeedElement, feed: FeedElement, outer: Feed
     ...fields,
     keywords: distinct([...fields.keywords, ...categories]),
   }
+  return withItemTimes(withTidyDescription(event), entry, context)
 }
 
 /** RFC 4287 §4.2.7.2: a link with no `rel` is an alternate. Of several, the web page is the one for people. */

@@ -11,11 +11,7 @@ type EventFields = Omit<Event, 'format'>
 
 /** Event-RSS's ten elements, and those of RSS 1.0's event module, which have the same names. */
 export function readEventElements(entry: FeedElement, title: string | undefined, context: FeedContext): EventFields {
-  const own = elementsOf(entry).filter(({ namespace, name }) =>
-    namespace
-      ? namespace === EVENT_NAMESPACE || namespace === RSS_EVENT_MODULE_NAMESPACE
-      : context.bareEventNames && name !== 'link',
-  )
+  const own = eventElementsOf(entry, context)
   const all = (name: string): FeedElement[] => own.filter((element) => element.name === name)
   const text = (name: string): string | undefined => oneLine(all(name).map(textOf).find(Boolean))
   const list = (name: string): string[] => distinct(all(name).flatMap(itemsOf))
@@ -34,6 +30,14 @@ export function readEventElements(entry: FeedElement, title: string | undefined,
     organizers: list('organizers').concat(list('organizer')),
     location: readLocation(all('location')[0], context.baseUrl),
   }
+}
+
+export function eventElementsOf(entry: FeedElement, { bareEventNames }: FeedContext): FeedElement[] {
+  return elementsOf(entry).filter(({ namespace, name }) =>
+    namespace
+      ? namespace === EVENT_NAMESPACE || namespace === RSS_EVENT_MODULE_NAMESPACE
+      : bareEventNames && name !== 'link',
+  )
 }
 
 function elementsOf(parent: FeedElement): FeedElement[] {

@@ -3,6 +3,7 @@ import { isObject } from '../../../federation/vocabulary/document.js'
 import { htmlToText } from '../../../markup/html-to-text.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import type { Calendar, Event } from '../../event.js'
+import { withTidyDescription } from '../corrections.js'
 import {
   checkEntryCount,
   dateOf,
@@ -31,7 +32,7 @@ export async function readJsonFeed(bytes: Uint8Array, encoding: string, place: S
     for (const json of pending.splice(0)) {
       checkEntryCount(++count)
       const item = json && parse(json)
-      if (isObject(item)) events.push(readJsonItem(item, context))
+      if (isObject(item)) events.push(withTidyDescription(readJsonItem(item, context)))
       else warnings.warn(`Item ${count} was left out: it ${json ? 'is no valid JSON object' : 'is longer than 4 MiB'}.`)
       if (pacer.shouldYield) await pacer.yield()
     }

@@ -13,6 +13,7 @@ import {
   textOf,
 } from './element.js'
 import { type FeedContext, readEventElements } from './event-elements.js'
+import { withItemTimes } from './item-times.js'
 
 /** What an RSS `<channel>` of any version says of itself. */
 export function readChannel(channel: FeedElement, context: FeedContext): Channel {
@@ -36,7 +37,7 @@ export function readItem(item: FeedElement, context: FeedContext): Event {
   const categories = [...childrenNamed(item, '', 'category'), ...childrenNamed(item, DC, 'subject')]
   const published =
     childText(item, '', 'pubdate') ?? childText(item, DC, 'date') ?? childText(item, ATOM_NAMESPACE, 'published')
-  return {
+  const event: Event = {
     format: 'feed',
     id: textOf(guid) ?? (item.attributes['rdf:about']?.trim() || undefined),
     ...titleAndStatus(title),
@@ -48,6 +49,7 @@ export function readItem(item: FeedElement, context: FeedContext): Event {
     ...fields,
     keywords: distinct([...fields.keywords, ...categories.map((category) => oneLine(textOf(category)))]),
   }
+  return withItemTimes(event, item, context)
 }
 
 /** RSS 2.0: a guid is the item's address unless it says that it is not. */

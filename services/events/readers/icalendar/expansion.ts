@@ -3,9 +3,11 @@ import { startOfDay, toInstant } from '../../../time/zone.js'
 import type { Event, Window } from '../../event.js'
 import type { StepCounter } from '../../recurrence/expand-rule.js'
 import { datedId } from '../listed-calendar.js'
+import { labelOf } from '../warnings.js'
 import { exclusionsOf, type Overrides, type UidGroup } from './revisions.js'
 import { type Change, changeAt, changesOf, searchSpan, slotsOf } from './series.js'
-import { type Entry, endOf, labelOf } from './vevent.js'
+import { type Entry, endOf } from './vevent.js'
+import { asMeant } from './whole-days.js'
 
 /** Each series may take `assured` steps. Beyond that, up to `most`, it uses the `spare` steps of the whole file. */
 const STEPS = { assured: 5000, most: 2_000_000, spare: 20_000_000 }
@@ -73,7 +75,7 @@ export class Expansion {
         if (this.events.length >= maxEvents) return crowded
         seen.add(slot.start)
         const id = master.event.id && datedId(master.event.id, slot.start, master.event.allDay)
-        this.events.push({ ...entry.event, id, start, end })
+        this.events.push(asMeant(entry, { ...entry.event, id, start, end }))
       }
       if (counter.steps > maxSteps) return `${labelOf(master.event)} was cut: its rule takes too long to work out.`
       if (this.pacer.shouldYield) await this.pacer.yield()

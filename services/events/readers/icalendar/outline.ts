@@ -5,6 +5,12 @@ import { parseLine } from './content-line.js'
 
 const CONTROLS = /[^\t\n -\ufffd]|\ufeff/g
 const BOUNDARY = /\n([^\S\n]*(?:(BEGIN)|END)[^\S\n]*[;:][^\n]*)/gi
+const COMPONENT = /^(?:V[A-Z]+|X-[\w-]+|PARTICIPANT|STANDARD|DAYLIGHT)$/
+/** "End: very late" is a line of a description. */
+const PROSE = /^(?:Begin|End|begin|end): (?!v(?:event|calendar|alarm|timezone|todo|journal)\b|standard|daylight)[a-z]/
+/** A boundary that has become part of another line. In an event's text it may be quoted, so more must speak for it. */
+const JOINED = /:V(?:EVENT|CALENDAR)/i
+const JOINED_IN_EVENT = /(?<!\\[nr])(?:(BEGIN)|END):V(?:EVENT|CALENDAR)(?=[ \t]*(?:$|[A-Z-]{3,40}[;:]))/gim
 /** The most characters that are parsed without yielding. */
 const MAX_UNPARSED = 32 * 1024
 
@@ -24,11 +30,17 @@ export function parsed(event: UnreadEvent): Component {
   return typeof event === 'string' ? new Component('VEVENT').read(event) : event
 }
 
+export interface Outlines {
+  outlines: Outline[]
+  /** The last calendar has its END. */
+  complete: boolean
+  /** How often a BEGIN or END was not on a line of its own, and whether that has lost an event. */
+  joined: number
+  losesEvents: boolean
+}
+
 /** Splits a file into its components. A missing END is tolerated. */
-export async function readOutlines(
-  chunks: Iterable<string>,
-  pacer: Pacer,
-): Promise<{ outlines: Outline[]; complete: boolean }> {
+export async function readOutlines(chunks: Iterable<string>, pacer: Pacer): Promise<Outlines> {
   const reader = new OutlineReader()
   let partial = '\n'
   for (const written of chunks) {
@@ -42,12 +54,14 @@ export async function readOutlines(
     }
     if (pacer.shouldYield) await pacer.yield()
   }
-  return { outlines: reader.outlines, complete: reader.complete }
+  return reader
 }
 
-class OutlineReader {
+class OutlineReader implements Outlines {
   readonly outlines: Outline[] = []
   complete = false
+  joined = 0
+  losesEvents = false
   /** What is being read. It joins its calendar only once it has ended. */
   #event: UnreadEvent | undefined
   #zone: Component | undefined
@@ -63,19 +77,28 @@ class OutlineReader {
       if (index > from) this.#keep(lines.slice(from, index))
       from = index + whole.length
       const name = parseLine(line)?.value.trim().toUpperCase()
-      if (name === undefined) continue
-      if (begins) this.#begin(name)
+      if (name === undefined || !COMPONENT.test(name) || PROSE.test(line)) this.#keep(whole)
+      else if (begins) this.#begin(name)
       else this.#end(name)
     }
     if (lines.length > from) this.#keep(lines.slice(from))
   }
 
   #keep(lines: string): void {
+    if (JOINED.test(lines)) this.#noteJoined(lines)
     if (this.#skipping) return
     const event = this.#event
     if (event === undefined) (this.#observance ?? this.#zone ?? this.outlines.at(-1)?.calendar)?.read(lines)
     else if (typeof event === 'string' && event.length + lines.length <= MAX_UNPARSED) this.#event = event + lines
     else this.#event = parsed(event).read(lines)
+  }
+
+  #noteJoined(lines: string): void {
+    const isInEvent = this.#event !== undefined
+    for (const [, begins] of lines.matchAll(isInEvent ? JOINED_IN_EVENT : /(BEGIN):VEVENT|(?:BEGIN|END):V[EC]/gi)) {
+      this.joined++
+      this.losesEvents ||= begins !== undefined
+    }
   }
 
   #begin(name: string): void {
@@ -90,7 +113,7 @@ class OutlineReader {
     } else if ((name === 'STANDARD' || name === 'DAYLIGHT') && this.#zone) {
       this.#observance = new Component(name)
       this.#zone.children.push(this.#observance)
-    } else if (/^(V[A-Z]+|X-[\w-]+|PARTICIPANT)$/.test(name)) this.#skipping ??= name
+    } else if (name !== 'STANDARD' && name !== 'DAYLIGHT') this.#skipping ??= name
   }
 
   #end(name: string): void {

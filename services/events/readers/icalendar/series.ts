@@ -56,25 +56,49 @@ export function searchSpan(window: Window, master: Entry, changes: readonly Chan
   }
 }
 
-/** RDATEs come first, since a period among them sets its occurrence's end. DTSTART counts even when it is off the rule. */
+/** The slots that no EXRULE takes out (RFC 2445 §4.8.5.2). They come in batches, some of them empty. */
 export function* slotsOf(master: Entry, span: Window, counter: StepCounter): Generator<Slot[]> {
-  const { wall: first = 0, zone, event } = master
-  const slotAt = (wall: number): Slot => ({ wall, start: toInstant(wall, zone) })
+  if (master.excludingRules.length === 0) return yield* listedSlots(master, span, counter)
+  const excluded = new Set<number>()
+  for (const rule of master.excludingRules) {
+    for (const slots of slotsOfRule(rule, master, span, counter, true)) {
+      for (const { start } of slots) excluded.add(start)
+      yield []
+    }
+  }
+  for (const slots of listedSlots(master, span, counter)) yield slots.filter(({ start }) => !excluded.has(start))
+}
+
+/** RDATEs come first, since a period among them sets its occurrence's end. DTSTART counts even when it is off the rule. */
+function* listedSlots(master: Entry, span: Window, counter: StepCounter): Generator<Slot[]> {
+  const { wall = 0, zone } = master
   for (const { start: time, length } of master.added) {
     const start = startNamedBy(time, master)
     yield [{ wall: toWall(start, zone), start, length }]
   }
   // Google ends a series before its start when "this and following" is deleted from the first occurrence.
-  const start = slotAt(first)
-  if (master.rules.length === 0 || master.rules.some((rule) => lastStartOf(rule, master) >= start.start)) yield [start]
-  for (const written of master.rules) {
-    // RFC 5545 §3.3.10: an all-day series ignores the parts that name a time of day.
-    const rule = event.allDay ? { ...written, hours: [], minutes: [], seconds: [] } : written
-    const last = lastStartOf(rule, master)
-    for (const walls of expandRule(rule, first, { from: span.from, to: Math.min(span.to, last + DAY) }, counter)) {
-      const slots = walls.map((wall) => slotAt(event.allDay ? startOfDay(wall) : wall))
-      yield slots.filter(({ start }) => start <= last)
-    }
+  const start = toInstant(wall, zone)
+  if (master.rules.length === 0 || master.rules.some((rule) => lastStartOf(rule, master) >= start))
+    yield [{ wall, start }]
+  for (const rule of master.rules) yield* slotsOfRule(rule, master, span, counter, false)
+}
+
+function* slotsOfRule(
+  written: Rule,
+  master: Entry,
+  span: Window,
+  counter: StepCounter,
+  excludes: boolean,
+): Generator<Slot[]> {
+  const { wall: first = 0, zone, event } = master
+  const slotAt = (wall: number): Slot => ({ wall, start: toInstant(wall, zone) })
+  // RFC 5545 §3.3.10: an all-day series ignores the parts that name a time of day.
+  const rule = event.allDay ? { ...written, hours: [], minutes: [], seconds: [] } : written
+  const last = lastStartOf(rule, master)
+  const within = { from: span.from, to: Math.min(span.to, last + DAY) }
+  for (const walls of expandRule(rule, first, within, counter, { excludes })) {
+    const slots = walls.map((wall) => slotAt(event.allDay ? startOfDay(wall) : wall))
+    yield slots.filter(({ start }) => start <= last)
   }
 }
 

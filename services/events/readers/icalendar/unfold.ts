@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import type { Pacer } from '../../../concurrency/pacer.js'
 import { type DecodeOptions, decodeInChunks, detectEncoding } from '../../../text/decode.js'
+import { withoutIndentation } from './untidy-lines.js'
 
 /** Any run of CR and LF is one line end, which also mends files whose line ends were converted twice. */
 const LINE_ENDS = /[\r\n]+/g
@@ -13,11 +14,15 @@ export async function unfold(
   options: DecodeOptions,
   warn: (text: string) => void,
   pacer: Pacer,
+  isIndented = false,
 ): Promise<Iterable<string>> {
+  const joined = (pieces: Iterable<string>): Iterable<string> =>
+    withoutFolds(isIndented ? withoutIndentation(pieces) : pieces)
   const encoding = detectEncoding(bytes, options)
-  if (encoding.startsWith('utf-16') || isUtf8(bytes)) return withoutFolds(decodeInChunks(bytes, encoding))
+  if (encoding.startsWith('utf-16') || isUtf8(bytes)) return joined(decodeInChunks(bytes, encoding))
   // RFC 5545 §3.1 lets a fold split a character, so this file may be UTF-8 once its bytes are joined.
-  const lines = await joinBytes(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), pacer)
+  const source = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+  const lines = await toBytes(joined(byteByByte(source)), source.length + 2, pacer)
   return decodeInChunks(lines, detectEncoding(lines, options), warn)
 }
 
@@ -32,10 +37,10 @@ function* withoutFolds(pieces: Iterable<string>): Generator<string> {
   yield '\n'
 }
 
-async function joinBytes(source: Buffer, pacer: Pacer): Promise<Buffer> {
-  const joined = Buffer.allocUnsafe(source.length + 1)
+async function toBytes(pieces: Iterable<string>, mostBytes: number, pacer: Pacer): Promise<Buffer> {
+  const joined = Buffer.allocUnsafe(mostBytes)
   let length = 0
-  for (const text of withoutFolds(byteByByte(source))) {
+  for (const text of pieces) {
     length += joined.write(text, length, 'latin1')
     if (pacer.shouldYield) await pacer.yield()
   }

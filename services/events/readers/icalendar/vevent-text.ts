@@ -1,8 +1,11 @@
 import { htmlToText } from '../../../markup/html-to-text.js'
 import type { Event } from '../../event.js'
+import { corrected } from '../../uncorrected.js'
+import { withTidyTexts } from '../corrections.js'
 import { readStatus, resolveLink, titleAndStatus } from '../entry.js'
-import type { Component } from './component.js'
+import { Component } from './component.js'
 import { type Property, parameterOf, splitText, unescapeText } from './content-line.js'
+import type { UnreadEvent } from './outline.js'
 
 /** DESCRIPTION is plain text, but Google Calendar puts HTML there. A lone `<b>` may be what someone typed. */
 const HTML = /<br ?\/?>|<\/(?:a|b|i|u|p|em|strong|span|div|li|h\d|html-blob)>/i
@@ -11,8 +14,15 @@ const HTML_BLOCKS = /<(?:p|div|li)\b/i
 /** Google adds lines of plain text, such as a meeting's link, to a description that holds `<br>`. */
 const LINE_END = /(?:<br ?\/?>)?\n/gi
 
-/** All that a VEVENT says but its times. */
-export function readTexts(vevent: Component, baseUrl: string | undefined): Event {
+/** All that a VEVENT says but its times. `unread` is what it was parsed from. */
+export function readTidyTexts(vevent: Component, unread: UnreadEvent, baseUrl: string | undefined): Event {
+  const event = readTexts(vevent, baseUrl)
+  if (!vevent.isCorrected || typeof unread !== 'string') return withTidyTexts(event)
+  const literal = readTexts(new Component('VEVENT').read(unread, { literally: true }), baseUrl)
+  return withTidyTexts(corrected(literal, event))
+}
+
+function readTexts(vevent: Component, baseUrl: string | undefined): Event {
   const place = vevent.first('LOCATION')
   const href = place && resolveLink(parameterOf(place, 'ALTREP'), baseUrl)
   const name = vevent.text('LOCATION')

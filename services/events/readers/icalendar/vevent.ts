@@ -3,17 +3,19 @@ import { DAY, MINUTE } from '../../../time/units.js'
 import { END_OF_TIME, startOfDay, toInstant, UTC, type Zone } from '../../../time/zone.js'
 import type { Event } from '../../event.js'
 import { parseRule, type Rule } from '../../recurrence/recurrence-rule.js'
+import { withoutDate } from '../corrections.js'
 import { type EntryContext, unreadableDate } from '../entry.js'
-import { quote, tooLong } from '../warnings.js'
+import { labelOf, quote, tooLong } from '../warnings.js'
 import type { Component } from './component.js'
 import { type Property, parameterOf } from './content-line.js'
 import type { FileZones } from './file-zones.js'
 import { dayOf, instantOf, type Length, readDuration, readTime } from './time-values.js'
-import { readTexts } from './vevent-text.js'
+import { firstWholeDay } from './whole-days.js'
 
 const MAX_RULES = 16
 /** If one of these dates is unreadable, an event is missing or at the wrong time. */
 const PLACING = ['DTSTART', 'RECURRENCE-ID', 'RDATE']
+const NO_RULES: readonly Rule[] = []
 const ONE_DAY: Length = { days: 1, exact: 0 }
 
 /** A VEVENT: the event at its own DTSTART, and what makes it a series or a part of one. */
@@ -26,7 +28,11 @@ export interface Entry {
   /** Where the event's days begin, even if it lasts all day. */
   local: Zone
   length: Length | undefined
-  rules: Rule[]
+  /** For whole days that are written as times: from `wall` to the midnight that it stands for. */
+  toMidnight: number | undefined
+  rules: readonly Rule[]
+  /** EXRULE */
+  excludingRules: readonly Rule[]
   added: { start: DateReading; length: Length | undefined }[]
   excluded: DateReading[]
   recurrenceId: DateReading | undefined
@@ -34,14 +40,9 @@ export interface Entry {
   changesLater: boolean
 }
 
-/** Warnings are public, and a private event's title and values are not. */
-export function labelOf(event: Event): string {
-  return event.private ? 'A private event' : quote(event.title)
-}
-
-export function readEntry(vevent: Component, isPrivate: boolean, zones: FileZones, context: EntryContext): Entry {
-  const event = readTexts(vevent, context.baseUrl)
-  if (isPrivate) event.private = true
+/** Gives `event`, which holds the VEVENT's texts, its times. */
+export function readEntry(vevent: Component, event: Event, zones: FileZones, context: EntryContext): Entry {
+  const isPrivate = event.private === true
   const timeIn = (property: Property, text: string): DateReading | undefined => {
     const time = readTime(text, zones.of(property, isPrivate))
     const report = PLACING.includes(property.name) ? context.warn : context.note
@@ -67,7 +68,9 @@ export function readEntry(vevent: Component, isPrivate: boolean, zones: FileZone
     zone: allDay ? UTC : local,
     local,
     length: undefined,
-    rules: readRules(vevent, event, context),
+    toMidnight: undefined,
+    rules: readRules(vevent, 'RRULE', event, start, context),
+    excludingRules: readRules(vevent, 'EXRULE', event, start, context),
     added: [],
     excluded: [],
     recurrenceId,
@@ -77,7 +80,10 @@ export function readEntry(vevent: Component, isPrivate: boolean, zones: FileZone
   const modified = time('LAST-MODIFIED')
   event.published = created && instantOf(created, zones.fallback)
   event.modified = modified && instantOf(modified, zones.fallback)
-  if (!start) return entry
+  if (!start) {
+    if (!vevent.first('DTSTART') && !recurrence) context.warn(`${labelOf(event)} has no DTSTART, so it is on no day.`)
+    return { ...entry, event: withoutDate(event) }
+  }
 
   event.allDay = allDay
   event.timeZone = entry.zone === UTC ? undefined : entry.zone.name
@@ -87,6 +93,8 @@ export function readEntry(vevent: Component, isPrivate: boolean, zones: FileZone
     lengthOf(vevent.text('DURATION'), allDay) ??
     (allDay ? ONE_DAY : undefined)
   event.end = endOf(start.wall, event.start, entry.length, entry.zone)
+  const firstDay = allDay ? undefined : firstWholeDay(vevent, start, entry, zones.fallback)
+  if (firstDay !== undefined) entry.toMidnight = firstDay - start.wall
   if (vevent.first('EXDATE') || vevent.first('RDATE')) readListedDates(vevent, entry, zones, timeIn)
   return entry
 }
@@ -151,21 +159,33 @@ function lengthOf(duration: string | undefined, allDay: boolean): Length | undef
   return allDay ? { days: length.days + Math.ceil(length.exact / DAY), exact: 0 } : length
 }
 
-function readRules(vevent: Component, event: Event, { warn, note }: EntryContext): Rule[] {
-  if (vevent.first('EXRULE'))
-    note(`${labelOf(event)}: EXRULE is obsolete, and was not applied. List the dates in EXDATE.`)
+function readRules(
+  vevent: Component,
+  name: 'RRULE' | 'EXRULE',
+  event: Event,
+  start: DateReading | undefined,
+  { warn, note }: EntryContext,
+): readonly Rule[] {
+  if (!vevent.first(name)) return NO_RULES
   const rules: Rule[] = []
-  if (!vevent.first('RRULE')) return rules
-  for (const [index, { value }] of vevent
-    .all('RRULE')
-    .slice(0, MAX_RULES + 1)
-    .entries()) {
+  const written = vevent.all(name).slice(0, MAX_RULES + 1)
+  for (const [index, { value }] of written.entries()) {
     const rule = index < MAX_RULES && parseRule(value)
-    if (rule) rules.push(rule)
-    else
-      warn(
-        `${labelOf(event)}: ${event.private ? 'its rule' : `the rule ${quote(value)}`} cannot be read, so its repeats are missing.`,
-      )
+    if (rule) {
+      rules.push(start && isAnniversary(rule, start.wall) ? { ...rule, monthDays: [] } : rule)
+      continue
+    }
+    const problem = `${labelOf(event)}: ${event.private ? 'its rule' : `the rule ${quote(value)}`} cannot be read`
+    if (name === 'RRULE') warn(`${problem}, so its repeats are missing.`)
+    else note(`${problem}, so it excludes nothing.`)
   }
   return rules
+}
+
+/** Google writes a yearly event with BYMONTHDAY and no BYMONTH, which in RFC 5545 is that day of every month. */
+function isAnniversary(rule: Rule, start: number): boolean {
+  if (rule.frequency !== 'YEARLY' || rule.monthDays.length !== 1) return false
+  const { weekdays, months, weeks, yearDays, hours, minutes, seconds, positions } = rule
+  const others = [weekdays, months, weeks, yearDays, hours, minutes, seconds, positions]
+  return rule.monthDays[0] === new Date(start).getUTCDate() && others.every(({ length }) => length === 0)
 }

@@ -104,11 +104,11 @@ t.test('the charset is the BOM, else valid UTF-8, else the header, the declarati
 })
 
 t.test('a code page that nothing names gets a warning only if it cannot be a Western one', async (t) => {
-  const russian = latin(ics(vevent('SUMMARY:\xc2\xf1\xf2\xf0\xe5\xf7\xe0')))
+  const russian = latin(ics(vevent('DTSTART:20270301|SUMMARY:\xc2\xf1\xf2\xf0\xe5\xf7\xe0')))
   t.match((await read(russian)).warnings, [/names no charset.*Save it as UTF-8/])
   const named = await read(russian, { charset: 'windows-1251' })
   t.strictSame([titlesOf(named), named.warnings], [['Встреча'], []])
-  const warned = async (title) => (await read(latin(ics(vevent(`SUMMARY:${title}`))))).warnings.length
+  const warned = async (title) => (await read(latin(ics(vevent(`DTSTART:20270301|SUMMARY:${title}`))))).warnings.length
   t.equal(await warned('\x83\x43\x83\x78\x83\x93\x83\x67'), 1, 'イベント in Shift_JIS')
   t.equal(await warned('\x84F\xeate\x93 \x96 5 \x80\x85'), 0, '„Fête“ – 5 €…')
 })

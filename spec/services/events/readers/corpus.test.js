@@ -55,7 +55,12 @@ const DIFFERENCES = {
     'an invented TZID means the file’s VTIMEZONE (RFC 5545 §3.2.19)',
   ],
   'test_with_multiple_tzids_in_vtimezone.ics': [1, 1, '2024-06-27 00:00 to 2024-06-27 23:00', FLOATING],
-  'tv-show-episode.ics': [26, 26, '2011-05-20 00:00 to 2011-05-20 00:30', NAMED_ZONE],
+  'tv-show-episode.ics': [
+    27,
+    26,
+    '2011-05-20 00:00 to 2011-05-20 00:30',
+    `${NAMED_ZONE}; two episodes share a UID and a start`,
+  ],
 }
 
 const line = (start, end, allDay, title = '') =>

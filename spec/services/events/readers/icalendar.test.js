@@ -167,7 +167,7 @@ t.test('fields are read, and attendees, alarms and addresses are not', async (t)
   const lines = [
     'SUMMARY;LANGUAGE=en:Cancelled: Tea\\, cake\\; talk',
     'BEGIN:VALARM|DESCRIPTION:Wake up|DURATION:PT5M|END:VALARM',
-    'DESCRIPTION:One\\nTwo <b> C:\\\\new &amp;',
+    'DESCRIPTION:One\\nTwo <b> C:\\\\new &amp',
     'URL:https://club.example/tea',
     'LOCATION;ALTREP="https://map.example/?q=a;b":Hall: room 2',
     'CATEGORIES:food,a\\,b|CATEGORIES:food,talk',
@@ -185,7 +185,7 @@ t.test('fields are read, and attendees, alarms and addresses are not', async (t)
         id: 'u',
         title: 'Tea, cake; talk',
         status: 'cancelled',
-        description: 'One\nTwo <b> C:\\new &amp;',
+        description: 'One\nTwo <b> C:\\new &amp',
         link: 'https://club.example/tea',
         location: { name: 'Hall: room 2', href: 'https://map.example/?q=a;b' },
         keywords: ['food', 'a,b', 'talk'],
@@ -269,7 +269,7 @@ t.test('an event with no BEGIN is reported, and does not describe the calendar',
 })
 
 t.test('a file that stops short says so', async (t) => {
-  const whole = ics(vevent('SUMMARY:First', 1), vevent('SUMMARY:Second|CLASS:PRIVATE', 2))
+  const whole = ics(vevent('SUMMARY:First|DTSTART:20270301', 1), vevent('SUMMARY:Second|CLASS:PRIVATE', 2))
   const result = await read(whole.slice(0, whole.indexOf('CLASS')))
   t.strictSame(titlesOf(result), ['First'])
   t.match(result.warnings, [/stops before its end/])

@@ -1,5 +1,6 @@
 import { deepStrictEqual, ok } from 'node:assert'
 import fc from 'fast-check'
+import { withoutEntities, withTidyTexts } from '#services/events/readers/corrections'
 import { readCalendar } from '#services/events/readers/read-calendar'
 import { WRITERS } from '#services/events/writers/index'
 import ICAL from '../../../peers/ical.js'
@@ -51,10 +52,13 @@ const pick = (from, names) => Object.fromEntries(names.split(' ').map((name) => 
 const marked = ({ title = '', status }) => (status === 'cancelled' ? `Cancelled: ${title}`.trim() : title || undefined)
 
 /** Holds that `read` finds, in what the format wrote, the title and what `expect` gives for each event. */
-function readsBack(name, format, read, expect) {
+function readsBack(name, format, read, expect, { decodesEntities } = {}) {
   const property = fc.asyncProperty(line, events, async (title, events) => {
     const bytes = await WRITERS[format](result(events, { channel: { title, ttl: 30 } }))
-    deepStrictEqual(plain(await read(bytes)), plain({ title, events: events.map(expect) }))
+    const meant = decodesEntities
+      ? { title: withoutEntities(title), events: events.map(withTidyTexts) }
+      : { title, events }
+    deepStrictEqual(plain(await read(bytes)), plain({ ...meant, events: meant.events.map(expect) }))
   })
   t.test(name, (t) => t.resolves(fc.assert(property, { seed: 4, numRuns: 150, includeErrorInReport: true })))
 }
@@ -74,7 +78,12 @@ readsBack(
   'our iCalendar reads back through our reader',
   'ical',
   (bytes) => readOurselves(bytes, IN_ICALENDAR),
-  (event) => ({ ...pick(event, IN_ICALENDAR), link: event.eventLink ?? event.link }),
+  (event) => ({
+    ...pick(event, IN_ICALENDAR),
+    description: withoutEntities(event.description),
+    link: event.eventLink ?? event.link,
+  }),
+  { decodesEntities: true },
 )
 
 readsBack(
@@ -82,6 +91,7 @@ readsBack(
   'rss',
   (bytes) => readOurselves(bytes, IN_RSS),
   (event) => ({ ...pick(event, IN_RSS), status: event.status === 'cancelled' ? event.status : undefined }),
+  { decodesEntities: true },
 )
 
 function readWithIcalJs(bytes) {
