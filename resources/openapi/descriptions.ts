@@ -110,7 +110,14 @@ export const DESCRIPTIONS = new Map<unknown, Description>([
   [Featured, collection("An actor's pinned posts")],
   [
     ActorProxy,
-    { POST: write("Fetch a document with the actor's key", { accepts: [FORM], ...givesDocument, errors: [422, 502] }) },
+    {
+      POST: write("Fetch a document with the actor's key", {
+        accepts: [FORM],
+        ...givesDocument,
+        statuses: [200, 303],
+        errors: [422, 502],
+      }),
+    },
   ],
   [PostedActivity, { GET: activityStreams('An activity') }],
   [PostedObject, { GET: activityStreams('A post or another object') }],
