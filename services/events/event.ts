@@ -28,6 +28,12 @@ export interface Event {
   timeZone?: string
   status?: EventStatus
   location?: { name?: string; href?: string }
+  /** In degrees (WGS 84). */
+  geo?: { latitude: number; longitude: number }
+  /** The http or https address of its picture. */
+  image?: string
+  /** The http or https link for joining online. It may hold a passcode, so a result has it only if its source says so. */
+  conference?: string
   keywords: readonly string[]
   speakers: readonly string[]
   organizers: readonly string[]

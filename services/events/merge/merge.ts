@@ -14,7 +14,7 @@ import { KnownEvents } from './duplicates.js'
 import { EventFilter } from './event-filter.js'
 import { Ids } from './ids.js'
 import { ordered } from './order.js'
-import { withoutPrivate } from './privacy.js'
+import { withoutPrivate, withoutPrivateLinks } from './privacy.js'
 import { SecretAddresses } from './secret-addresses.js'
 
 /** A filter may test more entries than a result may hold, but not without end. */
@@ -98,7 +98,7 @@ export class Merge {
       if (duplicates.has(event)) return
       // The id is assigned before filtering, so that it does not change when another event is filtered out.
       const id = idOf(event)
-      const safe = secrets?.event(event) ?? event
+      const safe = withoutPrivateLinks(secrets?.event(event) ?? event, input.includesConference)
       const whole = defaults ? withDefaults(safe, defaults) : safe
       const passes = filter.passes(whole, conditions)
       // A duplicate in another source may still pass the filter. But an event that a <not> hides must stay hidden.

@@ -12,8 +12,21 @@ export function withoutPrivate(all: EventList): EventList {
   return { ...all, events, warnings: [...all.warnings, warning] }
 }
 
+/** A calendar of which no query can get the private events or the joining links. */
 export function withoutPrivateEvents(calendar: Calendar): Calendar {
-  return { channel: calendar.channel, events: async (window) => withoutPrivate(await calendar.events(window)) }
+  return {
+    channel: calendar.channel,
+    async events(window) {
+      const listed = withoutPrivate(await calendar.events(window))
+      return { ...listed, events: listed.events.map((one) => (one.conference ? withoutPrivateLinks(one) : one)) }
+    },
+  }
+}
+
+/** Drops the joining link, unless it is wanted, and Apple's `message:` link to the mail that an event was made from. */
+export function withoutPrivateLinks(event: Event, keepsConference = false): Event {
+  const open = event.conference && !keepsConference ? { ...event, conference: undefined } : event
+  return open.link && /^message:/i.test(open.link) ? { ...open, link: undefined } : open
 }
 
 /** A result as anyone may see it. */

@@ -66,6 +66,8 @@ export class SecretAddresses {
       html: description === event.description ? this.link(event.html) : undefined,
       author: this.text(event.author),
       location: location && { name: this.text(location.name), href: this.link(location.href) },
+      image: this.link(event.image),
+      conference: this.link(event.conference),
       keywords: list(event.keywords),
       speakers: list(event.speakers),
       organizers: list(event.organizers),

@@ -13,7 +13,7 @@ import { parseAddress } from './address.js'
 import type { Source } from './query.js'
 import type { QueryElement } from './query-element.js'
 
-const ATTRIBUTES = ['href', 'prefix', 'private', 'time-zone', 'user-agent']
+const ATTRIBUTES = ['href', 'prefix', 'private', 'conference', 'time-zone', 'user-agent']
 const DEFAULTS = ['link', 'location', 'level', 'type', 'audience', 'author', 'keywords', 'speakers', 'organizers']
 /** Erssical takes dates here too, though they are no defaults. The rest are other names for the above. */
 const ALSO_TAKEN = ['startdate', 'enddate', 'category', 'organizer', 'creator', 'subject']
@@ -34,6 +34,7 @@ export async function parseSource(node: QueryElement, zone: Zone, base: URL | un
     defaults: address && name === 'source' && children.length > 0 ? defaultsIn(node, zone) : undefined,
     prefix: node.attribute('prefix'),
     includesPrivate: node.choice('private', ['include', 'exclude']) === 'include',
+    includesConference: node.choice('conference', ['include', 'exclude']) === 'include',
   }
 }
 

@@ -27,6 +27,7 @@ export interface Source {
   defaults?: Partial<Event>
   prefix?: string
   includesPrivate?: boolean
+  includesConference?: boolean
 }
 
 export interface Filter {

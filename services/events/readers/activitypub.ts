@@ -4,6 +4,7 @@ import { findZone, requireZone } from '../../time/named-zones.js'
 import { startOfDay, toInstant, toWall, type Zone } from '../../time/zone.js'
 import type { Calendar, Channel, Event } from '../event.js'
 import { withoutDate, withWholeDays } from './corrections.js'
+import { objectDetails } from './details.js'
 import { dateOf, describe, distinct, type EntryContext, readStatus, timesOf, titleAndStatus } from './entry.js'
 import { type JsonObject, listOf, stringOf } from './json-values.js'
 import { listedCalendar } from './listed-calendar.js'
@@ -79,6 +80,7 @@ function readEvent(object: JsonObject, outer: EntryContext): Event {
     ...asWholeDays(timesOf(start, date('endTime'), context.zone), zone),
     timeZone: zone?.name,
     location: readLocation(listOf(object.location)),
+    ...objectDetails(object, undefined),
     keywords: distinct(hashtags.map(({ name }) => stringOf(name)?.replace(/^#/, ''))),
     speakers: [],
     organizers: distinct(

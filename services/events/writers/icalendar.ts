@@ -1,8 +1,9 @@
 import { rfc5545 } from '../../time/format-date.js'
+import { withoutEmailAddresses } from '../readers/icalendar/vevent-text.js'
 import type { MergedEvent, Result } from '../result.js'
 import { contentLine, escapeValue, textLine, uriValue } from './content-line.js'
 import { writeEach } from './output.js'
-import { channelDescription, markedTitle } from './wording.js'
+import { channelDescription, degrees, markedTitle, pictureType } from './wording.js'
 
 /** RFC 5545 §3.3.8 */
 const MAX_INTEGER = 2 ** 31 - 1
@@ -38,6 +39,8 @@ function vevent(event: MergedEvent): string {
   lines += textLine('DESCRIPTION', event.description)
   lines += locationLine(event)
   lines += urlLine(event.eventLink ?? event.link)
+  lines += detailLines(event)
+  lines += organizerLine(event)
   if (keywords.length > 0) lines += contentLine(`CATEGORIES:${keywords.map(escapeValue).join(',')}`)
   if (status) lines += `STATUS:${status.toUpperCase()}\r\n`
   if (sequence !== undefined) lines += `SEQUENCE:${Math.min(Math.max(Math.trunc(sequence), 0), MAX_INTEGER)}\r\n`
@@ -62,6 +65,26 @@ function timeLines(start: number, { end, allDay }: Pick<MergedEvent, 'end' | 'al
 function locationLine({ location }: MergedEvent): string {
   const name = location?.href ? `LOCATION;ALTREP="${uriValue(location.href)}"` : 'LOCATION'
   return textLine(name, location?.name ?? location?.href)
+}
+
+function detailLines({ geo, image, conference }: MergedEvent): string {
+  let lines = geo ? `GEO:${degrees(geo.latitude)};${degrees(geo.longitude)}\r\n` : ''
+  // RFC 7986's IMAGE is the proper place, but more programs know ATTACH.
+  if (image) lines += contentLine(`IMAGE;VALUE=URI:${uriValue(image)}`)
+  if (image) lines += contentLine(`ATTACH;FMTTYPE=${pictureType(image)}:${uriValue(image)}`)
+  return conference ? lines + contentLine(`CONFERENCE;VALUE=URI:${uriValue(conference)}`) : lines
+}
+
+/** An event has one ORGANIZER, whose value must be an address. `invalid:nomail` is Apple's way to give none. */
+function organizerLine({ organizers }: MergedEvent): string {
+  if (organizers.length === 0) return ''
+  const names = organizers.map(withoutEmailAddresses).filter(Boolean).join(', ')
+  // RFC 6868
+  const escaped = names
+    .replace(/\p{Cc}/gu, '')
+    .replaceAll('^', '^^')
+    .replaceAll('"', "^'")
+  return escaped && contentLine(`ORGANIZER;CN=${/[,;:]/.test(escaped) ? `"${escaped}"` : escaped}:invalid:nomail`)
 }
 
 function urlLine(url: string | undefined): string {

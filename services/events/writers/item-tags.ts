@@ -4,7 +4,7 @@ import { type DateParts, partsOf, rfc3339, shortDate, shortTime } from '../../ti
 import { DAY } from '../../time/units.js'
 import { toWall, type Zone } from '../../time/zone.js'
 import type { MergedEvent, SourceReport } from '../result.js'
-import { markedTitle } from './wording.js'
+import { degrees, markedTitle } from './wording.js'
 
 export interface Item {
   event: MergedEvent
@@ -19,6 +19,7 @@ type Tag = (item: Item) => Content | undefined
 export const ITEM_TAGS: Readonly<Record<string, Tag>> = {
   'item-title': ({ event }) => markedTitle(event),
   'item-url': ({ event }) => safeLink(event.link),
+  'item-image': ({ event }) => event.image,
   'item-author': ({ event }) => event.author,
   'item-description': ({ event, safeHtml }) => {
     const html = safeHtml(event)
@@ -41,6 +42,9 @@ export const ITEM_TAGS: Readonly<Record<string, Tag>> = {
   'item-ev-organizers': ({ event }) => event.organizers.join(', '),
   'item-ev-location': ({ event }) => event.location?.name,
   'item-ev-location-url': ({ event }) => safeLink(event.location?.href),
+  'item-ev-latitude': ({ event }) => event.geo && degrees(event.geo.latitude),
+  'item-ev-longitude': ({ event }) => event.geo && degrees(event.geo.longitude),
+  'item-ev-conference': ({ event }) => event.conference,
   'item-ev-audience': ({ event }) => event.audience,
   'item-ev-status': ({ event }) => event.status,
   ...timeTags('start', 0),

@@ -6,7 +6,7 @@ import { DUBLIN_CORE_NAMESPACE, EVENT_NAMESPACE } from '../readers/feed/element.
 import type { MergedEvent, Result, SourceReport } from '../result.js'
 import { descriptionSanitiser } from './description-html.js'
 import { writeEach } from './output.js'
-import { channelDescription, markedTitle } from './wording.js'
+import { channelDescription, degrees, markedTitle, pictureType } from './wording.js'
 
 export async function writeRss(result: Result): Promise<Buffer> {
   const { title, link = '', language, ttl } = result.channel
@@ -21,7 +21,7 @@ ${field('language', language)}  <ttl>${Math.ceil(ttl)}</ttl>
   const safeHtml = await descriptionSanitiser(result.events)
   const sources = result.sources.map(sourceField)
   const item = (event: MergedEvent): string =>
-    `<item>\n${rssFields(event, safeHtml(event))}${sources[event.source] ?? ''}${eventFields(event)}</item>\n`
+    `<item>\n${rssFields(event, safeHtml(event))}${sources[event.source] ?? ''}${eventFields(event)}${detailFields(event)}</item>\n`
   return writeEach(head, result.events, item, '</channel>\n</rss>\n')
 }
 
@@ -53,6 +53,16 @@ function eventFields(event: MergedEvent): string {
   if (start !== undefined) fields += `  <ev:startDate>${rfc822(start, allDay)}</ev:startDate>\n`
   if (end !== undefined) fields += `  <ev:endDate>${rfc822(allDay ? end - DAY : end, allDay)}</ev:endDate>\n`
   return fields + field('ev:audience', event.audience)
+}
+
+function detailFields({ image, geo }: MergedEvent): string {
+  // RSS requires a length, and 0 stands for an unknown one.
+  const enclosure = image
+    ? `  <enclosure url="${escapeAttribute(image)}" length="0" type="${pictureType(image)}"/>\n`
+    : ''
+  if (!geo) return enclosure
+  const point = `${degrees(geo.latitude)} ${degrees(geo.longitude)}`
+  return `${enclosure}  <georss:point xmlns:georss="http://www.georss.org/georss">${point}</georss:point>\n`
 }
 
 function sourceField({ url, title }: SourceReport): string {

@@ -1,4 +1,5 @@
 import type { Event } from '../../event.js'
+import { feedEntryDetails } from '../details.js'
 import { dateOf, distinct, type EntryContext, resolveLink, timesOf } from '../entry.js'
 import { EVENT_NAMESPACE, type FeedElement, oneLine, RSS_EVENT_MODULE_NAMESPACE, textOf } from './element.js'
 
@@ -29,6 +30,7 @@ export function readEventElements(entry: FeedElement, title: string | undefined,
     speakers: list('speakers'),
     organizers: list('organizers').concat(list('organizer')),
     location: readLocation(all('location')[0], context.baseUrl),
+    ...feedEntryDetails(entry, context.baseUrl),
   }
 }
 

@@ -4,6 +4,7 @@ import { htmlToText } from '../../../markup/html-to-text.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import type { Calendar, Event } from '../../event.js'
 import { withTidyDescription } from '../corrections.js'
+import { jsonItemImage } from '../details.js'
 import {
   checkEntryCount,
   dateOf,
@@ -75,6 +76,7 @@ function readJsonItem(item: JsonObject, context: EntryContext): Event {
     description: (html && htmlToText(html, context.baseUrl)) || (stringOf(item.content_text) ?? stringOf(item.summary)),
     html,
     author: authorOf(item),
+    image: jsonItemImage(item, context.baseUrl),
     allDay: false,
     keywords: distinct(listOf(item.tags).map(stringOf)),
     speakers: [],

@@ -14,6 +14,8 @@ const NAMES = [
   ...['TZID', 'TZOFFSETFROM', 'TZOFFSETTO', 'DTSTART', 'DTEND', 'DURATION', ...ALL_DAY_MARKS],
   ...['RRULE', 'EXRULE', 'RDATE', 'EXDATE', 'RECURRENCE-ID', 'UID', 'SEQUENCE', 'CREATED', 'LAST-MODIFIED'],
   ...['SUMMARY', 'DESCRIPTION', 'X-ALT-DESC', 'URL', 'LOCATION', 'CATEGORIES', 'STATUS', 'CLASS', 'ORGANIZER'],
+  ...['IMAGE', 'ATTACH', 'GEO', 'X-APPLE-STRUCTURED-LOCATION'],
+  ...['CONFERENCE', 'X-GOOGLE-CONFERENCE', 'X-MICROSOFT-SKYPETEAMSMEETINGURL'],
 ]
 /** Properties take their names from here, which makes them quick to look up. */
 const KEPT: ReadonlyMap<string, string> = new Map(NAMES.map((name) => [name, name]))
@@ -88,6 +90,8 @@ export class Component {
   #add(property: Property): void {
     const { name, value, parameters } = property
     if (!value.trim()) return
+    // An embedded file is never passed on, and must not count towards the event's size.
+    if ((name === 'ATTACH' || name === 'IMAGE') && (/BASE64|BINARY/i.test(parameters) || /^data:/i.test(value))) return
     this.#characters += value.length + parameters.length
     const isRepeat = this.first(name) !== undefined
     const isFull = this.#repeats.length >= MAX_PROPERTIES || this.#characters > MAX_CHARACTERS

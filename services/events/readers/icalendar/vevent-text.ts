@@ -2,6 +2,7 @@ import { htmlToText } from '../../../markup/html-to-text.js'
 import type { Event } from '../../event.js'
 import { corrected } from '../../uncorrected.js'
 import { withTidyTexts } from '../corrections.js'
+import { veventConference, veventGeo, veventImage } from '../details.js'
 import { readStatus, resolveLink, titleAndStatus } from '../entry.js'
 import { Component } from './component.js'
 import { type Property, parameterOf, splitText, unescapeText } from './content-line.js'
@@ -38,6 +39,9 @@ function readTexts(vevent: Component, baseUrl: string | undefined): Event {
     description,
     html,
     location: name ? { ...(name !== href && { name }), ...(href && { href }) } : undefined,
+    geo: veventGeo(vevent),
+    image: veventImage(vevent, baseUrl),
+    conference: veventConference(vevent),
     keywords: listed(vevent, 'CATEGORIES', ({ value }) => splitText(value)),
     speakers: NONE,
     organizers: listed(vevent, 'ORGANIZER', (organizer) => [nameOf(organizer)]),

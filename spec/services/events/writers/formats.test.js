@@ -19,6 +19,7 @@ t.test('JSON has the documented fields, and leaves absent ones out', async (t) =
         id: 'talk@town.example',
         title: 'R&D; a <talk>, café',
         link: 'https://town.example/news?a=1&b=2',
+        eventLink: 'https://town.example/talk;1,2',
         description: 'First line\nSecond \\ <line>',
         start: '2027-03-01T23:30:00Z',
         end: '2027-03-02T01:00:00Z',
@@ -26,6 +27,9 @@ t.test('JSON has the documented fields, and leaves absent ones out', async (t) =
         timeZone: 'Europe/Paris',
         status: 'confirmed',
         location: { name: 'Hall, room 2', href: 'https://town.example/hall' },
+        geo: { latitude: 48.85, longitude: -0.0000001 },
+        image: 'https://town.example/talk.png',
+        conference: 'https://meet.example/talk',
         keywords: ['a,b', 'c'],
         speakers: ['Ada', 'Grace'],
         organizers: ['The club'],
@@ -72,6 +76,11 @@ SUMMARY:R&D\; a <talk>\, caf${'é'}
 DESCRIPTION:First line\nSecond \\ <line>
 LOCATION;ALTREP="https://town.example/hall":Hall\, room 2
 URL:https://town.example/talk;1,2
+GEO:48.85;0
+IMAGE;VALUE=URI:https://town.example/talk.png
+ATTACH;FMTTYPE=image/png:https://town.example/talk.png
+CONFERENCE;VALUE=URI:https://meet.example/talk
+ORGANIZER;CN=The club:invalid:nomail
 CATEGORIES:a\,b,c
 STATUS:CONFIRMED
 SEQUENCE:2

@@ -13,6 +13,7 @@ const manual = readFileSync('docs/templates.md', 'utf8')
 const TAGS = {
   'item-title': 'R&amp;D; a &lt;talk&gt;, café',
   'item-url': 'https://town.example/news?a=1&amp;b=2',
+  'item-image': 'https://town.example/talk.png',
   'item-author': 'Ada',
   'item-description': 'First line\nSecond \\ &lt;line&gt;',
   'item-pubdate': '01 Feb 2027',
@@ -32,6 +33,9 @@ const TAGS = {
   'item-ev-organizers': 'The club',
   'item-ev-location': 'Hall, room 2',
   'item-ev-location-url': 'https://town.example/hall',
+  'item-ev-latitude': '48.85',
+  'item-ev-longitude': '0',
+  'item-ev-conference': 'https://meet.example/talk',
   'item-ev-audience': 'All',
   'item-ev-status': 'confirmed',
   'item-ev-start': '2027-03-01T23:30:00Z',
