@@ -1,4 +1,5 @@
 import { SavedCalendars } from '../../services/events/calendars/saved-calendars.js'
+import { Stamps } from '../../services/events/calendars/stamps.js'
 import { MemoryBudget } from '../../services/events/memory-budget.js'
 import { Publisher } from '../../services/events/publishing/publisher.js'
 import { Schedule } from '../../services/events/publishing/schedule.js'
@@ -27,7 +28,7 @@ export function wireEvents({ config, store, http, clock, logger }: Core, federat
   const saved = new SavedCalendars(store, actors, config)
   const loader = new SourceLoader(remote, { saved, actors: new LocalActors(actors, collections, iris, config) })
   const preparer = new QueryPreparer(fetcher, saved, budget, config)
-  const runner = new QueryRunner({ loader, budget, clock, settings: config })
+  const runner = new QueryRunner({ loader, budget, clock, settings: config, stamps: new Stamps(store, clock, logger) })
 
   const publisher = new Publisher({ store, clock, iris, actors, outbox, saved, preparer, runner })
   const schedule = new Schedule(store, publisher, clock, logger, config.events.ttl)

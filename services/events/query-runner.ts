@@ -1,5 +1,6 @@
 import { fingerprint } from '../fingerprint.js'
 import type { Clock } from '../time/clock.js'
+import type { Stamps } from './calendars/stamps.js'
 import type { MemoryBudget } from './memory-budget.js'
 import { type Input, Merge } from './merge/merge.js'
 import { withoutSourceUrls } from './merge/privacy.js'
@@ -38,6 +39,8 @@ export interface QueryRunnerParts {
   budget: MemoryBudget
   clock: Clock
   settings: QuerySettings
+  /** `turnout query` has no saved calendars, and so none of these. */
+  stamps?: Stamps
 }
 
 /** What one run uses, also for the saved calendars among its sources. */
@@ -90,7 +93,7 @@ export class QueryRunner {
       this.withinBudget(prepared, async () => {
         const inputs = await this.load(prepared, run)
         const hash = fingerprint(...inputs.flatMap(({ version, error }) => [version, error]))
-        const merged = await run.cache.forInputs(key, hash, () => this.merge(prepared, inputs, hash))
+        const merged = await run.cache.forInputs(key, hash, () => this.merge(prepared, inputs, hash, run))
         const freshFrom = Math.max(merged.freshFrom, ...inputs.map(({ freshFrom = 0 }) => freshFrom))
         const freshUntil = Math.min(merged.holdsUntil, ...inputs.map(({ freshUntil = 0 }) => freshUntil))
         const cached = { ...merged, freshFrom, freshUntil }
@@ -121,16 +124,27 @@ export class QueryRunner {
     return loaded
   }
 
-  private merge(prepared: PreparedQuery, inputs: Input[], hash: string): Promise<CachedResult> {
+  private merge(prepared: PreparedQuery, inputs: Input[], hash: string, run: Run): Promise<CachedResult> {
     const { budget, clock, settings } = this.parts
     return budget.runJob(async () => {
       const now = clock.now()
       const { result, holdsUntil } = await new Merge(prepared.query, inputs, now, settings, budget.events).run()
       const texts = inputs.reduce((sum, { size = 0 }) => sum + size, prepared.size)
       const size = ENTRY_BYTES + texts + EVENT_BYTES * result.events.length
-      const version = fingerprint(prepared.key, hash, holdsUntil)
+      const version = fingerprint(prepared.key, hash, holdsUntil, await this.stamp(prepared, result, run))
       return { result, version, inputs: hash, holdsUntil, freshFrom: now, freshUntil: holdsUntil, size }
     })
+  }
+
+  /** Stamps a saved calendar as its subscribers get it: not as it is published, nor for another query's dates. */
+  private async stamp(
+    { key, query, calendar }: PreparedQuery,
+    { events }: Result,
+    run: Run,
+  ): Promise<string | undefined> {
+    if (!calendar || run.forPublishing || query.wanted?.length) return undefined
+    run.cache.supersede(`${calendar.owner}/${calendar.name}`, key)
+    return this.parts.stamps?.apply(calendar, events)
   }
 
   private async write(result: Result, query: Query, renderer: Renderer): Promise<Buffer> {

@@ -41,6 +41,7 @@ export class ResultCache {
     maxSize: MOST_BYTES.renderings,
     sizeCalculation: ({ body }) => ENTRY_BYTES + body.length,
   })
+  private readonly latestKeys = new LRUCache<string, string>({ max: MOST_BYTES.results / ENTRY_BYTES })
   private readonly merging = new SingleFlight<CachedResult>()
   private readonly writing = new SingleFlight<Rendering>()
 
@@ -57,6 +58,13 @@ export class ResultCache {
     const last = this.results.get(key)
     const holds = last?.inputs === inputs && isFresh({ ...last, freshUntil: last.holdsUntil }, this.clock.now())
     return holds ? last : this.merging.share(key + inputs, merge)
+  }
+
+  /** Drops a calendar's result under its last key. If that definition came back, its stamps would run backwards. */
+  supersede(calendar: string, key: string): void {
+    const last = this.latestKeys.get(calendar)
+    if (last && last !== key) this.results.delete(last)
+    this.latestKeys.set(calendar, key)
   }
 
   async rendering(key: string, write: () => Promise<Buffer>): Promise<Rendering> {

@@ -11,6 +11,7 @@ const MAX_INTEGER = 2 ** 31 - 1
 const UTC_ZONE =
   'BEGIN:VTIMEZONE\r\nTZID:UTC\r\nBEGIN:STANDARD\r\nDTSTART:19700101T000000\r\n' +
   'TZOFFSETFROM:+0000\r\nTZOFFSETTO:+0000\r\nEND:STANDARD\r\nEND:VTIMEZONE\r\n'
+const ENDS_LINK = /^[.,;:!?)\]>"']{0,3}(\s|$)/
 
 export function writeICalendar(result: Result): Promise<Buffer> {
   const { title, link, ttl } = result.channel
@@ -36,7 +37,7 @@ function vevent(event: MergedEvent): string {
   let lines = `BEGIN:VEVENT\r\n${textLine('UID', uidOf(event.id))}DTSTAMP:${rfc5545(modified ?? published ?? start)}\r\n`
   lines += timeLines(start, event.start === undefined ? { allDay: false, end: event.end } : event)
   lines += textLine('SUMMARY', markedTitle(event))
-  lines += textLine('DESCRIPTION', event.description)
+  lines += textLine('DESCRIPTION', descriptionWithLink(event))
   lines += locationLine(event)
   lines += urlLine(event.eventLink ?? event.link)
   lines += detailLines(event)
@@ -60,6 +61,17 @@ function timeLines(start: number, { end, allDay }: Pick<MergedEvent, 'end' | 'al
   const to = end === undefined ? from : rfc5545(end, allDay)
   // RFC 5545 §3.8.2.2: the end, as written, is later than the start.
   return to > from ? `DTSTART${type}:${from}\r\nDTEND${type}:${to}\r\n` : `DTSTART${type}:${from}\r\n`
+}
+
+/** Google Calendar is reported not to show URL, so a description that lacks the web link ends with it. */
+function descriptionWithLink({ description, eventLink, link }: MergedEvent): string | undefined {
+  const page = eventLink ?? link
+  if (!page || !/^https?:\/\//i.test(page)) return description
+  const address = uriValue(page)
+  if (!description) return address
+  // `/events/12` in the text is not the link `/events/1`.
+  const isShown = description.split(address).some((after, index) => index > 0 && ENDS_LINK.test(after))
+  return isShown ? description : `${description}\n\n${address}`
 }
 
 function locationLine({ location }: MergedEvent): string {

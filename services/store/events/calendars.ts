@@ -67,6 +67,7 @@ export async function deleteCalendars({ sql }: Transaction, actor: string, name?
   const found = await remove('calendars')
   await remove('calendar_sources')
   await remove('calendar_syncs')
+  await remove('calendar_stamps')
   // A calendar that is saved again under its name must not post its events anew.
   if (name === undefined) await remove('publications')
   return found

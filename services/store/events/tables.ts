@@ -3,6 +3,8 @@ export interface EventsTables {
   calendars: { actor: string; name: string; hash: string; charset: string | null; body: Buffer }
   /** The sources that a saved calendar names. Their copies are never dropped to make room. */
   calendar_sources: { actor: string; name: string; source: string }
+  /** When each event of a saved calendar last changed, a line for each. `hash` is that of `body`. */
+  calendar_stamps: { actor: string; name: string; hash: string; body: Buffer }
   /** The calendars that publish. `revision` is new with each save, which also sets `synced_at` to 0. */
   calendar_syncs: { actor: string; name: string; revision: string; synced_at: number }
   /** The events that a calendar has posted or announced, each as it was last seen. */

@@ -1,4 +1,4 @@
-import { icalendar, query } from '../../support/calendars.js'
+import { feed, icalendar, query } from '../../support/calendars.js'
 import { serveFiles } from '../../support/feed-server.js'
 import { startServer } from '../../support/server.js'
 import t from '../../support/tap.js'
@@ -78,10 +78,10 @@ t.test('a large embedded file costs an event nothing', async (t) => {
 t.test('each format passes on what it has a place for, and no e-mail address', async (t) => {
   files.walk = icalendar([WALK])
   const source = `<source href="${url}walk" conference="include"><organizers>Ann ann@walk.example</organizers></source>`
-  const [ical, feed] = [await run('ical', source), await run('rss', source)]
+  const [ical, xml] = [await run('ical', source), await run('rss', source)]
   t.strictSame((await eventsOf(source)).map(details), [{ image: POSTER, geo: GEO, conference: MEETING }])
   t.strictSame(details((await read(ical)).events[0]), { image: POSTER, geo: GEO, conference: MEETING })
-  t.strictSame(details((await read(feed)).events[0]), { image: POSTER, geo: GEO })
+  t.strictSame(details((await read(xml)).events[0]), { image: POSTER, geo: GEO })
   t.match(ical, '\r\nORGANIZER;CN="Ramblers, Ann":invalid:nomail\r\n')
   t.notMatch(ical, '@')
 })
@@ -106,4 +106,22 @@ t.test("a saved calendar shows no picture or joining link that holds its source'
 t.test("Apple's link to a private mail is dropped", async (t) => {
   files.mail = icalendar([`UID:m|${START}|URL;VALUE=URI:message:%3C1@mail.example%3E`])
   t.strictSame(await eventsOf(`${url}mail`), [{ id: 'm', start: '2027-04-17T09:00:00Z', allDay: false }])
+})
+
+t.test('a web link ends the description of an .ics, once, also when that is read again', async (t) => {
+  const link = 'https://library.example/book/maps'
+  const cases = [
+    [link, 'Booking is needed.', `Booking is needed.\n\n${link}`],
+    [link, '', link],
+    [link, `Book (${link}).`, `Book (${link}).`],
+    [link, `See ${link}/old`, `See ${link}/old\n\n${link}`],
+    ['https://library.example/a b', 'Book', 'Book\n\nhttps://library.example/a%20b'],
+    ['tel:+1555', 'Call', 'Call'],
+  ]
+  for (const [index, [link, description, expected]] of cases.entries()) {
+    files[`link${index}`] = feed([{ title: 'Maps', link, description, startDate: '2027-01-14T18:30:00Z' }])
+    files[`again${index}`] = await run('ical', `${url}link${index}`)
+    for (const text of [files[`again${index}`], await run('ical', `${url}again${index}`)])
+      t.equal((await read(text)).events[0].description, expected)
+  }
 })

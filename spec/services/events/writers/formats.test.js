@@ -73,7 +73,7 @@ DTSTAMP:20270210T100000Z
 DTSTART:20270301T233000Z
 DTEND:20270302T010000Z
 SUMMARY:R&D\; a <talk>\, caf${'é'}
-DESCRIPTION:First line\nSecond \\ <line>
+DESCRIPTION:First line\nSecond \\ <line>\n\nhttps://town.example/talk\;1\,2
 LOCATION;ALTREP="https://town.example/hall":Hall\, room 2
 URL:https://town.example/talk;1,2
 GEO:48.85;0

@@ -50,6 +50,8 @@ const events = fc.uniqueArray(
 const plain = (value) => JSON.parse(JSON.stringify(value))
 const pick = (from, names) => Object.fromEntries(names.split(' ').map((name) => [name, from[name]]))
 const marked = ({ title = '', status }) => (status === 'cancelled' ? `Cancelled: ${title}`.trim() : title || undefined)
+const linked = ({ description, link, eventLink }) =>
+  [description, eventLink ?? link].filter(Boolean).join('\n\n') || undefined
 
 /** Holds that `read` finds, in what the format wrote, the title and what `expect` gives for each event. */
 function readsBack(name, format, read, expect, { decodesEntities } = {}) {
@@ -80,7 +82,7 @@ readsBack(
   (bytes) => readOurselves(bytes, IN_ICALENDAR),
   (event) => ({
     ...pick(event, IN_ICALENDAR),
-    description: withoutEntities(event.description),
+    description: withoutEntities(linked(event)),
     link: event.eventLink ?? event.link,
   }),
   { decodesEntities: true },
@@ -114,9 +116,9 @@ function readWithIcalJs(bytes) {
 }
 
 readsBack('our iCalendar reads back through ical.js', 'ical', readWithIcalJs, (event) => {
-  const { id, description, location, eventLink, link, status, sequence, start, end, modified, published } = event
+  const { id, location, eventLink, link, status, sequence, start, end, modified, published } = event
   return {
-    texts: [id, marked(event), description, location?.name, eventLink ?? link, status?.toUpperCase(), sequence],
+    texts: [id, marked(event), linked(event), location?.name, eventLink ?? link, status?.toUpperCase(), sequence],
     times: [start, end, modified ?? published ?? start],
     href: location?.href,
     ...pick(event, 'allDay keywords'),
