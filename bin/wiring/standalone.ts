@@ -1,10 +1,11 @@
 import type { Config } from '../../services/config/config.js'
 import { MemoryBudget } from '../../services/events/memory-budget.js'
 import type { PreparedQuery } from '../../services/events/query/prepare.js'
-import { parseDefinition } from '../../services/events/query/prepare.js'
+import { parseDefinition, queryOfFile } from '../../services/events/query/prepare.js'
 import { QueryRunner } from '../../services/events/query-runner.js'
 import { AllowList } from '../../services/events/sources/allow-list.js'
 import { readLocalFile } from '../../services/events/sources/local-file.js'
+import { feedAddress } from '../../services/events/sources/share-links.js'
 import { readSnapshot } from '../../services/events/sources/snapshot.js'
 import { SourceCache } from '../../services/events/sources/source-cache.js'
 import { SourceFetcher } from '../../services/events/sources/source-fetcher.js'
@@ -40,8 +41,10 @@ export function openStandalone(config: Config, address: URL): Standalone {
   })
   return {
     async prepare() {
-      const document = await (isFile ? readLocalFile(address, settings) : fetcher.fetchQuery(address))
-      return { key: '', query: await parseDefinition(document, settings), size: 0 }
+      const document = await (isFile ? readLocalFile(address, settings) : fetcher.fetchQuery(feedAddress(address)))
+      const linked = await fetcher.followLink(document)
+      const query = await (linked ? queryOfFile(linked, settings) : parseDefinition(document, settings))
+      return { key: '', query, size: 0 }
     },
     runner: new QueryRunner({ loader, budget: new MemoryBudget(config.limits), clock, settings }),
     close: () => http.close(),

@@ -48,7 +48,7 @@ export interface Event {
   /** The values that a reader's corrections replaced. They are never shown. */
   uncorrected?: Partial<Event>
   /** `feed` is RSS, Atom or JSON Feed. For `activitypub`, `id` is the object's IRI. */
-  format: 'feed' | 'icalendar' | 'activitypub'
+  format: 'feed' | 'icalendar' | 'activitypub' | 'csv' | 'page'
 }
 
 /** What a source says of itself. */
@@ -79,6 +79,6 @@ export interface Calendar {
 export interface EventList {
   events: readonly Event[]
   warnings: readonly string[]
-  /** No entry was lost in reading, so an event that is not here is not in the source. */
+  /** No entry was lost in reading, and the source is no web page. So an event that is not here is gone. */
   complete: boolean
 }

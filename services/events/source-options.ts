@@ -6,4 +6,6 @@ export interface SourceOptions {
   /** The zone of times that name none. */
   timeZone?: string
   userAgent?: string
+  /** How to read a table's `03/04/27`. */
+  dateOrder?: 'dmy' | 'mdy' | 'ymd'
 }

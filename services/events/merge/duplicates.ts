@@ -64,7 +64,9 @@ function makeKeys(known: SameStart): Set<string> {
 
 /** Two events are one when they share a key. iCalendar has one link where Event-RSS has two, so either counts. */
 function keysOf(event: Event): string[] {
-  const { id, link, eventLink, format } = event
+  const { link, eventLink, format } = event
+  // A table's ids are its own: two clubs may each have a Training in row 1, or on one evening.
+  const id = format === 'csv' ? `${event.id} ${event.location?.name}` : event.id
   const title = event.bareTitle ?? event.title
   const keys: string[] = []
   if (id && title) keys.push(`id and title\0${id}\0${title}`)

@@ -13,7 +13,7 @@ import { parseAddress } from './address.js'
 import type { Source } from './query.js'
 import type { QueryElement } from './query-element.js'
 
-const ATTRIBUTES = ['href', 'prefix', 'private', 'conference', 'time-zone', 'user-agent']
+const ATTRIBUTES = ['href', 'prefix', 'private', 'conference', 'time-zone', 'user-agent', 'date-order']
 const DEFAULTS = ['link', 'location', 'level', 'type', 'audience', 'author', 'keywords', 'speakers', 'organizers']
 /** Erssical takes dates here too, though they are no defaults. The rest are other names for the above. */
 const ALSO_TAKEN = ['startdate', 'enddate', 'category', 'organizer', 'creator', 'subject']
@@ -42,6 +42,7 @@ function optionsIn(node: QueryElement): SourceOptions {
   return {
     timeZone: node.parsed('time-zone', (name) => requireZone(name).name),
     userAgent: node.parsed('user-agent', parseUserAgent),
+    dateOrder: node.choice('date-order', ['dmy', 'mdy', 'ymd']),
   }
 }
 

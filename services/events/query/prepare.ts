@@ -84,9 +84,12 @@ export async function parseDefinition(
   settings: QuerySettings,
   options?: SourceOptions,
 ): Promise<Query> {
-  if (isQuery(document)) return parseQuery(document, settings)
+  return isQuery(document) ? parseQuery(document, settings) : queryOfFile(document, settings, options)
+}
+
+export async function queryOfFile(document: Document, settings: QuerySettings, options?: SourceOptions): Promise<Query> {
   const calendar = await calendarIn(document, settings, options).catch((error: unknown) => {
-    if (!(error instanceof Refusal) || error.kind === 'too-large') throw error
+    if (!(error instanceof Refusal) || error.kind === 'too-large' || error.kind === 'invalid') throw error
     const subject = document.name ?? 'This'
     throw new Refusal('malformed', `${subject} is no <query>, and no feed or calendar either. ${error.message}`)
   })

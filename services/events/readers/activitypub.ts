@@ -104,7 +104,7 @@ function asWholeDays(times: ReturnType<typeof timesOf>, zone: Zone | undefined):
 }
 
 /** Of an event that is both somewhere and online, the place gives the name and the stream gives the link. */
-function readLocation(locations: readonly unknown[]): Event['location'] {
+export function readLocation(locations: readonly unknown[]): Event['location'] {
   const objects = locations.map((place) => (isObject(place) ? place : { name: place }))
   const online = objects.filter((place) => hasType(place, 'VirtualLocation'))
   const physical = objects.filter((place) => !online.includes(place))

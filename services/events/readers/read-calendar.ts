@@ -3,6 +3,7 @@ import { requireZone } from '../../time/named-zones.js'
 import type { Calendar } from '../event.js'
 import type { QuerySettings } from '../settings.js'
 import type { SourceOptions } from '../source-options.js'
+import { readCsv } from './csv/read-csv.js'
 import type { Document, SourceFormat } from './detect.js'
 import { sourceFormatOf } from './detect.js'
 import type { SourceContext } from './entry.js'
@@ -10,6 +11,7 @@ import { publicBase } from './entry.js'
 import { readJsonFeed } from './feed/read-json-feed.js'
 import { readXmlFeed } from './feed/read-xml-feed.js'
 import { readICalendar } from './icalendar/read-icalendar.js'
+import { readPage } from './page/read-page.js'
 
 export interface ReadOptions {
   /** The charset of the Content-Type header. */
@@ -34,9 +36,11 @@ const READERS: Record<SourceFormat, Reader> = {
     readICalendar(bytes, { ...options, ...place, maxEvents: options.maxEvents ?? DEFAULT_MAX_EVENTS }),
   'xml-feed': readXmlFeed,
   'json-feed': readJsonFeed,
+  csv: (bytes, encoding, place, { source }) => readCsv(bytes, encoding, place, source?.dateOrder),
+  page: (bytes, _encoding, place, { charset }) => readPage({ bytes, charset }, place),
 }
 
-/** Reads a feed or a calendar file. Anything else is refused. */
+/** Reads a feed, a calendar file, a table or a page. Anything else is refused. */
 export async function readCalendar(bytes: Uint8Array, options: ReadOptions): Promise<Calendar> {
   const place = {
     zone: requireZone(options.source?.timeZone ?? options.timeZone),

@@ -62,6 +62,6 @@ export function tooLong(entry: string): string {
 export function notACalendar(found: string): Refusal {
   return new Refusal(
     'unsupported',
-    `Expected RSS, Atom, JSON Feed or iCalendar, but found ${found}. Use the feed's own address or file.`,
+    `Expected RSS, Atom, JSON Feed, iCalendar, CSV or a page of events, but found ${found}. Use the feed's own address or file.`,
   )
 }

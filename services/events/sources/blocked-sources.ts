@@ -4,6 +4,7 @@ import { isPublicAddress } from '../../net/addresses.js'
 import { localPath } from '../calendars/names.js'
 import { allSources, type Query } from '../query/query.js'
 import { AllowList, webAddresses } from './allow-list.js'
+import { feedsBehind } from './share-links.js'
 
 type Settings = Pick<Config, 'root_iri' | 'events' | 'allow_private_addresses'>
 
@@ -13,7 +14,8 @@ export function blockedSourceWarnings(query: Query, settings: Settings): string[
   return allSources(query).flatMap(({ from }, index) => {
     if (!(from instanceof URL) || !from.host || localPath(settings.root_iri, from)) return []
     const barred = `Source ${index + 1} will not be read`
-    if (!webAddresses(from).some((url) => allowed.allows(url))) return `${barred}: events.allow does not list it`
+    if (!webAddresses(feedsBehind(from)[0] ?? from).some((url) => allowed.allows(url)))
+      return `${barred}: events.allow does not list it`
     const host = from.hostname.replace(/^\[|\]$/g, '')
     const isPrivate = isIP(host) ? !isPublicAddress(host) : host === 'localhost'
     if (!isPrivate || settings.allow_private_addresses) return []

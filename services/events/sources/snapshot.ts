@@ -1,9 +1,11 @@
 import { type AsObject, idOf } from '../../federation/vocabulary/document.js'
 import { fingerprint, fingerprintBytes } from '../../fingerprint.js'
+import { Refusal } from '../../refusal.js'
 import type { Calendar } from '../event.js'
 import type { Query } from '../query/query.js'
 import { allSources } from '../query/query.js'
 import { readActivityPub } from '../readers/activitypub.js'
+import { inconclusive } from '../readers/page/read-page.js'
 import { calendarIn } from '../readers/read-calendar.js'
 import type { QuerySettings } from '../settings.js'
 import type { SourceOptions } from '../source-options.js'
@@ -15,8 +17,8 @@ export interface Validators {
 
 /** What a source answered, in the form that is kept. */
 export interface SourceSnapshot extends Validators {
-  /** `activitypub` is a `Listing` in JSON. */
-  format: 'file' | 'activitypub'
+  /** `activitypub` is a `Listing` in JSON. `linked` is the file that a web page links to. */
+  format: 'file' | 'activitypub' | 'page' | 'linked'
   body: Buffer
   /** A hash of the body, and of everything that affects how it is parsed. */
   hash: string
@@ -55,7 +57,15 @@ export async function readSnapshot(
   options?: SourceOptions,
 ): Promise<Calendar> {
   if (format === 'activitypub') return readListing(JSON.parse(body.toString()), settings, options)
-  return calendarIn({ bytes: body, charset, base: new URL(url) }, settings, options)
+  const calendar = await calendarIn({ bytes: body, charset, base: new URL(url) }, settings, options)
+  return format === 'linked' ? inconclusive(calendar) : calendar
+}
+
+/** A site that has lost its feed often shows its home page there, whose events are not the feed's. */
+export function refuseTurnToPage(last: Pick<SourceSnapshot, 'format'> | undefined, next: SourceSnapshot): void {
+  const isPage = (format: string): boolean => format === 'page' || format === 'linked'
+  if (!last || isPage(last.format) || !isPage(next.format)) return
+  throw new Refusal('upstream', 'It was a feed, and is now a web page, perhaps a login page. Look for its new address.')
 }
 
 /** Fills an incomplete walk's gaps from the previous snapshot, so that one dead host does not block other changes. */

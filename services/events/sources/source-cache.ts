@@ -13,7 +13,7 @@ import type { SourceOptions } from '../source-options.js'
 import { NotAllowed } from './allow-list.js'
 import { Backoff } from './backoff.js'
 import type { Validators } from './snapshot.js'
-import { readSnapshot, type SourceSnapshot, sourceKey, withMissedItems } from './snapshot.js'
+import { readSnapshot, refuseTurnToPage, type SourceSnapshot, sourceKey, withMissedItems } from './snapshot.js'
 import type { SourceFetcher } from './source-fetcher.js'
 import type { LoadedSource } from './source-loader.js'
 import { StatusFailure } from './status-failure.js'
@@ -129,6 +129,7 @@ export class SourceCache {
   ): Promise<ParsedSnapshot> {
     const { stored } = this.parts
     const { key } = source
+    refuseTurnToPage(last, fetched)
     let snapshot = fetched
     let good = await this.parse(source, snapshot, last)
     if (last && good.calendar.isPartial) {

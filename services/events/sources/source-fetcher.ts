@@ -9,12 +9,15 @@ import type { SizeLimit } from '../../net/response-body.js'
 import { isExternalFault, optionally, Refusal } from '../../refusal.js'
 import type { Claim } from '../memory-budget.js'
 import type { Document } from '../readers/detect.js'
-import { looksLikeActivityStreams } from '../readers/detect.js'
+import { isPage, looksLikeActivityStreams } from '../readers/detect.js'
 import type { QuerySettings } from '../settings.js'
 import type { SourceOptions } from '../source-options.js'
 import { ActivityPubWalk, type Fediverse } from './activitypub-walk.js'
 import type { Client } from './allow-list.js'
 import { AllowList, NotAllowed, webAddresses } from './allow-list.js'
+import { linkedCalendar } from './linked-calendar.js'
+import { readLocalFile } from './local-file.js'
+import { feedAddress } from './share-links.js'
 import type { SourceSnapshot, Validators } from './snapshot.js'
 import { StatusFailure } from './status-failure.js'
 
@@ -66,7 +69,7 @@ export class SourceFetcher {
         ...(isValidated && lastModified && { 'if-modified-since': lastModified }),
       }
     }
-    const response = await this.get(address, headers, {
+    const response = await this.get(feedAddress(address), headers, {
       bytes: settings.limits.feed_bytes,
       name: 'limits.feed_bytes',
       claim,
@@ -78,13 +81,13 @@ export class SourceFetcher {
       const signed = await optionally(this.walk(url, () => fediverse.fetch(url.href, { fresh: true }), claim))
       if (signed) return signed
     }
-    const snapshot = await this.snapshotOf(documentIn(response), header('content-type'), claim)
-    // An actor's ETag says nothing of its outbox.
-    if (snapshot.format === 'activitypub') return snapshot
+    const snapshot = await this.snapshotOf(documentIn(response), header('content-type'), claim, options)
+    // An actor's ETag says nothing of its outbox, nor a page's of the calendar that it links to.
+    if (snapshot.format === 'activitypub' || snapshot.format === 'linked') return snapshot
     return { ...snapshot, etag: header('etag'), lastModified: header('last-modified') }
   }
 
-  async fetchQuery(address: URL): Promise<Document> {
+  async fetchQuery(address: URL): Promise<Document & { base: URL }> {
     const limit = { bytes: this.settings.limits.document_bytes, name: 'limits.document_bytes' }
     try {
       return documentIn(await this.get(address, () => ({ accept: 'application/xml, */*;q=0.1' }), limit))
@@ -96,14 +99,18 @@ export class SourceFetcher {
 
   /** The snapshot holds a file unchanged or, for an ActivityPub document, the Events that it leads to. */
   async snapshotOf(
-    { bytes, charset, base }: Document & { base: URL },
+    document: Document & { base: URL },
     type = '',
     claim?: Claim,
+    options?: SourceOptions,
   ): Promise<SourceSnapshot> {
+    const linked = await this.followLink(document, claim, options)
+    const { bytes, charset, base } = linked ?? document
     const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
     if (!isActivityPubType(type) && !looksLikeActivityStreams(body)) {
       const hash = fingerprint(await fingerprintBytes(body), charset, new URL('.', base).href)
-      return { format: 'file', body, hash, url: base.href, charset }
+      const format = linked ? 'linked' : isPage(document) ? 'page' : 'file'
+      return { format, body, hash, url: base.href, charset }
     }
     const most = this.settings.limits.document_bytes
     if (body.length > most) throw new Refusal('upstream', `It is larger than ${most} bytes (limits.document_bytes)`)
@@ -112,6 +119,27 @@ export class SourceFetcher {
       () => readDocument(body, 'application/activity+json', { base: base.href, from: 'server' }),
       claim,
     )
+  }
+
+  /** The calendar that a web page links to, if it is to be read in the page's place. Its own links are not followed. */
+  async followLink(
+    document: Document & { base: URL },
+    claim?: Claim,
+    { userAgent }: SourceOptions = {},
+  ): Promise<(Document & { base: URL }) | undefined> {
+    const link = isPage(document) ? await linkedCalendar(document) : undefined
+    if (!link) return undefined
+    if (link.protocol === 'file:') return readLocalFile(link, this.settings)
+    const limit = { bytes: this.settings.limits.feed_bytes, name: 'limits.feed_bytes', claim }
+    try {
+      return documentIn(
+        await this.get(link, { accept: ACCEPT_SOURCE, ...(userAgent && { 'user-agent': userAgent }) }, limit),
+      )
+    } catch (error) {
+      // The error keeps its class, which says when to ask again.
+      if (isExternalFault(error)) error.message = `The calendar that the page links to failed. ${error.message}`
+      throw error
+    }
   }
 
   private async walk(address: URL, start: () => Promise<AsObject>, claim?: Claim): Promise<SourceSnapshot> {

@@ -80,7 +80,9 @@ export class SourceLoader {
 /** A saved calendar hides its sources' addresses. Whoever wrote any other query knows them. */
 export function withAddressPrivacy(loaded: LoadedSource, address: URL, { calendar }: PreparedQuery): LoadedSource {
   if (!calendar) return { ...loaded, secrets: undefined }
-  return { ...loaded, calendar: loaded.calendar && withoutOwnAddress(loaded.calendar, address) }
+  // An error may list the calendars that a page links to, which are as secret as the page.
+  const error = loaded.error?.replace(/\b(https?|webcals?):\/\/\S+/g, '…')
+  return { ...loaded, error, calendar: loaded.calendar && withoutOwnAddress(loaded.calendar, address) }
 }
 
 /** A source's failure costs only that source. After any other error, an answer without its events would be wrong. */

@@ -31,7 +31,7 @@ export interface EventsTables {
     hash: string
     size: number
     stored_at: number
-    format: 'file' | 'activitypub'
+    format: 'file' | 'activitypub' | 'page' | 'linked'
     url: string
     charset: string | null
     etag: string | null

@@ -42,6 +42,5 @@ export async function readXmlFeed(bytes: Uint8Array, encoding: string, place: So
 
 function checkRoot({ name }: FeedElement): void {
   if (ROOTS.includes(name)) return
-  const isPage = /^(html|head|body|meta|title|script|div|p|h1|form)$/.test(name)
-  throw notACalendar(isPage ? 'a web page, perhaps a login page' : `XML whose root element is ${quote(name)}`)
+  throw notACalendar(`XML whose root element is ${quote(name)}`)
 }
