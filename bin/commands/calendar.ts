@@ -9,7 +9,7 @@ export function addCalendarCommands(program: Command): void {
 
   calendar
     .command('save <actor> <name> <file>')
-    .description('save a query, or host a feed or iCalendar file, and print the addresses to subscribe to')
+    .description('save a query, or host a feed, iCalendar or CSV file, and print the addresses to subscribe to')
     .action(withServices(save))
 
   calendar

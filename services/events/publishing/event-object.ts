@@ -4,7 +4,7 @@ import { toHtml, tokenize } from '../../markup/text-to-html.js'
 import { localTime } from '../../time/format-date.js'
 import type { Event } from '../event.js'
 import { descriptionSanitiser } from '../writers/description-html.js'
-import { markedTitle } from '../writers/wording.js'
+import { markedTitle, pictureType } from '../writers/wording.js'
 import type { CurrentEvent } from './current-events.js'
 import { timeInWords } from './times.js'
 
@@ -54,8 +54,7 @@ export async function eventObject(current: CurrentEvent, hashtagBase: string): P
     content: await contentOf(event),
     mediaType: 'text/html',
     url: page ?? null,
-    // Mobilizon ignores `url`, and takes an event's web site from a link of this name.
-    attachment: page ? [{ type: 'Link', name: 'Website', mediaType: 'text/html', href: page }] : null,
+    attachment: attachmentsOf(event, page),
     startTime: localTime(start, zone),
     endTime: end === undefined ? null : localTime(end, zone),
     timezone: zone.name ?? null,
@@ -88,11 +87,21 @@ async function contentOf(event: Event): Promise<string | null> {
 }
 
 /** Mobilizon takes one location and no list, and an address only as an object. */
-function locationOf({ location }: Event): AsObject | null {
+function locationOf({ location, geo }: Event): AsObject | null {
   const url = webLink(location?.href) ?? webLink(location?.name)
   const name = location?.name && !webLink(location.name) && shorten(location.name, MOST.place)
-  if (name) return { type: 'Place', name, address: { type: 'PostalAddress', streetAddress: name }, ...(url && { url }) }
+  if (name)
+    return { type: 'Place', name, address: { type: 'PostalAddress', streetAddress: name }, ...geo, ...(url && { url }) }
   return url ? { type: 'VirtualLocation', name: 'Online', url } : null
+}
+
+/** The picture stays on its own host. It is no part of the version, since a signed address changes with each fetch. */
+function attachmentsOf({ image }: Event, page: string | undefined): AsObject[] | null {
+  const url = webLink(image)
+  const attachments: AsObject[] = url ? [{ type: 'Document', mediaType: pictureType(url), url }] : []
+  // Mobilizon ignores `url`, and takes an event's web site from a link of this name.
+  if (page) attachments.push({ type: 'Link', name: 'Website', mediaType: 'text/html', href: page })
+  return attachments.length > 0 ? attachments : null
 }
 
 /** `board games` gives `BoardGames`. Mastodon takes no hashtag without a letter. */

@@ -3,7 +3,7 @@ import type { Document } from '../readers/detect.js'
 import { JsonLd } from '../readers/page/json-ld.js'
 import { type PageLink, scanPage } from '../readers/page/scan-page.js'
 import { webAddresses } from './allow-list.js'
-import { feedsBehind, severalCalendars } from './share-links.js'
+import { feedsBehind, MOST_LISTED, severalCalendars } from './share-links.js'
 
 /** `?ical=1` is the feed of several WordPress calendars. */
 const CALENDAR_ADDRESS = /^webcals?:|^[^?]*\.(ics|ical)(\?|$)|[?&]ical=1(&|$)/i
@@ -17,13 +17,14 @@ export async function linkedCalendar(page: Document & { base: URL }): Promise<UR
   const base = URL.parse(links.find(({ tag }) => tag === 'base')?.address ?? '', page.base.href) ?? page.base
   const [declared, others] = [new Map<string, URL>(), new Map<string, URL>()]
   await new Pacer().each(links, (link) => {
+    const found = link.tag === 'link' ? declared : others
+    if (found.size > MOST_LISTED) return
     for (const feed of feedsOf(link, base)) {
       // A page from the web must not lead to a file of this machine.
       const isLocal = feed.protocol === 'file:' && page.base.protocol === 'file:'
       if (!isLocal && !/^(https?|webcals?):$/.test(feed.protocol)) continue
       // Many pages offer one calendar under both `webcal:` and `https:`.
       const { host, pathname, search } = webAddresses(feed)[0] ?? feed
-      const found = link.tag === 'link' ? declared : others
       if (!found.has(host + pathname + search)) found.set(host + pathname + search, feed)
     }
   })

@@ -5,6 +5,8 @@ const GOOGLE_SHEET =
   /^docs\.google\.com\/spreadsheets\/(?:u\/\d+\/)?d\/(e\/)?([\w-]+)(?:\/(?:edit|view|preview|htmlview|pubhtml|pub)\b.*|\/)?$/
 const NEXTCLOUD_PAGE = /^(.*?)(?:\/index\.php)?\/apps\/calendar\/(?:p|embed|public)\/([\w-]+)/
 const NEXTCLOUD_DAV = /\/remote\.php\/dav\/(public-calendars|calendars\/[^/]+)\/[^/]+\/?$/
+/** How many calendars an error names. One more shows that there are others. */
+export const MOST_LISTED = 10
 
 /** The address of the feed behind a share link. Any other address is its own feed. */
 export function feedAddress(address: URL): URL {
@@ -28,7 +30,10 @@ export function feedsBehind(address: URL): URL[] {
   const exported = (path: string): URL =>
     Object.assign(new URL(address), { pathname: path, search: 'export', hash: '' })
   const [, folder, tokens] = NEXTCLOUD_PAGE.exec(pathname) ?? []
-  if (tokens) return tokens.split('-').map((token) => exported(`${folder}/remote.php/dav/public-calendars/${token}`))
+  if (tokens)
+    return tokens
+      .split('-', MOST_LISTED + 1)
+      .map((token) => exported(`${folder}/remote.php/dav/public-calendars/${token}`))
   return NEXTCLOUD_DAV.test(pathname) && !searchParams.has('export') ? [exported(pathname)] : []
 }
 
@@ -40,13 +45,11 @@ function googleFeed(name: string): URL | [] {
   return new URL(`https://calendar.google.com/calendar/ical/${encodeURIComponent(id)}/public/basic.ics`)
 }
 
-const MOST_LISTED = 10
-
 export function severalCalendars(subject: string, feeds: readonly URL[]): Refusal {
   const listed = feeds.slice(0, MOST_LISTED).map((url) => `${url.protocol}//${url.host}${url.pathname}${url.search}`)
-  const more = feeds.length > MOST_LISTED ? ` and ${feeds.length - MOST_LISTED} more` : ''
+  const more = feeds.length > MOST_LISTED ? ' and more' : ''
   return new Refusal(
     'invalid',
-    `${subject} ${feeds.length} calendars. Use those that you want as sources: ${listed.join(' and ')}${more}`,
+    `${subject} several calendars. Use those that you want as sources: ${listed.join(' and ')}${more}`,
   )
 }

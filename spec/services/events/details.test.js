@@ -1,10 +1,12 @@
 import { feed, icalendar, query } from '../../support/calendars.js'
+import { TestClock } from '../../support/clock.js'
 import { serveFiles } from '../../support/feed-server.js'
+import { Club } from '../../support/publishing.js'
 import { startServer } from '../../support/server.js'
 import t from '../../support/tap.js'
 import { ics, read, rss, vevent } from './readers/reading.js'
 
-const server = await startServer(t)
+const server = await startServer(t, {}, { clock: new TestClock('2027-04-01T12:00:00Z') })
 const { url, files } = await serveFiles(t)
 const { actors } = server.services.federation
 await actors.create({ name: 'club' })
@@ -124,4 +126,19 @@ t.test('a web link ends the description of an .ics, once, also when that is read
     for (const text of [files[`again${index}`], await run('ical', `${url}again${index}`)])
       t.equal((await read(text)).events[0].description, expected)
   }
+})
+
+t.test('a post has the picture and the coordinates, but neither makes an upgrade send anything', async (t) => {
+  const club = await Club.create(server, 'ramblers')
+  files.published = icalendar([`${WALK}|LOCATION:North gate|DESCRIPTION:Boots|URL:https://walk.example/`])
+  await club.save([`<source href="${url}published" conference="include"/>`])
+  const [{ object }] = await club.news()
+  t.match(object, { attachment: [{ mediaType: 'image/jpeg', url: POSTER }, { name: 'Website' }], location: GEO })
+  t.notMatch(JSON.stringify(object), 'meet.example')
+
+  // What 0.1.0, which read none of these fields, records for this event.
+  const recorded = { event: '703f427015b8d0a039d47c7cba118c0e', version: '946c29205d1fd361cbbb8c45064e02a1' }
+  await server.services.store.write(({ sql }) => sql.updateTable('publications').set(recorded).execute())
+  await club.sync()
+  t.strictSame(await club.told(), [])
 })

@@ -51,7 +51,7 @@ t.test("a share link gives its feed's address, and any other address stays", asy
   ]
   for (const [link, feed] of cases) t.equal(feedAddress(new URL(link)).href, feed, link)
   t.throws(() => feedAddress(new URL(`https://calendar.google.com/calendar/embed?src=${id}&src=b@c.example`)), {
-    message: `The link shows 2 calendars. Use those that you want as sources: ${google} and https://`,
+    message: `The link shows several calendars. Use those that you want as sources: ${google} and https://`,
   })
 })
 
@@ -115,7 +115,7 @@ t.test('a saved calendar does not list the calendars of its page to the public',
   files.members = page('<a href="/walk.ics"></a><a href="/talk.ics"></a>')
   await club.save([`${url}members`, `${url}apps/calendar/p/Ab12`])
   const { sources } = await (await fetch(`${server.url}calendars/discreet/events.json`)).json()
-  t.equal(sources[0].error, 'The page links to 2 calendars. Use those that you want as sources: … and …')
+  t.equal(sources[0].error, 'The page links to several calendars. Use those that you want as sources: … and …')
 })
 
 t.test('followers get no Delete and no second post for what a page or a table lacks', async (t) => {

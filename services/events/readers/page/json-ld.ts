@@ -14,7 +14,7 @@ const EVENT_TYPE = /(Event|EventSeries|Festival|Hackathon|CourseInstance)$/
 /** These lead to an event that the page only mentions, such as the broadcast of a video. */
 const MENTIONS = new Set(['@context', 'superEvent', 'publication', 'releasedEvent', 'recordedAt'])
 /** Templates wrap the JSON in a comment or in CDATA, and leave a comma after the last item. */
-const WRAPPING = /^\s*(?:<!--|(?:\/\/|\/\*)?\s*<!\[CDATA\[(?:\s*\*\/)?)/
+const WRAPPING = /^(?:<!--|(?:\/\/|\/\*)?\s*<!\[CDATA\[(?:\s*\*\/)?)/
 const STRING_OR_LAST_COMMA = /("[^"\\]*(?:\\.[^"\\]*){0,10000}"?)|,(?=\s*[\]}])/gs
 
 /** The schema.org data of a page. It is read as plain JSON, as search engines do, and no context is fetched. */
@@ -88,7 +88,7 @@ function isEvent(node: JsonObject): boolean {
 
 /** Also escapes the raw line breaks that a template leaves in a text. */
 function mended(script: string): string {
-  const text = script.replace(WRAPPING, '')
+  const text = script.trimStart().replace(WRAPPING, '')
   return text
     .slice(0, Math.max(text.lastIndexOf('}'), text.replace(/\]\]>/, '').lastIndexOf(']')) + 1)
     .replace(STRING_OR_LAST_COMMA, (_, string = '') => string.replace(/\r\n?|\n/g, '\\n').replaceAll('\t', ' '))
