@@ -87,7 +87,11 @@ export async function parseDefinition(
   return isQuery(document) ? parseQuery(document, settings) : queryOfFile(document, settings, options)
 }
 
-export async function queryOfFile(document: Document, settings: QuerySettings, options?: SourceOptions): Promise<Query> {
+export async function queryOfFile(
+  document: Document,
+  settings: QuerySettings,
+  options?: SourceOptions,
+): Promise<Query> {
   const calendar = await calendarIn(document, settings, options).catch((error: unknown) => {
     if (!(error instanceof Refusal) || error.kind === 'too-large' || error.kind === 'invalid') throw error
     const subject = document.name ?? 'This'

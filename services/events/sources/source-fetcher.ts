@@ -59,12 +59,10 @@ export class SourceFetcher {
       return this.walk(address, async () => fediverse.fetch(await fediverse.locate(handle), { fresh: true }), claim)
     }
     const headers = (url: URL): RequestHeaders => {
-      const userAgent = options.userAgent ?? (OUTLOOK.test(url.hostname) ? this.asBrowser : undefined)
       // A redirect may lead to another file than last time, of which these say nothing.
       const isValidated = url.href === validatedUrl
       return {
-        accept: ACCEPT_SOURCE,
-        ...(userAgent && { 'user-agent': userAgent }),
+        ...this.headersFor(url, options),
         ...(isValidated && etag && { 'if-none-match': etag }),
         ...(isValidated && lastModified && { 'if-modified-since': lastModified }),
       }
@@ -125,21 +123,24 @@ export class SourceFetcher {
   async followLink(
     document: Document & { base: URL },
     claim?: Claim,
-    { userAgent }: SourceOptions = {},
+    options: SourceOptions = {},
   ): Promise<(Document & { base: URL }) | undefined> {
     const link = isPage(document) ? await linkedCalendar(document) : undefined
     if (!link) return undefined
     if (link.protocol === 'file:') return readLocalFile(link, this.settings)
     const limit = { bytes: this.settings.limits.feed_bytes, name: 'limits.feed_bytes', claim }
     try {
-      return documentIn(
-        await this.get(link, { accept: ACCEPT_SOURCE, ...(userAgent && { 'user-agent': userAgent }) }, limit),
-      )
+      return documentIn(await this.get(link, (url) => this.headersFor(url, options), limit))
     } catch (error) {
       // The error keeps its class, which says when to ask again.
       if (isExternalFault(error)) error.message = `The calendar that the page links to failed. ${error.message}`
       throw error
     }
+  }
+
+  private headersFor(url: URL, options: SourceOptions): RequestHeaders {
+    const userAgent = options.userAgent ?? (OUTLOOK.test(url.hostname) ? this.asBrowser : undefined)
+    return { accept: ACCEPT_SOURCE, ...(userAgent && { 'user-agent': userAgent }) }
   }
 
   private async walk(address: URL, start: () => Promise<AsObject>, claim?: Claim): Promise<SourceSnapshot> {

@@ -4,6 +4,7 @@ import { Refusal } from '../../../refusal.js'
 import { decodeInChunks } from '../../../text/decode.js'
 import { UTC } from '../../../time/zone.js'
 import type { Calendar, Event, EventStatus } from '../../event.js'
+import { withWholeDays } from '../corrections.js'
 import { webAddress } from '../details.js'
 import {
   describe,
@@ -90,7 +91,7 @@ export async function readCsv(
   const events: Event[] = []
   await new Pacer().each(rows, (row) => {
     const event = readEvent(row, order, context)
-    if (event) events.push(event)
+    if (event) events.push(withWholeDays(event, undefined, place.zone))
   })
   if (events.length === 0 && !warnings.complete)
     throw new Refusal('invalid', `No row of the table could be read. ${warnings.list()[0]}`)

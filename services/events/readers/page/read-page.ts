@@ -5,6 +5,7 @@ import { hasMarkup } from '../../../markup/html-to-text.js'
 import { Refusal } from '../../../refusal.js'
 import type { Calendar, Event } from '../../event.js'
 import { readLocation } from '../activitypub.js'
+import { withWholeDays } from '../corrections.js'
 import { objectDetails } from '../details.js'
 import type { Document } from '../detect.js'
 import {
@@ -35,7 +36,7 @@ export async function readPage(document: Document, place: SourceContext): Promis
   const events: Event[] = []
   await new Pacer().each(data.events, (node) => {
     const event = readEvent(node, data, context)
-    if (event.start !== undefined) events.push(event)
+    if (event.start !== undefined) events.push(withWholeDays(event, textOf(node.startDate), place.zone))
   })
   if (events.length === 0) {
     if (warnings.complete)

@@ -94,6 +94,7 @@ t.test('times are read as people write them', async (t) => {
     ['noon', 'midnight', '13 12:00 to 14 00:00'],
     ['22:00', '02:00', '13 22:00 to 14 02:00'],
     ['22:00', '14.03.2027 00:00', '13 22:00 to 14 00:00'],
+    ['00:00', '23:59', '13 to 14'],
     ['', '15 March 2027', '13 to 16'],
   ]
   for (const [time, end, expected] of cases) {
