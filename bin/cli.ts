@@ -3,9 +3,12 @@ import { Refusal } from '../services/refusal.js'
 import { addActorCommands } from './commands/actor.js'
 import { addBackupCommands } from './commands/backup.js'
 import { addCalendarCommands } from './commands/calendar.js'
+import { addInboxCommands } from './commands/inbox.js'
+import { addMediaCommands } from './commands/media.js'
 import { addPostCommands } from './commands/post.js'
 import { addQueryCommands } from './commands/query.js'
 import { addQueueCommands } from './commands/queue.js'
+import { addReactionCommands } from './commands/reactions.js'
 import { addRelationsCommands } from './commands/relations.js'
 import { addServeCommands } from './commands/serve.js'
 import { addTokenCommands } from './commands/token.js'
@@ -23,6 +26,9 @@ export function createProgram(): Command {
   addActorCommands(program)
   addTokenCommands(program)
   addPostCommands(program)
+  addInboxCommands(program)
+  addReactionCommands(program)
+  addMediaCommands(program)
   addRelationsCommands(program)
   addQueryCommands(program)
   addCalendarCommands(program)

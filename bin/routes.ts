@@ -26,6 +26,7 @@ import type { Issuer } from '../resources/shared/bearer-auth.js'
 import { BearerAuth } from '../resources/shared/bearer-auth.js'
 import type { ServerContext } from '../resources/shared/context.js'
 import { RateLimit, trustedProxiesOf } from '../resources/shared/rate-limit.js'
+import { renderError } from '../resources/shared/server-resource.js'
 import { Directory } from '../services/federation/actors/directory.js'
 import type { Services } from '../services/services.js'
 import { StoreHealth } from '../services/store/health.js'
@@ -104,6 +105,7 @@ export function createApplication(services: Services, { extra, issuer, ...observ
   const app: Application = new Application({
     lock: store.sharedLock,
     trustedProxies: trustedProxiesOf(config),
+    errorPage: (...args) => renderError(site, ...args),
     ...observers,
   })
     .route('/.well-known/webfinger', WebFinger, context)

@@ -1,5 +1,7 @@
-import { Application, type Server } from '../lib/index.js'
+import { once } from 'node:events'
+import { Application, type Eventually, type Server } from '../lib/index.js'
 import { MetricsResource } from '../resources/operations/metrics.js'
+import type { Issuer } from '../resources/shared/bearer-auth.js'
 import type { Config } from '../services/config/config.js'
 import { proxyWarning } from '../services/net/proxy-warning.js'
 import { openFileLimit } from '../services/open-files.js'
@@ -12,13 +14,10 @@ import { createIssuer } from './issuer.js'
 import { httpsOptions, listen } from './listeners.js'
 import { RequestLog } from './request-log.js'
 import { createApplication } from './routes.js'
+import { GRACE } from './signals.js'
 import { openServices } from './wiring/services.js'
 
-/** Milliseconds that running requests have to finish when the server stops. */
-export const GRACE = 20_000
-
-export interface RunningServer extends Server {
-  readonly services: Services
+export interface RunningServer extends StartingServer {
   /** Where it listens. `url` is `root_iri`, which differs behind a proxy. */
   readonly addresses: string[]
   /** Where Prometheus is served, if it is. */
@@ -27,11 +26,19 @@ export interface RunningServer extends Server {
   readonly notice: string | undefined
 }
 
+/** What a program's routes may use. It is there before the server listens. */
+export interface StartingServer extends Server {
+  readonly services: Services
+  readonly issuer: Issuer | undefined
+}
+
+export interface RunOptions {
+  routes?: Application | ((server: StartingServer) => Eventually<Application>)
+  clock?: Clock
+}
+
 /** Opens the store, listens, and starts the background work. `close` undoes that in reverse. */
-export async function runServer(
-  config: Config,
-  { routes, clock }: { routes?: Application; clock?: Clock } = {},
-): Promise<RunningServer> {
+export async function runServer(config: Config, { routes, clock }: RunOptions = {}): Promise<RunningServer> {
   let notice: string | undefined
   const announce = (text: string): void => {
     notice = text
@@ -66,8 +73,11 @@ export async function runServer(
         'There are uploads, but media_path is not set, so their addresses answer 404: set it as it was',
       )
     const metrics = config.metrics && new (await import('../services/metrics.js')).Metrics(services.store)
+    const extra =
+      typeof routes === 'function' ? await routes({ url: config.root_iri, close, services, issuer }) : routes
+    if (routes && !extra) throw new TypeError('The function given as routes must return an Application')
     const app = createApplication(services, {
-      extra: routes,
+      extra,
       issuer,
       onError: (error, request) => log.failed(error, request),
       onResponse(request, answer) {
@@ -97,16 +107,20 @@ export async function runServer(
     metrics: scraped && `${scraped.url}metrics`,
     notice,
     services,
+    issuer,
     close,
   }
 }
 
-/** Stops accepting requests, and aborts those that still run after the grace period. */
-async function drain(listeners: Server[], { clock, logger }: Services): Promise<void> {
+/** Stops taking requests and mentions, and gives up on those that still run after the grace period. */
+async function drain(listeners: Server[], { clock, logger, reading }: Services): Promise<void> {
   const grace = new AbortController()
   const cancel = clock.after(GRACE, () => {
     logger.warn(`Stopping without the requests that still run after ${GRACE / 1000} s`)
     grace.abort()
   })
-  await Promise.all(listeners.map((listener) => listener.close({ signal: grace.signal }))).finally(cancel)
+  const handlers = Promise.race([reading.mentions.stop(), once(grace.signal, 'abort')])
+  await Promise.all([handlers, ...listeners.map((listener) => listener.close({ signal: grace.signal }))]).finally(
+    cancel,
+  )
 }

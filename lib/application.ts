@@ -21,7 +21,7 @@ import type { PatternFor, RouteArguments } from './routing/pattern-types.js'
 import { type ResourceClass, Route } from './routing/route.js'
 import { type Match, Router } from './routing/router.js'
 import { Unserved } from './routing/unserved.js'
-import { type Settings, settingsFrom } from './settings.js'
+import { type Settings, settingsFrom, withOuterObserver } from './settings.js'
 import { TraceDetail, TraceList } from './trace/debugger.js'
 import { TraceLog } from './trace/trace-log.js'
 import { OTHER_COPY } from './warn.js'
@@ -140,7 +140,8 @@ export class Application {
   }
 
   #add(declaration: Declaration): void {
-    const { pattern, Class, context, settings } = declaration
+    const { pattern, Class, context } = declaration
+    const settings = withOuterObserver(declaration.settings, this.#given.onResponse)
     const route = new Route(pattern, Class, context, { ...this.#settings, ...settings })
     this.#router.add(pattern, route)
     const declared = { ...declaration, settings: { ...this.#given, ...settings } }

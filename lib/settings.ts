@@ -1,3 +1,4 @@
+import type { HttpError } from './http-error.js'
 import type { TrustedProxies } from './request/proxies.js'
 import type { ResourceRequest } from './request/request.js'
 
@@ -29,6 +30,8 @@ export interface Settings {
   around?: Around
   /** Made from the option `trustedProxies`. */
   proxies?: TrustedProxies
+  /** Writes the HTML of an error, for each resource that leaves `errorTypesProvided` as it is. It may set `headers`. */
+  errorPage?: (error: HttpError, context: { request: ResourceRequest; headers: Headers }) => string
   /** Makes writes take turns. The default holds within this application; give one that several servers share. */
   lock: Lock
   /** Milliseconds that a client may stop sending its content (408) or taking ours. The default is 30,000. */
@@ -52,6 +55,14 @@ export function settingsFrom(given: Partial<Settings>): Settings {
     stallTimeout,
     ...given,
   }
+}
+
+/** A mounted application's `onResponse` does not take its routes out of the outer one's log. */
+export function withOuterObserver<Inner extends Partial<Settings>>(inner: Inner, outer: Settings['onResponse']): Inner {
+  const { onResponse } = inner
+  if (!onResponse || !outer || onResponse === outer) return inner
+  const both: typeof outer = (...args) => Promise.all([outer, onResponse].map(async (observe) => observe(...args)))
+  return { ...inner, onResponse: both }
 }
 
 function inProcessLock(): Lock {

@@ -1,6 +1,10 @@
+import type { Moderation } from './authoring/moderation.js'
 import type { PostAuthoring } from './authoring/posts.js'
 import type { ProfileAuthoring } from './authoring/profiles.js'
+import type { Reactions } from './authoring/reactions.js'
+import type { Uploads } from './authoring/uploads.js'
 import type { Config } from './config/config.js'
+import type { CalendarEvents } from './events/calendars/calendar-events.js'
 import type { SavedCalendars } from './events/calendars/saved-calendars.js'
 import type { Publisher } from './events/publishing/publisher.js'
 import type { QueryPreparer } from './events/query/prepare.js'
@@ -22,6 +26,8 @@ import type { RequestVerifier } from './federation/remote/request-verifier.js'
 import type { Logger } from './logging/logger.js'
 import type { MediaLibrary } from './media/media-library.js'
 import type { HttpClient } from './net/http-client.js'
+import type { InboxReader } from './reading/inbox-reader.js'
+import type { Mentions } from './reading/mentions.js'
 import type { Store } from './store/store.js'
 import type { Clock } from './time/clock.js'
 
@@ -30,7 +36,8 @@ export interface Services extends Core {
   federation: Federation
   media: Media
   events: Events
-  authoring: { posts: PostAuthoring; profiles: ProfileAuthoring }
+  authoring: Authoring
+  reading: { inbox: InboxReader; mentions: Mentions }
   workers: Worker[]
   close(): Promise<void>
 }
@@ -72,6 +79,14 @@ export interface Federation extends Transport {
   workers: Worker[]
 }
 
+export interface Authoring {
+  posts: PostAuthoring
+  profiles: ProfileAuthoring
+  reactions: Reactions
+  moderation: Moderation
+  uploads: Uploads
+}
+
 export interface Media {
   /** There is none without `media_path`. */
   library?: MediaLibrary
@@ -83,5 +98,6 @@ export interface Events {
   preparer: QueryPreparer
   runner: QueryRunner
   publisher: Publisher
+  calendarEvents: CalendarEvents
   workers: Worker[]
 }

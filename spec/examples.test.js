@@ -1,10 +1,17 @@
+import { once } from 'node:events'
 import { cpSync, readFileSync, writeFileSync } from 'node:fs'
-import { resolve } from 'node:path'
+import { request } from 'node:http'
+import { dirname, resolve } from 'node:path'
 import t from 'tap'
-import { launch, startProgram } from './support/command.js'
+import { openServices } from '#bin/wiring/services'
+import { resolveConfig } from '#services/config/config'
+import { answerOf, Client } from './support/actors.js'
+import { configFile, launch, startProgram } from './support/command.js'
 import { temporaryFolder } from './support/folder.js'
 import { freePort } from './support/loopback.js'
 import { validity } from './support/openapi.js'
+import { serverSettings } from './support/server.js'
+import { until } from './support/until.js'
 
 const tsc = (...args) => launch(process.execPath, ['node_modules/typescript/bin/tsc', ...args]).exited
 const start = async (t, file, env) =>
@@ -142,4 +149,80 @@ t.test('a resource of your own in the bundled server', async (t) => {
   const { url } = await startProgram(t, [resolve('docs/examples/extended-server.js')], { cwd: temporaryFolder(), env })
   t.strictSame(await (await fetch(url)).json(), { saturday: '10:00-16:00' })
   t.equal((await fetch(new URL('/.well-known/nodeinfo', url))).status, 200)
+})
+
+/** Prepares a folder for a program that runs the server. `services` work beside it, as a command does. */
+async function prepare(t, file, ...names) {
+  const settings = await serverSettings()
+  const services = await openServices(resolveConfig(settings))
+  t.teardown(() => services.close())
+  const [bot, ann] = await Promise.all(names.map((name) => Client.create({ services }, name)))
+  const cwd = dirname(configFile(settings))
+  return {
+    bot,
+    ann,
+    start: () => startProgram(t, [resolve(`docs/examples/${file}`)], { cwd }),
+    ask: async (text) => (await services.authoring.posts.publish(ann.actor, { text, files: [] })).iri,
+    answerTo: (iri) =>
+      until(async () =>
+        (await services.reading.inbox.list(ann.actor, { limit: 20 })).entries.find(({ replyTo }) => replyTo === iri),
+      ),
+  }
+}
+
+t.test('the dice bot answers a mention', async (t) => {
+  t.ok(readFileSync('docs/bots.md', 'utf8').includes(readFileSync('docs/examples/dice-bot.js', 'utf8')))
+  const { start, ask, answerTo } = await prepare(t, 'dice-bot.js', 'dice', 'ann')
+  await start()
+  t.match(await answerTo(await ask('Your turn, @dice')), { kind: 'direct', text: /rolled a [1-6]/ })
+})
+
+t.test('the results program loses no update, and no mention when it is killed', async (t) => {
+  const { bot: club, ann, start, ask, answerTo } = await prepare(t, 'out/results.js', 'club', 'ann')
+  const first = await start()
+  const url = `${first.url}1`
+  const put = (us, headers) => ({
+    method: 'PUT',
+    body: JSON.stringify({ opponent: 'Rooks', us, them: 1 }),
+    headers: { 'content-type': 'application/json', ...headers },
+  })
+  t.equal((await answerOf(fetch(url, put(2)))).status, 401)
+  t.equal((await ann.request(url, put(2))).headers.get('location'), url)
+  t.equal((await ann.request(url, put(3))).status, 428)
+  const seen = { 'if-match': (await ann.request(url)).headers.get('etag') }
+  const racing = await Promise.all([1, 2, 3].map(() => ann.request(url, put(3, seen))))
+  t.strictSame(racing.map(({ status }) => status).sort(), [200, 412, 412])
+  const posts = (await club.items(club.outbox)).map(({ object }) => [
+    object.source.content,
+    object.attachment[0].mediaType,
+  ])
+  t.strictSame(posts, [
+    ['Correction: 3-1 against Rooks', 'image/png'],
+    ['Result: 2-1 against Rooks', 'image/png'],
+  ])
+
+  const asked = [await ask('@club how did we do?')]
+  await answerTo(asked[0])
+  asked.push(await ask('@club just before the kill'))
+  await first.stop('SIGKILL')
+  asked.push(await ask('@club while it is down'))
+  const second = await start()
+  for (const iri of asked) t.equal((await answerTo(iri)).text, '3-1 against Rooks')
+
+  // The server asks for the body only once the request is running.
+  const { body, ...options } = put(4, { authorization: `Bearer ${ann.token}`, expect: '100-continue' })
+  const slow = request(`${second.url}2`, options)
+  await once(slow, 'continue')
+  const exited = second.stop('SIGTERM')
+  await until(
+    () =>
+      answerOf(fetch(url)).then(
+        () => false,
+        () => true,
+      ),
+    'the server to stop listening',
+  )
+  const [response] = await once(slow.end(body), 'response')
+  t.equal(response.resume().statusCode, 201, 'SIGTERM lets a running request finish')
+  t.match(await exited, { code: 0, stderr: /^$/ })
 })

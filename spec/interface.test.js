@@ -78,6 +78,19 @@ t.test('the commands and their flags, each of which the reference has', async (t
       token list --json
       token revoke
       post --attach --alt --summary --reply-to --visibility
+      edit
+      delete --keep-media
+      inbox --all --limit --json
+      like --undo
+      boost --undo
+      pin --undo
+      hide --undo
+      media
+      media list --json
+      media delete
+      followers --json
+      following --json
+      blocks --json
       follow
       unfollow
       block
@@ -87,6 +100,9 @@ t.test('the commands and their flags, each of which the reference has', async (t
       calendar
       calendar save
       calendar list --json
+      calendar show --json
+      calendar cancel --undo
+      calendar hide --undo
       calendar delete
       calendar sync --dry-run
       queue --retry --json

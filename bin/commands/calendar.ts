@@ -1,11 +1,21 @@
 import { pathToFileURL } from 'node:url'
 import type { Command } from 'commander'
+import type { ListedEvent } from '../../services/events/calendars/calendar-events.js'
 import type { Services } from '../../services/services.js'
-import { print, printList, printNotice, printWarning } from '../output.js'
+import { printableLine } from '../../services/text/control-characters.js'
+import { excerpt } from '../../services/text/excerpt.js'
+import { print, printJson, printList, printNotice, printWarning } from '../output.js'
 import { withServices } from './context.js'
 
+const OVERRIDES = [
+  { verb: 'cancel', does: 'mark one event as cancelled', done: 'Cancelled', undone: 'No longer cancelling' },
+  { verb: 'hide', does: 'take one event out of a calendar', done: 'Hid', undone: 'No longer hiding' },
+] as const
+
 export function addCalendarCommands(program: Command): void {
-  const calendar = program.command('calendar').description('save, list, publish and delete calendars')
+  const calendar = program
+    .command('calendar')
+    .description('save, list, publish and delete calendars, and cancel or hide their events')
 
   calendar
     .command('save <actor> <name> <file>')
@@ -25,6 +35,30 @@ export function addCalendarCommands(program: Command): void {
     )
 
   calendar
+    .command('show <actor> <name>')
+    .description("list a calendar's coming events with their ids, and the state of each source")
+    .option('--json', 'print JSON')
+    .action(withServices(show))
+
+  for (const { verb, does, done, undone } of OVERRIDES) {
+    const run = async (
+      { events }: Services,
+      actor: string,
+      name: string,
+      id: string,
+      options: { undo?: boolean },
+    ): Promise<void> => {
+      const { title, start } = await events.calendarEvents[verb](await events.saved.nameOf(actor, name), id, options)
+      print(printableLine(`${options.undo ? undone : done} ${title ?? id}${start ? `, ${startText(start)}` : ''}`))
+    }
+    calendar
+      .command(`${verb} <actor> <name> <id>`)
+      .description(`${does}; \`calendar show\` lists the ids`)
+      .option('--undo', 'take it back')
+      .action(withServices(run))
+  }
+
+  calendar
     .command('sync <actor> <name>')
     .description("read a calendar's sources now, and post its new, changed and removed events to the fediverse")
     .option('--dry-run', 'show what would be sent, and send nothing')
@@ -39,6 +73,37 @@ export function addCalendarCommands(program: Command): void {
         await saved.delete(calendar.owner, calendar.name)
       }),
     )
+}
+
+async function show(services: Services, actor: string, name: string, { json }: { json?: boolean }): Promise<void> {
+  const { saved, calendarEvents } = services.events
+  const shown = await calendarEvents.show(await saved.nameOf(actor, name))
+  if (json) return printJson(shown)
+  const events = shown.events.map((event) => ({
+    start: event.start && startText(event.start),
+    title: excerpt(event.title ?? '', 50),
+    state: stateText(event),
+    id: event.id,
+  }))
+  printList(events, {}, 'There are no coming events')
+  print('')
+  const sources = shown.sources.map(({ title, state, events, error }) => ({
+    source: title,
+    state,
+    events,
+    ...(error && { error }),
+  }))
+  printList(sources, {}, 'There are no sources')
+  for (const { title, warnings } of shown.sources) for (const warning of warnings) printWarning(`${title}: ${warning}`)
+}
+
+function startText(start: string): string {
+  return start.slice(0, 16).replace('T', ' ')
+}
+
+function stateText({ status, cancelled, hidden }: ListedEvent): string {
+  const own = [cancelled && 'cancelled', hidden && 'hidden'].filter(Boolean).join(', ')
+  return own || (status === 'cancelled' ? 'cancelled by its source' : status === 'tentative' ? status : '')
 }
 
 async function sync(services: Services, actor: string, name: string, options: { dryRun?: boolean }): Promise<void> {

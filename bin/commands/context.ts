@@ -6,6 +6,8 @@ import { preload } from '../preload.js'
 
 // Command files import the rest of the program only when they run, so that `--help` is instant.
 
+export const POST_ADDRESS = "the post's IRI, or the address of its page"
+
 export function configFileOf(command: Command): string | undefined {
   return command.optsWithGlobals<{ config?: string }>().config
 }

@@ -6,7 +6,7 @@ import { Refusal } from '../../services/refusal.js'
 import type { Services } from '../../services/services.js'
 import { print, printNotice } from '../output.js'
 import { attachedFile } from './attachments.js'
-import { collect, withServices } from './context.js'
+import { collect, POST_ADDRESS, withServices } from './context.js'
 
 interface PostOptions extends Omit<TypedNote, 'text'> {
   attach?: string[]
@@ -30,6 +30,20 @@ export function addPostCommands(program: Command): void {
       ).choices(['public', 'unlisted', 'followers', 'direct']),
     )
     .action(withServices(post))
+  program
+    .command('edit')
+    .description("replace a post's text; its attachments and audience stay")
+    .argument('<actor>', 'whose post it is')
+    .argument('<iri>', POST_ADDRESS)
+    .argument('<text>', 'plain text, as for `post`; - is standard input')
+    .action(withServices(edit))
+  program
+    .command('delete')
+    .description('delete a post, and those of its uploads that nothing else of the actor uses')
+    .argument('<actor>', 'whose post it is')
+    .argument('<iri>', POST_ADDRESS)
+    .option('--keep-media', 'keep its uploads')
+    .action(withServices(remove))
 }
 
 async function post(services: Services, name: string, typed: string, options: PostOptions): Promise<void> {
@@ -37,14 +51,43 @@ async function post(services: Services, name: string, typed: string, options: Po
   const actor = await services.federation.actors.named(name)
   if (alt.length > attach.length)
     throw new Refusal('invalid', 'Each --alt describes an --attach, and there are too few of those')
-  const text = typed === '-' ? await standardInput(services.config.limits.document_bytes) : typed
+  const text = await textOf(services, typed)
   const files = await Promise.all(attach.map((path, index) => attachedFile(path, alt[index])))
   const { iri, unknown } = await services.authoring.posts.publish(actor, { ...settings, text, files })
-  for (const handle of unknown) printNotice(`turnout: ${handle} cannot be found, so it stays text and is not notified`)
+  noteUnknown(unknown)
   print(iri)
 }
 
-async function standardInput(limit: number): Promise<string> {
+async function edit(services: Services, name: string, reference: string, typed: string): Promise<void> {
+  const actor = await services.federation.actors.named(name)
+  const text = await textOf(services, typed)
+  const { iri, unknown, unaddressed } = await services.authoring.posts.edit(actor, reference, { text })
+  noteUnknown(unknown)
+  for (const handle of unaddressed)
+    printNotice(`turnout: ${handle} is not added to the audience, and may not be notified`)
+  print(`Edited ${iri}`)
+}
+
+async function remove(
+  services: Services,
+  name: string,
+  reference: string,
+  options: { keepMedia?: boolean },
+): Promise<void> {
+  const actor = await services.federation.actors.named(name)
+  const { iri, files } = await services.authoring.posts.delete(actor, reference, options)
+  print(`Deleted ${iri}`)
+  for (const file of files) print(`Deleted its upload ${file}`)
+}
+
+function noteUnknown(handles: string[]): void {
+  for (const handle of handles) printNotice(`turnout: ${handle} cannot be found, so it stays text and is not notified`)
+}
+
+/** `-` stands for standard input. */
+async function textOf({ config }: Services, typed: string): Promise<string> {
+  if (typed !== '-') return typed
+  const limit = config.limits.document_bytes
   const checkSize = (size: number): void => {
     if (size > limit) throw new Refusal('too-large', `The text has more than ${limit} bytes (limits.document_bytes)`)
   }

@@ -1,10 +1,8 @@
 import type { Command } from 'commander'
 import { print } from '../output.js'
 import { preload } from '../preload.js'
+import { closeAndExit, stopSignal } from '../signals.js'
 import { configFileOf, configOf } from './context.js'
-
-/** Milliseconds for handing back deliveries and closing the store. */
-const CLOSING = 8000
 
 export function addServeCommands(program: Command): void {
   program
@@ -34,7 +32,7 @@ async function serve(command: Command): Promise<void> {
   const stopped = stopSignal()
   const { config, file } = await configOf(command)
   preload('./server.js')
-  const { GRACE, runServer } = await import('../server.js')
+  const { runServer } = await import('../server.js')
   const { createLogger } = await import('../../services/logging/logger.js')
   // Node's own report would print every property of the error, secrets included.
   process.on('uncaughtException', (error) => {
@@ -50,30 +48,8 @@ async function serve(command: Command): Promise<void> {
     if (server.metrics) print(`Its metrics are at ${server.metrics}`)
     if (server.notice) print(server.notice)
     if (greeting) print(greeting)
-    await stopped
+    await stopped.received
   } finally {
-    exitAfter(GRACE + CLOSING, () => {
-      server.services.logger.error('Stopped before the database had answered')
-      return 1
-    })
-    await server.close()
-    // Only a request that ran past the grace period can still keep the process alive.
-    exitAfter(100, () => undefined)
+    await closeAndExit(server)
   }
-}
-
-/** Ends the process, if it has not ended by itself by then. */
-function exitAfter(delay: number, status: () => number | undefined): void {
-  setTimeout(() => process.exit(status()), delay).unref()
-}
-
-/** The first signal lets running requests finish. The second finds no listener, and so ends the process at once. */
-function stopSignal(): Promise<void> {
-  return new Promise((resolve) => {
-    const stop = (): void => {
-      process.off('SIGINT', stop).off('SIGTERM', stop)
-      resolve()
-    }
-    process.on('SIGINT', stop).on('SIGTERM', stop)
-  })
 }

@@ -1,3 +1,4 @@
+import { CalendarEvents } from '../../services/events/calendars/calendar-events.js'
 import { SavedCalendars } from '../../services/events/calendars/saved-calendars.js'
 import { Stamps } from '../../services/events/calendars/stamps.js'
 import { MemoryBudget } from '../../services/events/memory-budget.js'
@@ -33,5 +34,6 @@ export function wireEvents({ config, store, http, clock, logger }: Core, federat
   const publisher = new Publisher({ store, clock, iris, actors, outbox, saved, preparer, runner })
   const schedule = new Schedule(store, publisher, clock, logger, config.events.ttl)
   saved.onPublishing = () => schedule.wake()
-  return { saved, preparer, runner, publisher, workers: [schedule] }
+  const calendarEvents = new CalendarEvents({ store, clock, saved, preparer, runner })
+  return { saved, preparer, runner, publisher, calendarEvents, workers: [schedule] }
 }

@@ -28,9 +28,11 @@ export function wireFederation(core: Core): Federation {
   const { worker, ...transport } = createTransport(core, actors)
   const lookups = { store, iris, actors, peers: transport.peers }
   const dispatch = new Dispatch(transport.deliveries)
+  const composer = new Composer(lookups)
   const outbox = new Outbox({
     ...lookups,
     dispatch,
+    composer,
     clock,
     logger,
     allowsRepeatedAnnounce: config.allow_multiple_announcements,
@@ -49,7 +51,7 @@ export function wireFederation(core: Core): Federation {
     inbox: new Inbox({ ...lookups, outbox, dispatch, quota: new StrangerQuota(iris), verifier: transport.verifier }),
     remoteReader: new RemoteReader(lookups),
     relations: new Relations(lookups, outbox),
-    composer: new Composer(lookups),
+    composer,
     workers: [worker, outbox.finisher],
   }
 }

@@ -1,5 +1,3 @@
-import { PostAuthoring } from '../../services/authoring/posts.js'
-import { ProfileAuthoring } from '../../services/authoring/profiles.js'
 import type { Config } from '../../services/config/config.js'
 import { createLogger } from '../../services/logging/logger.js'
 import { anyAddress, isPublicAddress } from '../../services/net/addresses.js'
@@ -10,6 +8,7 @@ import { openStore } from '../../services/store/open-store.js'
 import type { Clock } from '../../services/time/clock.js'
 import { systemClock } from '../../services/time/clock.js'
 import { VERSION } from '../version.js'
+import { wireAccounts } from './accounts.js'
 import { wireEvents } from './events.js'
 import { wireFederation } from './federation.js'
 import { wireMedia } from './media.js'
@@ -24,10 +23,7 @@ export async function openServices(config: Config, clock = systemClock, options?
     federation,
     media,
     events,
-    authoring: {
-      posts: new PostAuthoring(federation.composer, federation.outbox, media.library),
-      profiles: new ProfileAuthoring(federation.actors, federation.profiles, media.library),
-    },
+    ...wireAccounts(core, federation, media, events),
     workers: [...federation.workers, ...media.workers, ...events.workers],
     async close() {
       await core.http.close()

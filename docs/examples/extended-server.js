@@ -8,5 +8,5 @@ class OpeningHours extends Resource {
   }
 }
 
-const server = await startServer({ routes: new Application().route('/hours', OpeningHours) })
+const server = await startServer({ routes: new Application().route('/hours', OpeningHours), handleSignals: true })
 console.log(`${server.url}hours`)

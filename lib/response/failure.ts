@@ -25,6 +25,9 @@ export async function errorReply(exchange: Exchange, error: HttpError): Promise<
   if (error.status === 405) fields.allow ??= formatAllow(await exchange.askDirectly('allowedMethods'))
 
   const providers = (await exchange.call('errorTypesProvided', error)) ?? problemProviders(error)
+  const { errorPage } = exchange.route.settings
+  if (errorPage && !exchange.plan.overrides.has('errorTypesProvided'))
+    providers['text/html'] = () => errorPage(error, { request: exchange.request, headers: exchange.headers })
   const types = typesOf(providers)
   const type = bestType(exchange.incoming.header('accept'), types) ?? types[0]
   const provider = type && providers[type]

@@ -2,6 +2,7 @@ import { HttpError, type Providers, Resource } from '../../lib/index.js'
 import { openFilesRefusal } from '../../services/open-files.js'
 import { Refusal, type RefusalKind } from '../../services/refusal.js'
 import { errorPage } from '../pages/error-page.js'
+import type { PageRenderer } from '../pages/page-renderer.js'
 import type { ServerContext } from './context.js'
 
 const STATUSES: Record<RefusalKind, number> = {
@@ -17,6 +18,17 @@ const STATUSES: Record<RefusalKind, number> = {
   upstream: 502,
   unavailable: 503,
   'no-space': 507,
+}
+
+/** The HTTP error that stands for a service's refusal. Any other error has none. */
+export function httpErrorOf(error: unknown): HttpError | undefined {
+  const refusal = openFilesRefusal(error)
+  return refusal instanceof Refusal ? new HttpError(STATUSES[refusal.kind], refusal.message) : undefined
+}
+
+export function renderError(site: PageRenderer, error: HttpError, { headers }: { headers: Headers }): string {
+  site.setSecurityHeaders(headers, { allowsFraming: true })
+  return site.render(errorPage(error))
 }
 
 /** What every resource of the server shares: a service's refusal is an HTTP error, which a browser gets as a page. */
@@ -36,16 +48,10 @@ export class ServerResource<
     const isOverLimit = status === 413 && 'limit' in extensions
     const shown = isOverLimit ? new HttpError(status, `${detail} (${this.bodyLimitKey()})`, { extensions }) : error
     const usual = await super.errorTypesProvided(shown)
-    const { site } = this.context
-    const page = (): string => {
-      site.setSecurityHeaders(this.headers, { allowsFraming: true })
-      return site.render(errorPage(shown))
-    }
-    return { ...usual, 'text/html': page }
+    return { ...usual, 'text/html': () => renderError(this.context.site, shown, this) }
   }
 
   override handleException(error: unknown): HttpError | undefined {
-    const refusal = openFilesRefusal(error)
-    return refusal instanceof Refusal ? new HttpError(STATUSES[refusal.kind], refusal.message) : undefined
+    return httpErrorOf(error)
   }
 }

@@ -8,6 +8,13 @@ export interface AttachedFile extends IncomingFile {
   label: string
 }
 
+export function uploadsAreOff(): Refusal {
+  return new Refusal(
+    'forbidden',
+    'Uploads are off: add media_path: ("media", "turnout-data/media") to the configuration',
+  )
+}
+
 /**
  * Stores files for an actor, who need not exist yet, and hands `use` their attachment objects in order.
  * If a file is refused, or `use` refuses, none of them is kept.
@@ -18,12 +25,7 @@ export async function withAttachments<T>(
   use: (attachments: Attachment[]) => Promise<T>,
 ): Promise<T> {
   if (files.length === 0) return use([])
-  if (!library) {
-    throw new Refusal(
-      'forbidden',
-      'Uploads are off: add media_path: ("media", "turnout-data/media") to the configuration',
-    )
-  }
+  if (!library) throw uploadsAreOff()
   const attachments: Attachment[] = []
   try {
     for (const file of files) {

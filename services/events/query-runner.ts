@@ -30,6 +30,8 @@ export interface RunOptions {
    * drops private events, even with `private="include"`: a post cannot be taken back.
    */
   forPublishing?: boolean
+  /** The result is not what subscribers get, so it must not advance their stamps. */
+  skipsStamps?: boolean
   /** Called each time that a source has been loaded. */
   onLoaded?(): void
 }
@@ -142,7 +144,7 @@ export class QueryRunner {
     { events }: Result,
     run: Run,
   ): Promise<string | undefined> {
-    if (!calendar || run.forPublishing || query.wanted?.length) return undefined
+    if (!calendar || run.forPublishing || run.skipsStamps || query.wanted?.length) return undefined
     run.cache.supersede(`${calendar.owner}/${calendar.name}`, key)
     return this.parts.stamps?.apply(calendar, events)
   }

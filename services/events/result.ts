@@ -8,6 +8,8 @@ export interface MergedEvent extends Event {
   ownId?: string
   /** The index of its source in `Result.sources`. */
   source: number
+  /** A saved calendar's actor cancelled it, whatever its source says. */
+  isCancelledByActor?: boolean
 }
 
 /** The status of one source. No text in it holds the source's URL. */

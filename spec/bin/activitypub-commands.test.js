@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url'
 import { createProgram } from '#bin/cli'
 import { PUBLIC } from '#services/federation/vocabulary/document'
 import { answerOf, Client, settled } from '../support/actors.js'
-import { configFile, launch, startProgram, turnout } from '../support/command.js'
+import { configFile, launch, turnout } from '../support/command.js'
 import { temporaryFolder } from '../support/folder.js'
 import { RemotePeer, signedFetch } from '../support/remote-peer.js'
 import { startServer } from '../support/server.js'
@@ -199,28 +199,23 @@ t.test('a mistake is refused with its cause', async (t) => {
   for (const [message, ...args] of cases) await t.rejects(run(...args), { name: 'Refusal', message }, args.join(' '))
 })
 
-t.test('the page on bots works as it is written', async (t) => {
+t.test('the shell samples of the page on bots work as they are written', async (t) => {
   const root = fileURLToPath(new URL('../../', import.meta.url))
   const samples = [...readFileSync(join(root, 'docs/bots.md'), 'utf8').matchAll(/```sh\n(.*?)```/gs)].map(
     ([, text]) => text,
   )
   const script = [
     'set -e; turnout() { "$NODE" dist/bin/turnout.js -c "$CONFIG" "$@"; }; curl() { command curl -fsS --noproxy "*" "$@"; }',
-    ...samples.slice(0, -1).map((text) => text.replaceAll('http://localhost:10000/', server.url)),
-    'echo; echo "$TOKEN"',
+    ...samples.map((text) => text.replaceAll('http://localhost:10000/', server.url)),
   ].join('\n')
-  const { code, stdout, stderr } = await launch('sh', ['-c', script], {
+  const { code, stderr } = await launch('sh', ['-c', script], {
     cwd: root,
     env: { NODE: process.execPath, CONFIG: config },
   }).exited
   t.strictSame([code, stderr], [0, ''])
-  const [, program] = /node (\S+)/.exec(samples.at(-1))
-  const { url } = await startProgram(t, [program, `${server.url}actors/dice`], {
-    cwd: root,
-    env: { TOKEN: stdout.trim().split('\n').at(-1) },
-  })
-  t.equal((await get(`${url}/outbox`)).totalItems, 2)
-  const asked = await run('post', 'cy', 'Your turn, @dice')
-  const answer = await until(async () => (await cy.items(cy.inbox)).find(({ object }) => object.inReplyTo === asked))
-  t.match(answer, { actor: url, to: [cy.id], object: { content: /rolled a [1-6]/ } })
+  const { orderedItems } = await get(`${server.url}actors/dice/outbox?page=first`)
+  t.strictSame(
+    orderedItems.map(({ object }) => object.tag[0].name),
+    ['#dice', '#dice'],
+  )
 })

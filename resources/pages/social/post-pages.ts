@@ -1,6 +1,6 @@
 import { type ObjectPart, objectPart } from '../../../services/federation/iris.js'
 import { isActivity } from '../../../services/federation/vocabulary/activity-types.js'
-import { idOf } from '../../../services/federation/vocabulary/document.js'
+import { threadOf } from '../../../services/reading/threads.js'
 import type { Cursor } from '../../../services/store/federation/collections.js'
 import type { StoredDocument } from '../../../services/store/federation/documents.js'
 import { excerpt } from '../../../services/text/excerpt.js'
@@ -13,7 +13,8 @@ import { listing } from './listing.js'
 import { personAt, personCards } from './people.js'
 import { countedReactions, postCard, postCards, previewOf, publicDocument } from './posts.js'
 
-const REPLIES_SHOWN = 40
+/** Deeper replies are not indented further, since a phone has no room for it. */
+const DEEPEST_INDENT = 3
 
 /** The page of a post or an activity that a stranger may read. */
 export async function documentPage(context: ServerContext, stored: StoredDocument): Promise<Page> {
@@ -25,12 +26,17 @@ export async function documentPage(context: ServerContext, stored: StoredDocumen
     return { ...head, template: 'activity.html', title, image: avatar, values: await activityCard(context, stored) }
   }
   const { title, description, image = avatar } = await previewOf(context, document)
-  const replies = objectPart(iri, 'replies')
-  const { items, older } = await context.collections.page({ iri: replies, host: owner }, {}, REPLIES_SHOWN)
+  const { ancestors, replies, older, isCut } = await threadOf(context.store, stored)
   const thread = {
-    parent: await postCards(context, [idOf(document.inReplyTo)]),
-    replies: await postCards(context, items.reverse()),
-    earlier: older && `${replies}?before=${older.before}`,
+    parent: await Promise.all(ancestors.map((post) => postCard(context, post))),
+    replies: await Promise.all(
+      replies.map(async ({ post, depth }) => ({
+        ...(await postCard(context, post)),
+        reply: { depth: Math.min(depth, DEEPEST_INDENT) },
+      })),
+    ),
+    earlier: older && `${objectPart(iri, 'replies')}?before=${older.before}`,
+    cut: isCut,
     url: iri,
   }
   return {

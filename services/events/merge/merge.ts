@@ -14,6 +14,7 @@ import { KnownEvents } from './duplicates.js'
 import { EventFilter } from './event-filter.js'
 import { Ids } from './ids.js'
 import { ordered } from './order.js'
+import { withOverrides } from './overrides.js'
 import { withoutPrivate, withoutPrivateLinks } from './privacy.js'
 import { SecretAddresses } from './secret-addresses.js'
 
@@ -64,10 +65,11 @@ export class Merge {
     if (query.target) sequence.unshift(...sequence.splice(-1))
     for (const [index, input] of sequence) await this.add(input, index, window, index === sequence.at(-1)?.[0])
 
-    const events = await ordered(this.passed, query.filter, this.zone, this.pacer)
+    const passed = withOverrides(query, this.passed)
+    const events = await ordered(passed, query.filter, this.zone, this.pacer)
     if (events.length > settings.limits.events) throw this.tooManyEvents()
     await this.pacer.each(events, (event) => this.finish(event))
-    if (events.length < this.passed.length) for (const report of this.reports) report.complete = false
+    if (events.length < passed.length) for (const report of this.reports) report.complete = false
     const result = {
       channel: this.channel(sequence.map(([, input]) => input)),
       events,

@@ -1,3 +1,4 @@
+import { fingerprint } from '../../fingerprint.js'
 import { findZone, requireZone } from '../../time/named-zones.js'
 import type { Zone } from '../../time/zone.js'
 import type { Event } from '../event.js'
@@ -38,7 +39,7 @@ export interface CurrentEvents {
   events: CurrentEvent[]
   reports: readonly SourceReport[]
   /** Whether a source's event that is not among `events` is surely gone. */
-  isConclusive(source: string): boolean
+  isConclusive(source: string, event: string): boolean
 }
 
 /** Runs a query without its `max`, so that an event that was only pushed out is not taken for a removed one. */
@@ -51,18 +52,20 @@ export async function currentEvents(prepared: PreparedQuery, runner: QueryRunner
   const home = requireZone(timeZone)
   const events = result.events.flatMap((event, index): CurrentEvent | [] => {
     const now = placed(event, home)
-    if (!now) return []
+    // Only its author can update an announced event, so the Announce is taken back.
+    if (!now || (event.isCancelledByActor && event.format === 'activitypub')) return []
     return {
       ...now,
       uncorrected: event.uncorrected && placed(uncorrected(event), home),
       source: keys[event.source] ?? INLINE,
       id: event.ownId ?? event.id,
-      isStale: reports[event.source]?.state !== 'ok',
+      isStale: reports[event.source]?.state !== 'ok' && !event.isCancelledByActor,
       isSurplus: index >= max,
     }
   })
   // A source that has left the query may have come back under another address, as any of the present ones.
-  const isConclusive = (source: string): boolean =>
+  const isConclusive = (source: string, event: string): boolean =>
+    prepared.query.overrides?.some((one) => one.isHidden && one.source === source && fingerprint(one.id) === event) ||
     reports.every(({ complete }, index) => complete || (keys.includes(source) && keys[index] !== source))
   return { events, reports, isConclusive }
 }

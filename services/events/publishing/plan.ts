@@ -47,7 +47,7 @@ export async function plan(
   ahead: number,
 ): Promise<{ corrections: Step[]; newPosts: Step[] }> {
   const { pairs, unpublished, unmatched } = await pair(found.events, published)
-  const gone = unmatched.filter(({ starts_at, source }) => starts_at > now && found.isConclusive(source))
+  const gone = unmatched.filter(({ starts_at, source, event }) => starts_at > now && found.isConclusive(source, event))
   const due = unpublished.filter(
     ({ start, isStale, isSurplus }) => start > now && start <= now + ahead && !isStale && !isSurplus,
   )

@@ -2,6 +2,7 @@ import { fingerprint, fingerprintBytes } from '../../fingerprint.js'
 import { Refusal } from '../../refusal.js'
 import type { Definition, SavedCalendar, SavedCalendars } from '../calendars/saved-calendars.js'
 import type { MemoryBudget } from '../memory-budget.js'
+import { parseOverrides } from '../merge/overrides.js'
 import type { Document } from '../readers/detect.js'
 import { isQuery } from '../readers/detect.js'
 import { calendarIn } from '../readers/read-calendar.js'
@@ -67,12 +68,12 @@ export function savedQuery(
   { query, hash, size }: Definition,
   outer?: Query,
 ): PreparedQuery {
-  const { owner, name } = calendar
+  const { owner, name, overrides } = calendar
   // With `max`, another window would give other events than the calendar itself shows.
   const wanted = outer && query.filter.max === undefined ? wantedDates(outer) : []
   return {
-    key: `${owner}/${name} ${hash} ${JSON.stringify(wanted)}`,
-    query: { name, page, ...query, wanted },
+    key: `${owner}/${name} ${hash} ${JSON.stringify(wanted)} ${overrides && fingerprint(overrides)}`,
+    query: { name, page, ...query, wanted, overrides: overrides ? parseOverrides(overrides) : undefined },
     size,
     calendar,
   }

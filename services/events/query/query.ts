@@ -1,6 +1,7 @@
 import type { XmlElement } from '../../markup/tree.js'
 import type { Calendar, Event } from '../event.js'
 import type { Format } from '../formats.js'
+import type { Override } from '../merge/overrides.js'
 import type { SourceOptions } from '../source-options.js'
 
 /** A parsed query. It does not depend on the time, so it can be kept. */
@@ -18,6 +19,8 @@ export interface Query {
   template?: XmlElement
   /** `ahead` is in milliseconds. */
   publish?: { ahead: number }
+  /** The events that a saved calendar's actor has cancelled or hidden. */
+  overrides?: readonly Override[]
 }
 
 export interface Source {

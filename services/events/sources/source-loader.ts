@@ -64,7 +64,7 @@ export class SourceLoader {
     const definition = await saved.definition(calendar)
     const { file, hash, size } = definition.file ? await saved.definition(calendar, options) : definition
     // A hosted file's private events stay private, whatever the query that reads it says.
-    if (file) return { calendar: withoutPrivateEvents(file), version: hash, size }
+    if (file && !calendar.overrides) return { calendar: withoutPrivateEvents(file), version: hash, size }
     if (reader) await refuseLoop(saved, calendar, reader)
     return savedQuery(calendar, saved.address(calendar), definition, query)
   }

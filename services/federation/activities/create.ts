@@ -1,9 +1,9 @@
 import { Refusal } from '../../refusal.js'
-import { insertItem } from '../../store/federation/collections.js'
 import { insertDocument, selectDocument } from '../../store/federation/documents.js'
-import { addressingOf, EVERYONE, readdressed, scopesOf } from '../documents/audience.js'
+import { addressingOf, EVERYONE, readdressed } from '../documents/audience.js'
 import { listPost, localPost } from '../documents/posts.js'
-import { objectIri, objectPart } from '../iris.js'
+import { listReply } from '../documents/replies.js'
+import { objectIri } from '../iris.js'
 import { storeOrFindEarlier } from '../ownership/owners.js'
 import { authoredObject } from '../ownership/remote-posts.js'
 import { ACTOR_TYPES, isActivity } from '../vocabulary/activity-types.js'
@@ -48,6 +48,6 @@ export const create: ActivityRules = {
     // A Delete or an Update may have come first.
     const reply = parent && object && (await selectDocument(change.transaction, object.iri))
     if (!parent || !reply || reply.deletedAt !== undefined) return
-    await insertItem(change.transaction, objectPart(parent.iri, 'replies'), reply.iri, scopesOf(reply, parent.owner))
+    await listReply(change.transaction, parent, reply)
   },
 }

@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util'
 import { fingerprint } from '../../fingerprint.js'
 import { Refusal } from '../../refusal.js'
+import { deleteHiddenReplies } from '../../store/accounts/hidden-replies.js'
+import { deleteMentionCursor } from '../../store/accounts/mention-cursors.js'
 import { deleteCalendars } from '../../store/events/calendars.js'
 import { updateActor } from '../../store/federation/actors.js'
 import { deleteTokensOf } from '../../store/federation/tokens.js'
@@ -79,6 +81,8 @@ export class Profiles {
       await deleteTokensOf(transaction, actor.name)
       await deleteCalendars(transaction, actor.name.toLowerCase())
       await deleteUploads(transaction, actor.name)
+      await deleteHiddenReplies(transaction, actor.iri)
+      await deleteMentionCursor(transaction, actor.iri)
       const profile = JSON.stringify({ type: this.document(actor).type })
       await updateActor(transaction, actor.name, { profile, deleted_at: now })
     }

@@ -1,14 +1,27 @@
+import { isDeepStrictEqual } from 'node:util'
+import { escapeAttribute } from 'entities/escape'
 import { toHtml, tokenize } from '../../markup/text-to-html.js'
 import { optionally, Refusal } from '../../refusal.js'
-import { selectDocument } from '../../store/federation/documents.js'
+import { type StoredDocument, selectDocument } from '../../store/federation/documents.js'
 import type { Lookups } from '../activities/rules.js'
 import { authorOf } from '../activities/subjects.js'
+import { accountAt } from '../actors/account.js'
 import type { LocalActor } from '../actors/actors.js'
-import { EVERYONE, FOLLOWERS, namedReaders, readersOf } from '../documents/audience.js'
+import { addressingOf, EVERYONE, FOLLOWERS, namedReaders, reachesFollowers, readersOf } from '../documents/audience.js'
 import { maySee } from '../documents/visibility.js'
 import { actorPart } from '../iris.js'
 import { locateLocally } from '../relations/locate.js'
-import { type AsObject, idsOf, isPublic, PUBLIC } from '../vocabulary/document.js'
+import {
+  type AsObject,
+  hasType,
+  idOf,
+  idsOf,
+  isPublic,
+  objectOf,
+  objectsOf,
+  PUBLIC,
+  valuesOf,
+} from '../vocabulary/document.js'
 
 type Visibility = 'public' | 'unlisted' | 'followers' | 'direct'
 
@@ -34,6 +47,15 @@ interface Parent {
   recipients: Mention[]
 }
 
+/** Plain text as HTML, with what it names. */
+interface Rendered {
+  properties: { content: string; source: AsObject }
+  mentions: Mention[]
+  hashtags: AsObject[]
+  /** The handles that cannot be found, and so stay text. */
+  unknown: string[]
+}
+
 /** Turns what a person typed into a post. */
 export class Composer {
   constructor(private readonly lookups: Lookups) {}
@@ -41,43 +63,126 @@ export class Composer {
   /** Makes a Note of plain text, with its links, tags and audience. `unknown` are the handles that stayed text. */
   async note(actor: LocalActor, typed: TypedNote): Promise<{ note: AsObject; unknown: string[] }> {
     const { lookups } = this
-    const tokens = tokenize(typed.text)
-    const distinct = (kind: string): string[] => [
-      ...new Set(tokens.filter((token) => token.kind === kind).map(({ text }) => text)),
-    ]
-    const found = await Promise.all(
-      distinct('mention').map(async (text) => [text, await mentioned(lookups, text)] as const),
-    )
-    const mentions = new Map(found)
-    const unknown = found.filter(([text, mention]) => !mention && text.lastIndexOf('@') > 0).map(([text]) => text)
+    const { properties, mentions, hashtags, unknown } = await render(lookups, typed.text)
     const parent = typed.replyTo === undefined ? undefined : await findParent(lookups, actor, typed.replyTo)
     const visibility = typed.visibility ?? parent?.visibility ?? 'public'
-    const people = new Map(
-      [parent?.author, ...(visibility === 'direct' ? (parent?.recipients ?? []) : []), ...mentions.values()].flatMap(
-        (mention) => (mention ? [[mention.href, mention]] : []),
-      ),
-    )
-    people.delete(actor.iri)
-    if (visibility === 'direct' && (people.size === 0 || unknown.length > 0)) {
+    const people = others(actor, [
+      parent?.author,
+      ...(visibility === 'direct' ? (parent?.recipients ?? []) : []),
+      ...mentions,
+    ])
+    if (visibility === 'direct' && (people.length === 0 || unknown.length > 0)) {
       const cause = unknown.length > 0 ? `${unknown.join(', ')} cannot be found` : 'this one mentions nobody'
       const why = typed.visibility ? '' : '. It is direct because its parent is: --visibility changes that'
       throw new Refusal('invalid', `A direct post goes to those whom it mentions as @name@host, and ${cause}${why}`)
     }
-    const tagHref = (name: string): string =>
-      `${lookups.iris.public}#${encodeURIComponent(name.slice(1).toLowerCase())}`
     const note = {
       type: 'Note',
-      content: toHtml(tokens, ({ kind, text }) => (kind === 'hashtag' ? tagHref(text) : mentions.get(text)?.href)),
+      ...properties,
       ...(typed.summary && { summary: asWarning(typed.summary), sensitive: true }),
       ...(parent && { inReplyTo: parent.iri }),
-      ...audience(visibility, actorPart(actor.iri, 'followers'), [...people.keys()]),
-      tag: [
-        ...[...people.values()].map((mention) => ({ type: 'Mention', ...mention })),
-        ...distinct('hashtag').map((name) => ({ type: 'Hashtag', href: tagHref(name), name })),
-      ],
+      ...audience(visibility, actorPart(actor.iri, 'followers'), idsOf(people)),
+      tag: [...people, ...hashtags],
     }
     return { note, unknown }
   }
+
+  /** The properties that give a post new text. Its audience cannot change, so those in `unaddressed` are not told. */
+  async edit(
+    actor: LocalActor,
+    { iri, readers, document }: StoredDocument,
+    text: string,
+  ): Promise<{ patch: AsObject; unknown: string[]; unaddressed: string[] }> {
+    const { properties, mentions, hashtags, unknown } = await render(this.lookups, text)
+    const parent = await selectDocument(this.lookups.store, idOf(document.inReplyTo) ?? '')
+    // A parent's author and a direct post's recipients are mentioned whatever the text says.
+    const cameFromText = (href: string): boolean =>
+      reachesFollowers(readers) &&
+      href !== parent?.owner &&
+      String(document.content).includes(`"${escapeAttribute(href)}"`)
+    const kept = objectsOf(document.tag).filter((tag) =>
+      hasType(tag, 'Mention') ? !cameFromText(String(tag.href)) : !hasType(tag, 'Hashtag'),
+    )
+    const people = others(actor, mentions)
+    const tag = withTags(kept, [...people, ...hashtags])
+    const unaddressed = people.filter(({ href }) => !readers.includes(href)).map(({ name }) => name)
+    return { patch: { id: iri, ...properties, contentMap: null, mediaType: null, tag }, unknown, unaddressed }
+  }
+
+  /** ActivityPub section 3.3: a client's Create or Update may give its text as a plain `source` alone. */
+  async withContent(actor: LocalActor, activity: AsObject): Promise<AsObject> {
+    const object = objectOf(activity.object)
+    if (!object || !hasType(activity, 'Create', 'Update')) return activity
+    const text = object.content == null && object.contentMap == null ? plainSourceOf(object) : undefined
+    if (hasType(activity, 'Create')) return text === undefined ? activity : this.created(actor, activity, object, text)
+    const post = await selectDocument(this.lookups.store, object.id ?? '')
+    if (post?.owner !== actor.iri) return activity
+    if (text === undefined)
+      return outdatesSource(object, post.document) ? { ...activity, object: { ...object, source: null } } : activity
+    const { patch } = await this.edit(actor, post, text)
+    return { ...activity, object: { ...object, ...patch, tag: withTags(valuesOf(object.tag), objectsOf(patch.tag)) } }
+  }
+
+  /** Those whom a public post mentions join its `cc`. Any other post goes only where the client addressed it. */
+  private async created(actor: LocalActor, activity: AsObject, object: AsObject, text: string): Promise<AsObject> {
+    const { lookups } = this
+    const { properties, mentions, hashtags } = await render(lookups, text)
+    const replyTo = idOf(object.inReplyTo)
+    const parent = replyTo === undefined ? undefined : await optionally(findParent(lookups, actor, replyTo))
+    const readers = readersOf(addressingOf(activity, object), undefined)
+    const isForEveryone = readers.includes(EVERYONE)
+    const author = isForEveryone || readers.includes(parent?.author?.href ?? '') ? parent?.author : undefined
+    const people = others(actor, [author, ...mentions])
+    const added = isForEveryone ? idsOf(people).filter((iri) => !readers.includes(iri)) : []
+    const tag = withTags(valuesOf(object.tag), [...people, ...hashtags])
+    return {
+      ...activity,
+      object: { ...object, ...properties, mediaType: null, tag, cc: [...valuesOf(object.cc), ...added] },
+    }
+  }
+}
+
+async function render(lookups: Lookups, typed: string): Promise<Rendered> {
+  const tokens = tokenize(typed)
+  const distinct = (kind: string): string[] => [
+    ...new Set(tokens.filter((token) => token.kind === kind).map(({ text }) => text)),
+  ]
+  const found = await Promise.all(
+    distinct('mention').map(async (text) => [text, await mentioned(lookups, text)] as const),
+  )
+  const mentions = new Map(found)
+  const tagHref = (name: string): string => `${lookups.iris.public}#${encodeURIComponent(name.slice(1).toLowerCase())}`
+  const content = toHtml(tokens, ({ kind, text }) => (kind === 'hashtag' ? tagHref(text) : mentions.get(text)?.href))
+  return {
+    properties: { content, source: { content: typed, mediaType: 'text/plain' } },
+    mentions: found.flatMap(([, mention]) => mention ?? []),
+    hashtags: distinct('hashtag').map((name) => ({ type: 'Hashtag', href: tagHref(name), name })),
+    unknown: found.filter(([text, mention]) => !mention && text.lastIndexOf('@') > 0).map(([text]) => text),
+  }
+}
+
+/** The text that a post was made from, if that is plain. */
+function plainSourceOf({ source }: AsObject): string | undefined {
+  const { content, mediaType } = objectOf(source) ?? {}
+  return typeof content === 'string' && /^text\/plain\s*(;|$)/i.test(String(mediaType)) ? content : undefined
+}
+
+/** An Update that changes the HTML alone would leave a source that brings the old text back at the next edit. */
+function outdatesSource(patch: AsObject, post: AsObject): boolean {
+  const changes = (key: string): boolean => key in patch && !isDeepStrictEqual(patch[key], post[key])
+  return plainSourceOf(post) !== undefined && !('source' in patch) && (changes('content') || changes('contentMap'))
+}
+
+/** One Mention tag for each of these people but the actor. */
+function others(actor: LocalActor, people: (Mention | undefined)[]): (Mention & AsObject)[] {
+  const byIri = new Map(people.flatMap((person) => (person ? [[person.href, person]] : [])))
+  byIri.delete(actor.iri)
+  return [...byIri.values()].map((mention) => ({ type: 'Mention', ...mention }))
+}
+
+function withTags(present: unknown[], added: AsObject[]): unknown[] {
+  const named = new Set(idsOf(present))
+  return [...present, ...added.filter((tag) => !named.has(idOf(tag) ?? ''))]
 }
 
 function audience(visibility: Visibility, followers: string, people: string[]): AsObject {
@@ -101,11 +206,8 @@ async function mentioned(lookups: Lookups, text: string): Promise<Mention | unde
 }
 
 /** The post behind an IRI, or behind the address of its page. */
-async function findParent(
-  { store, iris, actors, peers }: Lookups,
-  actor: LocalActor,
-  reference: string,
-): Promise<Parent> {
+async function findParent(lookups: Lookups, actor: LocalActor, reference: string): Promise<Parent> {
+  const { store, iris, actors, peers } = lookups
   const stored = await selectDocument(store, reference)
   const known =
     stored && stored.deletedAt === undefined && (await maySee(store, actor.iri, stored)) ? stored : undefined
@@ -115,8 +217,7 @@ async function findParent(
   const remote = author === undefined || iris.isLocal(author) ? undefined : await optionally(peers.actor(author))
   const visibility = visibilityOf(parent, known?.readers ?? readersOf(parent, remote?.followers))
   const mention = async (href: string): Promise<Mention> => {
-    const name = iris.actorName(href)
-    const handle = name === undefined ? (await peers.known(href))?.handle : `${name}@${iris.host}`
+    const { handle } = await accountAt(lookups, href)
     return { href, name: handle ? `@${handle}` : href }
   }
   const isOwnDirect = author === actor.iri && visibility === 'direct'

@@ -21,6 +21,7 @@ import { followedBy } from '../relations/follows.js'
 import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
 import { inWireForm } from '../vocabulary/wire-form.js'
+import type { Composer } from './composer.js'
 import { checkDeliverable } from './deliverable.js'
 import { Finisher } from './finisher.js'
 import { Identifiers } from './identifiers.js'
@@ -46,6 +47,7 @@ export interface Published {
 export interface OutboxOptions extends Lookups {
   store: Store
   dispatch: Dispatch
+  composer: Composer
   clock: Clock
   logger: Logger
   allowsRepeatedAnnounce: boolean
@@ -87,8 +89,9 @@ export class Outbox {
   /** The first half of `publish`, which may fetch: call it outside any transaction. */
   async prepare(actor: LocalActor, document: AsObject): Promise<Draft> {
     const isBare = typesOf(document).length > 0 && !isActivity(document)
-    const activity = { ...(isBare ? { type: 'Create', object: document } : document), actor: actor.iri }
-    const rules = rulesFor(checkedType(activity))
+    const given = { ...(isBare ? { type: 'Create', object: document } : document), actor: actor.iri }
+    const rules = rulesFor(checkedType(given))
+    const activity = await this.options.composer.withContent(actor, given)
     return { actor, activity: (await rules.prepare?.(this.options, actor, activity)) ?? activity }
   }
 

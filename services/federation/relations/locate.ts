@@ -1,6 +1,11 @@
-import { isExternalFault, Refusal } from '../../refusal.js'
+import { isExternalFault, optionally, Refusal } from '../../refusal.js'
+import { selectDocument } from '../../store/federation/documents.js'
 import type { Lookups } from '../activities/rules.js'
+import { authorOf } from '../activities/subjects.js'
+import { NEVER_SEEN } from '../ownership/owners.js'
 import { parseHandle } from '../remote/handle.js'
+import { ACTOR_TYPES } from '../vocabulary/activity-types.js'
+import { hasType } from '../vocabulary/document.js'
 import { blockTarget } from './blocks.js'
 
 /** The IRI of the local actor that a handle or an IRI names; nothing if it is another server's. */
@@ -31,13 +36,20 @@ export async function locateActor(lookups: Lookups, reference: string): Promise<
   }
 }
 
-/** Like `locateActor`, but any IRI will do, whatever its server says: an actor need not cooperate to be blocked. */
+/**
+ * Like `locateActor`, but any IRI will do, whatever its server says: an actor need not cooperate to be blocked.
+ * A post stands for its author.
+ */
 export async function locateBlocked(lookups: Lookups, reference: string): Promise<string> {
   if (blockTarget(reference) !== reference) return new URL(reference).href
+  const { store, iris, peers } = lookups
+  const post = await selectDocument(store, reference)
+  if (post && post.type !== NEVER_SEEN && !(await peers.known(reference))) return post.owner
   try {
     return await locateActor(lookups, reference)
   } catch (error) {
-    if (isExternalFault(error) && !parseHandle(reference) && URL.canParse(reference)) return reference
-    throw error
+    if (!isExternalFault(error) || parseHandle(reference) || !URL.canParse(reference)) throw error
+    const fetched = iris.isLocal(reference) ? undefined : await optionally(peers.fetch(reference))
+    return (fetched && !hasType(fetched, ...ACTOR_TYPES) && authorOf(fetched)) || reference
   }
 }

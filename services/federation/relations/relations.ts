@@ -1,7 +1,9 @@
 import { Refusal } from '../../refusal.js'
-import { selectActivities } from '../../store/federation/documents.js'
+import { selectBlocks } from '../../store/federation/blocks.js'
+import { type StoredDocument, selectActivities } from '../../store/federation/documents.js'
 import { type FollowRow, selectFollows } from '../../store/federation/follows.js'
 import type { Lookups } from '../activities/rules.js'
+import { type Account, accountAt } from '../actors/account.js'
 import type { LocalActor } from '../actors/actors.js'
 import type { Outbox } from '../outbox/outbox.js'
 import { parseHandle } from '../remote/handle.js'
@@ -12,6 +14,11 @@ export interface FollowRequest {
   actor: string
   handle: string | null
   since: string
+}
+
+export interface Followed extends Account {
+  since: string
+  state: 'accepted' | 'waiting'
 }
 
 /** Following and blocking by handle, as a person would ask for them. Each gives the IRI or the domain that it acted on. */
@@ -38,18 +45,52 @@ export class Relations {
   }
 
   async unblock(actor: LocalActor, reference: string): Promise<string> {
-    const object = await locateBlocked(this.lookups, blockable(reference))
-    const [block] = await selectActivities(this.lookups.store, { owner: actor.iri, type: 'Block', object })
+    const blockOf = async (object: string): Promise<StoredDocument | undefined> =>
+      (await selectActivities(this.lookups.store, { owner: actor.iri, type: 'Block', object }))[0]
+    // A post's own IRI is blocked if its author was unknown at the time.
+    const block = (await blockOf(reference)) ?? (await blockOf(await locateBlocked(this.lookups, blockable(reference))))
     if (!block) throw new Refusal('missing', `${actor.name} does not block ${reference}`)
     await this.outbox.publish(actor, { type: 'Undo', object: block.iri })
-    return object
+    return String(block.object)
+  }
+
+  /** Oldest first. */
+  async followers(actor: LocalActor): Promise<(Account & { since: string })[]> {
+    const rows: (Account & { since: string })[] = []
+    for (const { follower, created_at } of await selectFollows(this.lookups.store, {
+      followed: actor.iri,
+      accepted: 1,
+    }))
+      rows.push({ ...(await this.account(follower)), since: new Date(created_at).toISOString() })
+    return rows
+  }
+
+  /** Oldest first, with those who have not yet answered. */
+  async following(actor: LocalActor): Promise<Followed[]> {
+    const rows: Followed[] = []
+    for (const { followed, created_at, accepted } of await selectFollows(this.lookups.store, { follower: actor.iri })) {
+      const since = new Date(created_at).toISOString()
+      rows.push({ ...(await this.account(followed)), since, state: accepted ? 'accepted' : 'waiting' })
+    }
+    return rows
+  }
+
+  async blocks(actor: LocalActor): Promise<(Account | { domain: string })[]> {
+    const rows: (Account | { domain: string })[] = []
+    for (const target of await selectBlocks(this.lookups.store, actor.iri))
+      rows.push(target.includes('/') ? await this.account(target) : { domain: target })
+    return rows
+  }
+
+  private account(iri: string): Promise<Account> {
+    return accountAt(this.lookups, iri)
   }
 
   /** Those who wait for the actor's approval, oldest first. */
   async requests(actor: LocalActor): Promise<FollowRequest[]> {
     const requests: FollowRequest[] = []
     for (const { follower, created_at } of await this.waiting(actor)) {
-      const handle = (await this.handleOf(follower)) ?? null
+      const { handle } = await this.account(follower)
       requests.push({ actor: follower, handle, since: new Date(created_at).toISOString() })
     }
     return requests
@@ -81,16 +122,11 @@ export class Relations {
     const handle = parseHandle(reference)
     const wanted = handle && `${handle.name}@${handle.host}`.toLowerCase()
     for (const follow of follows) {
-      if (follow[end] === reference || (wanted && (await this.handleOf(follow[end]))?.toLowerCase() === wanted))
+      if (follow[end] === reference || (wanted && (await this.account(follow[end])).handle?.toLowerCase() === wanted))
         return follow
     }
     const iri = await locateActor(this.lookups, reference)
     return follows.find((follow) => follow[end] === iri)
-  }
-
-  private async handleOf(iri: string): Promise<string | undefined> {
-    const { iris, peers } = this.lookups
-    return iris.isLocal(iri) ? `${iris.actorName(iri)}@${iris.host}` : (await peers.known(iri))?.handle
   }
 }
 

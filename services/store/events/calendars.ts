@@ -18,6 +18,8 @@ export function keyOf({ owner, name }: CalendarName): { actor: string; name: str
 
 export interface CalendarSummary extends CalendarName {
   hash: string
+  /** The JSON of its cancelled and hidden events, if it ever had one. */
+  overrides: string | null
 }
 
 /** The calendars of actors that have not been deleted. */
@@ -27,6 +29,14 @@ function summaries({ sql }: Reader): SelectQueryBuilder<Schema, 'calendars' | 'a
     .innerJoin('actors', 'actors.handle', 'calendars.actor')
     .where('actors.deleted_at', 'is', null)
     .select(['actors.name as owner', 'calendars.name', 'calendars.hash'])
+    .select((row) =>
+      row
+        .selectFrom('calendar_overrides as own')
+        .select('own.overrides')
+        .whereRef('own.actor', '=', 'calendars.actor')
+        .whereRef('own.name', '=', 'calendars.name')
+        .as('overrides'),
+    )
 }
 
 /** Every request for a calendar asks this, and building the statement would take longer than running it. */
@@ -68,6 +78,7 @@ export async function deleteCalendars({ sql }: Transaction, actor: string, name?
   await remove('calendar_sources')
   await remove('calendar_syncs')
   await remove('calendar_stamps')
+  await remove('calendar_overrides')
   // A calendar that is saved again under its name must not post its events anew.
   if (name === undefined) await remove('publications')
   return found

@@ -7,6 +7,8 @@ export interface EventsTables {
   calendar_stamps: { actor: string; name: string; hash: string; body: Buffer }
   /** The calendars that publish. `revision` is new with each save, which also sets `synced_at` to 0. */
   calendar_syncs: { actor: string; name: string; revision: string; synced_at: number }
+  /** What the actor has cancelled or hidden in a calendar, as a JSON list. */
+  calendar_overrides: { actor: string; name: string; overrides: string }
   /** The events that a calendar has posted or announced, each as it was last seen. */
   publications: {
     actor: string

@@ -13,6 +13,11 @@ export async function deleteBlock({ sql }: Transaction, actor: string, target: s
   await sql.deleteFrom('blocks').where('actor', '=', actor).where('target', '=', target).execute()
 }
 
+export async function selectBlocks({ sql }: Reader, actor: string): Promise<string[]> {
+  const rows = await sql.selectFrom('blocks').select('target').where('actor', '=', actor).orderBy('target').execute()
+  return rows.map(({ target }) => target)
+}
+
 const matching = precompiled((sql, [actor, ...targets]: [string, ...string[]]) =>
   sql.selectFrom('blocks').select('target').where('actor', '=', actor).where('target', 'in', targets),
 )

@@ -1,4 +1,4 @@
-import type { AsObject } from '../../federation/vocabulary/document.js'
+import { type AsObject, idOf } from '../../federation/vocabulary/document.js'
 import { precompiled } from '../precompiled.js'
 import type { Reader, Transaction } from '../store.js'
 import type { FederationTables } from './tables.js'
@@ -69,6 +69,18 @@ export async function selectActivities(
   return rows.map(fromRow)
 }
 
+/** Up to `most` of the replies to these posts, without deleted ones. */
+export async function selectReplies({ sql }: Reader, parents: string[], most: number): Promise<StoredDocument[]> {
+  const replies = sql.selectFrom('documents').selectAll().where('in_reply_to', 'in', parents)
+  return (await replies.where('deleted_at', 'is', null).limit(most).execute()).map(fromRow)
+}
+
+/** An actor's documents whose JSON holds this text. `_` and `%` in it are wildcards. */
+export async function selectDocumentsHolding({ sql }: Reader, owner: string, text: string): Promise<StoredDocument[]> {
+  const owned = sql.selectFrom('documents').selectAll().where('owner', '=', owner).where('deleted_at', 'is', null)
+  return (await owned.where('document', 'like', `%${text}%`).orderBy('iri').execute()).map(fromRow)
+}
+
 export async function ownsDocuments({ sql }: Reader, owner: string): Promise<boolean> {
   const row = await sql.selectFrom('documents').select('iri').where('owner', '=', owner).limit(1).executeTakeFirst()
   return row !== undefined
@@ -95,6 +107,7 @@ function toRow({ iri, owner, type, object, readers, document, deletedAt }: Store
     readers: JSON.stringify(readers),
     document: JSON.stringify(document),
     deleted_at: deletedAt ?? null,
+    in_reply_to: idOf(document.inReplyTo) ?? null,
   }
 }
 

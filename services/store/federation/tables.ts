@@ -27,6 +27,8 @@ export interface FederationTables {
     document: string
     /** When an object was deleted or an activity undone. */
     deleted_at: number | null
+    /** The document's `inReplyTo`, by which a thread is followed. */
+    in_reply_to: string | null
   }
   /** An item has a row for each group of readers that sees it, and no reader is in two of its groups. */
   collection_items: { seq: Generated<number>; collection: string; scope: string; item: string }

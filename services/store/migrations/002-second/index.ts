@@ -1,9 +1,14 @@
 import type { Transaction } from '../../store.js'
+import { createAccountsTables } from './accounts.js'
 import { createCalendarStamps } from './calendar-stamps.js'
 import { createSourceWithdrawals } from './source-withdrawals.js'
 
 /** Each part adds the tables of one feature. */
-const PARTS: ((transaction: Transaction) => Promise<void>)[] = [createSourceWithdrawals, createCalendarStamps]
+const PARTS: ((transaction: Transaction) => Promise<void>)[] = [
+  createSourceWithdrawals,
+  createCalendarStamps,
+  createAccountsTables,
+]
 
 export async function second(transaction: Transaction): Promise<void> {
   for (const part of PARTS) await part(transaction)
