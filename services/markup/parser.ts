@@ -8,6 +8,8 @@ export interface Tolerance {
   voidElements?: ReadonlySet<string>
   /** An `&` or `<` that starts no markup is text. */
   bareSigns?: boolean
+  /** As in Xtmpl, a value keeps its line breaks, and the last of a repeated attribute wins. */
+  looseAttributes?: boolean
 }
 
 type OpenElement = XmlElement & { at: Position; children: XmlNode[] }
@@ -88,19 +90,22 @@ export class Parser {
 
   private attributes(owner: string): Attributes {
     const { scanner } = this
+    const { looseAttributes } = this.tolerance
     const written = new Map<string, { raw: string; start: number; at: Position }>()
     for (scanner.skipSpace(); !'/>'.includes(scanner.source.charAt(scanner.offset)); scanner.skipSpace()) {
       const nameStart = scanner.offset
       const name = scanner.name(`an attribute or the end of <${owner}>`)
-      if (written.has(name)) throw scanner.fault(`<${owner}> has the attribute ${name} twice`, nameStart)
+      if (written.has(name) && !looseAttributes)
+        throw scanner.fault(`<${owner}> has the attribute ${name} twice`, nameStart)
       scanner.skipSpace()
       if (!scanner.take('=')) throw scanner.expected(`= after the attribute ${name}`)
       scanner.skipSpace()
       const quote = ['"', "'"].find((mark) => scanner.take(mark))
       if (!quote) throw scanner.expected(`a straight quote before the value of ${name}`)
       const start = scanner.offset
+      const value = scanner.until(quote, `the value of ${name}`, start)
       // XML 1.0, 3.3.3
-      const raw = scanner.until(quote, `the value of ${name}`, start).replace(/[\t\n]/g, ' ')
+      const raw = looseAttributes ? value : value.replace(/[\t\n]/g, ' ')
       written.set(name, { raw, start, at: scanner.locate(start) })
     }
     const bare = new Set(namesIn(written.get('escamp_')?.raw ?? ''))
