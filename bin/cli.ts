@@ -11,6 +11,7 @@ import { addQueueCommands } from './commands/queue.js'
 import { addReactionCommands } from './commands/reactions.js'
 import { addRelationsCommands } from './commands/relations.js'
 import { addServeCommands } from './commands/serve.js'
+import { addSiteCommands } from './commands/site.js'
 import { addTokenCommands } from './commands/token.js'
 import { printNotice } from './output.js'
 import { VERSION } from './version.js'
@@ -32,6 +33,7 @@ export function createProgram(): Command {
   addRelationsCommands(program)
   addQueryCommands(program)
   addCalendarCommands(program)
+  addSiteCommands(program)
   addQueueCommands(program)
   addBackupCommands(program)
   return program

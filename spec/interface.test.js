@@ -19,7 +19,7 @@ const lines = (text) =>
 
 t.test('the exports', async (t) => {
   t.strictSame(Object.keys(manifest.exports), ['.', './server'])
-  t.strictSame(Object.keys(manifest.bin).sort(), words('turnout taps taps_create_actor taps_add_token'))
+  t.strictSame(Object.keys(manifest.bin).sort(), words('turnout stog taps taps_create_actor taps_add_token'))
   t.strictSame(
     Object.keys(engine),
     words(`Application HttpError Resource accepted bearerJwt created file ok represent seeOther weak
@@ -57,7 +57,7 @@ t.test('the callbacks, each of which the reference has', async (t) => {
 
 t.test('the commands and their flags, each of which the reference has', async (t) => {
   const listed = (command, path) => [
-    [...path, ...command.options.map(({ long }) => long)].join(' '),
+    [...path, ...command.options.map(({ long, short }) => long ?? short)].join(' '),
     ...command.commands.flatMap((inner) => listed(inner, [...path, inner.name()])),
   ]
   const found = listed(createProgram(), []).sort()
@@ -105,6 +105,10 @@ t.test('the commands and their flags, each of which the reference has', async (t
       calendar hide --undo
       calendar delete
       calendar sync --dry-run
+      site
+      site init
+      site build --output --site-url --local --only --clean --tmpl --mods --lang --default-lang --def --publish-only --package --plugin --nocache --depcut -v --verbose -D
+      site preview --port --tmpl --mods --lang --default-lang --def --publish-only --package --plugin
       queue --retry --json
       backup
       restore
@@ -179,7 +183,9 @@ t.test('the source uses each dependency, and no package that is not one', async 
     .map((file) => readFileSync(file, 'utf8'))
   const imports = source
     .join('\n')
-    .matchAll(/(?:^(?:import(?! type)|export|\}).* from |\b(?:import|require)\()'(?!node:|\.)((?:@[^/]+\/)?[^/']+)/gm)
+    .matchAll(
+      /(?:^(?:import(?! type)|export|\}).* from |\b(?:import|require|onFirstUse<.*>)\()'(?!node:|\.)((?:@[^/]+\/)?[^/']+)/gm,
+    )
   // The engine's declarations name Node's types.
   const used = new Set(['@types/node', ...[...imports].map(([, name]) => name)])
   t.strictSame([...used].sort(), Object.keys(manifest.dependencies).sort())

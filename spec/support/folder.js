@@ -1,6 +1,6 @@
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 
 const folders = []
 process.on('exit', () => {
@@ -11,5 +11,14 @@ process.on('exit', () => {
 export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'turnout-'))
   folders.push(folder)
+  return folder
+}
+
+/** Writes texts by their paths below a folder, and gives the folder. */
+export function writeFiles(folder, files) {
+  for (const [path, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true })
+    writeFileSync(join(folder, path), text)
+  }
   return folder
 }
