@@ -184,7 +184,7 @@ t.test('the source uses each dependency, and no package that is not one', async 
   const imports = source
     .join('\n')
     .matchAll(
-      /(?:^(?:import(?! type)|export|\}).* from |\b(?:import|require|onFirstUse<.*>)\()'(?!node:|\.)((?:@[^/]+\/)?[^/']+)/gm,
+      /(?:^(?:import(?! type)|export|\}).* from |\b(?:import|require|(?:lazyImport|onFirstUse)<.*>)\()'(?!node:|\.)((?:@[^/]+\/)?[^/']+)/gm,
     )
   // The engine's declarations name Node's types.
   const used = new Set(['@types/node', ...[...imports].map(([, name]) => name)])
