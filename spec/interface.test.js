@@ -67,17 +67,17 @@ t.test('the commands and their flags, each of which the reference has', async (t
       --version --config --init-conf
       serve
       actor
-      actor create --name --summary --type --icon --image --manually-approves-followers --inbox
+      actor create --name --summary --type --language --icon --image --manually-approves-followers --inbox
       actor list --json
       actor show --turtle --json
-      actor edit --name --summary --type --icon --image --manually-approves-followers --inbox --no-manually-approves-followers --file
+      actor edit --name --summary --type --language --icon --image --manually-approves-followers --inbox --no-manually-approves-followers --file
       actor delete
       actor import
       token
       token add
       token list --json
       token revoke
-      post --attach --alt --summary --reply-to --visibility
+      post --attach --alt --summary --language --reply-to --visibility
       edit
       delete --keep-media
       inbox --all --limit --json
@@ -109,7 +109,7 @@ t.test('the commands and their flags, each of which the reference has', async (t
       site init
       site build --output --site-url --local --only --clean --tmpl --mods --lang --default-lang --def --publish-only --package --plugin --nocache --depcut -v --verbose -D
       site preview --port --tmpl --mods --lang --default-lang --def --publish-only --package --plugin
-      queue --retry --json
+      queue --retry --drop --to --json
       backup
       restore
   `),

@@ -62,6 +62,7 @@ function withProfileOptions(command: Command): Command {
     .option('--name <text>', 'the name to display')
     .option('--summary <text>', 'what it says of itself, in plain text')
     .option('--type <type>', `one of ${ACTOR_TYPES.join(', ')}; a bot is a Service (default: Person)`)
+    .option('--language <tag>', 'the language of its posts, such as de or pt-BR')
     .option('--icon <file>', 'its avatar')
     .option('--image <file>', 'its header image')
     .option('--manually-approves-followers', 'let followers wait for `turnout requests`')

@@ -22,6 +22,7 @@ export function addPostCommands(program: Command): void {
     .option('--attach <file>', 'attach an image, a video, a sound or a PDF; may be repeated', collect)
     .option('--alt <text>', 'describe an attachment: the first --alt is for the first --attach, and so on', collect)
     .option('--summary <text>', 'a content warning')
+    .option('--language <tag>', "its language, such as de (default: the actor's)")
     .option('--reply-to <iri>', 'the post that this answers; its author is mentioned')
     .addOption(
       new Option(
@@ -55,6 +56,7 @@ async function post(services: Services, name: string, typed: string, options: Po
   const files = await Promise.all(attach.map((path, index) => attachedFile(path, alt[index])))
   const { iri, unknown } = await services.authoring.posts.publish(actor, { ...settings, text, files })
   noteUnknown(unknown)
+  if (files.length > 4) printNotice(`turnout: Mastodon shows only the first 4 of these ${files.length} attachments`)
   print(iri)
 }
 

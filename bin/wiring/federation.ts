@@ -39,6 +39,8 @@ export function wireFederation(core: Core): Federation {
     documentBytes: config.limits.document_bytes,
   })
   const documents = new Documents(store)
+  const quota = new StrangerQuota(iris)
+  const inbox = new Inbox({ ...lookups, outbox, dispatch, quota, verifier: transport.verifier, clock, logger })
   return {
     ...transport,
     iris,
@@ -48,11 +50,11 @@ export function wireFederation(core: Core): Federation {
     documents,
     collections: new Collections(store, documents),
     outbox,
-    inbox: new Inbox({ ...lookups, outbox, dispatch, quota: new StrangerQuota(iris), verifier: transport.verifier }),
+    inbox,
     remoteReader: new RemoteReader(lookups),
     relations: new Relations(lookups, outbox),
     composer,
-    workers: [worker, outbox.finisher],
+    workers: [worker, outbox.finisher, inbox.rechecks],
   }
 }
 

@@ -1,6 +1,8 @@
 import type { HttpError, Providers } from '../../lib/index.js'
 import type { Listing } from '../../services/federation/documents/collections.js'
+import { forPeers } from '../../services/federation/documents/peer-form.js'
 import { tombstone } from '../../services/federation/documents/posts.js'
+import type { ReceivedRequest } from '../../services/federation/signatures/scheme.js'
 import { type AsObject, typesOf } from '../../services/federation/vocabulary/document.js'
 import type { Refusal } from '../../services/refusal.js'
 import { isExternalFault } from '../../services/refusal.js'
@@ -29,12 +31,13 @@ export abstract class ActivityPubResource<
     return true
   }
 
+  /** A client gets the document as it was written, so that it can send it back with changes. */
   protected documentProviders(): Providers {
-    return providesDocument(() => this.document())
+    return providesDocument(async () => (this.caller ? this.document() : forPeers(await this.document())))
   }
 
   /** The document's ETag, if it has one. */
-  protected documentEtag(): string | undefined {
+  protected documentEtag(): Promise<string> | string | undefined {
     return undefined
   }
 
@@ -42,6 +45,12 @@ export abstract class ActivityPubResource<
   protected reader(): Promise<string | undefined> {
     this.identified ??= this.caller ? Promise.resolve(this.caller.iri) : this.signer()
     return this.identified
+  }
+
+  /** Whether a block could hide a public post from this reader. If not, its signature need not be checked. */
+  protected async mayBeBlocked(): Promise<boolean> {
+    if (this.caller) return true
+    return this.context.verifier.mayBeBlocked(this.signedRequest, this.actor.iri)
   }
 
   /** One of the actor's collections, or the page that the request asks for, holding what the reader may see. */
@@ -90,13 +99,16 @@ export abstract class ActivityPubResource<
     return gone ? { ...providesDocument(() => gone), ...usual } : usual
   }
 
+  private get signedRequest(): ReceivedRequest {
+    const { method, target } = this.request
+    return { method, target, header: (name) => this.request.header(name) }
+  }
+
   /** If the signature cannot be verified, the reader is anonymous, and may still read what is public. */
   private async signer(): Promise<string | undefined> {
     if (this.request.header('signature') === undefined) return undefined
-    const { method, target } = this.request
-    const request = { method, target, header: (name: string) => this.request.header(name) }
     try {
-      return (await this.context.verifier.verify(request)).id
+      return (await this.context.verifier.verify(this.signedRequest)).id
     } catch (error) {
       if (!isExternalFault(error)) throw error
       if (error.kind === 'unavailable') this.keyFetchFailure = error

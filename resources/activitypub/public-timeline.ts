@@ -1,4 +1,5 @@
 import type { Cors, Providers } from '../../lib/index.js'
+import { forPeers } from '../../services/federation/documents/peer-form.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import { timelinePage } from '../pages/social/server-pages.js'
 import { ServerResource } from '../shared/server-resource.js'
@@ -18,7 +19,9 @@ export class PublicTimeline extends ServerResource {
   override contentTypesProvided(): Providers {
     const { collections, iris } = this.context
     return {
-      ...providesDocument(() => collections.document({ iri: iris.public }, cursorOf(this.request), 'documents')),
+      ...providesDocument(async () =>
+        forPeers(await collections.document({ iri: iris.public }, cursorOf(this.request), 'documents')),
+      ),
       ...this.html.providers(),
     }
   }

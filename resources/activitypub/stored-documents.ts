@@ -1,4 +1,5 @@
 import { EVERYONE } from '../../services/federation/documents/audience.js'
+import { forPeers } from '../../services/federation/documents/peer-form.js'
 import { tombstone } from '../../services/federation/documents/posts.js'
 import { activityIri, type ObjectPart, objectIri, objectPart } from '../../services/federation/iris.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
@@ -33,7 +34,10 @@ abstract class AddressedResource extends ActivityPubResource<{ name: string; id:
 
   override async resourceExists(): Promise<boolean> {
     if (!(await super.resourceExists())) return false
-    this.found = await this.context.documents.find(this.iri(), await this.reader())
+    const { documents } = this.context
+    // Verifying may wait for a key from a slow host, longer than Mastodon waits for us.
+    const open = (await this.mayBeBlocked()) ? undefined : await documents.find(this.iri(), undefined)
+    this.found = open ?? (await documents.find(this.iri(), await this.reader()))
     // Peers do not retry a 404, so report the outage. Missing and hidden documents get the same answer.
     if (!this.found && this.keyFetchFailure) throw this.keyFetchFailure
     return this.found !== undefined && this.found.deletedAt === undefined
@@ -41,12 +45,17 @@ abstract class AddressedResource extends ActivityPubResource<{ name: string; id:
 }
 
 export class PostedObject extends AddressedResource {
-  protected document(): AsObject {
-    return this.stored.document
+  private served: Promise<AsObject> | undefined
+
+  protected async document(): Promise<AsObject> {
+    const { document } = this.stored
+    if (this.caller) return document
+    this.served ??= this.context.collections.withCounts(forPeers(document))
+    return this.served
   }
 
-  protected override documentEtag(): string {
-    return etagOf(this.document())
+  protected override async documentEtag(): Promise<string> {
+    return etagOf(await this.document())
   }
 
   protected page(): Promise<Page> {

@@ -1,4 +1,5 @@
 import type { Providers } from '../../lib/index.js'
+import { ACTIVITY_STREAMS } from '../../services/federation/vocabulary/document.js'
 import { WellKnown } from './well-known.js'
 
 const SCHEMA = 'http://nodeinfo.diaspora.software/ns/schema/'
@@ -8,11 +9,17 @@ const VERSIONS = ['2.1', '2.0']
 /** Lists the versions of NodeInfo that this server speaks. */
 export class NodeInfoLinks extends WellKnown {
   override contentTypesProvided(): Providers {
+    return { 'application/json': async () => ({ links: await this.links() }) }
+  }
+
+  /** Mobilizon and Gancio follow a server through the actor that is linked here (FEP-2677). */
+  private async links(): Promise<object[]> {
+    const actor = await this.context.actors.application()
     const links = VERSIONS.map((version) => ({
       rel: SCHEMA + version,
       href: `${this.folder}nodeinfo/${version}`,
     }))
-    return { 'application/json': () => ({ links }) }
+    return actor ? [...links, { rel: `${ACTIVITY_STREAMS}#Application`, href: actor.iri }] : links
   }
 }
 

@@ -10,9 +10,10 @@ export async function htmlProse(
   html: string | undefined,
   baseUrl: string | undefined,
   longest = Infinity,
+  relMe = false,
 ): Promise<XmlNode | undefined> {
   if (!html?.trim()) return undefined
-  const safe = html.length > longest ? undefined : (await loadSanitiser())(html, { baseUrl: shownLink(baseUrl) })
+  const safe = html.length > longest ? undefined : (await loadSanitiser())(html, { baseUrl: shownLink(baseUrl), relMe })
   // Each relative link grows by its base.
   if (safe === undefined || safe.length > 4 * longest)
     return plainProse(htmlToText(html.slice(0, 4 * longest)), longest)

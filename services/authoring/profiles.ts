@@ -14,6 +14,8 @@ export interface TypedProfile {
   /** Plain text. */
   summary?: string
   type?: string
+  /** That of its posts, as a tag such as `de`. */
+  language?: string
   icon?: AttachedFile | ''
   image?: AttachedFile | ''
   manuallyApprovesFollowers?: boolean
@@ -53,6 +55,7 @@ export class ProfileAuthoring {
       icon: icon ? icon.label : icon,
       image: image ? image.label : image,
       manuallyApprovesFollowers,
+      inLanguage: typed.language,
     }
     const given = Object.entries(values).filter(([, value]) => value !== undefined)
     const properties: AsObject = Object.fromEntries(given.map(([key, value]) => [key, value === '' ? null : value]))

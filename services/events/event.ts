@@ -47,6 +47,8 @@ export interface Event {
   private?: boolean
   /** The values that a reader's corrections replaced. They are never shown. */
   uncorrected?: Partial<Event>
+  /** Set where the source is this one public ActivityPub Event, whose id and link are then no secret. */
+  original?: { id: string; link?: string }
   /** `feed` is RSS, Atom or JSON Feed. For `activitypub`, `id` is the object's IRI. */
   format: 'feed' | 'icalendar' | 'activitypub' | 'csv' | 'page'
 }

@@ -8,6 +8,8 @@ export interface SanitiseOptions {
   baseUrl?: string | undefined
   /** Keep images, whose hosts then learn who reads them. */
   images?: boolean
+  /** Keep `rel="me"`, by which Mastodon verifies a link. Only for what the page's own actor wrote. */
+  relMe?: boolean
 }
 
 /** Turns untrusted HTML into HTML that runs nothing, and that is also well-formed XML. */
@@ -46,7 +48,7 @@ export async function loadSanitiser(): Promise<Sanitise> {
       : xmlCharacters(sanitizeHtml(html, policy(options)))
 }
 
-function policy({ baseUrl, images }: SanitiseOptions): IOptions {
+function policy({ baseUrl, images, relMe }: SanitiseOptions): IOptions {
   return {
     allowedTags: images ? [...TAGS, 'img'] : TAGS,
     allowedAttributes: { a: ['href', 'rel', 'title'], abbr: ['title'], img: ['src', 'alt'], ol: ['start'] },
@@ -59,14 +61,15 @@ function policy({ baseUrl, images }: SanitiseOptions): IOptions {
     nestingLimit: 64,
     parseStyleAttributes: false,
     transformTags: {
-      a: (tagName, attributes) => ({ tagName, attribs: linkAttributes(attributes, baseUrl) }),
+      a: (tagName, attributes) => ({ tagName, attribs: linkAttributes(attributes, baseUrl, relMe) }),
       img: (tagName, { src, alt = '' }) => ({ tagName, attribs: { src: safeLink(src, baseUrl) ?? '', alt } }),
     },
     exclusiveFilter: ({ tag, attribs }) => tag === 'img' && !attribs.src,
   }
 }
 
-function linkAttributes(attributes: Attributes, baseUrl: string | undefined): Attributes {
+function linkAttributes(attributes: Attributes, baseUrl: string | undefined, relMe = false): Attributes {
   const href = safeLink(attributes.href, baseUrl)
-  return href ? { ...attributes, href, rel: 'nofollow noopener noreferrer' } : {}
+  const me = relMe && /(^|\s)me(\s|$)/i.test(attributes.rel ?? '') ? 'me ' : ''
+  return href ? { ...attributes, href, rel: `${me}nofollow noopener noreferrer` } : {}
 }

@@ -2,7 +2,7 @@ import { escapeAttribute, escapeText } from 'entities/escape'
 
 /** A web address, a mention or a hashtag. The last two do not start in the middle of a word or an address. */
 const TOKEN =
-  /(https?:\/\/[^\s<>"]+|(?<![\p{L}\p{N}_/@])@\w+(?:[.-]+\w+)*(?:@[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)*(?::\d+)?)?|(?<![\p{L}\p{N}_/&#])#[\p{L}\p{M}\p{N}_]+)/u
+  /(https?:\/\/[^\s<>"]+|(?<![\p{L}\p{N}_/@])@(?:[\p{L}\p{M}\p{N}_]+(?:[.-]+[\p{L}\p{M}\p{N}_]+)*@[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)*(?::\d+)?|\w+(?:[.-]+\w+)*(?![\w\p{M}\p{Script=Latin}]))|(?<![\p{L}\p{N}_/&#])#[\p{L}\p{M}\p{N}_]+)/u
 
 export interface Token {
   kind: 'text' | 'link' | 'mention' | 'hashtag'

@@ -1,6 +1,7 @@
 import type { AsObject } from '../federation/vocabulary/document.js'
 import type { Upload } from '../store/media/uploads.js'
 import { PREVIEW_TYPE } from './images/images.js'
+import { BYTE_LIMITS } from './images/mastodon-limits.js'
 
 const TYPES = new Map([
   ['image', 'Image'],
@@ -20,6 +21,8 @@ export function attachmentOf(upload: Upload, uploadsIri: string): Attachment {
     url,
     ...(alt && { name: alt }),
     ...(preview_blob && { width, height, blurhash }),
+    // The size decides whether other servers get the preview instead.
+    ...(preview_blob && upload.size >= BYTE_LIMITS.profile && { contentSize: upload.size }),
     ...(preview_blob && { icon: { type: 'Image', mediaType: PREVIEW_TYPE, url: `${url}/preview` } }),
   }
 }

@@ -132,3 +132,14 @@ t.test('after SIGKILL, each file is the version that was acknowledged, or the wh
     t.ok(bytes.equals(version(name, number)) || bytes.equals(version(name, number + 1)), name)
   }
 })
+
+t.test('a post warns of more attachments than Mastodon shows, and takes a language', async (t) => {
+  const attach = (count) => Array(count).fill(['--attach', 'flyer.pdf']).flat()
+  await run(['actor', 'create', 'many', '--language', 'de'])
+  const [four, five] = await Promise.all([
+    run(['post', 'many', 'Vier', ...attach(4)]),
+    run(['post', 'many', 'Cinq', '--language', 'fr', ...attach(5)]),
+  ])
+  t.strictSame([four.stderr, five.stderr], ['', 'turnout: Mastodon shows only the first 4 of these 5 attachments\n'])
+  t.strictSame([(await read(four.stdout)).inLanguage, (await read(five.stdout)).inLanguage], ['de', 'fr'])
+})

@@ -10,7 +10,7 @@ import { databaseSettings } from './store.js'
 export const ROOT = 'https://turnout.example/'
 
 /** The services that speak with other servers, without a server of our own. They reach nothing but loopback. */
-export async function testTransport(t, settings = {}, clock = new TestClock()) {
+export async function testTransport(t, settings = {}, clock = new TestClock(), seconds = 60) {
   const config = resolveConfig({
     root_iri: ROOT,
     allow_private_addresses: true,
@@ -18,7 +18,7 @@ export async function testTransport(t, settings = {}, clock = new TestClock()) {
     ...settings,
   })
   const store = await openStore(config)
-  const http = new HttpClient({ allows: (address) => address === '127.0.0.1', seconds: 60, userAgent: 'test' })
+  const http = new HttpClient({ allows: (address) => address === '127.0.0.1', seconds, userAgent: 'test' })
   const signer = async (iri = `${config.root_iri}actor`) => ({
     keyId: `${iri}#main-key`,
     privateKey: keyPair().privateKey,

@@ -34,13 +34,16 @@ export async function profileHead(context: ServerContext, actor: LocalActor, sho
     person: localPerson(context, actor),
     profile: {
       header: context.site.loadable(imageAddressOf(profile.image)),
-      summary: await htmlProse(textOf(profile, 'summary'), iri),
+      summary: await htmlProse(textOf(profile, 'summary'), iri, Infinity, true),
       automated: hasType(profile, 'Service', 'Application'),
       since: monthAndYear(Date.parse(String(profile.published)) || actor.createdAt),
       movedTo: shownLink(idOf(profile.movedTo)),
       fields: await Promise.all(
         fields.map(async (field) => ({
-          field: { name: textOf(field, 'name'), value: await htmlProse(String(field.value ?? ''), iri) },
+          field: {
+            name: textOf(field, 'name'),
+            value: await htmlProse(String(field.value ?? ''), iri, Infinity, true),
+          },
         })),
       ),
       tabs: await Promise.all(tabs),

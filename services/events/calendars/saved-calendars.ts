@@ -19,6 +19,7 @@ import { selectPublications } from '../../store/events/publications.js'
 import { requestSync } from '../../store/events/syncs.js'
 import type { Store, Transaction } from '../../store/store.js'
 import type { Calendar } from '../event.js'
+import { actorTypeWarnings } from '../publishing/followable.js'
 import { parseDefinition } from '../query/prepare.js'
 import type { Query } from '../query/query.js'
 import type { Document } from '../readers/detect.js'
@@ -42,7 +43,7 @@ export interface Definition {
 
 export interface SaveReport {
   addresses: Record<'page' | 'ics' | 'webcal' | 'rss' | 'json', string>
-  /** The sources that this server will not read. */
+  /** The sources that this server will not read, and the peers that cannot follow. */
   warnings: string[]
 }
 
@@ -92,7 +93,10 @@ export class SavedCalendars {
     const page = this.address({ owner, name })
     return {
       addresses: { page, ...subscription(savedAddresses(page)) },
-      warnings: blockedSourceWarnings(query, this.config),
+      warnings: [
+        ...blockedSourceWarnings(query, this.config),
+        ...(query.publish ? actorTypeWarnings(await this.actors.find(owner)) : []),
+      ],
     }
   }
 

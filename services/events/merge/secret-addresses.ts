@@ -59,7 +59,7 @@ export class SecretAddresses {
     return {
       ...event,
       title: this.text(event.title),
-      link: this.link(event.link),
+      link: event.original?.link ?? this.link(event.link),
       eventLink: this.link(event.eventLink),
       description,
       // Tags can split an address, which then shows only in the plain text.

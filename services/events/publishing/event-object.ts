@@ -6,14 +6,15 @@ import type { Event } from '../event.js'
 import { descriptionSanitiser } from '../writers/description-html.js'
 import { markedTitle, pictureType } from '../writers/wording.js'
 import type { CurrentEvent } from './current-events.js'
-import { timeInWords } from './times.js'
+import { timeInWords, WORDS } from './wording.js'
 
 /** In characters. Servers refuse a large activity, and a timeline shows only short texts. */
-const MOST = { name: 200, place: 250, excerpt: 400, content: 20_000, link: 2000, hashtag: 40, hashtags: 10 }
+const MOST = { name: 200, place: 250, content: 20_000, link: 2000, hashtag: 40, hashtags: 10 }
+/** With its markup. Misskey keeps `summary` as a content warning, in a column of 512 characters (models/Note.ts). */
+const LONGEST_SUMMARY = 500
 
 /** FEP-8a8e */
 const EVENT_STATUSES = { confirmed: 'EventScheduled', tentative: 'EventTentative', cancelled: 'EventCancelled' }
-const STATUS_LINES = { confirmed: undefined, tentative: 'Not yet confirmed', cancelled: 'Cancelled' }
 
 /** Versions without it were recorded before readers made corrections. */
 const VERSION_MARK = '2:'
@@ -43,22 +44,24 @@ export function versionOf({ event, start, end, zone }: CurrentEvent): string {
 }
 
 /** An event in ActivityStreams. What it lacks is `null`, which in an Update removes the earlier value. */
-export async function eventObject(current: CurrentEvent, hashtagBase: string): Promise<AsObject> {
+export async function eventObject(current: CurrentEvent, actor: string, hashtagBase: string): Promise<AsObject> {
   const { event, start, end, zone } = current
   const { status = 'confirmed' } = event
   const page = pageOf(event)
+  // An `http:` link cannot be the `url`, so it ends the text.
+  const content = [await contentOf(event), page?.startsWith('http:') && toHtml(tokenize(page))].filter(Boolean).join('')
   return {
     type: 'Event',
-    name: shorten(markedTitle(event) ?? 'Event', MOST.name),
+    name: shorten(markedTitle(event) ?? WORDS.untitled, MOST.name),
     summary: summaryOf(current),
-    content: await contentOf(event),
+    content: content || null,
     mediaType: 'text/html',
     url: page ?? null,
     attachment: attachmentsOf(event, page),
     startTime: localTime(start, zone),
     endTime: end === undefined ? null : localTime(end, zone),
     timezone: zone.name ?? null,
-    location: locationOf(event),
+    location: locationOf(event, actor),
     tag: hashtagsOf(event).map((name) => ({
       type: 'Hashtag',
       name: `#${name}`,
@@ -66,18 +69,44 @@ export async function eventObject(current: CurrentEvent, hashtagBase: string): P
     })),
     status: status.toUpperCase(),
     eventStatus: EVENT_STATUSES[status],
-    // Nobody answers a Join here, so where there is a page, Mobilizon should send people to it.
-    joinMode: page ? 'external' : 'free',
+    // Nobody answers a Join here, so Mobilizon should send people to a page.
+    joinMode: 'external',
     externalParticipationUrl: page ?? null,
   }
 }
 
-/** Mastodon shows only the name, the summary and a link. */
+/** The post's own page stands in for a missing link, and for a `url` that Misskey would refuse (ApNoteService.ts). */
+export function withOwnPage(object: AsObject, iri: string): AsObject {
+  const { url, externalParticipationUrl } = object
+  const isInsecure = typeof url === 'string' && !url.startsWith('https:')
+  return { ...object, url: isInsecure ? iri : url, externalParticipationUrl: externalParticipationUrl ?? iri }
+}
+
+/** Mastodon shows only the name, the summary and a link. The description is cut first, and then the place. */
 function summaryOf(current: CurrentEvent): string {
-  const { status = 'confirmed', location, description } = current.event
-  const place = location?.name ? shorten(location.name, MOST.place) : webLink(location?.href)
-  const facts = [STATUS_LINES[status], timeInWords(current), place].filter(Boolean).join('\n')
-  return toHtml(tokenize(`${facts}\n\n${shorten(description ?? '', MOST.excerpt)}`))
+  const { status = 'confirmed', description = '' } = current.event
+  const write = (place: string, excerpt: string): string => {
+    const facts = [WORDS.status[status], timeInWords(current), place].filter(Boolean).join('\n')
+    return toHtml(tokenize(`${facts}\n\n${excerpt}`))
+  }
+  const place = fitted(placeInWords(current.event) ?? '', (text) => write(text, ''))
+  return write(
+    place,
+    fitted(description, (text) => write(place, text)),
+  )
+}
+
+/** As much of a text as leaves the summary within its limit. Escapes and links make markup of any length. */
+function fitted(text: string, summaryWith: (text: string) => string): string {
+  for (let most = LONGEST_SUMMARY; most > 0; most -= 10) {
+    const start = shorten(text, most)
+    if (summaryWith(start).length <= LONGEST_SUMMARY) return start
+  }
+  return ''
+}
+
+export function placeInWords({ location }: Event): string | undefined {
+  return location?.name ? shorten(location.name, MOST.place) : webLink(location?.href)
 }
 
 async function contentOf(event: Event): Promise<string | null> {
@@ -86,13 +115,23 @@ async function contentOf(event: Event): Promise<string | null> {
   return description ? toHtml(tokenize(shorten(description, MOST.content))) : null
 }
 
-/** Mobilizon takes one location and no list, and an address only as an object. */
-function locationOf({ location, geo }: Event): AsObject | null {
+/**
+ * Mobilizon takes one location and no list, and an address only as an object. It stores a place under its `id`, and never
+ * changes it (converter/utils.ex), so the id follows from the content. Without one, a `url` can be stored only once.
+ */
+export function locationOf({ location, geo }: Event, actor: string): AsObject | null {
   const url = webLink(location?.href) ?? webLink(location?.name)
-  const name = location?.name && !webLink(location.name) && shorten(location.name, MOST.place)
-  if (name)
-    return { type: 'Place', name, address: { type: 'PostalAddress', streetAddress: name }, ...geo, ...(url && { url }) }
-  return url ? { type: 'VirtualLocation', name: 'Online', url } : null
+  const name = location?.name && !webLink(location.name) ? shorten(location.name, MOST.place) : undefined
+  const id = `${actor}#place-${fingerprint(name, url, geo?.latitude, geo?.longitude)}`
+  if (!name) return url ? { id, type: 'VirtualLocation', name: WORDS.online, url } : null
+  return {
+    id,
+    type: 'Place',
+    name,
+    address: { type: 'PostalAddress', streetAddress: name },
+    ...geo,
+    ...(url && { url }),
+  }
 }
 
 /** The picture stays on its own host. It is no part of the version, since a signed address changes with each fetch. */

@@ -24,19 +24,28 @@ const MATCH_KEYS: ((identity: Identity) => string | undefined)[] = [
   ({ kind, source, event, title }) => (kind === 'Event' ? `${source} ${event} ${title}` : undefined),
   ({ kind, source, title, starts_at }) => (kind === 'Event' && title ? `${source} ${starts_at} ${title}` : undefined),
   ({ kind, source, event }) => (kind === 'Announce' ? event : `${source} ${event}`),
+  // Version 0.1.0 posted as its own an Event that was a source by itself. That post stays.
+  ({ source, event }) => `${source} ${event}`,
   ({ kind, event, starts_at }) => (kind === 'Event' ? `${starts_at} ${event}` : undefined),
   ({ kind, title, starts_at }) => (kind === 'Event' && title ? `${starts_at} ${title}` : undefined),
 ]
 
 /** What is recorded of an event, by which the next sync knows it. */
-export function identityOf({ event, source, id, start }: CurrentEvent): Identity {
+export function identityOf(current: CurrentEvent): Identity {
+  const { event, source, id, start } = current
   return {
-    kind: event.format === 'activitypub' && webLink(id) ? 'Announce' : 'Event',
+    kind: announcedIri(current) ? 'Announce' : 'Event',
     source,
     event: fingerprint(id),
     title: shorten(event.title ?? '', LONGEST_TITLE).replace(/[\0\p{Cs}]/gu, ''),
     starts_at: start,
   }
+}
+
+/** The IRI of an event that is on the fediverse already, unless that must stay secret. */
+export function announcedIri({ event, id }: CurrentEvent): string | undefined {
+  const iri = event.original?.id ?? id
+  return event.format === 'activitypub' && webLink(iri) ? iri : undefined
 }
 
 /** Compares what a calendar holds with what it has published. New events come soonest first. */
@@ -65,7 +74,10 @@ export async function plan(
 function correction(current: CurrentEvent, earlier: Publication, now: number): Step | undefined {
   const isPast = Math.max(earlier.starts_at, current.end ?? current.start) <= now
   if (isPast || current.isStale) return undefined
-  const hasChanged = versionOf(current) !== earlier.version
+  const { original } = current.event
+  // Version 0.1.0 hid the link of such an event. Showing it is no reason for an Update.
+  const forms = original ? [current, { ...current, event: { ...current.event, link: undefined } }] : [current]
+  const hasChanged = !forms.map(versionOf).includes(earlier.version)
   // For an announced event, its own author sends the Updates.
   if (hasChanged && earlier.kind === 'Event' && !isOnlyCorrected(current, earlier.version))
     return { type: 'Update', current, earlier }

@@ -4,6 +4,7 @@ import type { Iris } from '../../federation/iris.js'
 import type { Draft, Outbox } from '../../federation/outbox/outbox.js'
 import { Refusal } from '../../refusal.js'
 import type { CalendarName } from '../../store/events/calendars.js'
+import { pruneSent } from '../../store/events/publication-inboxes.js'
 import { type Publication, selectPublications } from '../../store/events/publications.js'
 import { markSynced, selectSyncState } from '../../store/events/syncs.js'
 import type { Reader, Store } from '../../store/store.js'
@@ -95,6 +96,7 @@ export class Publisher {
         if (!isDeepStrictEqual(await basisOf(transaction, calendar), basis)) return false
         for (const step of sending) if (!(await poster.sends(transaction, step))) return false
         for (const step of steps) await poster.apply(transaction, step, drafts.get(step))
+        await pruneSent(transaction, calendar, began)
         await markSynced(transaction, calendar, { revision, synced_at: began })
         return true
       })
@@ -118,7 +120,9 @@ export class Publisher {
     const due = await sendable(newPosts)
     const soonest = due.slice(0, MOST_NEW_POSTS)
     const sending = [...(await sendable(corrections)), ...soonest]
-    const report = reportOf(sending, due.length - soonest.length, found.reports)
+    const notes = new Map<Step, string | undefined>()
+    for (const step of sending) notes.set(step, (await poster.note(store, step))?.headline)
+    const report = reportOf(sending, notes, due.length - soonest.length, found.reports)
     if (!publish) report.warnings.push('Nothing is sent until the query holds <publish/>.')
     return { poster, steps: [...corrections, ...soonest], sending, report }
   }

@@ -20,7 +20,7 @@ const ADDRESS_PARTS = ['streetAddress', 'postalCode', 'addressLocality', 'addres
  */
 export async function readActivityPub(
   items: readonly unknown[],
-  options: { channel: Channel; timeZone: string },
+  options: { channel: Channel; timeZone: string; isPublicEvent?: boolean },
 ): Promise<Calendar> {
   const warnings = new Warnings()
   const context = { zone: requireZone(options.timeZone), warn: warnings.warn, note: warnings.note }
@@ -35,6 +35,7 @@ export async function readActivityPub(
     if (hasType(object, 'Delete')) deleted.add(idOf(object.object))
     if (!hasType(object, 'Event') || object.draft === true) continue
     const event = readEvent(object, context)
+    if (options.isPublicEvent && event.id) event.original = { id: event.id, link: event.link }
     const key = event.id ?? event
     const known = events.get(key)
     if (!known || (event.modified ?? 0) > (known.modified ?? 0)) events.set(key, event)
@@ -46,7 +47,7 @@ export async function readActivityPub(
 function unwrap(item: unknown): JsonObject | undefined {
   let node = item
   for (let depth = 0; depth <= MAX_WRAPPERS && isObject(node); depth++) {
-    if (!hasType(node, 'Create', 'Update', 'Announce')) return node
+    if (!hasType(node, 'Create', 'Update', 'Announce', 'Invite')) return node
     node = listOf(node.object)[0]
   }
   return undefined

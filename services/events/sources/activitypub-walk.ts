@@ -1,3 +1,4 @@
+import { EVERYONE, readersOf } from '../../federation/documents/audience.js'
 import type { Peers } from '../../federation/remote/peers.js'
 import {
   type AsObject,
@@ -12,6 +13,7 @@ import { htmlToText } from '../../markup/html-to-text.js'
 import { isExternalFault, Refusal } from '../../refusal.js'
 import type { Channel } from '../event.js'
 import type { QuerySettings } from '../settings.js'
+import { itemsOf, type NumberedPages, oldestFirst, startsOn } from './numbered-pages.js'
 import type { OutboxListing } from './snapshot.js'
 
 export type Fediverse = Pick<Peers, 'locate' | 'fetch'>
@@ -71,15 +73,29 @@ export class ActivityPubWalk {
       via: Object.fromEntries([...this.via].sort()),
       missed: missed.sort(),
       isLate,
+      ...(hasType(start, 'Event') && readersOf(start, undefined).includes(EVERYONE) && { isPublicEvent: true }),
     }
   }
 
   private async walk(collection: AsObject): Promise<void> {
     const seen = new Set<string | undefined>([collection.id])
     let page = collection
+    const total = Number(collection.totalItems)
+    let listed = 0
     for (let count = 0; ; count++) {
-      await this.take(valuesOf(page.orderedItems ?? page.items))
-      const next = page.next ?? (count === 0 && !page.partOf ? page.first : undefined)
+      const items = itemsOf(page)
+      const numbered = listed === 0 ? oldestFirst(page, total) : undefined
+      if (numbered && numbered.count > MOST.pages && sameOrigin(numbered.address(1), collection.id))
+        return this.walkBack(numbered)
+      await this.take(items)
+      listed += items.length
+      const first = count === 0 && !page.partOf ? page.first : undefined
+      // An empty Gancio outbox has a `next` on every page (server/federation/users.js).
+      if (items.length === 0 && !first) {
+        this.isCut ||= page.next != null && listed < total
+        return
+      }
+      const next = page.next ?? first
       const iri = idOf(next)
       if (!next || (iri && seen.has(iri) && !isObject(next))) return
       this.isCut ||=
@@ -88,6 +104,21 @@ export class ActivityPubWalk {
       seen.add(iri)
       page = await this.page(next)
     }
+  }
+
+  /** Reads from the last page that has events. Comments count in Mobilizon's total, so that page is searched for. */
+  private async walkBack({ count, address }: NumberedPages): Promise<void> {
+    let [last, beyond] = [1, count + 1]
+    let requests = 0
+    for (; beyond - last > 1 && !this.isSpent; requests++) {
+      const middle = Math.floor((last + beyond) / 2)
+      if (startsOn(await this.page(address(middle))).length > 0) last = middle
+      else beyond = middle
+    }
+    for (; last > 0 && requests < MOST.pages && !this.isSpent; last--, requests++) {
+      await this.take(itemsOf(await this.page(address(last))))
+    }
+    this.isCut ||= last > 0
   }
 
   /** A page that fails makes the source fail, so that its last good snapshot serves and no event is lost. */
@@ -112,7 +143,7 @@ export class ActivityPubWalk {
     const isEmbedded = isObject(item) && item.type && !hasType(item, 'Link')
     const iri = isEmbedded ? undefined : idOf(item)
     const object = isEmbedded ? item : await this.object(iri)
-    const wraps = object && depth < MOST_WRAPPERS && hasType(object, 'Create', 'Update', 'Announce')
+    const wraps = object && depth < MOST_WRAPPERS && hasType(object, 'Create', 'Update', 'Announce', 'Invite')
     const inner = wraps ? await this.unwrap(valuesOf(object.object)[0], depth + 1) : object
     if (iri && inner && inner.id !== iri) this.via.set(iri, inner.id)
     return inner

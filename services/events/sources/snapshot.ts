@@ -39,6 +39,8 @@ export interface OutboxListing {
   missed?: string[]
   /** The time ran out before the last item. */
   isLate?: boolean
+  /** The source is a single Event, addressed to everyone. */
+  isPublicEvent?: boolean
 }
 
 /** What a source is known by, in memory and in the store. Without options, that is its address alone. */
@@ -94,7 +96,11 @@ export function readListing(listing: OutboxListing, settings: QuerySettings, opt
     channel,
     isPartial: isLate || missed.length > 0,
     async events(window) {
-      calendar ??= readActivityPub(items, { channel, timeZone: options?.timeZone ?? settings.events.time_zone })
+      calendar ??= readActivityPub(items, {
+        channel,
+        isPublicEvent: listing.isPublicEvent,
+        timeZone: options?.timeZone ?? settings.events.time_zone,
+      })
       const read = await (await calendar).events(window)
       return {
         events: read.events,

@@ -16,7 +16,7 @@ export function unsignedPeers(http: Client, clock: Clock, config: Config): Fediv
     async locate(text) {
       const handle = parseHandle(text)
       if (!handle) throw new Refusal('invalid', 'It is no handle: write acct:name@host')
-      return webFinger(client, handle)
+      return (await webFinger(client, handle)).iri
     },
     fetch: async (iri) => documentIn(await requireSuccess(http.request({ url: iri, headers, limit }), iri), iri),
   }

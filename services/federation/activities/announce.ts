@@ -10,16 +10,17 @@ import { follows } from '../relations/follows.js'
 import { ACTOR_TYPES, isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, hasType, idOf, idsOf, objectOf, sameOrigin } from '../vocabulary/document.js'
 import type { ActivityRules, Lookups } from './rules.js'
-import { authorOf, findAuthor, localAuthor, objectId, reachedPost } from './subjects.js'
+import { authorOf, findSubject, localAuthor, objectId, reachedPost } from './subjects.js'
 
 export const announce: ActivityRules = {
   requires: ['object'],
 
   /** A public boost is also sent to the author, who could not count it otherwise. */
   async prepare(lookups, actor, activity) {
-    const boost = { ...activity, object: objectId(activity) }
-    if (!readersOf(activity, undefined).includes(EVERYONE)) return boost
-    return alsoAddressed(boost, 'cc', await findAuthor(lookups, actor, activity))
+    const isPublic = readersOf(activity, undefined).includes(EVERYONE)
+    if (!isPublic && lookups.iris.isLocal(objectId(activity))) return { ...activity, object: objectId(activity) }
+    const { id, author } = await findSubject(lookups, actor, activity)
+    return alsoAddressed({ ...activity, object: id }, 'cc', isPublic ? author : undefined)
   },
 
   async fromClient({ transaction, allowsRepeatedAnnounce }, actor, activity) {

@@ -1,13 +1,14 @@
 import { Refusal } from '../../refusal.js'
 import { insertDocument, selectDocument } from '../../store/federation/documents.js'
 import { addressingOf, EVERYONE, readdressed } from '../documents/audience.js'
-import { listPost, localPost } from '../documents/posts.js'
+import { findLocalPost, listPost, localPost } from '../documents/posts.js'
 import { listReply } from '../documents/replies.js'
 import { objectIri } from '../iris.js'
 import { storeOrFindEarlier } from '../ownership/owners.js'
 import { authoredObject } from '../ownership/remote-posts.js'
 import { ACTOR_TYPES, isActivity } from '../vocabulary/activity-types.js'
 import { hasType, idOf, objectOf, typesOf } from '../vocabulary/document.js'
+import { withLanguage } from '../vocabulary/language.js'
 import type { ActivityRules } from './rules.js'
 import { localAuthor, reachedPost } from './subjects.js'
 
@@ -24,7 +25,10 @@ export const create: ActivityRules = {
     }
     // ActivityPub section 6.2: a Create and its object have the same audience.
     const addressing = addressingOf(activity, object)
-    const properties = { ...readdressed(object, addressing), published: activity.published }
+    const properties = {
+      ...readdressed(withLanguage(object, actor.profile.inLanguage), addressing),
+      published: activity.published,
+    }
     const post = localPost(actor.iri, objectIri(actor.iri, identifiers.next()), properties)
     await insertDocument(transaction, post)
     await listPost(transaction, post)
@@ -36,6 +40,12 @@ export const create: ActivityRules = {
   /** A reply that is not public is only for those whom it addresses. */
   async concerns(change, { object }) {
     return object?.readers.includes(EVERYONE) ? localAuthor(change, idOf(object.document.inReplyTo)) : []
+  },
+
+  /** Whoever a post names may answer it. Being one of the public is not enough. */
+  async allowsStranger({ transaction, iris }, { stored, object }, recipient) {
+    const parent = await findLocalPost(transaction, iris, idOf(object?.document.inReplyTo))
+    return parent?.owner === recipient.iri && parent.readers.includes(stored.owner)
   },
 
   async fromServer({ transaction }, { object }) {

@@ -1,7 +1,7 @@
 import { alsoAddressed } from '../documents/audience.js'
 import { like, unlike } from './like.js'
 import type { ActivityRules } from './rules.js'
-import { findAuthor, objectId } from './subjects.js'
+import { findSubject } from './subjects.js'
 
 export const dislike: ActivityRules = {
   requires: ['object'],
@@ -10,8 +10,8 @@ export const dislike: ActivityRules = {
   concerns: like.concerns,
 
   async prepare(lookups, actor, activity) {
-    const author = await findAuthor(lookups, actor, activity)
-    return alsoAddressed({ ...activity, object: objectId(activity) }, 'to', author)
+    const { id, author } = await findSubject(lookups, actor, activity)
+    return alsoAddressed({ ...activity, object: id }, 'to', author)
   },
 
   /** Lemmy reverses a vote by sending only a Dislike, with no Undo of the Like. */

@@ -22,7 +22,14 @@ export const follow: ActivityRules = {
   concerns: async (_change, { activity }) => [objectId(activity)],
 
   async prepare(lookups, _actor, activity) {
-    return { ...activity, object: await locateActor(lookups, objectId(activity)) }
+    const object = await locateActor(lookups, objectId(activity))
+    await lookups.peers.confirmHandle(object)
+    return { ...activity, object }
+  },
+
+  async fetchObject({ peers }, sender) {
+    await peers.confirmHandle(sender.id)
+    return undefined
   },
 
   async fromClient({ transaction, now }, actor, activity) {

@@ -11,6 +11,7 @@ import { flag } from './flag.js'
 import { follow } from './follow.js'
 import { like } from './like.js'
 import { move } from './move.js'
+import { quoteRequest } from './quote-request.js'
 import type { ActivityRules } from './rules.js'
 import { undoRules } from './undo.js'
 import { update } from './update.js'
@@ -27,6 +28,7 @@ const RULES = new Map<string, ActivityRules>([
   ['Follow', follow],
   ['Like', like],
   ['Move', move],
+  ['QuoteRequest', quoteRequest],
   ['Reject', reject],
   ['Remove', remove],
   ['Undo', undoRules(rulesFor)],

@@ -5,7 +5,7 @@ import { alsoAddressed, EVERYONE, readersOf, scopesOf } from '../documents/audie
 import { actorPart, objectPart } from '../iris.js'
 import { objectOf, PUBLIC } from '../vocabulary/document.js'
 import type { ActivityRules } from './rules.js'
-import { authorOf, fetchedFor, findAuthor, localAuthor, objectId, reachedPost } from './subjects.js'
+import { findSubject, localAuthor, objectId, reachedPost } from './subjects.js'
 
 export const like: ActivityRules = {
   requires: ['object'],
@@ -15,13 +15,9 @@ export const like: ActivityRules = {
 
   /** A post that is not stored here is passed to `fromClient` as a stub, whose `to` says whether it is public. */
   async prepare(lookups, actor, activity) {
-    const id = objectId(activity)
-    if (lookups.iris.isLocal(id) || (await selectDocument(lookups.store, id))) {
-      return alsoAddressed({ ...activity, object: id }, 'to', await findAuthor(lookups, actor, activity))
-    }
-    const post = await fetchedFor(lookups, actor, id)
-    const object = { id, to: readersOf(post, undefined).includes(EVERYONE) ? [PUBLIC] : [] }
-    return alsoAddressed({ ...activity, object }, 'to', authorOf(post) ?? authorOf(objectOf(activity.object) ?? {}))
+    const { id, author, fetched } = await findSubject(lookups, actor, activity)
+    const object = fetched ? { id, to: readersOf(fetched, undefined).includes(EVERYONE) ? [PUBLIC] : [] } : id
+    return alsoAddressed({ ...activity, object }, 'to', author)
   },
 
   /** `liked` names a post only to those who are known to be able to see it. */

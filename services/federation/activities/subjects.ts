@@ -24,24 +24,32 @@ export function authorOf(object: AsObject): string | undefined {
   return sameOrigin(author, object.id) ? author : undefined
 }
 
-/** Who wrote what a client likes or shares. Its server is asked where we hold no copy. */
-export async function findAuthor(lookups: Lookups, actor: LocalActor, activity: AsObject): Promise<string | undefined> {
-  const { store, iris, actors } = lookups
-  const iri = objectId(activity)
-  const stored = await selectDocument(store, iri)
-  if (iris.isLocal(iri)) {
-    if (stored && stored.deletedAt === undefined && (await maySee(store, actor.iri, stored))) return stored.owner
-    const named = await actors.findByIri(iri)
-    if (!named) throw noSuchObject(iri)
-    return named.iri
-  }
-  const known = stored?.owner ?? authorOf(objectOf(activity.object) ?? {})
-  return known ?? authorOf(await fetchedFor(lookups, actor, iri))
+/** What a client likes or shares. */
+interface Subject {
+  /** Its id, though the client may have given the address of its page. */
+  id: string
+  author: string | undefined
+  /** As its server shows it to the actor, if it was fetched. It is empty where that failed. */
+  fetched?: AsObject
 }
 
-/** A post as its server shows it to the actor. It is empty where that fails. */
-export async function fetchedFor({ actors, peers }: Lookups, actor: LocalActor, iri: string): Promise<AsObject> {
-  return (await optionally(peers.fetch(iri, { signer: await actors.signer(actor.iri) }))) ?? {}
+/** Its server is asked where we hold no copy. */
+export async function findSubject(lookups: Lookups, actor: LocalActor, activity: AsObject): Promise<Subject> {
+  const { store, iris, actors, peers } = lookups
+  const id = objectId(activity)
+  const stored = await selectDocument(store, id)
+  if (iris.isLocal(id)) {
+    if (stored && stored.deletedAt === undefined && (await maySee(store, actor.iri, stored)))
+      return { id, author: stored.owner }
+    const named = await actors.findByIri(id)
+    if (!named) throw noSuchObject(id)
+    return { id, author: named.iri }
+  }
+  if (stored) return { id, author: stored.owner }
+  const fetched = (await optionally(peers.fetch(id, { signer: await actors.signer(actor.iri), orPage: true }))) ?? {}
+  const author = authorOf(fetched) ?? authorOf(objectOf(activity.object) ?? {})
+  // An address with a fragment names a part of what was fetched, such as one comment.
+  return { id: id.includes('#') ? id : (fetched.id ?? id), author, fetched }
 }
 
 /** The local post that an activity likes, shares or replies to, if the sender may see it and its author admits them. */

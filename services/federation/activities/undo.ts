@@ -16,7 +16,7 @@ import { followActivity } from '../relations/follows.js'
 import { isActivity } from '../vocabulary/activity-types.js'
 import { type AsObject, hasType, idOf, idsOf, objectOf, typesOf } from '../vocabulary/document.js'
 import type { ActivityRules, WriteContext } from './rules.js'
-import { toAudienceOf } from './subjects.js'
+import { findSubject, toAudienceOf } from './subjects.js'
 
 /** What to send in place of an Undo of each of these. */
 const IRREVERSIBLE = new Map([
@@ -50,6 +50,15 @@ export function undoRules(rulesFor: (type: string) => ActivityRules): ActivityRu
     async allowsStranger({ transaction }, { stored, activity }, recipient) {
       const undone = await findUndone(transaction, stored.owner, activity)
       return undone?.owner === stored.owner && holdsItem(transaction, actorPart(recipient.iri, 'inbox'), undone.iri)
+    },
+
+    /** A Like or an Announce may be described by the web address that it was made with. */
+    async prepare(lookups, actor, activity) {
+      const described = objectOf(activity.object)
+      const iri =
+        described && !described.id && hasType(described, 'Like', 'Dislike', 'Announce') && idOf(described.object)
+      if (!iri || lookups.iris.isLocal(iri) || (await findUndone(lookups.store, actor.iri, activity))) return activity
+      return { ...activity, object: { ...described, object: (await findSubject(lookups, actor, described)).id } }
     },
 
     async fromClient(change, actor, activity) {

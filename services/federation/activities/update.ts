@@ -5,12 +5,14 @@ import { replaceMessage } from '../../store/transport/cancellation.js'
 import { HOUR } from '../../time/units.js'
 import { patchProfile } from '../actors/profile-document.js'
 import { namedReaders, originalAddressing, scopesOf, union, withoutBlindRecipients } from '../documents/audience.js'
+import { deliveredText } from '../documents/peer-form.js'
 import { findLocalPost } from '../documents/posts.js'
 import { actorPart, objectPart } from '../iris.js'
 import { ownDocument, storeOrFindEarlier } from '../ownership/owners.js'
 import { authoredObject, editedByMember } from '../ownership/remote-posts.js'
 import { isActivity } from '../vocabulary/activity-types.js'
-import { type AsObject, idOf, idsOf, objectOf, withContext } from '../vocabulary/document.js'
+import { type AsObject, idOf, idsOf, objectOf } from '../vocabulary/document.js'
+import { withLanguage, withPatch } from '../vocabulary/language.js'
 import { inWireForm } from '../vocabulary/wire-form.js'
 import type { ActivityRules, WriteContext } from './rules.js'
 import { earlierReaders, hasReceivedPost, toAudienceOf } from './subjects.js'
@@ -41,11 +43,7 @@ export const update: ActivityRules = {
     await updateDocument(transaction, { ...post, document })
     // A failed Create may be retried after this Update, and must not carry the old text.
     for (const create of await selectActivities(transaction, { owner: actor.iri, type: 'Create', object: post.iri })) {
-      await replaceMessage(
-        transaction,
-        create.iri,
-        JSON.stringify(withContext({ ...create.document, object: document })),
-      )
+      await replaceMessage(transaction, create.iri, deliveredText({ ...create.document, object: document }))
     }
     return toAudienceOf(post, activity)
   },
@@ -91,7 +89,7 @@ function patched(post: StoredDocument, patch: AsObject): AsObject {
   const changes = Object.entries(withoutBlindRecipients(patch)).filter(
     ([key]) => ![...SERVER_OWNED, ...FIXED].includes(key),
   )
-  return inWireForm({ ...post.document, ...Object.fromEntries(changes) })
+  return inWireForm(withLanguage(withPatch(post.document, Object.fromEntries(changes))))
 }
 
 function sameIds(one: unknown, other: unknown): boolean {

@@ -8,11 +8,13 @@ import {
   insertActor,
   selectActor,
   selectActors,
+  selectActorsSaying,
   selectKey,
 } from '../../store/federation/actors.js'
 import type { Reader, Store, Transaction } from '../../store/store.js'
 import type { Clock } from '../../time/clock.js'
 import { actorPart, type Iris } from '../iris.js'
+import { hasType } from '../vocabulary/document.js'
 import { ActorCache } from './actor-cache.js'
 
 const NAME = /^[a-z0-9_]+([.-][a-z0-9_]+)*$/i
@@ -114,6 +116,12 @@ export class Actors {
   async list(): Promise<LocalActor[]> {
     const rows = await selectActors(this.store)
     return rows.filter((row) => row.name !== INSTANCE && row.deleted_at === null).map((row) => this.fromRow(row))
+  }
+
+  /** The actor that stands for the whole server to those who follow servers: its oldest Application. */
+  async application(): Promise<LocalActor | undefined> {
+    const rows = (await selectActorsSaying(this.store, '"Application"')).filter(({ name }) => name !== INSTANCE)
+    return rows.map((row) => this.fromRow(row)).find(({ profile }) => hasType(profile, 'Application'))
   }
 
   /** How many actors there are, and how many public posts they have. */

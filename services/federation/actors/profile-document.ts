@@ -5,6 +5,7 @@ import { readdressed, withoutBlindRecipients } from '../documents/audience.js'
 import { actorPart, type Iris } from '../iris.js'
 import { ACTOR_TYPES } from '../vocabulary/activity-types.js'
 import { type AsObject, hasType, PUBLIC } from '../vocabulary/document.js'
+import { checkLanguage, withPatch } from '../vocabulary/language.js'
 import { inWireForm } from '../vocabulary/wire-form.js'
 import type { LocalActor } from './actors.js'
 
@@ -20,6 +21,7 @@ export function profileDocument(actor: LocalActor, iris: Iris): AsObject {
     url: iri,
     published: new Date(actor.createdAt).toISOString(),
     discoverable: true,
+    indexable: true,
     // GoToSocial reads its absence as locked.
     manuallyApprovesFollowers: false,
     ...ownProperties(actor.profile),
@@ -56,9 +58,10 @@ export function checkProfile(profile: AsObject): void {
   if (profile.type != null && !hasType(profile, ...ACTOR_TYPES)) {
     throw new Refusal('invalid', `type must be one of ${ACTOR_TYPES.join(', ')}`)
   }
-  for (const key of ['manuallyApprovesFollowers', 'discoverable']) {
+  for (const key of ['manuallyApprovesFollowers', 'discoverable', 'indexable']) {
     if (typeof (profile[key] ?? false) !== 'boolean') throw new Refusal('invalid', `${key} must be true or false`)
   }
+  checkLanguage(profile.inLanguage)
 }
 
 /** Applies a partial Update of the actor itself, and returns the full Update that is sent to its followers. */
@@ -70,7 +73,7 @@ export async function patchProfile(
 ): Promise<AsObject> {
   const actor = await actors.named(name, transaction)
   const updated = new Date(Math.max(now, (Date.parse(String(actor.profile.updated)) || 0) + 1)).toISOString()
-  const profile = ownProperties(withoutBlindRecipients({ ...actor.profile, ...patch, updated }))
+  const profile = ownProperties(withoutBlindRecipients({ ...withPatch(actor.profile, patch), updated }))
   checkProfile(profile)
   await updateActor(transaction, name, { profile: JSON.stringify(profile) })
   const unlisted = { to: [actorPart(actor.iri, 'followers')], cc: [PUBLIC] }

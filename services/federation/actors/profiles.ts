@@ -8,6 +8,7 @@ import { updateActor } from '../../store/federation/actors.js'
 import { deleteTokensOf } from '../../store/federation/tokens.js'
 import { deleteUploads } from '../../store/media/uploads.js'
 import type { Store, Transaction } from '../../store/store.js'
+import { forPeers } from '../documents/peer-form.js'
 import { eraseActor } from '../documents/posts.js'
 import { actorPart, type Iris } from '../iris.js'
 import type { Outbox } from '../outbox/outbox.js'
@@ -40,7 +41,7 @@ export class Profiles {
   json(actor: LocalActor): ProfileJson {
     const kept = this.jsonCache.get(actor)
     if (kept) return kept
-    const bytes = Buffer.from(JSON.stringify(withContext(this.document(actor))))
+    const bytes = Buffer.from(JSON.stringify(withContext(forPeers(this.document(actor)))))
     const json = { bytes, tag: fingerprint(bytes.toString()) }
     this.jsonCache.set(actor, json)
     return json

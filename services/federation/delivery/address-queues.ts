@@ -1,7 +1,7 @@
 import type { Transaction } from '../../store/store.js'
 import { admitNew, headOfQueue, makeReady, type QueueEntry } from '../../store/transport/address-queues.js'
 
-/** After this many failures at an inbox that is up, a delivery holds back only those about the same object. */
+/** After this many failures that it may have caused itself, a delivery holds back only those about the same object. */
 const MAX_BLOCKING_FAILURES = 3
 const ADMITTED_AT_ONCE = 200
 

@@ -1,3 +1,4 @@
+import { Refusal } from '../../refusal.js'
 import type { Store, Transaction } from '../../store/store.js'
 import {
   insertDeliveries,
@@ -8,8 +9,11 @@ import {
 } from '../../store/transport/deliveries.js'
 import { addressableActors } from '../../store/transport/remote-actors.js'
 import type { Destination } from '../../store/transport/tables.js'
+import { deleteDeliveries } from '../../store/transport/withdrawal.js'
 import type { Clock } from '../../time/clock.js'
-import { type AsObject, hasType, hostOf, idOf, objectOf, withContext } from '../vocabulary/document.js'
+import { deliveredText } from '../documents/peer-form.js'
+import { type AsObject, hasType, hostOf, idOf, objectOf } from '../vocabulary/document.js'
+import { advance } from './address-queues.js'
 import { RETRY_PERIOD } from './retries.js'
 
 /** An activity and where it is to go. */
@@ -23,6 +27,8 @@ interface Outgoing {
   blind?: string[]
   /** The text to send in place of `activity`: what is forwarded must stay as its author signed it. */
   body?: string
+  /** It waits until this time, and so does what is behind it. */
+  notBefore?: number
 }
 
 /** A delivery that waits or has failed. */
@@ -47,7 +53,10 @@ export class DeliveryQueue {
   ) {}
 
   /** Commits the deliveries with the caller's change. It asks no peer anything, and takes no lock. */
-  async enqueue(transaction: Transaction, { sender, activity, to, blind = [], body }: Outgoing): Promise<void> {
+  async enqueue(
+    transaction: Transaction,
+    { sender, activity, to, blind = [], body, notBefore = 0 }: Outgoing,
+  ): Promise<void> {
     if (to.length + blind.length === 0) return
     const known = await addressableActors(transaction, [...to, ...blind])
     const destinations = new Map<string, Destination>()
@@ -61,9 +70,12 @@ export class DeliveryQueue {
       sender,
       activity: activity.id ?? '',
       about: topicOf(activity),
-      body: body ?? JSON.stringify(withContext(activity)),
+      body: body ?? deliveredText(activity),
     }
-    await insertDeliveries(transaction, message, [...destinations.values()], this.clock.now() + RETRY_PERIOD)
+    await insertDeliveries(transaction, message, [...destinations.values()], {
+      expires_at: this.clock.now() + RETRY_PERIOD,
+      not_before: notBefore,
+    })
     transaction.afterCommit(this.announce)
   }
 
@@ -77,6 +89,28 @@ export class DeliveryQueue {
         state === 'failed' || state === 'held' ? null : new Date(Math.max(due_at, this.clock.now())).toISOString(),
       error,
     }))
+  }
+
+  /** Removes an activity's waiting and failed deliveries, or only the one to an address. Returns how many there were. */
+  drop(activity: string, to?: string): Promise<number> {
+    return this.store.write(async (transaction) => {
+      await lockQueue(transaction)
+      const all = await listDeliveries(transaction, { activity })
+      const dropped = all.filter(({ address }) => address === (to ?? address))
+      if (dropped.length === 0) {
+        throw new Refusal('missing', `No delivery of ${activity}${to ? ` to ${to}` : ''} waits or has failed`, {
+          hint: 'see `turnout queue`',
+        })
+      }
+      await deleteDeliveries(transaction, dropped)
+      await advance(
+        transaction,
+        dropped.map(({ address }) => address),
+        this.clock.now(),
+      )
+      transaction.afterCommit(this.announce)
+      return dropped.length
+    })
   }
 
   /** Makes every delivery due now, the failed ones too. */

@@ -6,10 +6,11 @@ import { withCarriedObject } from '../documents/documents.js'
 import { Admission } from '../inbox/admission.js'
 import { actorPart } from '../iris.js'
 import { blocks, outsideBlockedDomains } from '../relations/blocks.js'
-import { followersOf } from '../relations/follows.js'
+import { followersOf, follows } from '../relations/follows.js'
 import { hasType, idOf, objectOf, sameOrigin } from '../vocabulary/document.js'
 import type { DeliveryQueue } from './delivery-queue.js'
 import { forwardersOf } from './forwarders.js'
+import { sendUpcomingEvents } from './upcoming-events.js'
 
 /** Takes activities to their recipients: into the queue for other servers, and straight into local inboxes. */
 export class Dispatch {
@@ -40,6 +41,11 @@ export class Dispatch {
       to: open.filter(isRemote),
       blind: blind.filter(isRemote),
     })
+
+    const follow = stored.type === 'Accept' ? objectOf(activity.object) : undefined
+    const follower = follow && hasType(follow, 'Follow') ? idOf(follow.actor) : undefined
+    if (follower && (await follows(transaction, follower, owner)))
+      await sendUpcomingEvents(change, this.deliveries, owner, follower)
 
     const object = stored.type === 'Create' ? await selectDocument(transaction, stored.object ?? '') : undefined
     const admission = new Admission(change, stored, activity, object)

@@ -64,14 +64,14 @@ async function fail(
   await recordFailure(transaction, delivery, {
     state: isFinal ? 'failed' : 'ready',
     attempts,
-    strikes: delivery.strikes + (verdict === 'failed' ? 1 : 0),
+    strikes: delivery.strikes + (verdict === 'failed' || verdict === 'unanswered' ? 1 : 0),
     due_at: Math.max(now + delayAfter(attempts), notBefore),
     not_before: notBefore,
     expires_at: isFinal ? now + RETRY_PERIOD : delivery.expires_at,
     error,
   })
   // Otherwise each delivery queued for a dead inbox would be retried for two days, one after another.
-  if (isFinal && verdict === 'down') {
+  if (isFinal && (verdict === 'down' || verdict === 'unanswered')) {
     const change = { error: `An earlier delivery was given up: ${error}`, expires_at: now + RETRY_PERIOD }
     await failExpiredBehind(transaction, delivery.address, now, change)
   }

@@ -12,17 +12,23 @@ const ATTEMPTS = 36
 /** Why an attempt failed, and what follows from that. */
 export interface Failure {
   error: string
-  /** `refused` is permanent. `down` is unrelated to this activity. `failed` may be caused by this activity. */
-  verdict: 'refused' | 'down' | 'failed'
+  /**
+   * `refused` is permanent. `down` is unrelated to this activity. `failed` may be caused by this activity. `unanswered`
+   * may be either: Gancio never answers a Note or a profile's Update (server/federation/inbox.js).
+   */
+  verdict: 'refused' | 'down' | 'failed' | 'unanswered'
   /** What was refused is the address, and not this activity. */
   isAddressWrong?: boolean
   /** The time that the peer's Retry-After names. */
   notBefore?: number
 }
 
-const DOWN = new Set([408, 429, 502, 503, 504])
+const DOWN = new Set([408, 429, 502, 503])
+/** A proxy gave up waiting for the inbox. The second is Cloudflare's. */
+const UNANSWERED = new Set([504, 524])
 
 export function classifyStatus(status: number): Failure['verdict'] {
+  if (UNANSWERED.has(status)) return 'unanswered'
   // Cloudflare reports an origin that is down from 520 up.
   if (DOWN.has(status) || status >= 520) return 'down'
   // A 401 often means that the peer could not fetch our key just then.

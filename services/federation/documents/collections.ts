@@ -1,7 +1,7 @@
 import { type Cursor, selectItems, selectSize } from '../../store/federation/collections.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
 import type { Reader } from '../../store/store.js'
-import { actorPart } from '../iris.js'
+import { actorPart, objectPart } from '../iris.js'
 import type { AsObject } from '../vocabulary/document.js'
 import type { Documents } from './documents.js'
 import { collectionDocument, type Page, pageDocument, pageOf } from './paging.js'
@@ -48,6 +48,16 @@ export class Collections {
       ...page,
       items: embedded?.map(({ document }) => document) ?? page.items,
     })
+  }
+
+  /** A local post with the sizes of its collections, as a stranger sees them. Mastodon fetches none to show a count. */
+  async withCounts(post: AsObject): Promise<AsObject> {
+    const counted = { ...post }
+    for (const part of ['likes', 'shares', 'replies'] as const) {
+      const iri = objectPart(String(post.id), part)
+      if (post[part] === iri) counted[part] = collectionDocument(iri, await this.size({ iri }))
+    }
+    return counted
   }
 
   /** All of a local actor's public objects of one type, newest first. */

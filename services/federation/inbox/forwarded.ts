@@ -16,17 +16,21 @@ export interface VerifiedActivity {
   sender: RemoteActor
 }
 
+/** Is told that a post came as a copy that caches may keep for so long, which may be older than the activity. */
+export type OnCachedCopy = (lifetime: number) => Promise<void>
+
 /** Fetches an activity from its origin, because its actor did not sign it. Returns undefined if nothing changed. */
 export async function fromOrigin(
   lookups: Lookups,
   claimed: AsObject,
   signer: string,
+  onCachedCopy?: OnCachedCopy,
 ): Promise<VerifiedActivity | undefined> {
   const actor = checkedActor(lookups, claimed)
   const unproven = `actor is ${actor}, but the request is signed by ${signer}`
   try {
     const activity = isFragmentOfObject(claimed)
-      ? await rebuildFromObject(lookups, actor, claimed)
+      ? await rebuildFromObject(lookups, actor, claimed, onCachedCopy)
       : await lookups.peers.fetch(String(claimed.id), { fresh: true })
     if (!activity) return undefined
     const isSame = activity.id === claimed.id && checkedActor(lookups, activity) === actor
@@ -45,16 +49,30 @@ function isFragmentOfObject(activity: AsObject): boolean {
 }
 
 /** Rebuilds an Update or Delete from the post's state at its origin. Only the claimed id and type are used. */
-async function rebuildFromObject(lookups: Lookups, actor: string, claimed: AsObject): Promise<AsObject | undefined> {
+async function rebuildFromObject(
+  lookups: Lookups,
+  actor: string,
+  claimed: AsObject,
+  onCachedCopy?: OnCachedCopy,
+): Promise<AsObject | undefined> {
   const post = await selectDocument(lookups.store, String(idOf(claimed.object)))
   if (!post || post.deletedAt !== undefined) return undefined
   if (post.owner !== actor) throw new Refusal('forbidden', `${post.iri} is not by that actor`)
+  const willRecheck = async (): Promise<boolean> => {
+    const lifetime = lookups.peers.lifetimeOf(post.iri)
+    if (lifetime === 0 || !onCachedCopy) return false
+    await onCachedCopy(lifetime)
+    return true
+  }
   if (hasType(claimed, 'Delete')) {
-    if (!(await isGoneAtOrigin(lookups, post))) throw new Refusal('forbidden', `${post.iri} is not shown to be deleted`)
-    return { id: claimed.id, type: 'Delete', actor, object: post.iri, ...addressingOf(post.document) }
+    if (await isGoneAtOrigin(lookups, post))
+      return { id: claimed.id, type: 'Delete', actor, object: post.iri, ...addressingOf(post.document) }
+    if (await willRecheck()) return undefined
+    throw new Refusal('forbidden', `${post.iri} is not shown to be deleted`)
   }
   const copy = await lookups.peers.fetch(post.iri, { fresh: true })
   if (copy.id !== post.iri || hasType(copy, 'Tombstone')) throw new Refusal('forbidden', `${post.iri} is not there`)
+  await willRecheck()
   return isEdited(post, copy)
     ? { id: claimed.id, type: 'Update', actor, object: copy, ...addressingOf(copy) }
     : undefined

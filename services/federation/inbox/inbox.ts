@@ -1,5 +1,7 @@
+import type { Logger } from '../../logging/logger.js'
 import { optionally, Refusal } from '../../refusal.js'
 import type { Store } from '../../store/store.js'
+import type { Clock } from '../../time/clock.js'
 import type { Lookups, WriteContext } from '../activities/rules.js'
 import type { LocalActor } from '../actors/actors.js'
 import type { Dispatch } from '../delivery/dispatch.js'
@@ -15,9 +17,10 @@ import { type AsObject, hasType, idOf, isObject, objectsOf } from '../vocabulary
 import { readDocument } from '../vocabulary/read-document.js'
 import { Admission } from './admission.js'
 import { storeUnlessDuplicate } from './duplicates.js'
-import { fromOrigin, type VerifiedActivity } from './forwarded.js'
+import { fromOrigin, type OnCachedCopy, type VerifiedActivity } from './forwarded.js'
 import { eraseRemoved, fromMember, relayedIn, removedByModerator } from './groups.js'
 import { checkIncoming } from './incoming-activity.js'
+import { Rechecks } from './rechecks.js'
 import type { StrangerQuota } from './stranger-quota.js'
 
 /** An activity that another server posted, with a valid signature. */
@@ -36,11 +39,17 @@ export interface InboxOptions extends Lookups {
   dispatch: Dispatch
   quota: StrangerQuota
   verifier: RequestVerifier
+  clock: Clock
+  logger: Logger
 }
 
 /** Takes in what other servers send (ActivityPub section 7). */
 export class Inbox {
-  constructor(private readonly options: InboxOptions) {}
+  readonly rechecks: Rechecks
+
+  constructor(private readonly options: InboxOptions) {
+    this.rechecks = new Rechecks(options, (envelope) => this.take(envelope))
+  }
 
   /** Verifies a POST to an inbox, reads its body as `type`, and stores the activity. */
   async receiveRequest(
@@ -58,10 +67,16 @@ export class Inbox {
   }
 
   /** Resolves once the activity and its effects are durable. */
-  async receive(envelope: Envelope): Promise<void> {
+  receive(envelope: Envelope): Promise<void> {
+    return this.take(envelope, (lifetime) => this.rechecks.add(envelope, lifetime))
+  }
+
+  private async take(envelope: Envelope, onCachedCopy?: OnCachedCopy): Promise<void> {
     const { activity, signer } = envelope
     const isForwarded = checkedActor(this.options, activity, signer.id) !== signer.id
-    const verified = isForwarded ? await fromOrigin(this.options, activity, signer.id) : { activity, sender: signer }
+    const verified = isForwarded
+      ? await fromOrigin(this.options, activity, signer.id, onCachedCopy)
+      : { activity, sender: signer }
     if (!verified) return
     await this.storeIncoming(verified, envelope)
     // The Announce is accepted even if unwrapping fails: Lemmy sends nothing more until it is accepted.

@@ -3,6 +3,7 @@ import {
   deleteDocuments,
   type StoredDocument,
   selectActivities,
+  selectDocument,
   selectDocuments,
 } from '../../store/federation/documents.js'
 import { isFollowed } from '../../store/federation/follows.js'
@@ -26,6 +27,7 @@ import type { Admission } from './admission.js'
 const ROW_BYTES = 512
 /** The total is checked each time that 1/STEPS of the quota has been received. */
 const STEPS = 1024
+const REQUESTS = ['Follow', 'QuoteRequest']
 const HOSTS_AT_ONCE = 1000
 const DROPPED_AT_ONCE = 200
 /** Followers' reactions that escape eviction may use one quota per host, and this many quotas over all hosts. */
@@ -54,8 +56,8 @@ export class StrangerQuota {
       host: hostOf(stored.owner),
       activity: stored.iri,
       object: object?.iri ?? (leavesTombstone ? stored.object : undefined) ?? null,
-      // A Follow brings our Accept with it.
-      bytes: stored.type === 'Follow' ? 2 * bytes : bytes,
+      // A request brings our answer with it.
+      bytes: REQUESTS.includes(stored.type) ? 2 * bytes : bytes,
     })
     this.uncheckedBytes += bytes
     if (this.uncheckedBytes < this.bytes / STEPS) return
@@ -112,15 +114,19 @@ export class StrangerQuota {
     return false
   }
 
-  /** The IRIs to delete: these documents and our Accepts of them, except those of actors who are now followed. */
+  /** The IRIs to delete: these documents and our answers to them, except those of actors who are now followed. */
   private async droppable(reader: Reader, documents: StoredDocument[]): Promise<string[]> {
     const iris: string[] = []
     for (const { iri, owner, type, object } of documents) {
       if (this.iris.isLocal(iri) || (await isFollowed(reader, owner))) continue
       iris.push(iri)
-      if (type !== 'Follow' || !object || !this.iris.isLocal(object)) continue
-      const accepts = await selectActivities(reader, { owner: object, type: 'Accept', object: iri })
-      iris.push(...accepts.map((accept) => accept.iri))
+      if (!REQUESTS.includes(type) || !object || !this.iris.isLocal(object)) continue
+      const asked = type === 'Follow' ? object : (await selectDocument(reader, object))?.owner
+      for (const answer of type === 'Follow' ? ['Accept'] : ['Accept', 'Reject']) {
+        const answers = await selectActivities(reader, { owner: asked ?? '', type: answer, object: iri })
+        iris.push(...answers.map((one) => one.iri))
+        if (type !== 'Follow') iris.push(...answers.flatMap(({ document }) => idOf(document.result) ?? []))
+      }
     }
     return iris
   }

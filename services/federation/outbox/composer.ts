@@ -7,10 +7,19 @@ import type { Lookups } from '../activities/rules.js'
 import { authorOf } from '../activities/subjects.js'
 import { accountAt } from '../actors/account.js'
 import type { LocalActor } from '../actors/actors.js'
-import { addressingOf, EVERYONE, FOLLOWERS, namedReaders, reachesFollowers, readersOf } from '../documents/audience.js'
+import {
+  addressingOf,
+  EVERYONE,
+  FOLLOWERS,
+  namedReaders,
+  reachesFollowers,
+  readersOf,
+  union,
+} from '../documents/audience.js'
 import { maySee } from '../documents/visibility.js'
 import { actorPart } from '../iris.js'
 import { locateLocally } from '../relations/locate.js'
+import { parseHandle } from '../remote/handle.js'
 import {
   type AsObject,
   hasType,
@@ -32,17 +41,23 @@ export interface TypedNote {
   /** A content warning. */
   summary?: string
   replyTo?: string
+  /** A tag such as `de`. By default the actor's. */
+  language?: string
 }
 
 interface Mention {
   href: string
   name: string
+  /** The page that a reader of the post is led to. */
+  page?: string
 }
 
 interface Parent {
   iri: string
   visibility: Visibility
   author?: Mention
+  /** The group that it was posted in, such as a Lemmy community. That passes replies on, so it gets only public ones. */
+  group?: string
   /** Those to whom the actor wrote, if it is the actor's own direct post. */
   recipients: Mention[]
 }
@@ -76,12 +91,15 @@ export class Composer {
       const why = typed.visibility ? '' : '. It is direct because its parent is: --visibility changes that'
       throw new Refusal('invalid', `A direct post goes to those whom it mentions as @name@host, and ${cause}${why}`)
     }
+    const group = visibility === 'public' || visibility === 'unlisted' ? parent?.group : undefined
     const note = {
       type: 'Note',
       ...properties,
+      ...(typed.language && { inLanguage: typed.language }),
       ...(typed.summary && { summary: asWarning(typed.summary), sensitive: true }),
       ...(parent && { inReplyTo: parent.iri }),
-      ...audience(visibility, actorPart(actor.iri, 'followers'), idsOf(people)),
+      ...audience(visibility, actorPart(actor.iri, 'followers'), union(idsOf([...people, group]))),
+      ...(group && { audience: group }),
       tag: [...people, ...hashtags],
     }
     return { note, unknown }
@@ -96,12 +114,13 @@ export class Composer {
     const { properties, mentions, hashtags, unknown } = await render(this.lookups, text)
     const parent = await selectDocument(this.lookups.store, idOf(document.inReplyTo) ?? '')
     // A parent's author and a direct post's recipients are mentioned whatever the text says.
-    const cameFromText = (href: string): boolean =>
+    // The link of a mention leads to the actor's page, which may not be its id.
+    const cameFromText = ({ href, name }: AsObject): boolean =>
       reachesFollowers(readers) &&
       href !== parent?.owner &&
-      String(document.content).includes(`"${escapeAttribute(href)}"`)
+      [`"${escapeAttribute(String(href))}"`, `>${name}</a>`].some((link) => String(document.content).includes(link))
     const kept = objectsOf(document.tag).filter((tag) =>
-      hasType(tag, 'Mention') ? !cameFromText(String(tag.href)) : !hasType(tag, 'Hashtag'),
+      hasType(tag, 'Mention') ? !cameFromText(tag) : !hasType(tag, 'Hashtag'),
     )
     const people = others(actor, mentions)
     const tag = withTags(kept, [...people, ...hashtags])
@@ -133,11 +152,19 @@ export class Composer {
     const isForEveryone = readers.includes(EVERYONE)
     const author = isForEveryone || readers.includes(parent?.author?.href ?? '') ? parent?.author : undefined
     const people = others(actor, [author, ...mentions])
-    const added = isForEveryone ? idsOf(people).filter((iri) => !readers.includes(iri)) : []
+    const group = isForEveryone && object.audience == null ? parent?.group : undefined
+    const added = isForEveryone ? union(idsOf([...people, group])).filter((iri) => !readers.includes(iri)) : []
     const tag = withTags(valuesOf(object.tag), [...people, ...hashtags])
     return {
       ...activity,
-      object: { ...object, ...properties, mediaType: null, tag, cc: [...valuesOf(object.cc), ...added] },
+      object: {
+        ...object,
+        ...properties,
+        mediaType: null,
+        tag,
+        ...(group && { audience: group }),
+        cc: [...valuesOf(object.cc), ...added],
+      },
     }
   }
 }
@@ -152,10 +179,11 @@ async function render(lookups: Lookups, typed: string): Promise<Rendered> {
   )
   const mentions = new Map(found)
   const tagHref = (name: string): string => `${lookups.iris.public}#${encodeURIComponent(name.slice(1).toLowerCase())}`
-  const content = toHtml(tokens, ({ kind, text }) => (kind === 'hashtag' ? tagHref(text) : mentions.get(text)?.href))
+  const linkOf = (text: string): string | undefined => mentions.get(text)?.page ?? mentions.get(text)?.href
+  const content = toHtml(tokens, ({ kind, text }) => (kind === 'hashtag' ? tagHref(text) : linkOf(text)))
   return {
     properties: { content, source: { content: typed, mediaType: 'text/plain' } },
-    mentions: found.flatMap(([, mention]) => mention ?? []),
+    mentions: found.flatMap(([, mention]) => (mention ? { href: mention.href, name: mention.name } : [])),
     hashtags: distinct('hashtag').map((name) => ({ type: 'Hashtag', href: tagHref(name), name })),
     unknown: found.filter(([text, mention]) => !mention && text.lastIndexOf('@') > 0).map(([text]) => text),
   }
@@ -202,7 +230,11 @@ function asWarning(text: string): string {
 async function mentioned(lookups: Lookups, text: string): Promise<Mention | undefined> {
   const name = text.lastIndexOf('@') > 0 ? text : `${text}@${lookups.iris.host}`
   const href = await optionally(locateLocally(lookups, name).then((local) => local ?? lookups.peers.locate(name)))
-  return href === undefined ? undefined : { href, name }
+  if (href === undefined) return undefined
+  const { iris, peers } = lookups
+  const remote = iris.isLocal(href) ? undefined : await optionally(peers.actor(href))
+  if (remote && remote.handle?.split('@')[1] !== parseHandle(name)?.host) await peers.confirmHandle(remote.id)
+  return { href, name, page: idsOf(remote?.document.url).find((url) => /^https?:\/\//.test(url)) }
 }
 
 /** The post behind an IRI, or behind the address of its page. */
@@ -212,7 +244,8 @@ async function findParent(lookups: Lookups, actor: LocalActor, reference: string
   const known =
     stored && stored.deletedAt === undefined && (await maySee(store, actor.iri, stored)) ? stored : undefined
   if (!known && iris.isLocal(reference)) throw new Refusal('missing', `There is no post at ${reference} to reply to`)
-  const parent = known?.document ?? (await peers.fetch(reference, { signer: await actors.signer(actor.iri) }))
+  const parent =
+    known?.document ?? (await peers.fetch(reference, { signer: await actors.signer(actor.iri), orPage: true }))
   const author = known?.owner ?? authorOf(parent)
   const remote = author === undefined || iris.isLocal(author) ? undefined : await optionally(peers.actor(author))
   const visibility = visibilityOf(parent, known?.readers ?? readersOf(parent, remote?.followers))
@@ -225,6 +258,7 @@ async function findParent(lookups: Lookups, actor: LocalActor, reference: string
     iri: String(parent.id),
     visibility,
     author: author === undefined ? undefined : await mention(author),
+    group: idsOf(parent.audience).find((iri) => !isPublic(iri) && !iris.isLocal(iri)),
     recipients: await Promise.all((isOwnDirect ? namedReaders(readersOf(parent, undefined)) : []).map(mention)),
   }
 }

@@ -1,6 +1,6 @@
 import { Refusal } from '../../refusal.js'
 import type { RemoteActorRow } from '../../store/transport/tables.js'
-import { type AsObject, hostOf, idOf, objectOf, objectsOf } from '../vocabulary/document.js'
+import { type AsObject, asUri, hostOf, idOf, objectOf, objectsOf } from '../vocabulary/document.js'
 import { MAX_ID_BYTES } from '../vocabulary/validate.js'
 import { parseHandle } from './handle.js'
 
@@ -27,7 +27,7 @@ export interface RemoteActor {
   inbox: string
   sharedInbox?: string
   followers?: string
-  /** `name@host`, by the host of the id. */
+  /** `name@host`, by the host of the id, unless WebFinger has confirmed another. */
   handle?: string
   document: AsObject
 }
@@ -59,16 +59,16 @@ export function rowForActor(document: AsObject, now: number): RemoteActorRow {
   }
 }
 
-/** The keys that an actor lists, by id. One that is only named is an empty object. */
+/** The keys that an actor lists, by `asUri` of their ids. One that is only named is an empty object. */
 export function listedKeys(actor: AsObject): Map<string, AsObject> {
   const listed = [actor.publicKey, actor.assertionMethod].flat().slice(0, MAX_KEYS)
   const keys = new Map<string, AsObject>()
   // Some peers give the actor's own id as the keyId.
   const [first] = objectsOf(actor.publicKey)
-  if (actor.id && first) keys.set(actor.id, first)
+  if (actor.id && first) keys.set(asUri(actor.id), first)
   for (const key of listed) {
-    const id = idOf(key)
-    if (id && isKeyId(id)) keys.set(id, objectOf(key) ?? keys.get(id) ?? {})
+    const id = asUri(idOf(key) ?? '')
+    if (isKeyId(id)) keys.set(id, objectOf(key) ?? keys.get(id) ?? {})
   }
   return keys
 }

@@ -50,3 +50,10 @@ export function isActivityPubType(contentType: string): boolean {
   const profiles = parameters.profile?.split(/\s+/) ?? []
   return type === 'application/activity+json' || (type === 'application/ld+json' && profiles.includes(ACTIVITY_STREAMS))
 }
+
+/** For how long a shared cache may serve a response, in milliseconds (RFC 9111 §4.2.1). */
+export function sharedLifetime({ header }: FetchedResponse): number {
+  const control = header('cache-control') ?? ''
+  if (/\b(private|no-store|no-cache)\b/i.test(control)) return 0
+  return Number((/\bs-maxage=(\d+)/i.exec(control) ?? /\bmax-age=(\d+)/i.exec(control))?.[1] ?? 0) * 1000
+}

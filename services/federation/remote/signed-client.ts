@@ -13,6 +13,7 @@ import { ACTIVITY_STREAMS, hostOf } from '../vocabulary/document.js'
 
 const ACCEPT = `application/activity+json, application/ld+json; profile="${ACTIVITY_STREAMS}"`
 const SIGNATURE_REFUSALS = new Set([400, 401, 403])
+const MOST_REDIRECTS = 3
 const CHOICE_LIFETIME = 10 * MINUTE
 
 type Send = (scheme: Scheme) => Promise<FetchedResponse>
@@ -37,7 +38,18 @@ export class SignedClient {
     )
   }
 
-  post(inbox: string, body: Uint8Array, signer: Signer, signal: AbortSignal): Promise<FetchedResponse> {
+  /** Follows the redirects that keep the method (RFC 9110 §15.4), and signs anew for each address. */
+  async post(inbox: string, body: Uint8Array, signer: Signer, signal: AbortSignal): Promise<FetchedResponse> {
+    for (let [address, redirects] = [inbox, 0]; ; redirects++) {
+      const response = await this.postOnce(address, body, signer, signal)
+      const location = [307, 308].includes(response.status) ? response.header('location') : undefined
+      const next = location && URL.parse(location, address)?.href
+      if (!next || redirects === MOST_REDIRECTS || this.isLocal(next)) return response
+      address = next
+    }
+  }
+
+  private postOnce(inbox: string, body: Uint8Array, signer: Signer, signal: AbortSignal): Promise<FetchedResponse> {
     return this.sendWithEitherScheme('POST', inbox, (scheme) => {
       const headersFor = async (url: URL): Promise<RequestHeaders> => ({
         // ActivityPub section 7 asks for JSON-LD with a profile, but Lemmy compares the header with this string.
@@ -48,12 +60,14 @@ export class SignedClient {
     })
   }
 
-  /** A look-up that needs no signature. It falls back on `http:` where that is allowed. */
-  async webFinger(host: string, resource: string): Promise<FetchedResponse> {
+  getUnsigned(address: string, accept: string): Promise<FetchedResponse> {
+    return this.request(address, async () => ({ accept }))
+  }
+
+  /** A look-up under `/.well-known/`. It falls back on `http:` where that is allowed. */
+  async wellKnown(host: string, path: string, accept: string): Promise<FetchedResponse> {
     const ask = (scheme: string): Promise<FetchedResponse> =>
-      this.request(`${scheme}://${host}/.well-known/webfinger?${new URLSearchParams({ resource })}`, async () => ({
-        accept: 'application/jrd+json, application/json',
-      }))
+      this.getUnsigned(`${scheme}://${host}/.well-known/${path}`, accept)
     return ask('https').catch((error: unknown) => {
       if (this.config.allow_private_addresses && error instanceof FetchFailure && error.fault === 'network')
         return ask('http')

@@ -63,5 +63,6 @@ export function checkTime(created: number, expires: number | undefined, now: num
   if (!(Math.abs(now - created) <= HOUR)) {
     throw badSignature(`its time is not within an hour of ours, ${new Date(now).toUTCString()}`)
   }
-  if (expires !== undefined && !(now <= expires)) throw badSignature('it has expired')
+  // The signer's clock may be as far behind here as it may be for the time of signing.
+  if (expires !== undefined && !(now <= expires + HOUR)) throw badSignature('it has expired')
 }

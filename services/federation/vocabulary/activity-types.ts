@@ -9,7 +9,9 @@ const ACTIVITY_TYPES =
 
 export const ACTOR_TYPES = ['Person', 'Service', 'Group', 'Organization', 'Application']
 
-/** An extension's activity, such as EmojiReact, is known by its having an `object`. A Relationship has one too. */
+const OBJECT_TYPES = 'Article Audio Document Event Image Note Page Place Profile Question Relationship Video'.split(' ')
+
+/** An extension's activity, such as EmojiReact, is known by its having an `object`. A Note with one is still a Note. */
 export function isActivity(document: AsObject): boolean {
-  return hasType(document, ...ACTIVITY_TYPES) || (document.object != null && !hasType(document, 'Relationship'))
+  return hasType(document, ...ACTIVITY_TYPES) || (document.object != null && !hasType(document, ...OBJECT_TYPES))
 }

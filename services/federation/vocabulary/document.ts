@@ -9,11 +9,12 @@ export interface AsObject {
   [property: string]: unknown
 }
 
-/** The terms of Mastodon, Mobilizon and FEP-8a8e, under the IRIs that those give them. */
+/** The terms of Mastodon, Mobilizon, FEP-8a8e and FEP-044f, under the IRIs that those give them. */
 export const EXTENSIONS = {
   toot: 'http://joinmastodon.org/ns#',
   sc: 'http://schema.org#',
   mz: 'https://joinmobilizon.org/ns#',
+  gts: 'https://gotosocial.org/ns#',
   ical: 'http://www.w3.org/2002/12/cal/ical#',
   Hashtag: 'as:Hashtag',
   sensitive: 'as:sensitive',
@@ -42,6 +43,15 @@ export const EXTENSIONS = {
   externalParticipationUrl: 'mz:externalParticipationUrl',
   status: 'ical:status',
   eventStatus: 'https://w3id.org/fep/8a8e/eventStatus',
+  inLanguage: 'sc:inLanguage',
+  contentSize: 'sc:contentSize',
+  QuoteRequest: 'https://w3id.org/fep/044f#QuoteRequest',
+  QuoteAuthorization: 'https://w3id.org/fep/044f#QuoteAuthorization',
+  interactionPolicy: { '@id': 'gts:interactionPolicy', '@type': '@id' },
+  canQuote: { '@id': 'gts:canQuote', '@type': '@id' },
+  automaticApproval: { '@id': 'gts:automaticApproval', '@type': '@id' },
+  interactingObject: { '@id': 'gts:interactingObject', '@type': '@id' },
+  interactionTarget: { '@id': 'gts:interactionTarget', '@type': '@id' },
 }
 
 /** The `@context` of everything that we send. */
@@ -110,4 +120,10 @@ export function sameOrigin(one: string | undefined, other: string | undefined): 
 /** With the port. It is empty where the IRI has none. */
 export function hostOf(iri: string): string {
   return URL.parse(iri)?.host ?? ''
+}
+
+/** One spelling for an IRI that is not ASCII. Peers write it raw, or percent-encoded in either case (RFC 3987 §3.1). */
+export function asUri(iri: string): string {
+  if (!/[^ -~]|%/.test(iri)) return iri
+  return (URL.parse(iri)?.href ?? iri).replace(/%[\da-f]{2}/gi, (byte) => byte.toUpperCase())
 }

@@ -10,7 +10,7 @@ type Rule = [expected: string, holds: (value: unknown) => boolean]
 export const MAX_ID_BYTES = 800
 const IRI = /^([a-z][a-z\d+.-]*|_):[^\p{Cc}\p{Cs}]+$/iu
 /** RFC 5646 section 2.1, without the grandfathered tags. */
-const LANGUAGE_TAG =
+export const LANGUAGE_TAG =
   /^([a-z]{2,3}(-[a-z]{3}){0,3}(-[a-z]{4})?(-([a-z]{2}|\d{3}))?(-([a-z\d]{5,8}|\d[a-z\d]{3}))*(-[a-wyz\d](-[a-z\d]{2,8})+)*(-x(-[a-z\d]{1,8})+)?|x(-[a-z\d]{1,8})+)$/i
 /** ActivityStreams Core section 2.3: RFC 3339, but the seconds may be left out. */
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/i

@@ -1,9 +1,12 @@
-import { readFile } from 'node:fs/promises'
+import { readFile, stat } from 'node:fs/promises'
 import { encode } from 'blurhash'
 import sharp, { type Metadata, type Sharp, type SharpOptions } from 'sharp'
 import { Refusal } from '../../refusal.js'
+import { isTakenByMastodon } from './mastodon-limits.js'
 
 const PREVIEW_PIXELS = 640
+/** Where other servers get the preview in place of the image. */
+const RENDITION_PIXELS = 1920
 const END_OF_JPEG = Buffer.from([0xff, 0xd9])
 
 export interface ImageFile {
@@ -21,13 +24,14 @@ export interface Picture {
 }
 
 export async function describe({ path, type, maxPixels }: ImageFile): Promise<Picture> {
+  const file = { type, maxPixels, bytes: (await stat(path)).size }
   try {
     // Given a path, the SVG renderer would draw in the files next to it.
-    return await pictureOf(load(type === 'image/svg+xml' ? await readFile(path) : path), maxPixels)
+    return await pictureOf(load(type === 'image/svg+xml' ? await readFile(path) : path), file)
   } catch (error) {
     if (error instanceof Refusal || type !== 'image/jpeg') throw error
     // Some cameras leave out the end marker. If pixels are missing too, the decoder warns that it came too soon.
-    return pictureOf(load(Buffer.concat([await readFile(path), END_OF_JPEG]), { failOn: 'warning' }), maxPixels)
+    return pictureOf(load(Buffer.concat([await readFile(path), END_OF_JPEG]), { failOn: 'warning' }), file)
   }
 }
 
@@ -42,11 +46,16 @@ export async function decodingCost({ path, maxPixels }: ImageFile): Promise<numb
   return rows + width * height * pixelBytes * (format === 'heif' ? 7 : 2)
 }
 
-async function pictureOf(image: Sharp, maxPixels: number): Promise<Picture> {
+async function pictureOf(
+  image: Sharp,
+  { type, maxPixels, bytes }: Omit<ImageFile, 'path'> & { bytes: number },
+): Promise<Picture> {
   const { width, height } = (await measure(image, maxPixels)).autoOrient
+  const isTaken = isTakenByMastodon({ type, bytes, pixels: width * height }, 'attachment')
+  const side = isTaken || type === 'image/svg+xml' ? PREVIEW_PIXELS : RENDITION_PIXELS
   const preview = await image
     .autoOrient()
-    .resize(PREVIEW_PIXELS, PREVIEW_PIXELS, { fit: 'inside', withoutEnlargement: true })
+    .resize(side, side, { fit: 'inside', withoutEnlargement: true })
     .webp()
     .toBuffer()
   const small = load(preview).resize(32, 32, { fit: 'fill' }).flatten({ background: 'white' }).ensureAlpha()

@@ -81,5 +81,6 @@ export async function deleteCalendars({ sql }: Transaction, actor: string, name?
   await remove('calendar_overrides')
   // A calendar that is saved again under its name must not post its events anew.
   if (name === undefined) await remove('publications')
+  if (name === undefined) await remove('publication_inboxes')
   return found
 }

@@ -27,6 +27,8 @@ export interface EventsTables {
   }
   /** The sources that have answered 404 or the like since they last gave a calendar. */
   source_withdrawals: { source: string; since: number }
+  /** The version of each upcoming publication that an inbox was last sent. */
+  publication_inboxes: { actor: string; name: string; iri: string; inbox: string; version: string }
   /** The last good copy of each source. `source` is a hash of its address. */
   source_copies: {
     source: string

@@ -62,3 +62,15 @@ export async function updateActor(
 ): Promise<void> {
   await sql.updateTable('actors').set(change).where('handle', '=', name.toLowerCase()).execute()
 }
+
+/** The living actors whose profile holds this text, oldest first. */
+export function selectActorsSaying({ sql }: Reader, text: string): Promise<ActorRow[]> {
+  return sql
+    .selectFrom('actors')
+    .select(COLUMNS)
+    .where('deleted_at', 'is', null)
+    .where('profile', 'like', `%${text}%`)
+    .orderBy('created_at')
+    .orderBy('handle')
+    .execute()
+}

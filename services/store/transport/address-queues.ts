@@ -42,6 +42,13 @@ export async function headOfQueue(reader: Reader, address: string, length: numbe
 
 export async function makeReady({ sql }: Transaction, seqs: number[], now: number): Promise<void> {
   for (const batch of batches(seqs)) {
-    await sql.updateTable('deliveries').set({ state: 'ready', due_at: now }).where('seq', 'in', batch).execute()
+    await sql
+      .updateTable('deliveries')
+      .set((row) => ({
+        state: 'ready',
+        due_at: row.case().when('not_before', '>', now).then(row.ref('not_before')).else(now).end(),
+      }))
+      .where('seq', 'in', batch)
+      .execute()
   }
 }

@@ -13,11 +13,11 @@ export async function insertDeliveries(
   { sql }: Transaction,
   message: Message,
   destinations: Destination[],
-  expiresAt: number,
+  times: Pick<Delivery, 'expires_at' | 'not_before'>,
 ): Promise<void> {
   const { seq } = await sql.insertInto('delivery_messages').values(message).returning('seq').executeTakeFirstOrThrow()
   for (const batch of batches(destinations)) {
-    const rows = batch.map((destination) => ({ ...destination, message: seq, expires_at: expiresAt }))
+    const rows = batch.map((destination) => ({ ...destination, message: seq, ...times }))
     await sql.insertInto('deliveries').values(rows).execute()
   }
 }
@@ -26,10 +26,10 @@ export function messageOf({ sql }: Reader, seq: number): Promise<Message> {
   return sql.selectFrom('delivery_messages').selectAll().where('seq', '=', seq).executeTakeFirstOrThrow()
 }
 
-/** What waits or has failed, oldest first: all of it, or one sender's. */
+/** What waits or has failed, oldest first: all of it, one sender's, or one activity's. */
 export function listDeliveries(
   { sql }: Reader,
-  only?: { sender: string },
+  only?: { sender: string } | { activity: string },
 ): Promise<(Delivery & { activity: string })[]> {
   return sql
     .selectFrom('deliveries')

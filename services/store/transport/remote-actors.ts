@@ -47,6 +47,10 @@ export async function saveRemoteActor({ sql }: Transaction, row: RemoteActorRow,
     .execute()
 }
 
+export async function saveHandle({ sql }: Transaction, iri: string, handle: string): Promise<void> {
+  await sql.updateTable('remote_actors').set({ handle }).where('iri', '=', iri).execute()
+}
+
 export async function saveRemoteKey({ sql }: Transaction, row: RemoteKeyRow): Promise<void> {
   await sql
     .insertInto('remote_keys')

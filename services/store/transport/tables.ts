@@ -43,9 +43,9 @@ interface DeliveryTable extends Destination {
   due_at: Generated<number>
   leased_by: string | null
   attempts: Generated<number>
-  /** The attempts that failed though the inbox was up. */
+  /** The failed attempts that the activity itself may have caused. */
   strikes: Generated<number>
-  /** The time that the last Retry-After named. */
+  /** The time that the last Retry-After named, or before which the first attempt is not made. */
   not_before: Generated<number>
   /** It does not expire before this time. Once it has failed, it is listed until some days after this. */
   expires_at: number
@@ -62,10 +62,25 @@ export const STALE = 0
 
 export type Delivery = Selectable<DeliveryTable>
 
+/** A forwarded Update or Delete, whose post is to be fetched again once caches have let go of it. */
+export interface Recheck {
+  post: string
+  type: string
+  activity_id: string
+  actor: string
+  forwarder: string
+  /** The actor to whose own inbox it came. */
+  recipient: string | null
+  due_at: number
+  /** When the last of several such activities is due. */
+  last_due_at: number
+}
+
 export interface TransportTables {
   /** A cache of other servers' actors. Pruning marks as `kept` those that it finds in a follow. */
   remote_actors: RemoteActorRow & { kept: Generated<number> }
   remote_keys: RemoteKeyRow
   delivery_messages: Message & { seq: Generated<number> }
   deliveries: DeliveryTable
+  rechecks: Recheck
 }

@@ -47,7 +47,7 @@ t.test('a bare object is wrapped in a Create, with our ids and its addressing', 
   t.match(json, { id: /\/ann\/outbox\/\d{22}$/, type: 'Create', actor: ann.id, to: [PUBLIC], cc: [cy.id] })
   t.match(json.object, { id: /\/ann\/objects\/\d{22}$/, attributedTo: ann.id, published: json.published, tag: [tag] })
   t.notOk('summary' in json.object)
-  t.strictSame((await answerOf(fetch(json.id))).json, json)
+  t.strictSame((await ann.request(json.id)).json, json)
   const merged = await ann.send({
     type: 'Create',
     actor: cy.id,

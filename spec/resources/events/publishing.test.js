@@ -77,7 +77,10 @@ t.test('an event goes from an .ics file to followers and to a second server, wit
     files['chess.ics'] = icalendar(entries)
     clock.advance(MINUTE)
     await club.syncedAfter(clock.now() - 1)
-    const sent = await club.news()
+    const all = await club.news()
+    const sent = all.filter(({ object }) => ![object.type, object.formerType].includes('Note'))
+    // The Notes that tell of a change come after its Update, and are deleted before their event.
+    for (const note of type === 'Delete' ? all.slice(0, -1) : all.slice(1)) await fedify.next(note.type)
     fairId ??= sent[0].object.id
     const id = entries.includes(moved) ? second.object.id : fairId
     t.strictSame(
@@ -156,10 +159,10 @@ t.test('an Event says when, where and what, also to those who show only its summ
     { allDay: true, start: '2027-03-27', end: '2027-03-29' },
   ])
 
-  t.strictSame(await after(['UID:1|SUMMARY:Tea|DTSTART:20270302T190500', days, marked]), ['Update Tea'])
+  t.strictSame(await after(['UID:1|SUMMARY:Tea|DTSTART:20270302T190500', days, marked]), ['Update Tea', 'Create'])
   const { json } = await club.client.request(tea.id)
   t.strictSame(
-    ['endTime', 'location', 'url', 'content', 'attachment'].filter((key) => key in json),
+    ['endTime', 'location', 'url', 'tag'].filter((key) => key in json).concat(json.attachment, json.content || []),
     [],
     'what the source dropped is removed',
   )
@@ -223,7 +226,7 @@ t.test('an event keeps its post', async (t) => {
   await club.news()
   const renamed = (day) => event('A', day).replace('UID:A', 'UID:new')
   t.strictSame(await after([renamed(10)]), [], 'under a new UID')
-  t.strictSame(await after([renamed(90)]), ['Update A'], 'when it moves past `ahead`')
+  t.strictSame(await after([renamed(90)]), ['Update A', 'Create'], 'when it moves past `ahead`')
   files['other.ics'] = icalendar([event('Other').replace('UID:Other', 'UID:new')])
   await club.save([`${origin}other.ics`, address])
   t.strictSame(await club.told(), ['Create Other'], 'when another source uses its UID')

@@ -12,8 +12,8 @@ const sender = `${ROOT}actors/ann`
 const names = (requests) => requests.map(({ activity }) => activity.name)
 const never = () => new Promise(() => {})
 
-async function setUp(t, settings, clock) {
-  const transport = await testTransport(t, settings, clock)
+async function setUp(t, settings, clock, seconds) {
+  const transport = await testTransport(t, settings, clock, seconds)
   const { store, peers, deliveries } = transport
   return {
     ...transport,
@@ -58,6 +58,16 @@ for (const areKnown of [true, false]) {
     )
   })
 }
+
+t.test('what an inbox never answers steps aside after three tries', async (t) => {
+  const { peer, know, send, worker, clock } = await setUp(t, {}, undefined, 0.2)
+  const to = await know(peer.actor('a'))
+  peer.answer = ({ activity }) => (activity.name === 'note' ? never() : 202)
+  for (const name of ['note', 'event']) await send(name, to)
+  worker.start()
+  await until(() => clock.advance(500) ?? names(peer.delivered).includes('event'))
+  t.strictSame(names(peer.requests).slice(0, 3), ['note', 'note', 'note'])
+})
 
 t.test('an actor is fetched again when its inbox has failed for good', async (t) => {
   const { peer, know, send, worker, deliveries, clock, store } = await setUp(t)

@@ -141,7 +141,7 @@ t.test('signatures, written here without our signer', async (t) => {
     [message({ sent: { 'signature-input': '(' } }), /cannot be parsed/],
     [message({ sent: { signature: 'b=:AA==:' } }), /not whole/],
     [message({ parameters: `;created=${seconds}` }), /repeats a parameter/],
-    [message({ parameters: `;expires=${seconds - 1}` }), /expired/],
+    [message({ parameters: `;expires=${seconds - 3601}` }), /expired/],
     [message({ parameters: ';alg="ed25519"' }), /not one by/],
     [message({ parameters: ';alg="rsa-sha256"' }), /algorithm must be/],
     [message({ parameters: `;expires="${seconds + 60}"` }), /whole numbers/],

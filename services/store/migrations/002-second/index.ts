@@ -1,6 +1,7 @@
 import type { Transaction } from '../../store.js'
 import { createAccountsTables } from './accounts.js'
 import { createCalendarStamps } from './calendar-stamps.js'
+import { createPeerTables } from './peers.js'
 import { createSourceWithdrawals } from './source-withdrawals.js'
 
 /** Each part adds the tables of one feature. */
@@ -8,6 +9,7 @@ const PARTS: ((transaction: Transaction) => Promise<void>)[] = [
   createSourceWithdrawals,
   createCalendarStamps,
   createAccountsTables,
+  createPeerTables,
 ]
 
 export async function second(transaction: Transaction): Promise<void> {

@@ -1,0 +1,69 @@
+import { EVERYONE } from '../../federation/documents/audience.js'
+import { objectPart } from '../../federation/iris.js'
+import { type AsObject, objectOf } from '../../federation/vocabulary/document.js'
+import { toHtml, tokenize } from '../../markup/text-to-html.js'
+import { selectItems } from '../../store/federation/collections.js'
+import type { StoredDocument } from '../../store/federation/documents.js'
+import type { Reader } from '../../store/store.js'
+import type { CurrentEvent } from './current-events.js'
+import { locationOf, placeInWords, shorten } from './event-object.js'
+import { timeInWords, WORDS } from './wording.js'
+
+const LONGEST_TITLE = 200
+const REPLIES_AT_ONCE = 500
+
+/**
+ * The text of the Note that tells of a cancellation or a move, if the event had one since it was posted. Mastodon edits
+ * a post without a word to those who only saw it, and Misskey ignores the Update.
+ */
+export function changeNote(
+  post: StoredDocument,
+  current: CurrentEvent,
+): { headline: string; content: string } | undefined {
+  const { event } = current
+  const change = changeOf(post, current)
+  if (!change) return undefined
+  const headline = WORDS.change[change](shorten(event.title ?? WORDS.untitled, LONGEST_TITLE))
+  const lines = [headline, timeInWords(current), placeInWords(event)]
+  return { headline, content: toHtml(tokenize(lines.filter(Boolean).join('\n'))) }
+}
+
+function changeOf(
+  { document, owner }: StoredDocument,
+  { event, start }: CurrentEvent,
+): keyof typeof WORDS.change | undefined {
+  if (event.status === 'cancelled') return saysCancelled(document) ? undefined : 'cancelled'
+  if (document.status === 'CANCELLED') return 'reinstated'
+  const hasNewTime = Date.parse(String(document.startTime)) !== start
+  // Version 0.1.0 gave places no id. It misread some too, and a correction of those is no move.
+  const [before, after] = [objectOf(document.location), locationOf(event, owner)]
+  const hasNewPlace =
+    before?.id !== undefined && after !== null && (before.name !== after.name || isNewLink(before, after))
+  if (hasNewTime) return hasNewPlace ? 'timeAndPlace' : 'time'
+  return hasNewPlace ? 'place' : undefined
+}
+
+/** Version 0.1.0 left `CANCELLED: ` in a title, and took no status from it. */
+function saysCancelled({ status, name }: AsObject): boolean {
+  return status === 'CANCELLED' || /\bCANCELL?ED: /.test(String(name))
+}
+
+/** A hall that gains a link to its map has not moved. A meeting online has. */
+function isNewLink(before: AsObject, after: AsObject): boolean {
+  return after.type === 'VirtualLocation' && before.url !== after.url
+}
+
+/** A Note's id starts with its event's, which tells it from a reply that the actor wrote by hand. */
+export function changeNoteId(post: string, unique: string): string {
+  return `${post.slice(post.lastIndexOf('/') + 1)}-${unique}`
+}
+
+export async function changeNotesOf(reader: Reader, post: string): Promise<string[]> {
+  const notes: string[] = []
+  for (let after: number | undefined = 0; after !== undefined; ) {
+    const rows = await selectItems(reader, objectPart(post, 'replies'), [EVERYONE], { after }, REPLIES_AT_ONCE)
+    notes.push(...rows.map(({ item }) => item).filter((iri) => iri.startsWith(`${post}-`)))
+    after = rows.at(-1)?.seq
+  }
+  return notes
+}
