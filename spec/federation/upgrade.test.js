@@ -34,7 +34,11 @@ function addPublished(database, { name, source, uid, place }) {
     joinMode: 'free',
     replies: `${iri},replies`,
   }
-  for (const document of [event, { id: create, type: 'Create', actor: ann, object: iri }]) {
+  for (const document of [
+    event,
+    { id: create, type: 'Create', actor: ann, object: iri },
+    { id: `${create}-edit`, type: 'Update', actor: ann, object: iri },
+  ]) {
     const row = {
       iri: document.id,
       owner: ann,
@@ -54,7 +58,7 @@ t.test('an upgrade sends nothing by itself, and knows which inboxes have had the
   const [feed, single] = [`${url}club.ics`, `${url}events/single-1`]
   const list = (place) =>
     (files['club.ics'] = icalendar([`UID:a|SUMMARY:Fair|DTSTART:${stamp(start)}|LOCATION:${place}`]))
-  list('Hal')
+  list('Tea &amp; Cake')
   files['events/single-1'] = { type: 'Event', name: 'Single', url: single, to: PUBLIC, startTime }
 
   const storage_root = temporaryFolder()
@@ -62,7 +66,7 @@ t.test('an upgrade sends nothing by itself, and knows which inboxes have had the
   database.exec(
     `begin; ${release.database.join(';\n').replaceAll('http://127.0.0.1:37923/', peer.url)}; delete from deliveries; commit`,
   )
-  addPublished(database, { name: 'Fair', source: feed, uid: 'a', place: 'Hal' })
+  addPublished(database, { name: 'Fair', source: feed, uid: 'a', place: 'Tea &amp; Cake' })
   addPublished(database, { name: 'Single', source: single, uid: fingerprint(single) })
   database.close()
 
@@ -91,7 +95,10 @@ t.test('an upgrade sends nothing by itself, and knows which inboxes have had the
   t.strictSame(await sent(), ['Accept'], 'an earlier follower has had them')
   await follow(peer.actor('newcomer'))
   t.strictSame(await sent(), ['Accept', 'Create', 'Create'])
-  list('Hall')
+  list('Tea &amp; Cake|DESCRIPTION:New')
   await sync()
-  t.strictSame(await sent(), ['Update', 'Update'], 'a place that 0.1.0 may have misread is corrected with no Note')
+  t.strictSame(await sent(), ['Update', 'Update'], 'a place that 0.1.0 misread is corrected with no Note')
+  list('Park')
+  await sync()
+  t.strictSame((await sent()).slice(-2), ['Create', 'Create'], 'but a move is told')
 })

@@ -28,17 +28,13 @@ export function changeNote(
   return { headline, content: toHtml(tokenize(lines.filter(Boolean).join('\n'))) }
 }
 
-function changeOf(
-  { document, owner }: StoredDocument,
-  { event, start }: CurrentEvent,
-): keyof typeof WORDS.change | undefined {
-  if (event.status === 'cancelled') return saysCancelled(document) ? undefined : 'cancelled'
+function changeOf({ document, owner }: StoredDocument, current: CurrentEvent): keyof typeof WORDS.change | undefined {
+  if (current.event.status === 'cancelled') return saysCancelled(document) ? undefined : 'cancelled'
   if (document.status === 'CANCELLED') return 'reinstated'
-  const hasNewTime = Date.parse(String(document.startTime)) !== start
-  // Version 0.1.0 gave places no id. It misread some too, and a correction of those is no move.
-  const [before, after] = [objectOf(document.location), locationOf(event, owner)]
-  const hasNewPlace =
-    before?.id !== undefined && after !== null && (before.name !== after.name || isNewLink(before, after))
+  // A post may still say what an earlier version misread, and correcting that is no move.
+  const readings = [current, current.uncorrected ?? current]
+  const hasNewTime = readings.every(({ start }) => start !== Date.parse(String(document.startTime)))
+  const hasNewPlace = readings.every(({ event }) => isNewPlace(objectOf(document.location), locationOf(event, owner)))
   if (hasNewTime) return hasNewPlace ? 'timeAndPlace' : 'time'
   return hasNewPlace ? 'place' : undefined
 }
@@ -49,8 +45,9 @@ function saysCancelled({ status, name }: AsObject): boolean {
 }
 
 /** A hall that gains a link to its map has not moved. A meeting online has. */
-function isNewLink(before: AsObject, after: AsObject): boolean {
-  return after.type === 'VirtualLocation' && before.url !== after.url
+function isNewPlace(before: AsObject | undefined, after: AsObject | null): boolean {
+  if (!before || !after) return false
+  return before.name !== after.name || (after.type === 'VirtualLocation' && before.url !== after.url)
 }
 
 /** A Note's id starts with its event's, which tells it from a reply that the actor wrote by hand. */

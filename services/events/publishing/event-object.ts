@@ -21,7 +21,10 @@ const VERSION_MARK = '2:'
 
 /** Whether an event differs from a version of that time only by our corrections, which are no news to followers. */
 export function isOnlyCorrected(current: CurrentEvent, version: string): boolean {
-  return versionOf({ ...current, ...current.uncorrected }) === VERSION_MARK + version
+  const before = { ...current, ...current.uncorrected }
+  // The link of an Event that is a source by itself was hidden then, if it was that source's address.
+  const hidden = before.event.original ? [{ ...before, event: { ...before.event, link: undefined } }] : []
+  return [before, ...hidden].map(versionOf).includes(VERSION_MARK + version)
 }
 
 /** A hash of an event's published data, not of our wording, so that a change of wording updates no post. */

@@ -74,10 +74,7 @@ export async function plan(
 function correction(current: CurrentEvent, earlier: Publication, now: number): Step | undefined {
   const isPast = Math.max(earlier.starts_at, current.end ?? current.start) <= now
   if (isPast || current.isStale) return undefined
-  const { original } = current.event
-  // Version 0.1.0 hid the link of such an event. Showing it is no reason for an Update.
-  const forms = original ? [current, { ...current, event: { ...current.event, link: undefined } }] : [current]
-  const hasChanged = !forms.map(versionOf).includes(earlier.version)
+  const hasChanged = versionOf(current) !== earlier.version
   // For an announced event, its own author sends the Updates.
   if (hasChanged && earlier.kind === 'Event' && !isOnlyCorrected(current, earlier.version))
     return { type: 'Update', current, earlier }

@@ -4,7 +4,7 @@ import type { Draft, Outbox, Published } from '../../federation/outbox/outbox.js
 import { type AsObject, hasType, objectOf, PUBLIC } from '../../federation/vocabulary/document.js'
 import { fingerprint } from '../../fingerprint.js'
 import { type CalendarName, keyOf } from '../../store/events/calendars.js'
-import { markSentToFollowers } from '../../store/events/publication-inboxes.js'
+import { markSentToFollowers, renameSentVersion } from '../../store/events/publication-inboxes.js'
 import { deletePublication, replacePublication } from '../../store/events/publications.js'
 import { selectActivities, selectDocument } from '../../store/federation/documents.js'
 import type { Reader, Transaction } from '../../store/store.js'
@@ -59,7 +59,9 @@ export class Poster {
       iri,
       version,
     })
-    if (sent) await markSentToFollowers(transaction, this.actor.iri, { ...keyOf(this.calendar), iri, version })
+    const row = { ...keyOf(this.calendar), iri, version }
+    if (sent) await markSentToFollowers(transaction, this.actor.iri, row)
+    else if (earlier) await renameSentVersion(transaction, earlier.version, row)
   }
 
   private async send(transaction: Transaction, step: Step, draft: Draft): Promise<Published> {

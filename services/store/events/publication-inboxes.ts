@@ -57,6 +57,19 @@ export async function markSentToFollowers(
     .execute()
 }
 
+/** For a new version that was no news: an inbox that has the earlier one lacks nothing. */
+export async function renameSentVersion(
+  { sql }: Transaction,
+  earlier: string,
+  { actor, iri, version }: Omit<Row, 'inbox'>,
+): Promise<void> {
+  await sql
+    .updateTable('publication_inboxes')
+    .set({ version })
+    .where((row) => row.and({ actor, iri, version: earlier }))
+    .execute()
+}
+
 /** Forgets who was sent a calendar's past and deleted events. */
 export async function pruneSent({ sql }: Transaction, calendar: CalendarName, now: number): Promise<void> {
   const upcoming = sql
