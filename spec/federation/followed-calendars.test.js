@@ -222,6 +222,16 @@ t.test('an Event with little to say has no empty list, and leads to our page', a
   t.strictSame(warnings, ['1 event has no place, and Gancio lists only events that have one.'])
 })
 
+t.test("an Update keeps an event's picture", async (t) => {
+  const more = '|IMAGE;VALUE=URI:https://club.example/a.png|URL:https://club.example/'
+  const { club, change } = await publishing([event('A', 10, more)])
+  await change([event('A', 11, more)])
+  t.has((await club.news())[1], {
+    type: 'Update',
+    object: { attachment: [{ url: 'https://club.example/a.png' }, { type: 'Link' }] },
+  })
+})
+
 t.test("an Event's summary and url are within what Misskey takes", async (t) => {
   const { club } = await publishing([
     event('Words', 10, `|LOCATION:Hall|DESCRIPTION:${'word '.repeat(300)}|URL:https://club.example/`),

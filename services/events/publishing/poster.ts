@@ -110,7 +110,8 @@ export class Poster {
     }
     if (!earlier) return { type, object, ...this.audience }
     // Gancio 1.21 fails on an Update that lacks these, or whose first attachment is a link (server/federation/events.js).
-    const required = { content: object.content ?? '', attachment: [] }
+    const attachment = objectOf(object.attachment)?.url ? object.attachment : []
+    const required = { content: object.content ?? '', attachment }
     return { type, object: { ...withOwnPage(object, earlier.iri), ...required, id: earlier.iri } }
   }
 }
