@@ -18,7 +18,7 @@ export async function locatePost(lookups: Lookups, actor: LocalActor, reference:
   }
   let post = await visible(iris.isLocal(address) ? address.replace(/\/?([?#].*)?$/s, '') : address)
   if (!post && !iris.isLocal(address)) {
-    const document = await peers.fetch(address, { signer: await actors.signer(actor.iri) })
+    const document = await peers.fetch(address, { signer: await actors.signer(actor.iri), orPage: true })
     const [iri, author] = [String(document.id), authorOf(document)]
     post = (await visible(iri)) ?? (author ? remotePost(lookups, { id: author }, iri, document) : undefined)
   }

@@ -134,6 +134,7 @@ t.test(
     const replyTo = peer.publish(page).id
     t.equal((await write('Psst', { replyTo, visibility: 'direct' })).audience, undefined)
     await write('Nice', { replyTo })
+    await ann.note({ content: undefined, source: { content: 'Nice', mediaType: 'text/plain' }, inReplyTo: replyTo })
     await settled(server)
     t.strictSame(
       home.delivered.map(({ activity }) => [
@@ -141,7 +142,7 @@ t.test(
         activity.object.audience,
         activity.cc.includes(community.id),
       ]),
-      [[community.id, community.id, true]],
+      Array(2).fill([community.id, community.id, true]),
     )
   },
 )
@@ -216,12 +217,17 @@ t.test('an actor whose id is not ASCII can sign and be mentioned', async (t) => 
     }
     await settled(server)
   }
-  const { peer, write } = await setUp(t)
+  const { ann, peer, write } = await setUp(t)
   const { id, document } = peer.actor('jörg', { url: `${peer.url}@joerg` })
   peer.documents.set('/users/jörg', document)
-  const { tag, content } = await write(`Hi @jörg@${peer.host}`)
+  const { id: post, tag, content } = await write(`Hi @jörg@${peer.host}`)
   t.strictSame(tag, [{ type: 'Mention', href: id, name: `@jörg@${peer.host}` }])
   t.match(content, `href="${document.url}"`, "the link leads to the actor's page")
+  t.equal(
+    (await ann.send({ type: 'Update', object: { id: post, source: { content: 'Hi', mediaType: 'text/plain' } } }))
+      .object.tag,
+    undefined,
+  )
 })
 
 t.test('a follower is dropped when its inbox and its actor are both gone', async (t) => {

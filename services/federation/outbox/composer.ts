@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util'
 import { escapeAttribute } from 'entities/escape'
 import { toHtml, tokenize } from '../../markup/text-to-html.js'
 import { optionally, Refusal } from '../../refusal.js'
@@ -135,9 +134,7 @@ export class Composer {
     const text = object.content == null && object.contentMap == null ? plainSourceOf(object) : undefined
     if (hasType(activity, 'Create')) return text === undefined ? activity : this.created(actor, activity, object, text)
     const post = await selectDocument(this.lookups.store, object.id ?? '')
-    if (post?.owner !== actor.iri) return activity
-    if (text === undefined)
-      return outdatesSource(object, post.document) ? { ...activity, object: { ...object, source: null } } : activity
+    if (post?.owner !== actor.iri || text === undefined) return activity
     const { patch } = await this.edit(actor, post, text)
     return { ...activity, object: { ...object, ...patch, tag: withTags(valuesOf(object.tag), objectsOf(patch.tag)) } }
   }
@@ -193,12 +190,6 @@ async function render(lookups: Lookups, typed: string): Promise<Rendered> {
 function plainSourceOf({ source }: AsObject): string | undefined {
   const { content, mediaType } = objectOf(source) ?? {}
   return typeof content === 'string' && /^text\/plain\s*(;|$)/i.test(String(mediaType)) ? content : undefined
-}
-
-/** An Update that changes the HTML alone would leave a source that brings the old text back at the next edit. */
-function outdatesSource(patch: AsObject, post: AsObject): boolean {
-  const changes = (key: string): boolean => key in patch && !isDeepStrictEqual(patch[key], post[key])
-  return plainSourceOf(post) !== undefined && !('source' in patch) && (changes('content') || changes('contentMap'))
 }
 
 /** One Mention tag for each of these people but the actor. */

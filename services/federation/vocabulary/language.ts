@@ -23,6 +23,7 @@ export function withLanguage(post: AsObject, usual?: unknown): AsObject {
 export function withPatch(document: AsObject, patch: AsObject): AsObject {
   const result = { ...document, ...patch }
   const isChanged = (key: string): boolean => !isDeepStrictEqual(result[key] ?? null, document[key] ?? null)
+  const isRetranslated = isChanged('contentMap')
   for (const key of ['name', 'summary', 'content'] as const) {
     const map = `${key}Map`
     if (isChanged(key) && !isChanged(map)) result[map] = null
@@ -33,7 +34,8 @@ export function withPatch(document: AsObject, patch: AsObject): AsObject {
   }
   const isMadeByUs = isDeepStrictEqual(result.contentMap, { [String(document.inLanguage)]: result.content })
   if (isChanged('inLanguage') && isMadeByUs) result.contentMap = null
-  // Lemmy and Misskey show `source` in place of `content`.
-  if (isChanged('content') && !isChanged('source')) result.source = null
+  // Lemmy and Misskey show `source` in place of `content`, and an edit starts from it. Plain text may give new HTML.
+  const isRendered = /^text\/plain\b/i.test(String(objectOf(patch.source)?.mediaType))
+  if ((isChanged('content') || isRetranslated) && !isChanged('source') && !isRendered) result.source = null
   return result
 }
