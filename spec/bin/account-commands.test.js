@@ -75,7 +75,7 @@ t.test('an edit replaces text and tags, and keeps attachments and audience', asy
   await run('edit', 'club', iri, text)
   t.equal((await copyOf(iri)).source.content, text, 'the same text keeps its source')
   await run('edit', 'club', iri, 'Nobody')
-  t.strictSame((await copyOf(iri)).tag, [], 'a mention goes with its text')
+  t.strictSame((await copyOf(iri)).tag, undefined, 'a mention goes with its text')
   const reply = await say(club, 'Yse', { replyTo: await say(bob, 'Open?') })
   await run('edit', 'club', reply, 'Yes')
   t.match((await copyOf(reply)).tag, [{ href: bob.id }], "but not that of a parent's author")
@@ -235,7 +235,10 @@ t.test('one event is cancelled or hidden in every format, for followers, and for
     const { id } = await latest()
     await run('calendar', ...args)
     home.services.events.workers[0].wake()
-    return until(async () => (await latest()).id !== id && latest())
+    await until(async () => (await latest()).id !== id)
+    // A Note that tells of the change may follow.
+    const { orderedItems } = await (await fetch(`${home.url}actors/club/outbox?page=first`)).json()
+    return orderedItems.find(({ object }) => object.type !== 'Note')
   }
   await save('events', [`${origin}chess`, `${origin}choir`], '<publish ahead="30d"/>')
   await save('outer', [url])

@@ -121,7 +121,7 @@ t.test('peers get a picture that Mastodon takes, and a video that Lemmy takes', 
 t.test(
   "a reply in a community keeps its parent's audience, and reaches the community unless it is private",
   async (t) => {
-    const { bo, peer, write } = await setUp(t)
+    const { ann, bo, peer, write } = await setUp(t)
     const home = await RemotePeer.start(t)
     const community = home.actor('chess', { type: 'Group' })
     const page = {
