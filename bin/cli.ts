@@ -4,6 +4,7 @@ import { addActorCommands } from './commands/actor.js'
 import { addBackupCommands } from './commands/backup.js'
 import { addCalendarCommands } from './commands/calendar.js'
 import { addInboxCommands } from './commands/inbox.js'
+import { addInstanceCommands } from './commands/instance.js'
 import { addMediaCommands } from './commands/media.js'
 import { addPostCommands } from './commands/post.js'
 import { addQueryCommands } from './commands/query.js'
@@ -24,6 +25,7 @@ export function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: (text) => printNotice(`turnout: ${text.replace(/^error: /, '')}`) })
   addServeCommands(program)
+  addInstanceCommands(program)
   addActorCommands(program)
   addTokenCommands(program)
   addPostCommands(program)

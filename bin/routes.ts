@@ -11,16 +11,18 @@ import { HostMeta } from '../resources/discovery/host-meta.js'
 import { NodeInfo, NodeInfoLinks } from '../resources/discovery/nodeinfo.js'
 import { WebFinger } from '../resources/discovery/webfinger.js'
 import { CalendarDefinition } from '../resources/events/calendar-definition.js'
+import { SavedEvent } from '../resources/events/calendar-event.js'
 import { CalendarResult } from '../resources/events/calendar-result.js'
 import { EventQuery } from '../resources/events/event-query.js'
 import { MediaFile, MediaPreview } from '../resources/media/media-file.js'
 import { MediaFolder } from '../resources/media/media-folder.js'
 import { ApiDocument, describeServer } from '../resources/openapi/api-document.js'
 import { Health } from '../resources/operations/health.js'
-import { NotFound, SiteAsset } from '../resources/pages/assets.js'
+import { NotFound, SiteAsset, SiteLogo } from '../resources/pages/assets.js'
 import { Home } from '../resources/pages/home.js'
 import { PageRenderer } from '../resources/pages/page-renderer.js'
 import { loadTemplates } from '../resources/pages/rendering/templates.js'
+import { ActorFeed } from '../resources/pages/social/actor-feed.js'
 import { CalendarCards } from '../resources/pages/social/calendar-cards.js'
 import type { Issuer } from '../resources/shared/bearer-auth.js'
 import { BearerAuth } from '../resources/shared/bearer-auth.js'
@@ -89,12 +91,16 @@ export function createApplication(services: Services, { extra, issuer, ...observ
   root
     .route('/_site/style.css', SiteAsset, { ...context, asset: site.style })
     .route('/_site/icon.svg', SiteAsset, { ...context, asset: site.icon })
+    .route('/_site/logo.webp', SiteLogo, context)
   let document: string | undefined
   const apiDocument = (): string => {
     document ??= describeServer(app, context)
     return document
   }
-  // A program that served this path before we did keeps it.
+  // A program that served one of these paths before we did keeps it.
+  const [feed, event] = ['/actors/:name/feed', '/calendars/:name/:file/events/:id'] as const
+  if (!root.hasRoute(feed)) root.route(feed, ActorFeed, context)
+  if (!root.hasRoute(event)) root.route(event, SavedEvent, context)
   if (!['/openapi.json', '/:name.json', '/:name'].some((pattern) => root.hasRoute(pattern))) {
     root.route('/openapi.json', ApiDocument, { ...context, apiDocument })
   }
@@ -105,7 +111,7 @@ export function createApplication(services: Services, { extra, issuer, ...observ
   const app: Application = new Application({
     lock: store.sharedLock,
     trustedProxies: trustedProxiesOf(config),
-    errorPage: (...args) => renderError(site, ...args),
+    errorPage: (...args) => renderError(context, ...args),
     ...observers,
   })
     .route('/.well-known/webfinger', WebFinger, context)
@@ -113,6 +119,7 @@ export function createApplication(services: Services, { extra, issuer, ...observ
     .route('/.well-known/nodeinfo', NodeInfoLinks, context)
     .route('/.well-known/nodeinfo/:version', NodeInfo, context)
     .mount(new URL(config.root_iri).pathname, root)
+  if (site.root !== '/') app.route(site.root.slice(0, -1), NotFound, context)
   return app
 }
 

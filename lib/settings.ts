@@ -1,3 +1,4 @@
+import type { Eventually } from './eventually.js'
 import type { HttpError } from './http-error.js'
 import type { TrustedProxies } from './request/proxies.js'
 import type { ResourceRequest } from './request/request.js'
@@ -31,7 +32,7 @@ export interface Settings {
   /** Made from the option `trustedProxies`. */
   proxies?: TrustedProxies
   /** Writes the HTML of an error, for each resource that leaves `errorTypesProvided` as it is. It may set `headers`. */
-  errorPage?: (error: HttpError, context: { request: ResourceRequest; headers: Headers }) => string
+  errorPage?: (error: HttpError, context: { request: ResourceRequest; headers: Headers }) => Eventually<string>
   /** Makes writes take turns. The default holds within this application; give one that several servers share. */
   lock: Lock
   /** Milliseconds that a client may stop sending its content (408) or taking ours. The default is 30,000. */

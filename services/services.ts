@@ -6,6 +6,7 @@ import type { Uploads } from './authoring/uploads.js'
 import type { Config } from './config/config.js'
 import type { CalendarEvents } from './events/calendars/calendar-events.js'
 import type { SavedCalendars } from './events/calendars/saved-calendars.js'
+import type { PromptResults } from './events/prompt-results.js'
 import type { Publisher } from './events/publishing/publisher.js'
 import type { QueryPreparer } from './events/query/prepare.js'
 import type { QueryRunner } from './events/query-runner.js'
@@ -23,6 +24,7 @@ import type { Relations } from './federation/relations/relations.js'
 import type { Peers } from './federation/remote/peers.js'
 import type { RemoteReader } from './federation/remote/remote-reader.js'
 import type { RequestVerifier } from './federation/remote/request-verifier.js'
+import type { Instance } from './instance.js'
 import type { Logger } from './logging/logger.js'
 import type { MediaLibrary } from './media/media-library.js'
 import type { HttpClient } from './net/http-client.js'
@@ -49,6 +51,7 @@ export interface Core {
   http: HttpClient
   clock: Clock
   logger: Logger
+  instance: Instance
 }
 
 /** Work that a server does in the background. Commands start none. */
@@ -96,6 +99,7 @@ export interface Media {
 export interface Events {
   saved: SavedCalendars
   preparer: QueryPreparer
+  promptResults: PromptResults
   runner: QueryRunner
   publisher: Publisher
   calendarEvents: CalendarEvents

@@ -66,6 +66,9 @@ t.test('the commands and their flags, each of which the reference has', async (t
     lines(`
       --version --config --init-conf
       serve
+      instance
+      instance show --json
+      instance edit --name --summary --icon --language
       actor
       actor create --name --summary --type --language --icon --image --manually-approves-followers --inbox
       actor list --json
@@ -142,6 +145,7 @@ t.test('the routes', async (t) => {
       /actors/:name/following
       /actors/:name/liked
       /actors/:name/featured
+      /actors/:name/feed
       /actors/:name/proxy
       /actors/:name/outbox/:id
       /actors/:name/objects/:id
@@ -156,8 +160,10 @@ t.test('the routes', async (t) => {
       /events
       /calendars/:name/:file
       /calendars/:name/:file.query
+      /calendars/:name/:file/events/:id
       /_site/style.css
       /_site/icon.svg
+      /_site/logo.webp
       /*path
       /.well-known/webfinger
       /.well-known/host-meta

@@ -2,6 +2,7 @@ import { CalendarEvents } from '../../services/events/calendars/calendar-events.
 import { SavedCalendars } from '../../services/events/calendars/saved-calendars.js'
 import { Stamps } from '../../services/events/calendars/stamps.js'
 import { MemoryBudget } from '../../services/events/memory-budget.js'
+import { PromptResults } from '../../services/events/prompt-results.js'
 import { Publisher } from '../../services/events/publishing/publisher.js'
 import { Schedule } from '../../services/events/publishing/schedule.js'
 import { QueryPreparer } from '../../services/events/query/prepare.js'
@@ -34,6 +35,7 @@ export function wireEvents({ config, store, http, clock, logger }: Core, federat
   const publisher = new Publisher({ store, clock, iris, actors, outbox, saved, preparer, runner })
   const schedule = new Schedule(store, publisher, clock, logger, config.events.ttl)
   saved.onPublishing = () => schedule.wake()
+  const promptResults = new PromptResults(runner, clock, logger)
   const calendarEvents = new CalendarEvents({ store, clock, saved, preparer, runner })
-  return { saved, preparer, runner, publisher, calendarEvents, workers: [schedule] }
+  return { saved, preparer, promptResults, runner, publisher, calendarEvents, workers: [schedule] }
 }

@@ -1,4 +1,5 @@
 import type { Config } from '../../services/config/config.js'
+import { Instance } from '../../services/instance.js'
 import { createLogger } from '../../services/logging/logger.js'
 import { anyAddress, isPublicAddress } from '../../services/net/addresses.js'
 import { HttpClient } from '../../services/net/http-client.js'
@@ -40,5 +41,5 @@ async function openCore(config: Config, clock: Clock, options?: OpenOptions): Pr
     userAgent: `Turnout/${VERSION} (+${config.root_iri})`,
   })
   const logger = createLogger(config.log_level, config)
-  return { config, store, http, clock, logger }
+  return { config, store, http, clock, logger, instance: new Instance(store, config) }
 }

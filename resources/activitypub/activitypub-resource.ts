@@ -6,6 +6,7 @@ import type { ReceivedRequest } from '../../services/federation/signatures/schem
 import { type AsObject, typesOf } from '../../services/federation/vocabulary/document.js'
 import type { Refusal } from '../../services/refusal.js'
 import { isExternalFault } from '../../services/refusal.js'
+import type { PageContext } from '../pages/page-context.js'
 import type { Page } from '../pages/page-renderer.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import { ActorResource } from '../shared/actor-resource.js'
@@ -19,12 +20,12 @@ export abstract class ActivityPubResource<
   private identified: Promise<string | undefined> | undefined
   /** The temporary failure, if any, that kept the signature from being verified. */
   protected keyFetchFailure: Refusal | undefined
-  private readonly html = new PageRepresentation(this, this.context.site, () => this.page())
+  private readonly html = new PageRepresentation(this, (context) => this.page(context))
 
   protected abstract document(): AsObject | Promise<AsObject>
 
   /** What a browser gets. It is the same for every reader. */
-  protected abstract page(): Promise<Page>
+  protected abstract page(context: PageContext): Promise<Page>
 
   /** Only what a stranger may read has a page. */
   protected isPublic(): boolean {

@@ -1,6 +1,7 @@
 import type { Listing } from '../../services/federation/documents/collections.js'
 import { type ActorPart, actorPart } from '../../services/federation/iris.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
+import type { PageContext } from '../pages/page-context.js'
 import type { Page } from '../pages/page-renderer.js'
 import { collectionPage, hasPage } from '../pages/social/actor-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
@@ -19,8 +20,8 @@ export abstract class ActorCollection extends ActivityPubResource {
     return hasPage(this.part)
   }
 
-  protected page(): Promise<Page> {
-    return collectionPage(this.context, this.actor, this.part, cursorOf(this.request))
+  protected page(context: PageContext): Promise<Page> {
+    return collectionPage(context, this.actor, this.part, cursorOf(this.request))
   }
 }
 

@@ -12,10 +12,10 @@ export class InstanceActor extends ServerResource {
   }
 
   override contentTypesProvided(): Providers {
-    const { actors, iris, site } = this.context
+    const { actors, iris } = this.context
     return {
       ...providesDocument(async () => instanceDocument(await actors.instance(), iris)),
-      ...new PageRepresentation(this, site, () => homePage(this.context)).providers(),
+      ...new PageRepresentation(this, homePage).providers(),
     }
   }
 }

@@ -1,5 +1,6 @@
 import { type Acceptors, type Method, type Providers, represent } from '../../lib/index.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
+import type { PageContext } from '../pages/page-context.js'
 import type { Page } from '../pages/page-renderer.js'
 import { profilePage } from '../pages/social/actor-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
@@ -23,8 +24,8 @@ export class Profile extends ActivityPubResource {
     )
   }
 
-  protected page(): Promise<Page> {
-    return profilePage(this.context, this.actor, cursorOf(this.request))
+  protected page(context: PageContext): Promise<Page> {
+    return profilePage(context, this.actor, cursorOf(this.request))
   }
 
   override allowedMethods(): Method[] {

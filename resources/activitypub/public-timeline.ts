@@ -8,9 +8,7 @@ import { providesDocument } from './representations.js'
 
 /** The public activities of all local actors. It is the same for every reader. */
 export class PublicTimeline extends ServerResource {
-  private readonly html = new PageRepresentation(this, this.context.site, () =>
-    timelinePage(this.context, cursorOf(this.request)),
-  )
+  private readonly html = new PageRepresentation(this, (context) => timelinePage(context, cursorOf(this.request)))
 
   override cors(): Cors {
     return { origins: '*' }

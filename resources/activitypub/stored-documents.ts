@@ -4,6 +4,7 @@ import { tombstone } from '../../services/federation/documents/posts.js'
 import { activityIri, type ObjectPart, objectIri, objectPart } from '../../services/federation/iris.js'
 import type { AsObject } from '../../services/federation/vocabulary/document.js'
 import type { StoredDocument } from '../../services/store/federation/documents.js'
+import type { PageContext } from '../pages/page-context.js'
 import type { Page } from '../pages/page-renderer.js'
 import { documentPage, reactionsPage } from '../pages/social/post-pages.js'
 import { ActivityPubResource } from './activitypub-resource.js'
@@ -58,8 +59,8 @@ export class PostedObject extends AddressedResource {
     return etagOf(await this.document())
   }
 
-  protected page(): Promise<Page> {
-    return documentPage(this.context, this.stored)
+  protected page(context: PageContext): Promise<Page> {
+    return documentPage(context, this.stored)
   }
 }
 
@@ -76,8 +77,8 @@ abstract class ObjectCollection extends AddressedResource {
     return this.collection(objectPart(this.iri(), this.part), 'iris')
   }
 
-  protected page(): Promise<Page> {
-    return reactionsPage(this.context, this.stored, this.part, cursorOf(this.request))
+  protected page(context: PageContext): Promise<Page> {
+    return reactionsPage(context, this.stored, this.part, cursorOf(this.request))
   }
 }
 

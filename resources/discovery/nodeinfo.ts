@@ -35,6 +35,7 @@ export class NodeInfo extends WellKnown<{ version: string }> {
 
   private async describe(): Promise<object> {
     const { actors, posts } = await this.context.actors.counts()
+    const { name, summary } = await this.context.instance.details()
     return {
       version: this.params.version,
       software: { name: 'turnout', version: this.context.version },
@@ -42,7 +43,7 @@ export class NodeInfo extends WellKnown<{ version: string }> {
       services: { inbound: [], outbound: [] },
       openRegistrations: false,
       usage: { users: { total: actors }, localPosts: posts },
-      metadata: {},
+      metadata: { nodeName: name, nodeDescription: summary },
     }
   }
 }

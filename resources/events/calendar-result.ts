@@ -1,11 +1,12 @@
 import type { Providers } from '../../lib/index.js'
-import { savedAddresses } from '../../services/events/calendars/names.js'
 import type { SavedCalendar } from '../../services/events/calendars/saved-calendars.js'
 import { type Format, formatNamed } from '../../services/events/formats.js'
+import { NARROWING_PARAMETERS, type Narrowing, parseNarrowing } from '../../services/events/query/narrowing.js'
 import { refuseFilterParameters } from '../../services/events/query/parameters.js'
 import type { Query } from '../../services/events/query/query.js'
 import type { Renderer } from '../../services/events/query-runner.js'
 import { Refusal } from '../../services/refusal.js'
+import { narrowedAddresses } from '../pages/calendar/addresses.js'
 import { calendarView } from '../pages/calendar/calendar-page.js'
 import { localPerson } from '../pages/social/people.js'
 import { Representations } from './representations.js'
@@ -15,6 +16,17 @@ import { SavedCalendarResource } from './saved-calendar.js'
 export class CalendarResult extends SavedCalendarResource {
   private representations: Representations | undefined
 
+  /** A name that was typed from a poster may be in the wrong case. Not for good: that name is still free to take. */
+  override async movedTemporarily(): Promise<string | undefined> {
+    if (!this.request.isSafe || !this.named) return undefined
+    const { saved } = this.context
+    const { name, extension } = this.file
+    const meant = (await saved.list(this.named.name)).find((other) => other.name.toLowerCase() === name.toLowerCase())
+    return (
+      meant && saved.address(meant) + (extension ? `.${extension}` : '') + this.request.target.replace(/^[^?]*/, '')
+    )
+  }
+
   override async contentTypesProvided(): Promise<Providers> {
     // A calendar that can no longer be run must still be replaced or deleted.
     const { calendar } = this
@@ -22,15 +34,18 @@ export class CalendarResult extends SavedCalendarResource {
     refuseFilterParameters(
       this.request.query,
       `ask ${this.context.config.root_iri}events, with this calendar as its source`,
+      NARROWING_PARAMETERS,
     )
+    const narrowing = parseNarrowing(this.request.query)
     const prepared = await this.context.preparer.prepare({ calendar })
     const options = {
       format: this.askedFormat(prepared.query),
       showsUrls: this.isOwner,
       favoursPage: true,
-      page: () => this.page(calendar),
+      narrowing,
+      page: () => this.page(calendar, narrowing),
     }
-    this.representations = new Representations(this, this.context.runner, prepared, options)
+    this.representations = new Representations(this, prepared, options)
     return this.representations.providers()
   }
 
@@ -62,11 +77,11 @@ export class CalendarResult extends SavedCalendarResource {
     return this.caller !== undefined && this.caller.name === this.calendar?.owner
   }
 
-  private async page(calendar: SavedCalendar): Promise<Renderer> {
-    const { context, request, headers } = this
+  private async page(calendar: SavedCalendar, narrowing: Narrowing | undefined): Promise<Renderer> {
+    const context = await this.pageContext()
     const url = context.saved.address(calendar)
-    const saved = { url, owner: localPerson(context, await context.actors.named(calendar.owner)) }
-    return calendarView(context, { parameters: request.query, headers }, { addresses: savedAddresses(url), saved })
+    const saved = { url, owner: localPerson(context, await context.actors.named(calendar.owner)), narrowing }
+    return calendarView(context, this.headers, { addresses: narrowedAddresses(url, narrowing), saved })
   }
 
   /** People also name a query's file `.xml`, so that extension selects a format only if there is a template. */

@@ -18,6 +18,7 @@ import { decodeText } from '../../services/text/decode.js'
 import { queryAddresses } from '../pages/calendar/addresses.js'
 import { builderPage } from '../pages/calendar/builder-page.js'
 import { calendarView } from '../pages/calendar/calendar-page.js'
+import type { PageContext } from '../pages/page-context.js'
 import type { Page } from '../pages/page-renderer.js'
 import { PageRepresentation } from '../pages/page-representation.js'
 import { BearerResource } from '../shared/bearer-auth.js'
@@ -37,11 +38,11 @@ export class EventQuery extends BearerResource {
   }
 
   /** The page that answers in place of a result, if any does. */
-  protected pageInstead(): (() => Promise<Page>) | undefined {
+  protected pageInstead(): ((context: PageContext) => Promise<Page>) | undefined {
     const { query } = this.request
     if (this.bringsQuery()) return undefined
     const wantsBuilder = query.has('sources') || this.request.header('accept')?.includes('text/html')
-    return wantsBuilder ? () => builderPage(this.context, query) : undefined
+    return wantsBuilder ? builderPage : undefined
   }
 
   /** The builder's preview runs a query too. */
@@ -107,14 +108,14 @@ export class EventQuery extends BearerResource {
   }
 
   private async prepare(): Promise<Representations | PageRepresentation> {
-    const { site, preparer, runner } = this.context
+    const { preparer } = this.context
     const page = this.pageInstead()
-    if (page) return new PageRepresentation(this, site, page)
+    if (page) return new PageRepresentation(this, page)
     const parameters = new URLSearchParams([...(this.form ?? []), ...this.request.query])
     const rtype = parameters.get('rtype')
     const format = rtype ? formatNamed(rtype) : undefined
     const prepared = await preparer.prepare(this.queryRequest(parameters))
-    return new Representations(this, runner, prepared, {
+    return new Representations(this, prepared, {
       format,
       showsUrls: true,
       page: () => this.calendarPage(parameters),
@@ -122,10 +123,11 @@ export class EventQuery extends BearerResource {
   }
 
   /** A query that came as a body goes into the page's links as a parameter. */
-  private calendarPage(parameters: URLSearchParams): Renderer {
-    const { context, document, headers } = this
+  private async calendarPage(parameters: URLSearchParams): Promise<Renderer> {
+    const { document, headers } = this
+    const context = { ...(await this.pageContext()), query: parameters }
     const asked = document ? new URLSearchParams({ query: decodeText(document.bytes, document) }) : parameters
-    return calendarView(context, { parameters, headers }, { addresses: queryAddresses(context.config.root_iri, asked) })
+    return calendarView(context, headers, { addresses: queryAddresses(context.config.root_iri, asked) })
   }
 
   private queryRequest(parameters: URLSearchParams): QueryRequest {

@@ -1,12 +1,13 @@
-import type { Resource } from '../../lib/index.js'
 import { HttpError, type Providers } from '../../lib/index.js'
 import type { Format } from '../../services/events/formats.js'
 import { FORMAT_LIST, FORMATS } from '../../services/events/formats.js'
+import { type Narrowing, narrowed } from '../../services/events/query/narrowing.js'
 import type { PreparedQuery } from '../../services/events/query/prepare.js'
-import type { QueryRunner, Renderer } from '../../services/events/query-runner.js'
+import type { Renderer } from '../../services/events/query-runner.js'
 import type { Rendering } from '../../services/events/result-cache.js'
 import { WRITERS } from '../../services/events/writers/index.js'
 import { HTML_TYPE } from '../pages/page-renderer.js'
+import type { ServerResource } from '../shared/server-resource.js'
 
 /** How each format but the page is written, by its content type, best first. */
 const RENDERERS = new Map(
@@ -21,13 +22,23 @@ function contentType(format: Format): string {
   return format === 'json' ? mediaType : `${mediaType}; charset=utf-8`
 }
 
+function narrowing(renderer: Renderer, asked: Narrowing | undefined): Renderer {
+  if (!asked) return renderer
+  return {
+    key: JSON.stringify([renderer.key, asked]),
+    isView: true,
+    write: async (result, query) => renderer.write(await narrowed(result, asked), query),
+  }
+}
+
 interface Options {
   /** The format that the address asks for. */
   format: Format | undefined
   showsUrls: boolean
   /** A browser gets the page, whatever type the query names. */
   favoursPage?: boolean
-  page(): Renderer | Promise<Renderer>
+  narrowing?: Narrowing
+  page(): Promise<Renderer>
 }
 
 /** The representations of one query's result, for one request. */
@@ -35,8 +46,7 @@ export class Representations {
   private rendering: Promise<Rendering> | undefined
 
   constructor(
-    private readonly resource: Pick<Resource, 'request' | 'mediaType' | 'headers'>,
-    private readonly runner: QueryRunner,
+    private readonly resource: Pick<ServerResource, 'mediaType' | 'headers' | 'context'>,
     private readonly prepared: PreparedQuery,
     private readonly options: Options,
   ) {}
@@ -71,12 +81,17 @@ export class Representations {
     if (!renderer) throw new HttpError(406, `A result cannot be written as ${mediaType}`)
     // A template can write any markup, which must not run as this server's.
     if (mediaType === TEMPLATED) this.resource.headers.set('content-security-policy', 'sandbox')
-    this.rendering ??= this.runner.render(this.prepared, renderer, this.options.showsUrls)
+    this.rendering ??= this.resource.context.runner.render(
+      this.prepared,
+      narrowing(renderer, this.options.narrowing),
+      this.options.showsUrls,
+    )
     return this.rendering
   }
 
   /** A page shows what a stranger may see, also to the calendar's actor. */
   private async renderPage(): Promise<Rendering> {
-    return this.runner.render(this.prepared, await this.options.page(), false)
+    const { runner, promptResults } = this.resource.context
+    return runner.render(this.prepared, await this.options.page(), false, () => promptResults.soon(this.prepared))
   }
 }

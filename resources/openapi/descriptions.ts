@@ -16,12 +16,14 @@ import { HostMeta } from '../discovery/host-meta.js'
 import { NodeInfo, NodeInfoLinks } from '../discovery/nodeinfo.js'
 import { WebFinger } from '../discovery/webfinger.js'
 import { CalendarDefinition } from '../events/calendar-definition.js'
+import { SavedEvent } from '../events/calendar-event.js'
 import { CalendarResult } from '../events/calendar-result.js'
 import { EventQuery } from '../events/event-query.js'
 import { MediaFile, MediaPreview } from '../media/media-file.js'
 import { MediaFolder } from '../media/media-folder.js'
 import { UPLOAD_RANGES } from '../media/media-resource.js'
 import { Health } from '../operations/health.js'
+import { ActorFeed } from '../pages/social/actor-feed.js'
 
 type Described = NonNullable<Description['GET']>
 
@@ -44,6 +46,7 @@ const eventQuery = format.extend({
   after: text,
   before: text,
   max: z.int().optional(),
+  title: text,
 })
 
 /** A token that is not valid is 401 even for what is public, and any request may find the database down. */
@@ -83,6 +86,16 @@ export const DESCRIPTIONS = new Map<unknown, Description>([
   [Health, { GET: { summary: 'Whether the database can be read and written', provides: [JSON_TYPE] } }],
   [InstanceActor, { GET: activityStreams("The actor that signs the server's own requests") }],
   [SharedInbox, { POST: delivery }],
+  [ActorFeed, { GET: read("An actor's public posts, as Atom", { provides: ['application/atom+xml'] }) }],
+  [
+    SavedEvent,
+    {
+      GET: read('One event, as a page or with .ics', {
+        provides: ['text/html', 'text/calendar'],
+        errors: [400, 422, 502],
+      }),
+    },
+  ],
   [PublicTimeline, collection('Public activities of local actors')],
   [
     Profile,
@@ -134,7 +147,10 @@ export const DESCRIPTIONS = new Map<unknown, Description>([
   [
     CalendarResult,
     {
-      GET: read("A saved calendar's events", { ...runQuery, query: format }),
+      GET: read("A saved calendar's events", {
+        ...runQuery,
+        query: format.extend({ text: texts, keyword: texts, only: z.int().optional() }),
+      }),
       ...calendarWrites,
     },
   ],

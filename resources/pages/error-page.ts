@@ -1,21 +1,11 @@
 import type { HttpError } from '../../lib/index.js'
+import type { Locale } from '../../services/languages/locale.js'
 import type { Page } from './page-renderer.js'
 
-const HEADLINES = new Map([
-  [400, 'That request cannot be read'],
-  [401, 'This is not public'],
-  [403, 'That is not allowed'],
-  [404, 'That page cannot be found'],
-  [405, 'This address is for programs'],
-  [410, 'This was deleted'],
-  [414, 'That address is too long'],
-  [429, 'Too many requests for now'],
-  [500, 'Something went wrong here'],
-  [502, 'Another server could not be read'],
-  [503, 'Please try again shortly'],
-])
+const WITH_HEADLINE = [400, 401, 403, 404, 405, 410, 414, 429, 500, 502, 503] as const
 
-export function errorPage({ status, title, detail }: HttpError): Page {
-  const headline = HEADLINES.get(status) ?? title
+export function errorPage({ status, title, detail }: HttpError, locale: Locale): Page {
+  const known = WITH_HEADLINE.find((one) => one === status)
+  const headline = known ? locale.say(`error-${known}`) : title
   return { template: 'error.html', title: headline, values: { error: { status, name: title, headline, detail } } }
 }

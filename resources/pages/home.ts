@@ -1,4 +1,5 @@
 import { EventQuery } from '../events/event-query.js'
+import type { PageContext } from './page-context.js'
 import type { Page } from './page-renderer.js'
 import { homePage } from './social/server-pages.js'
 
@@ -8,7 +9,7 @@ export class Home extends EventQuery {
     return this.bringsQuery() && super.readsToken()
   }
 
-  protected override pageInstead(): (() => Promise<Page>) | undefined {
-    return this.bringsQuery() ? undefined : () => homePage(this.context)
+  protected override pageInstead(): ((context: PageContext) => Promise<Page>) | undefined {
+    return this.bringsQuery() ? undefined : homePage
   }
 }

@@ -5,6 +5,8 @@ import { trustedMarkup, type XmlNode } from '../../services/markup/tree.js'
 import { clipped } from '../../services/text/excerpt.js'
 import { shownLink } from './links.js'
 
+const LONGEST_PREVIEWED = 20_000
+
 /** Anyone's HTML, made safe. Past `longest` characters it is cut, and loses its markup. */
 export async function htmlProse(
   html: string | undefined,
@@ -18,6 +20,11 @@ export async function htmlProse(
   if (safe === undefined || safe.length > 4 * longest)
     return plainProse(htmlToText(html.slice(0, 4 * longest)), longest)
   return safe.trim() ? trustedMarkup(safe) : undefined
+}
+
+/** The words of some HTML, without the addresses of its links, for a title or a link's preview. */
+export function previewText(html: string): string {
+  return htmlToText(html.slice(0, LONGEST_PREVIEWED).replace(/<\/?a(\s[^<>]*)?>/gi, ''))
 }
 
 /** Plain text as paragraphs, with its web addresses as links. */

@@ -21,6 +21,8 @@ const EVENT_BYTES = 256
 export interface Renderer {
   /** For one result, equal keys mean equal bytes. */
   key: string
+  /** It is one of the endless pages and searches that visitors can ask for, which are cached apart from the feeds. */
+  isView?: boolean
   write(result: Result, query: Query): Promise<Buffer>
 }
 
@@ -32,6 +34,8 @@ export interface RunOptions {
   forPublishing?: boolean
   /** The result is not what subscribers get, so it must not advance their stamps. */
   skipsStamps?: boolean
+  /** Uses remote sources' last snapshots, however old. A source with none is fetched (`first`), or fails (`only`). */
+  snapshots?: 'first' | 'only'
   /** Called each time that a source has been loaded. */
   onLoaded?(): void
 }
@@ -77,11 +81,16 @@ export class QueryRunner {
     return this.lookUp(prepared, { ...options, cache: this.cache, loader, ...own, nested: new Map() })
   }
 
-  /** Steps 2 to 5. */
-  render(prepared: PreparedQuery, renderer: Renderer, showsUrls: boolean): Promise<Rendering> {
+  /** Steps 2 to 5. `run` does those before the last. */
+  render(
+    prepared: PreparedQuery,
+    renderer: Renderer,
+    showsUrls: boolean,
+    run = (): Promise<CachedResult> => this.run(prepared),
+  ): Promise<Rendering> {
     const render = async (): Promise<Rendering> => {
-      const { result, version } = await this.run(prepared)
-      return this.cache.rendering(`${version} ${showsUrls} ${renderer.key}`, () =>
+      const { result, version } = await run()
+      return this.cache.rendering(`${version} ${showsUrls} ${renderer.key}`, renderer, () =>
         this.write(showsUrls ? result : withoutSourceUrls(result), prepared.query, renderer),
       )
     }
@@ -107,7 +116,7 @@ export class QueryRunner {
 
   private load(prepared: PreparedQuery, run: Run): Promise<Input[]> {
     const loadOne = async (address: URL, options?: SourceOptions): Promise<LoadedSource> => {
-      const found = await run.loader.load(address, options, prepared)
+      const found = await run.loader.load(address, options, prepared, run.snapshots)
       return withAddressPrivacy('query' in found ? await this.runNested(found, run) : found, address, prepared)
     }
     return Promise.all(

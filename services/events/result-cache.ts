@@ -6,7 +6,7 @@ import { isFresh } from '../time/clock.js'
 import type { Result } from './result.js'
 
 /** Anyone may run a query, so what is kept is bounded. */
-const MOST_BYTES = { results: 128 * 2 ** 20, renderings: 64 * 2 ** 20 }
+const MOST_BYTES = { results: 128 * 2 ** 20, renderings: 64 * 2 ** 20, views: 16 * 2 ** 20 }
 
 /** What any cached thing is taken to cost, besides its content. */
 export const ENTRY_BYTES = 16 * 1024
@@ -31,16 +31,18 @@ export interface Rendering {
   etag: string
 }
 
+function renderingCache(maxSize: number): LRUCache<string, Rendering> {
+  return new LRUCache({ maxSize, sizeCalculation: ({ body }, key) => ENTRY_BYTES + key.length + body.length })
+}
+
 /** Step 2 of a query: the results and renderings in memory, and those that are being made. */
 export class ResultCache {
   readonly results = new LRUCache<string, CachedResult>({
     maxSize: MOST_BYTES.results,
     sizeCalculation: ({ size }) => size,
   })
-  private readonly renderings = new LRUCache<string, Rendering>({
-    maxSize: MOST_BYTES.renderings,
-    sizeCalculation: ({ body }) => ENTRY_BYTES + body.length,
-  })
+  private readonly renderings = renderingCache(MOST_BYTES.renderings)
+  private readonly views = renderingCache(MOST_BYTES.views)
   private readonly latestKeys = new LRUCache<string, string>({ max: MOST_BYTES.results / ENTRY_BYTES })
   private readonly merging = new SingleFlight<CachedResult>()
   private readonly writing = new SingleFlight<Rendering>()
@@ -67,13 +69,14 @@ export class ResultCache {
     this.latestKeys.set(calendar, key)
   }
 
-  async rendering(key: string, write: () => Promise<Buffer>): Promise<Rendering> {
+  async rendering(key: string, { isView }: { isView?: boolean }, write: () => Promise<Buffer>): Promise<Rendering> {
+    const cache = isView ? this.views : this.renderings
     return (
-      this.renderings.get(key) ??
+      cache.get(key) ??
       this.writing.share(key, async () => {
         const body = await write()
         const rendering = { body, etag: await fingerprintBytes(body) }
-        this.renderings.set(key, rendering)
+        cache.set(key, rendering)
         return rendering
       })
     )

@@ -26,6 +26,11 @@ export class Iris {
     return `${this.root}actors/${name}`
   }
 
+  /** The page of the public posts with a hashtag, which is given without its `#`. */
+  hashtag(name: string): string {
+    return `${this.public}?tag=${encodeURIComponent(name.toLowerCase())}`
+  }
+
   /** Where an actor uploads, unless uploads are off. */
   uploads(name: string): string | undefined {
     return this.mediaPath === undefined ? undefined : `${this.root}${this.mediaPath}/${name}`

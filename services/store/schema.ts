@@ -1,6 +1,7 @@
 import type { AccountsTables } from './accounts/tables.js'
 import type { EventsTables } from './events/tables.js'
 import type { FederationTables } from './federation/tables.js'
+import type { InstanceRow } from './instance.js'
 import type { MediaTables } from './media/tables.js'
 import type { TransportTables } from './transport/tables.js'
 
@@ -11,4 +12,5 @@ import type { TransportTables } from './transport/tables.js'
 export interface Schema extends FederationTables, TransportTables, MediaTables, EventsTables, AccountsTables {
   /** Facts about the data itself: `version` and `root_iri`. */
   facts: { name: string; value: string }
+  instance: InstanceRow
 }

@@ -63,27 +63,6 @@ export function shortTime({ hour, minute }: DateParts): string {
   return `${hour}:${minute}`
 }
 
-/** `March 2027`. This and the rest take wall times. */
-export function monthAndYear(wall: number): string {
-  return `${MONTHS[new Date(wall).getUTCMonth()]} ${partsOf(wall).year}`
-}
-
-/** `2 March 2027` */
-export function dayMonthYear(wall: number): string {
-  return `${new Date(wall).getUTCDate()} ${monthAndYear(wall)}`
-}
-
-/** `Tuesday 2 March 2027` */
-export function fullDate(wall: number): string {
-  return `${WEEKDAYS[new Date(wall).getUTCDay()]} ${dayMonthYear(wall)}`
-}
-
-/** `Tue 2 Mar`, with the year if that is not the one of `near`. */
-export function briefDate(wall: number, near: number): string {
-  const { weekday, day, monthName, year } = partsOf(wall)
-  return `${weekday} ${Number(day)} ${monthName}${year === partsOf(near).year ? '' : ` ${year}`}`
-}
-
 export function timeOfDay(wall: number): string {
   return shortTime(partsOf(wall))
 }

@@ -105,7 +105,7 @@ t.test('a post makes links, tags and its audience from plain text', async (t) =>
   const note = await get(await run('post', 'ann', text, '--summary', 'Q&A <b>'))
   const paragraphs = [
     `<p>Hi <a href="${bob.id}">@bob@${peer.host}</a>, <a href="${cy.id}">@cy</a> &amp; @nobody@${peer.host}!<br>`,
-    `&lt;b&gt; me@mail.example #1 <a href="${server.url}public#caf%C3%A9">#Café</a></p>`,
+    `&lt;b&gt; me@mail.example #1 <a href="${server.url}public?tag=caf%C3%A9">#Café</a></p>`,
     '<p>(<a href="https://a.example/x_(y)?a=1&amp;b#c">https://a.example/x_(y)?a=1&amp;b#c</a>).</p>',
   ]
   t.equal(note.content.replace(/ (class|rel)="[^"]*"/g, ''), paragraphs.join(''))

@@ -31,25 +31,35 @@ export async function openBrowser(t) {
   return { newPage: async (options) => watchedPage(await browser.newContext(options)) }
 }
 
-/** Asserts, in light and in dark, that axe-core finds nothing serious and that nothing scrolls sideways at 360 px. */
-export async function assertAccessible(t, page, name = new URL(page.url()).pathname) {
+/**
+ * Asserts, in light and in dark, that axe-core finds nothing serious and that nothing scrolls sideways. With `isStrict`,
+ * axe-core must find nothing at all.
+ */
+export async function assertAccessible(
+  t,
+  page,
+  name = new URL(page.url()).pathname,
+  { widths = [360], isStrict } = {},
+) {
   const { default: axe } = await import('axe-core')
   const viewport = page.viewportSize()
   // Unlike a script element, this is not subject to the page's Content-Security-Policy.
   await page.evaluate(axe.source)
-  await page.setViewportSize({ width: 360, height: 740 })
   // Only the colours differ in the dark.
   const rules = { light: undefined, dark: ['color-contrast', 'link-in-text-block'] }
-  for (const [colorScheme, runOnly] of Object.entries(rules)) {
-    await page.emulateMedia({ colorScheme })
-    const options = { resultTypes: ['violations'], runOnly }
-    const { violations } = await page.evaluate((options) => globalThis.axe.run(options), options)
-    const serious = violations
-      .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-      .flatMap(({ id, nodes }) => nodes.map(({ target, failureSummary }) => `${id} at ${target}: ${failureSummary}`))
-    t.strictSame(serious, [], `${name} has no serious violation in ${colorScheme}`)
-    const overflow = await page.locator('html').evaluate((root) => root.scrollWidth - root.clientWidth)
-    t.equal(overflow, 0, `${name} does not scroll sideways at 360 px in ${colorScheme}`)
+  for (const width of widths) {
+    await page.setViewportSize({ width, height: 740 })
+    for (const [colorScheme, runOnly] of Object.entries(rules)) {
+      await page.emulateMedia({ colorScheme })
+      const options = { resultTypes: ['violations'], runOnly }
+      const { violations } = await page.evaluate((options) => globalThis.axe.run(options), options)
+      const found = violations
+        .filter(({ impact }) => isStrict || impact === 'serious' || impact === 'critical')
+        .flatMap(({ id, nodes }) => nodes.map(({ target, failureSummary }) => `${id} at ${target}: ${failureSummary}`))
+      t.strictSame(found, [], `${name} has no violation at ${width} px in ${colorScheme}`)
+      const overflow = await page.locator('html').evaluate((root) => root.scrollWidth - root.clientWidth)
+      t.equal(overflow, 0, `${name} does not scroll sideways at ${width} px in ${colorScheme}`)
+    }
   }
   await page.emulateMedia({ colorScheme: null })
   await page.setViewportSize(viewport)

@@ -1,8 +1,11 @@
-import type { Addresses } from '../../../services/events/calendars/names.js'
+import { type Addresses, savedAddresses } from '../../../services/events/calendars/names.js'
+import { type Narrowing, narrowingParameters } from '../../../services/events/query/narrowing.js'
+import type { MergedEvent } from '../../../services/events/result.js'
 import { VIEW_PARAMETERS } from './view-options.js'
 
 /** The engine refuses a target over 8 KiB, and a view's own parameters must still fit. */
 const LONGEST_QUERY = 7900
+
 /** The addresses of a query that is not saved. One that is too long to be written in an address has none. */
 export function queryAddresses(rootIri: string, parameters: URLSearchParams): Addresses | undefined {
   const ignored = ['rtype', ...VIEW_PARAMETERS]
@@ -17,4 +20,17 @@ export function viewAddress(page: string, view: Record<string, string | undefine
   const url = new URL(page)
   for (const [name, value] of Object.entries(view)) if (value !== undefined) url.searchParams.set(name, value)
   return url.pathname + url.search.replace(/=(?=&|$)/g, '')
+}
+
+/** The addresses of a saved calendar, or of the part that a visitor has picked. */
+export function narrowedAddresses(calendar: string, narrowing: Partial<Narrowing> | undefined): Addresses {
+  const query = narrowingParameters(narrowing).toString()
+  return (format) => savedAddresses(calendar)(format) + (query && `?${query}`)
+}
+
+/** The page of one of a saved calendar's events. It has none if an address cannot hold its id. */
+export function eventAddress(calendar: string, { id }: Pick<MergedEvent, 'id'>, tz?: string): string | undefined {
+  if (/^\.\.?$|\p{Cs}/u.test(id)) return undefined
+  const address = `${calendar}/events/${encodeURIComponent(id)}${tz ? `?tz=${encodeURIComponent(tz)}` : ''}`
+  return address.length > LONGEST_QUERY ? undefined : address
 }

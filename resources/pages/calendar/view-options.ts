@@ -3,12 +3,16 @@ import { findZone } from '../../../services/time/named-zones.js'
 import { calendarDay, startOfDay, toWall, type Zone } from '../../../services/time/zone.js'
 
 /** The parameters that say how a calendar is shown, and not what is in it. */
-export const VIEW_PARAMETERS = ['month', 'from', 'tz', 'embed']
+export const VIEW_PARAMETERS = ['month', 'from', 'tz', 'embed', 'lang']
+
+/** Gives the address of another view of the same calendar. */
+export type Link = (view: { month?: number; from?: number }) => string | undefined
 
 /** How a reader asks to see a calendar. Days are wall times. */
 export interface ViewOptions {
   zone: Zone
   zoneName: string
+  now: number
   today: number
   /** The first day of the month that is wanted as a grid. */
   month?: number
@@ -31,6 +35,7 @@ export function viewOptionsOf(parameters: URLSearchParams, defaultZone: string, 
   return {
     zone,
     zoneName: zone.name ?? name,
+    now: toWall(now, zone),
     today,
     month: dayIn(parameters, 'month', /^(\d{4})-(\d\d?)$/, '2027-03') ?? thisMonth,
     from: dayIn(parameters, 'from', /^(\d{4})-(\d\d?)-(\d\d?)$/, '2027-03-01'),

@@ -1,8 +1,10 @@
+import type { Locale } from '../../../services/languages/locale.js'
 import { refusalAt } from '../../../services/markup/position.js'
 import { print } from '../../../services/markup/print.js'
-import { attribute, element, namesIn, type XmlElement, type XmlNode } from '../../../services/markup/tree.js'
+import { attribute, element, namesIn, nodesOf, type XmlElement, type XmlNode } from '../../../services/markup/tree.js'
 import { type Binding, Environment, type Rule } from '../../../services/templates/environment.js'
 import { rewrite } from '../../../services/templates/rewrite.js'
+import { messageRules } from './messages.js'
 
 type Nodes = readonly XmlNode[]
 
@@ -17,15 +19,24 @@ export interface Values {
 /** The tag in the frame that is replaced by the page's own template. */
 const CONTENT = 'page-content'
 
-/** Writes `content` within `frame` as HTML. `templates` are those that they may include. */
-export function fill(frame: Nodes, content: Nodes, values: Values, templates: ReadonlyMap<string, Nodes>): string {
+interface FillOptions {
+  /** Those that may be included. */
+  templates: ReadonlyMap<string, Nodes>
+  locale: Locale
+  /** Changes the address of each link to a page. A link with a `type` or an `hreflang` is left alone. */
+  relink?(address: string): string
+}
+
+/** Writes `content` within `frame` as HTML. */
+export function fill(frame: Nodes, content: Nodes, values: Values, { templates, locale, relink }: FillOptions): string {
   const environment = Environment.of({
     when: (tag, scope) => (hasAny(tag, scope) ? tag.children : []),
     unless: (tag, scope) => (hasAny(tag, scope) ? [] : tag.children),
     include: (tag) => templates.get(attribute(tag, 'file') ?? ''),
     [CONTENT]: content,
   })
-  return print(finished(rewrite(frame, environment.with(bindingsOf(values)))), 'html')
+  const nodes = finished(rewrite(frame, environment.with(messageRules(locale)).with(bindingsOf(values))))
+  return print(relink ? relinked(nodes, relink) : nodes, 'html')
 }
 
 /** Value names have a hyphen. In HTML only custom elements do, and those need a script, which no page runs. */
@@ -44,7 +55,7 @@ function bindingsOf(values: Values): Map<string, Binding> {
 }
 
 function bindingOf(value: Value): Binding {
-  if (value === undefined || value === false) return []
+  if (value === undefined || value === false || value === '') return []
   if (typeof value !== 'object') return String(value)
   if ('kind' in value) return [value]
   return value.length === 0 ? [] : repetition(value)
@@ -71,6 +82,16 @@ function finished(nodes: Nodes): Nodes {
     if (isValueName(node.name)) throw misplaced(node.name, node)
     const present = [...node.attributes].filter(([, value]) => finished(value).length > 0)
     return { ...node, attributes: new Map(present), children: finished(node.children) }
+  })
+}
+
+function relinked(nodes: Nodes, relink: (address: string) => string): Nodes {
+  return nodes.map((node) => {
+    if (node.kind !== 'element') return node
+    const href =
+      node.name === 'a' && !node.attributes.has('type') && !node.attributes.has('hreflang') && attribute(node, 'href')
+    const attributes = href ? new Map(node.attributes).set('href', nodesOf(relink(href))) : node.attributes
+    return { ...node, attributes, children: relinked(node.children, relink) }
   })
 }
 

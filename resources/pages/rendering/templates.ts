@@ -7,6 +7,7 @@ import { attribute, namesIn, type XmlElement, type XmlNode } from '../../../serv
 import { HTML, parseTemplate } from '../../../services/templates/template.js'
 import { decodeText } from '../../../services/text/decode.js'
 import { isValueName } from './fill.js'
+import { messageTags } from './messages.js'
 
 /** The compiler copies no templates, so they are read from beside the source. */
 const BUILT_IN = fileURLToPath(new URL('../../../../resources/pages/templates/', import.meta.url))
@@ -29,7 +30,7 @@ export function loadTemplates(folder: string | undefined): Templates {
   const theirs: Files = folder === undefined ? new Map() : readFolder(folder)
   const builtIn = parseAll(ours)
   const trees = new Map([...builtIn, ...parseAll(theirs)])
-  const known = new Set(tagsIn([...builtIn.values()].flat()).flatMap(valuesNamed))
+  const known = new Set([...tagsIn([...builtIn.values()].flat()).flatMap(valuesNamed), ...messageTags().keys()])
   const tags = tagsIn([...trees.values()].flat())
   for (const tag of tags) check(tag, known, trees)
 

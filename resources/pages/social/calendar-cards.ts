@@ -18,11 +18,13 @@ export class CalendarCards {
 
   async of(owner: string): Promise<Values[]> {
     const cards: Values[] = []
-    for (const calendar of await this.saved.list(owner)) {
-      const { title = calendar.name, description } = this.summaries.get(calendar.hash) ?? (await this.read(calendar))
-      cards.push({ calendar: { url: this.saved.address(calendar), title, description } })
-    }
+    for (const calendar of await this.saved.list(owner)) cards.push(await this.card(calendar))
     return cards
+  }
+
+  async card(calendar: SavedCalendar): Promise<Values> {
+    const { title = calendar.name, description } = this.summaries.get(calendar.hash) ?? (await this.read(calendar))
+    return { calendar: { url: this.saved.address(calendar), title, description } }
   }
 
   private async read(calendar: SavedCalendar): Promise<CalendarSummary> {

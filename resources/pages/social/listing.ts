@@ -7,7 +7,7 @@ const PAGE_SIZE = 20
 /** Limits the reads for a page. If few items produce a card, as in a run of edits, the page is short, not slow. */
 const MOST_READS = 10
 
-interface Listing {
+export interface Listing {
   entries: Values[]
   /** Relative addresses, so that they fit whichever page shows the collection. */
   paging: { newer?: string; older?: string }
@@ -19,12 +19,12 @@ export async function listing(
   view: Omit<CollectionView, 'reader'>,
   cursor: Cursor | undefined,
   cardsOf: (items: string[]) => Promise<Values[]>,
-  size = PAGE_SIZE,
+  { size = PAGE_SIZE, reads: mostReads = MOST_READS } = {},
 ): Promise<Listing> {
   const first = await collections.page(view, cursor, size)
   const entries = await cardsOf(first.items)
   let { older } = first
-  for (let reads = 1; older && cursor?.after === undefined && entries.length < size && reads < MOST_READS; reads++) {
+  for (let reads = 1; older && cursor?.after === undefined && entries.length < size && reads < mostReads; reads++) {
     const page = await collections.page(view, older, size)
     const cards = await cardsOf(page.items)
     if (entries.length > 0 && entries.length + cards.length > 1.5 * size) break

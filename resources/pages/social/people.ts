@@ -2,9 +2,9 @@ import type { LocalActor } from '../../../services/federation/actors/actors.js'
 import { type AsObject, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
 import { clipped, excerpt } from '../../../services/text/excerpt.js'
 import type { ServerContext } from '../../shared/context.js'
+import { COLOURS } from '../colours.js'
 import { shownLink } from '../links.js'
 import type { Values } from '../rendering/fill.js'
-import { COLOURS } from '../wording.js'
 import { imageAddressOf } from './attachments.js'
 
 export type Person = {

@@ -5,24 +5,24 @@ import type { Cursor } from '../../../services/store/federation/collections.js'
 import type { StoredDocument } from '../../../services/store/federation/documents.js'
 import { excerpt } from '../../../services/text/excerpt.js'
 import { ACTIVITY_JSON } from '../../activitypub/representations.js'
-import type { ServerContext } from '../../shared/context.js'
+import type { PageContext } from '../page-context.js'
 import type { Page } from '../page-renderer.js'
 import type { Values } from '../rendering/fill.js'
 import { activityCard, verbOf } from './activities.js'
 import { listing } from './listing.js'
 import { personAt, personCards } from './people.js'
-import { countedReactions, postCard, postCards, previewOf, publicDocument } from './posts.js'
+import { postCard, postCards, previewOf, publicDocument } from './posts.js'
 
 /** Deeper replies are not indented further, since a phone has no room for it. */
 const DEEPEST_INDENT = 3
 
 /** The page of a post or an activity that a stranger may read. */
-export async function documentPage(context: ServerContext, stored: StoredDocument): Promise<Page> {
+export async function documentPage(context: PageContext, stored: StoredDocument): Promise<Page> {
   const { iri, owner, document } = stored
   const { name, avatar } = await personAt(context, owner)
   const head = { url: iri, alternates: { [ACTIVITY_JSON]: iri } }
   if (isActivity(document)) {
-    const title = `${name} ${verbOf(stored)}`
+    const title = `${name} ${verbOf(stored, context.locale)}`
     return { ...head, template: 'activity.html', title, image: avatar, values: await activityCard(context, stored) }
   }
   const { title, description, image = avatar } = await previewOf(context, document)
@@ -38,6 +38,7 @@ export async function documentPage(context: ServerContext, stored: StoredDocumen
     earlier: older && `${objectPart(iri, 'replies')}?before=${older.before}`,
     cut: isCut,
     url: iri,
+    followFirst: (await context.actors.findByIri(owner))?.inboxPolicy === 'followers',
   }
   return {
     ...head,
@@ -51,7 +52,7 @@ export async function documentPage(context: ServerContext, stored: StoredDocumen
 
 /** A public post's replies, or those who liked or shared it in public. */
 export async function reactionsPage(
-  context: ServerContext,
+  context: PageContext,
   post: StoredDocument,
   part: ObjectPart,
   cursor?: Cursor,
@@ -62,8 +63,8 @@ export async function reactionsPage(
     isReplies ? postCards(context, items) : actorsOf(context, items),
   )
   const count = await context.collections.size(view)
-  const title = countedReactions(count, part)
-  const empty = count === 0 ? `No ${part} yet.` : 'Who they are from is not public.'
+  const title = context.locale.count(`count-${part}`, count)
+  const empty = context.locale.say(count === 0 ? `no-${part}` : 'reactions-private')
   const list = { title, empty, activities: [], liked: [], people: isReplies ? [] : entries }
   return {
     template: 'reactions.html',
@@ -74,7 +75,7 @@ export async function reactionsPage(
   }
 }
 
-async function actorsOf(context: ServerContext, activities: string[]): Promise<Values[]> {
+async function actorsOf(context: PageContext, activities: string[]): Promise<Values[]> {
   const found = await Promise.all(activities.map((iri) => publicDocument(context, iri)))
   const owners = found.flatMap((activity) => activity?.owner ?? [])
   return personCards(context, owners)

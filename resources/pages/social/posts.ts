@@ -1,29 +1,27 @@
-import { type ObjectPart, objectPart } from '../../../services/federation/iris.js'
+import { objectPart } from '../../../services/federation/iris.js'
 import { isActivity } from '../../../services/federation/vocabulary/activity-types.js'
 import { type AsObject, hasType, idOf, objectOf, textOf } from '../../../services/federation/vocabulary/document.js'
-import { htmlToText } from '../../../services/markup/html-to-text.js'
+import type { XmlNode } from '../../../services/markup/tree.js'
 import type { StoredDocument } from '../../../services/store/federation/documents.js'
 import { excerpt } from '../../../services/text/excerpt.js'
-import { dayMonthYear, rfc3339 } from '../../../services/time/format-date.js'
+import { rfc3339 } from '../../../services/time/format-date.js'
 import { requireZone } from '../../../services/time/named-zones.js'
 import { END_OF_TIME, toWall } from '../../../services/time/zone.js'
-import type { ServerContext } from '../../shared/context.js'
 import { shownLink } from '../links.js'
-import { htmlProse, plainProse } from '../prose.js'
+import type { PageContext } from '../page-context.js'
+import { htmlProse, plainProse, previewText } from '../prose.js'
 import type { Values } from '../rendering/fill.js'
-import { counted } from '../wording.js'
 import { addressOf, attachmentsOf } from './attachments.js'
-import { eventDetails, eventOf } from './event-details.js'
+import { eventOf, postedEventDetails } from './event-details.js'
 import { personAt } from './people.js'
 
 /** The most characters of a post's text that are shown in a list. */
 const LONGEST_IN_LIST = 20_000
 const REACTIONS = ['replies', 'shares', 'likes'] as const
-const SINGULARS = { replies: 'reply', shares: 'share', likes: 'like' }
 
 /** A document that a stranger may read, and that is still there. */
 export async function publicDocument(
-  { documents }: ServerContext,
+  { documents }: PageContext,
   iri: string | undefined,
 ): Promise<StoredDocument | undefined> {
   const stored = iri === undefined ? undefined : await documents.find(iri, undefined)
@@ -31,19 +29,15 @@ export async function publicDocument(
 }
 
 /** The cards of those of these posts that a stranger may read. */
-export async function postCards(context: ServerContext, iris: readonly (string | undefined)[]): Promise<Values[]> {
+export async function postCards(context: PageContext, iris: readonly (string | undefined)[]): Promise<Values[]> {
   const found = await Promise.all(iris.map((iri) => publicDocument(context, iri)))
   return Promise.all(found.flatMap((post) => (post && !isActivity(post.document) ? postCard(context, post) : [])))
 }
 
-export async function postCard(context: ServerContext, stored: StoredDocument, isAlone = false): Promise<Values> {
+export async function postCard(context: PageContext, stored: StoredDocument, isAlone = false): Promise<Values> {
   const { iri, owner, document } = stored
   const isLocal = context.iris.isLocal(iri)
   const warning = warningOf(document)
-  const text =
-    textOf(document, 'content') ?? (warning || hasEventStatus(document) ? undefined : textOf(document, 'summary'))
-  const longest = isAlone ? Infinity : LONGEST_IN_LIST
-  const isPlain = /^text\/(plain|markdown)/.test(String(document.mediaType))
   const { images, videos, sounds, files } = attachmentsOf(document, context.site)
   const event = await eventOf(context, document)
   const link = addressOf(document.url)
@@ -53,14 +47,14 @@ export async function postCard(context: ServerContext, stored: StoredDocument, i
     alone: isAlone,
     title: excerpt(event ? event.title : textOf(document, 'name'), 300),
     language: Object.keys(objectOf(document.contentMap) ?? {}).find((tag) => /^[a-z]{2,3}(-\w{1,8}){0,4}$/i.test(tag)),
-    text: isPlain ? plainProse(text, longest) : await htmlProse(text, iri, longest),
+    text: await proseOf(context, stored, isAlone ? Infinity : LONGEST_IN_LIST),
     warning,
     sensitive: !warning && document.sensitive === true && images.length + videos.length > 0,
     images,
     videos,
     sounds,
     files,
-    event: event ? [eventDetails(context, event)] : [],
+    event: event ? [{ event: postedEventDetails(context, event) }] : [],
     parent: shownLink(idOf(document.inReplyTo)),
     ...publishedAt(context, document),
     edited: document.updated !== undefined && document.updated !== document.published,
@@ -69,18 +63,31 @@ export async function postCard(context: ServerContext, stored: StoredDocument, i
   return { post, person: await personAt(context, owner) }
 }
 
+/** A post's text, made safe. */
+export async function proseOf(
+  { iris }: PageContext,
+  { iri, document }: StoredDocument,
+  longest = LONGEST_IN_LIST,
+): Promise<XmlNode | undefined> {
+  const isRepeated = warningOf(document) || hasEventStatus(document)
+  const text = textOf(document, 'content') ?? (isRepeated ? undefined : textOf(document, 'summary'))
+  if (/^text\/(plain|markdown)/.test(String(document.mediaType))) return plainProse(text, longest)
+  // In 0.1.0 a hashtag linked to a fragment, which a server never sees.
+  return htmlProse(text?.replaceAll(`href="${iris.public}#`, `href="${iris.hashtag('')}`), iri, longest)
+}
+
 /** What a link to the post shows. Neither its title, its text nor its picture gets past a content warning. */
 export async function previewOf(
-  context: ServerContext,
+  context: PageContext,
   document: AsObject,
-): Promise<{ title?: string; description?: string; image?: string }> {
+): Promise<{ title?: string; description?: string; image?: string; isConcealed?: boolean }> {
   const warning = warningOf(document)
   const title = excerpt(textOf(document, 'name'), 120)
   // On a post with no title and no warning, `sensitive` marks only the pictures, as Mastodon has it.
-  if (warning || (title && document.sensitive === true)) return { description: warning }
+  if (warning || (title && document.sensitive === true)) return { description: warning, isConcealed: true }
   const event = await eventOf(context, document)
-  const when = event && eventDetails(context, event).event
-  const text = htmlToText((textOf(document, 'content') ?? '').slice(0, LONGEST_IN_LIST))
+  const when = event && postedEventDetails(context, event)
+  const text = previewText(textOf(document, 'content') ?? '')
   return {
     title,
     description: excerpt([when?.date, when?.time, when?.place, text].filter(Boolean).join(' · ')),
@@ -88,20 +95,18 @@ export async function previewOf(
   }
 }
 
-export function publishedAt({ config }: ServerContext, { published }: AsObject): Record<string, string | undefined> {
+export function publishedAt(
+  { config, locale }: PageContext,
+  { published }: AsObject,
+): Record<string, string | undefined> {
   const instant = typeof published === 'string' ? Date.parse(published) : Number.NaN
   if (!(Math.abs(instant) < END_OF_TIME)) return { date: undefined, instant: undefined }
-  return { date: dayMonthYear(toWall(instant, requireZone(config.events.time_zone))), instant: rfc3339(instant) }
-}
-
-/** `1 reply`, `3 likes` */
-export function countedReactions(count: number, part: ObjectPart): string {
-  return counted(count, SINGULARS[part], part)
+  return { date: locale.date(toWall(instant, requireZone(config.events.time_zone)), 'long'), instant: rfc3339(instant) }
 }
 
 /** A Note's `summary` is a content warning, as Mastodon has it. That of an Article or an Event is a summary. */
 function warningOf(document: AsObject): string | undefined {
-  const summary = excerpt(htmlToText((textOf(document, 'summary') ?? '').slice(0, LONGEST_IN_LIST)), 500)
+  const summary = excerpt(previewText(textOf(document, 'summary') ?? ''), 500)
   return document.sensitive === true || hasType(document, 'Note', 'Question') ? summary : undefined
 }
 
@@ -110,12 +115,12 @@ function hasEventStatus(document: AsObject): boolean {
   return hasType(document, 'Event') && document.eventStatus !== undefined
 }
 
-async function reactionsTo({ collections }: ServerContext, { iri, owner }: StoredDocument): Promise<Values[]> {
+async function reactionsTo({ collections, locale }: PageContext, { iri, owner }: StoredDocument): Promise<Values[]> {
   const reactions: Values[] = []
   for (const part of REACTIONS) {
     const url = objectPart(iri, part)
     const count = await collections.size({ iri: url, host: owner })
-    if (count > 0) reactions.push({ reaction: { url, count: countedReactions(count, part) } })
+    if (count > 0) reactions.push({ reaction: { url, count: locale.count(`count-${part}`, count) } })
   }
   return reactions
 }

@@ -1,33 +1,37 @@
 import type { LocalActor } from '../../../services/federation/actors/actors.js'
 import { actorPart } from '../../../services/federation/iris.js'
 import { hasType, idOf, objectsOf, textOf } from '../../../services/federation/vocabulary/document.js'
-import { htmlToText } from '../../../services/markup/html-to-text.js'
 import { excerpt } from '../../../services/text/excerpt.js'
-import { monthAndYear } from '../../../services/time/format-date.js'
-import type { ServerContext } from '../../shared/context.js'
 import { shownLink } from '../links.js'
-import { htmlProse } from '../prose.js'
+import type { PageContext } from '../page-context.js'
+import { htmlProse, previewText } from '../prose.js'
 import type { Values } from '../rendering/fill.js'
 import { imageAddressOf } from './attachments.js'
 import { localPerson } from './people.js'
 
+export const ATOM_TYPE = 'application/atom+xml'
+
 const TABS = [
-  ['objects', 'post', 'posts'],
-  ['followers', 'follower', 'followers'],
-  ['following', 'following', 'following'],
+  ['objects', 'tab-posts'],
+  ['followers', 'tab-followers'],
+  ['following', 'tab-following'],
 ] as const
 
+export function feedAddress({ iri }: LocalActor): string {
+  return `${iri}/feed`
+}
+
 export function summaryOf({ profile }: LocalActor): string | undefined {
-  return excerpt(htmlToText(textOf(profile, 'summary') ?? ''))
+  return excerpt(previewText(textOf(profile, 'summary') ?? ''))
 }
 
 /** The header of each of an actor's pages. `shown` is the collection below it. */
-export async function profileHead(context: ServerContext, actor: LocalActor, shown: string): Promise<Values> {
+export async function profileHead(context: PageContext, actor: LocalActor, shown: string): Promise<Values> {
   const { iri, profile } = actor
   const fields = objectsOf(profile.attachment).filter((field) => hasType(field, 'PropertyValue'))
-  const tabs = TABS.map(async ([part, one, many]) => {
+  const tabs = TABS.map(async ([part, noun]) => {
     const size = await context.collections.size({ iri: actorPart(iri, part), host: iri })
-    const [count, name] = [size.toLocaleString('en'), size === 1 ? one : many]
+    const [count, name] = [context.locale.number(size), context.locale.count(noun, size)]
     return { tab: { name, count, url: part === 'objects' ? iri : actorPart(iri, part), current: part === shown } }
   })
   return {
@@ -36,7 +40,8 @@ export async function profileHead(context: ServerContext, actor: LocalActor, sho
       header: context.site.loadable(imageAddressOf(profile.image)),
       summary: await htmlProse(textOf(profile, 'summary'), iri, Infinity, true),
       automated: hasType(profile, 'Service', 'Application'),
-      since: monthAndYear(Date.parse(String(profile.published)) || actor.createdAt),
+      since: context.locale.date(Date.parse(String(profile.published)) || actor.createdAt, 'monthAndYear'),
+      feed: feedAddress(actor),
       movedTo: shownLink(idOf(profile.movedTo)),
       fields: await Promise.all(
         fields.map(async (field) => ({

@@ -184,8 +184,16 @@ function report({ calendar, error, from }: Input, index: number, { warnings, com
 /** An empty calendar would wipe the events from subscribers' phones. */
 function refuseIfAllFailed(inputs: readonly Input[]): void {
   if (inputs.some(({ calendar }) => calendar)) return
-  const causes = inputs.map(({ error }, index) => `Source ${index + 1}: ${error?.replace(/\.?$/, '.')}`)
-  throw new Refusal('upstream', `No source could be read. ${causes.join(' ')}`)
+  throw new NoSourceRead(inputs.map(({ error = '' }) => error))
+}
+
+/** Every source of a query failed. */
+export class NoSourceRead extends Refusal {
+  /** `errors` has the cause for each source, in order. */
+  constructor(readonly errors: string[]) {
+    const causes = errors.map((error, index) => `Source ${index + 1}: ${error.replace(/\.?$/, '.')}`)
+    super('upstream', `No source could be read. ${causes.join(' ')}`)
+  }
 }
 
 /** The event's own value wins, and lists are joined. Dates and identifying properties have no default. */

@@ -3,8 +3,8 @@ import { Refusal } from '../../refusal.js'
 export const FILTERS = ['keyword', 'text', 'after', 'before', 'max']
 
 /** Outside the short form a filter's parameter would be ignored, and show what its author meant to hide. */
-export function refuseFilterParameters(parameters: URLSearchParams, remedy: string): void {
-  const stray = FILTERS.find((name) => parameters.get(name)?.trim())
+export function refuseFilterParameters(parameters: URLSearchParams, remedy: string, allowed: string[] = []): void {
+  const stray = FILTERS.find((name) => !allowed.includes(name) && parameters.get(name)?.trim())
   if (stray) throw new Refusal('malformed', `${stray} filters only the short form: ${remedy}`)
 }
 

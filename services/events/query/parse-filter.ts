@@ -10,7 +10,7 @@ export const MOST_CONDITIONS = 1000
 
 const FIELDS = new Map(Object.entries(TEXT_FIELDS))
 const CONDITIONS = ['and', 'or', 'not', 'startDate', 'endDate', ...FIELDS.keys()]
-const PATTERN_OPTIONS = ['regexp', 'match', 'case']
+const PATTERN_OPTIONS = ['regexp', 'match', 'case', 'accents']
 
 /** Reads a query's `<filter>`. Nothing in it is ever ignored: that would publish what its author meant to hide. */
 export function parseFilter(filters: readonly QueryElement[], zone: Zone): Filter {
@@ -70,5 +70,6 @@ function pattern(item: QueryElement, field: QueryElement): Pattern {
   const compile = option('regexp', ['true', 'false']) === 'true' ? regexpPattern : literalPattern
   const match = option('match', ['exact', 'prefix', 'substring']) ?? 'prefix'
   const ignoresCase = option('case', ['ignore', 'mind']) === 'ignore'
-  return item.withPosition(() => compile(item.text, { match, ignoresCase }))
+  const ignoresAccents = option('accents', ['ignore', 'mind']) === 'ignore'
+  return item.withPosition(() => compile(item.text, { match, ignoresCase, ignoresAccents }))
 }

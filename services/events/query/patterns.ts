@@ -10,6 +10,7 @@ const LONGEST_REGEXP = 1000
 interface PatternOptions {
   match: 'exact' | 'prefix' | 'substring'
   ignoresCase: boolean
+  ignoresAccents?: boolean
 }
 
 /** An accent may be typed as one character or as two. */
@@ -17,14 +18,16 @@ const composed = (text: string): string => text.normalize('NFC')
 /** By way of upper case, so that ß is ss; and a final sigma is a sigma. */
 const caseless = (text: string): string => composed(text).toUpperCase().toLowerCase().replaceAll('ς', 'σ')
 
-export function literalPattern(text: string, { match, ignoresCase }: PatternOptions): Pattern {
-  const fold = ignoresCase ? caseless : composed
+export function literalPattern(text: string, { match, ignoresCase, ignoresAccents }: PatternOptions): Pattern {
+  const cased = ignoresCase ? caseless : composed
+  const fold = ignoresAccents ? (text: string): string => unaccented(cased(text)) : cased
   const wanted = fold(text)
   if (match === 'exact') return (value) => fold(value) === wanted
   return match === 'prefix' ? (value) => fold(value).startsWith(wanted) : (value) => fold(value).includes(wanted)
 }
 
-export function regexpPattern(text: string, { match, ignoresCase }: PatternOptions): Pattern {
+export function regexpPattern(text: string, { match, ignoresCase, ignoresAccents }: PatternOptions): Pattern {
+  if (ignoresAccents) throw new Refusal('malformed', 'a regular expression cannot have accents="ignore"')
   if (text.length > LONGEST_REGEXP) {
     throw new Refusal('malformed', `a regular expression is longer than the limit of ${LONGEST_REGEXP} characters`)
   }
@@ -40,15 +43,12 @@ export function regexpPattern(text: string, { match, ignoresCase }: PatternOptio
 const PLAIN_LETTERS: Record<string, string> = { ø: 'o', ł: 'l', đ: 'd', ħ: 'h', æ: 'ae', œ: 'oe', '’': "'" }
 
 function unaccented(text: string): string {
-  return caseless(text)
+  return text
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]/g, '')
-    .replace(/[øłđħæœ’]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
+    .replace(
+      /[øłđħæœ’ØŁĐĦÆŒ]/g,
+      (letter) => PLAIN_LETTERS[letter] ?? PLAIN_LETTERS[letter.toLowerCase()]?.toUpperCase() ?? letter,
+    )
     .replace(/\s+/g, ' ')
-}
-
-/** Finds a text anywhere, in any case and with any accents. */
-export function searchPattern(text: string): Pattern {
-  const wanted = unaccented(text)
-  return (value) => unaccented(value).includes(wanted)
 }

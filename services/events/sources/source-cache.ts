@@ -10,7 +10,7 @@ import type { MemoryBudget } from '../memory-budget.js'
 import { ENTRY_BYTES } from '../result-cache.js'
 import type { QuerySettings } from '../settings.js'
 import type { SourceOptions } from '../source-options.js'
-import { NotAllowed } from './allow-list.js'
+import { AllowList, NotAllowed } from './allow-list.js'
 import { Backoff } from './backoff.js'
 import type { Validators } from './snapshot.js'
 import { readSnapshot, refuseTurnToPage, type SourceSnapshot, sourceKey, withMissedItems } from './snapshot.js'
@@ -81,6 +81,18 @@ export class SourceCache {
       this.entries.set(key, refreshed)
       return refreshed.loaded
     })
+  }
+
+  /** What the source last gave, however long ago. It makes no request. */
+  async lastLoaded(address: URL, options: SourceOptions = {}): Promise<LoadedSource | undefined> {
+    const key = sourceKey(address, options)
+    const entry = this.entries.get(key)
+    if (entry) return entry.loaded
+    const good = await this.fromStore({ address, options, key })
+    if (!good || !new AllowList(this.parts.settings.events.allow).allows(new URL(good.url))) return undefined
+    const expired = this.entry(address, good, 0)
+    if (!this.entries.has(key)) this.entries.set(key, expired)
+    return expired.loaded
   }
 
   /** Empties the memory. The stored snapshots stay. */

@@ -46,6 +46,7 @@ export class SourceLoader {
     address: URL,
     options: SourceOptions | undefined,
     { query, calendar: reader }: PreparedQuery,
+    snapshots?: 'first' | 'only',
   ): Promise<LoadedSource | PreparedQuery> {
     const { local } = this
     if ('readFile' in local) {
@@ -57,7 +58,9 @@ export class SourceLoader {
     const actor = actors.namedBy(address)
     if (actor) return actors.load(actor, reader && (await saved.posts(reader)))
     const named = saved.namedBy(address)
-    if (!named) return this.loadRemote(address, options)
+    const last = !named && snapshots && (await this.remote.lastLoaded(address, options))
+    if (last) return last
+    if (!named) return snapshots === 'only' ? { error: 'It has not been read yet' } : this.loadRemote(address, options)
 
     const calendar = await saved.find(named.owner, named.name)
     if (!calendar) throw new Refusal('missing', 'This server has no such calendar')

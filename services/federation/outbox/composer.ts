@@ -175,7 +175,7 @@ async function render(lookups: Lookups, typed: string): Promise<Rendered> {
     distinct('mention').map(async (text) => [text, await mentioned(lookups, text)] as const),
   )
   const mentions = new Map(found)
-  const tagHref = (name: string): string => `${lookups.iris.public}#${encodeURIComponent(name.slice(1).toLowerCase())}`
+  const tagHref = (name: string): string => lookups.iris.hashtag(name.slice(1))
   const linkOf = (text: string): string | undefined => mentions.get(text)?.page ?? mentions.get(text)?.href
   const content = toHtml(tokens, ({ kind, text }) => (kind === 'hashtag' ? tagHref(text) : linkOf(text)))
   return {

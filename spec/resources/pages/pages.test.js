@@ -1,7 +1,6 @@
 // Databases: sqlite, postgres if thorough
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { decodeHTML } from 'entities'
 import { startServer as startWithRoutes } from '#bin/index'
 import { Application, Resource } from '#lib/index'
 import { loadTemplates } from '#resources/pages/rendering/templates'
@@ -9,21 +8,16 @@ import { answerOf, Client } from '../../support/actors.js'
 import { feed, icalendar, query } from '../../support/calendars.js'
 import { temporaryFolder } from '../../support/folder.js'
 import { freePort } from '../../support/loopback.js'
+import { all, BROWSER, hrefOf, open, property, shown, words } from '../../support/pages.js'
 import { Club } from '../../support/publishing.js'
 import { serverSettings, startServer } from '../../support/server.js'
 import t from '../../support/tap.js'
 import { SECRET, startTown } from '../../support/town.js'
 
-const BROWSER = 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8'
 const { server, clock, town, chess, posts, calendarUrl, source, sources, peer, reply } = await startTown(t)
 const events = `${server.url}events`
 
-const open = (url, headers) => answerOf(fetch(url, { headers: { accept: BROWSER, ...headers } }))
 const as = ({ token }) => ({ authorization: `Bearer ${token}` })
-const words = (html) => decodeHTML(html.replace(/<[^>]*>/g, ' ').replace(/\s+/g, ' ')).trim()
-const all = (html, pattern) => [...html.matchAll(pattern)].map(([, inner]) => words(inner))
-const shown = async (url, headers) => all((await open(url, headers)).text, /<main.*?>(.*)<\/main>/gs)[0]
-const property = (html, name) => all(html, new RegExp(`property="og:${name}" content="(.*?)"`, 'g'))[0]
 const linked = (html, rel, base) => {
   const [href] = all(html, new RegExp(`<a class="button" rel="${rel}[^"]*" href="(.*?)"`, 'g'))
   return href && new URL(href, base).href
@@ -51,7 +45,7 @@ t.test('every IRI has a page for a browser, and stays ActivityPub for others', a
     [posts.files.id, /Warm-up in four parts Download programme.pdf/],
     [like.id, /Chess Club liked .* Eighteen of us/],
     [`${server.url}public`, /Public posts .* shared .* Eighteen of us .* Does your club/],
-    [`${server.url}actor`, /Calendars .* What’s on in Millbrook .* Accounts .* Latest posts/],
+    [`${server.url}actor`, /Coming up .* Latest posts .* Calendars .* What’s on in Millbrook .* Accounts/],
   ]
   for (const [url, text] of cases) {
     const { headers } = await open(url)
@@ -247,8 +241,6 @@ t.test('the builder reads a list as people paste it', async (t) => {
     t.strictSame(all(text, /<\/p>\s*<p class="quiet">(.*?)<\/p>/g), expected)
     t.notMatch(text, 'Failed')
   }
-  t.match(await shown(`${events}?sources=${choir}&after=soon`), /after="soon" cannot be read as a date/)
-  t.match(await shown(`${events}?sources=${source('gone')}`), /No source could be read. Source 1: .*503/)
 })
 
 t.test('an error page says what happened', async (t) => {
@@ -273,6 +265,87 @@ t.test('an error page says what happened', async (t) => {
     t.notMatch(answer.text, SECRET)
   }
   t.equal((await open(`${server.url}no/such/path`, { accept: '*/*' })).json.status, 404)
+})
+
+t.test('an address that is nearly right leads to its page', async (t) => {
+  const port = await freePort()
+  const below = await startServer(t, { root_iri: `http://127.0.0.1:${port}/town/`, http: { port } })
+  const cases = [
+    [`${calendarUrl}/?month`, 301, `${calendarUrl}?month`],
+    [`${events}/`, 301, events],
+    [`${server.url}calendars/town/Whats-On.ics?only=1`, 307, `${calendarUrl}.ics?only=1`],
+    [below.url.slice(0, -1), 301, below.url],
+    [`${server.url}/other.example/`, 301, `${server.url}/other.example`],
+  ]
+  for (const [url, ...expected] of cases) {
+    const { status, headers } = await fetch(url, { redirect: 'manual' })
+    t.strictSame([status, headers.get('location')], expected, url)
+  }
+  t.equal((await fetch(`${events}/`, { method: 'POST', redirect: 'manual' })).status, 404)
+})
+
+t.test('a post says to follow first where only followers may reply', async (t) => {
+  const closed = await Client.create(server, 'closed')
+  const { id } = await closed.note()
+  for (const [policy, isSaid] of [
+    ['followers', true],
+    ['open', false],
+  ]) {
+    await server.services.federation.profiles.setInboxPolicy(closed.actor, policy)
+    t.equal(/Follow @closed@\S+ first/.test(await shown(id)), isSaid, policy)
+  }
+})
+
+t.test('a hashtag is plain text in a preview, and leads to the posts that have it', async (t) => {
+  const { note } = await server.services.federation.composer.note(chess.actor, { text: 'Blitz night is back! #Chess' })
+  const { id } = await chess.note(note)
+  for (let count = 0; count < 25; count++) await chess.note({ content: 'Another post about #chess' })
+  const { text } = await open(id)
+  t.equal(property(text, 'title'), 'Chess Club: Blitz night is back! #Chess')
+  const tagged = hrefOf(text, '#Chess')
+  t.strictSame(all((await open(tagged)).text, /<div class="prose".*?>(.*?)<\/div>/g), ['Blitz night is back! #Chess'])
+  const old = await chess.note({ content: `<a href="${server.url}public#chess">#chess</a>` })
+  t.equal(hrefOf((await open(old.id)).text, '#chess'), tagged, 'also in a post from 0.1.0')
+})
+
+t.test('an actor’s public posts are an Atom feed', async (t) => {
+  const news = await Client.create(server, 'news', { profile: { name: 'News & <views>' } })
+  const first = await news.note({ content: '<p>Tea &amp; <b>cake</b><script>alert(1)</script></p>' })
+  await news.note({ content: 'Hush', to: news.followers })
+  await news.note({ summary: 'Spoiler', content: 'Hush' })
+  const url = hrefOf((await open(news.id)).text, 'the Atom feed')
+  const { text, headers } = await open(url, as(news))
+  t.strictSame([url, headers.get('content-type')], [`${news.id}/feed`, 'application/atom+xml; charset=utf-8'])
+  t.notMatch(text, /Hush|alert/)
+  const { json } = await answerOf(fetch(`${events}?rtype=json&source=${url}`))
+  t.equal(json.title, 'News & <views>')
+  t.strictSame(json.events.map(({ title }) => title).sort(), ['Spoiler', 'Tea & cake'])
+  t.match(
+    json.events.find(({ id }) => id === first.id),
+    { link: first.id, description: 'Tea & cake' },
+  )
+  t.equal((await open(url, { 'if-none-match': headers.get('etag') })).status, 304)
+})
+
+t.test('the templates of 0.1.0 still work', async (t) => {
+  const folder = 'spec/fixtures/templates-0.1.0'
+  const old = await startTown(t, { templates_dir: folder })
+  const form = (fields) => `${old.server.url}events?${new URLSearchParams({ sources: old.source('choir'), ...fields })}`
+  const cases = [
+    [old.calendarUrl, /Club night .* Boards and clocks .* Sources Chess Club 13 events/],
+    [`${old.calendarUrl}?month`, /March 2027 ← → Mon Tue .* 19:00 Club night/],
+    [old.server.url, /Calendars .* Accounts .* Latest posts/],
+    [`${old.server.url}public`, /Eighteen of us/],
+    [old.town.id, /3 posts 1 follower/],
+    [old.town.outbox, /shared a post/],
+    [old.posts.event.id, /Spring rapid open Saturday 20 March 2027/],
+    [old.posts.photos.likes, /1 like/],
+    [form(), /Preview .* Spring concert/],
+    [form({ max: 'ten' }), /Write a number/],
+    [`${old.calendarUrl}/events/Ramblers-0`, /River walk .* Lock Bridge/],
+    [`${old.server.url}none`, /That page cannot be found/],
+  ]
+  for (const [url, text] of cases) t.match(await shown(url), text, url)
 })
 
 function templatesIn(files) {

@@ -1,6 +1,7 @@
 import type { Transaction } from '../../store.js'
 import { createAccountsTables } from './accounts.js'
 import { createCalendarStamps } from './calendar-stamps.js'
+import { createInstanceTable } from './instance.js'
 import { createPeerTables } from './peers.js'
 import { createSourceWithdrawals } from './source-withdrawals.js'
 
@@ -10,6 +11,7 @@ const PARTS: ((transaction: Transaction) => Promise<void>)[] = [
   createCalendarStamps,
   createAccountsTables,
   createPeerTables,
+  createInstanceTable,
 ]
 
 export async function second(transaction: Transaction): Promise<void> {

@@ -1,0 +1,57 @@
+import { all, hrefOf, open, shown } from '../../support/pages.js'
+import t from '../../support/tap.js'
+import { startTown } from '../../support/town.js'
+
+const { server, town, calendarUrl } = await startTown(t)
+const languageOf = ({ text }) => /<html lang="(.*?)"/.exec(text)[1]
+
+t.test('the language is that of lang=, then Accept-Language, then the server', async (t) => {
+  const cases = [
+    ['en', '', '*', 'en'],
+    ['en', '', 'de-CH, fr;q=0.9', 'de'],
+    ['en', '', 'es, fr;q=0.5', 'fr'],
+    ['en', '?lang=fr', 'de', 'fr'],
+    ['en', '?lang=tlh', 'de', 'de'],
+    ['de', '', 'es', 'de'],
+    ['en-US', '', 'en', 'en-US'],
+    ['en-US', '', 'en-GB, en;q=0.9', 'en-GB'],
+  ]
+  for (const [language, query, accepted, expected] of cases) {
+    await server.services.instance.edit({ language })
+    const pages = [town.id, calendarUrl, `${server.url}none`].map((url) =>
+      open(url + query, { 'accept-language': accepted }),
+    )
+    t.strictSame(
+      (await Promise.all(pages)).map(languageOf),
+      [expected, expected, expected],
+      `${language} ${query} ${accepted}`,
+    )
+  }
+  await server.services.instance.edit({ language: '' })
+})
+
+t.test('caches can tell the languages of a page apart, and a feed has none', async (t) => {
+  const german = await open(calendarUrl, { 'accept-language': 'de' })
+  t.equal(german.headers.get('content-language'), 'de')
+  t.match(german.headers.get('vary'), 'Accept-Language')
+  t.equal(
+    (await open(calendarUrl, { 'accept-language': 'fr', 'if-none-match': german.headers.get('etag') })).status,
+    200,
+  )
+  t.notMatch((await open(`${calendarUrl}.ics`)).headers.get('vary'), 'Accept-Language')
+})
+
+t.test('dates and the first day of the week are the region’s', async (t) => {
+  t.match(await shown(`${calendarUrl}?lang=de`), /März 2027 Heute, Dienstag, 9. März 2027 .* Abgesagt .* Ganztägig/)
+  const firstColumn = async (lang) => all((await open(`${calendarUrl}?month&lang=${lang}`)).text, /<th .*?>(.*?)</g)[0]
+  t.strictSame([await firstColumn('fr'), await firstColumn('en'), await firstColumn('en-US')], ['lun.', 'Mon', 'Sun'])
+})
+
+t.test('a chosen language stays through links to pages, and out of the others', async (t) => {
+  const { text } = await open(`${calendarUrl}?only=1&lang=de`)
+  t.match(hrefOf(text, 'Monat'), /whats-on\.html\?only=1&month=2027-03&lang=de$/)
+  t.match(hrefOf(text, 'Club night'), /\/events\/.*\?lang=de$/)
+  t.match(hrefOf(text, 'Français'), /whats-on\.html\?only=1&lang=fr$/)
+  t.equal(hrefOf(text, '.ics-Datei'), `${calendarUrl}.ics?only=1`)
+  t.equal(hrefOf((await open(`${town.id}?lang=de`)).text, 'More walks'), 'https://millbrook.example/walks')
+})
