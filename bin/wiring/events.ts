@@ -17,7 +17,7 @@ import { Peers } from '../../services/federation/remote/peers.js'
 import { SignedClient } from '../../services/federation/remote/signed-client.js'
 import type { Core, Events, Federation } from '../../services/services.js'
 
-export function wireEvents({ config, store, http, clock, logger }: Core, federation: Federation): Events {
+export function wireEvents({ config, store, http, clock, logger, instance }: Core, federation: Federation): Events {
   const { actors, collections, iris, outbox } = federation
   // A separate client and `Peers`, since `events.allow` restricts calendar sources but not the rest of federation.
   const client = new SignedClient(new AllowList(config.events.allow).guard(http), clock, config)
@@ -32,7 +32,7 @@ export function wireEvents({ config, store, http, clock, logger }: Core, federat
   const preparer = new QueryPreparer(fetcher, saved, budget, config)
   const runner = new QueryRunner({ loader, budget, clock, settings: config, stamps: new Stamps(store, clock, logger) })
 
-  const publisher = new Publisher({ store, clock, iris, actors, outbox, saved, preparer, runner })
+  const publisher = new Publisher({ store, clock, instance, iris, actors, outbox, saved, preparer, runner })
   const schedule = new Schedule(store, publisher, clock, logger, config.events.ttl)
   saved.onPublishing = () => schedule.wake()
   const promptResults = new PromptResults(runner, clock, logger)

@@ -22,6 +22,8 @@ const DATE_STYLES = {
   full: { dateStyle: 'full' },
   /** 2 March 2027 */
   long: { dateStyle: 'long' },
+  /** 2 Mar 2027 */
+  medium: { day: 'numeric', month: 'short', year: 'numeric' },
   /** Tue, 2 Mar 2027 */
   short: { weekday: 'short', day: 'numeric', month: 'short', year: 'numeric' },
   /** Tue 2 Mar */

@@ -63,10 +63,6 @@ export function shortTime({ hour, minute }: DateParts): string {
   return `${hour}:${minute}`
 }
 
-export function timeOfDay(wall: number): string {
-  return shortTime(partsOf(wall))
-}
-
 export function zoneLabel(name: string): string {
   return name.replaceAll('_', ' ')
 }

@@ -49,7 +49,7 @@ export async function eventPage(context: PageContext, found: CalendarEvent): Pro
   const text = html ? previewText(html) : description
   return {
     template: 'event.html',
-    title: details.cancelled ? `${locale.say('cancelled')}: ${title}` : title,
+    title: details.cancelled ? locale.say('cancelled-title', title) : title,
     description: excerpt([details.date, details.time, details.place, text].filter(Boolean).join(' · ')),
     url,
     image: image ?? owner.avatar,

@@ -1,6 +1,7 @@
 import { EVERYONE } from '../../federation/documents/audience.js'
 import { objectPart } from '../../federation/iris.js'
 import { type AsObject, objectOf } from '../../federation/vocabulary/document.js'
+import type { Locale } from '../../languages/locale.js'
 import { toHtml, tokenize } from '../../markup/text-to-html.js'
 import { selectItems } from '../../store/federation/collections.js'
 import type { StoredDocument } from '../../store/federation/documents.js'
@@ -19,12 +20,16 @@ const REPLIES_AT_ONCE = 500
 export function changeNote(
   post: StoredDocument,
   current: CurrentEvent,
+  locale: Locale,
 ): { headline: string; content: string } | undefined {
   const { event } = current
   const change = changeOf(post, current)
   if (!change) return undefined
-  const headline = WORDS.change[change](shorten(event.title ?? WORDS.untitled, LONGEST_TITLE))
-  const lines = [headline, timeInWords(current), placeInWords(event)]
+  const headline = locale.say(
+    WORDS.change[change],
+    shorten(event.title ?? locale.say('notice-untitled'), LONGEST_TITLE),
+  )
+  const lines = [headline, timeInWords(current, locale), placeInWords(event)]
   return { headline, content: toHtml(tokenize(lines.filter(Boolean).join('\n'))) }
 }
 

@@ -1,10 +1,11 @@
 import type { AsObject } from '../../federation/vocabulary/document.js'
 import { fingerprint } from '../../fingerprint.js'
+import type { Locale } from '../../languages/locale.js'
 import { toHtml, tokenize } from '../../markup/text-to-html.js'
 import { localTime } from '../../time/format-date.js'
 import type { Event } from '../event.js'
 import { descriptionSanitiser } from '../writers/description-html.js'
-import { markedTitle, pictureType } from '../writers/wording.js'
+import { pictureType } from '../writers/wording.js'
 import type { CurrentEvent } from './current-events.js'
 import { timeInWords, WORDS } from './wording.js'
 
@@ -47,16 +48,22 @@ export function versionOf({ event, start, end, zone }: CurrentEvent): string {
 }
 
 /** An event in ActivityStreams. What it lacks is `null`, which in an Update removes the earlier value. */
-export async function eventObject(current: CurrentEvent, actor: string, hashtagBase: string): Promise<AsObject> {
+export async function eventObject(
+  current: CurrentEvent,
+  actor: string,
+  hashtagBase: string,
+  locale: Locale,
+): Promise<AsObject> {
   const { event, start, end, zone } = current
   const { status = 'confirmed' } = event
   const page = pageOf(event)
+  const title = event.title ?? locale.say('notice-untitled')
   // An `http:` link cannot be the `url`, so it ends the text.
   const content = [await contentOf(event), page?.startsWith('http:') && toHtml(tokenize(page))].filter(Boolean).join('')
   return {
     type: 'Event',
-    name: shorten(markedTitle(event) ?? WORDS.untitled, MOST.name),
-    summary: summaryOf(current),
+    name: shorten(status === 'cancelled' ? locale.say('cancelled-title', title) : title, MOST.name),
+    summary: summaryOf(current, locale),
     content: content || null,
     mediaType: 'text/html',
     url: page ?? null,
@@ -68,7 +75,7 @@ export async function eventObject(current: CurrentEvent, actor: string, hashtagB
     tag: hashtagsOf(event).map((name) => ({
       type: 'Hashtag',
       name: `#${name}`,
-      href: `${hashtagBase}#${encodeURIComponent(name.toLowerCase())}`,
+      href: `${hashtagBase}?tag=${encodeURIComponent(name.toLowerCase())}`,
     })),
     status: status.toUpperCase(),
     eventStatus: EVENT_STATUSES[status],
@@ -86,10 +93,11 @@ export function withOwnPage(object: AsObject, iri: string): AsObject {
 }
 
 /** Mastodon shows only the name, the summary and a link. The description is cut first, and then the place. */
-function summaryOf(current: CurrentEvent): string {
+function summaryOf(current: CurrentEvent, locale: Locale): string {
   const { status = 'confirmed', description = '' } = current.event
+  const line = WORDS.status[status]
   const write = (place: string, excerpt: string): string => {
-    const facts = [WORDS.status[status], timeInWords(current), place].filter(Boolean).join('\n')
+    const facts = [line && locale.say(line), timeInWords(current, locale), place].filter(Boolean).join('\n')
     return toHtml(tokenize(`${facts}\n\n${excerpt}`))
   }
   const place = fitted(placeInWords(current.event) ?? '', (text) => write(text, ''))
@@ -126,7 +134,8 @@ export function locationOf({ location, geo }: Event, actor: string): AsObject | 
   const url = webLink(location?.href) ?? webLink(location?.name)
   const name = location?.name && !webLink(location.name) ? shorten(location.name, MOST.place) : undefined
   const id = `${actor}#place-${fingerprint(name, url, geo?.latitude, geo?.longitude)}`
-  if (!name) return url ? { id, type: 'VirtualLocation', name: WORDS.online, url } : null
+  // The name is the same in every language, or a change of language would look like a move.
+  if (!name) return url ? { id, type: 'VirtualLocation', name: 'Online', url } : null
   return {
     id,
     type: 'Place',

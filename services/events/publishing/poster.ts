@@ -3,6 +3,7 @@ import { activityIri, actorPart, type Iris, objectIri } from '../../federation/i
 import type { Draft, Outbox, Published } from '../../federation/outbox/outbox.js'
 import { type AsObject, hasType, objectOf, PUBLIC } from '../../federation/vocabulary/document.js'
 import { fingerprint } from '../../fingerprint.js'
+import type { Locale } from '../../languages/locale.js'
 import { type CalendarName, keyOf } from '../../store/events/calendars.js'
 import { markSentToFollowers, renameSentVersion } from '../../store/events/publication-inboxes.js'
 import { deletePublication, replacePublication } from '../../store/events/publications.js'
@@ -19,6 +20,7 @@ export class Poster {
     private readonly iris: Iris,
     private readonly actor: LocalActor,
     private readonly calendar: CalendarName,
+    private readonly locale: Locale,
   ) {}
 
   /** Whether a step sends anything. The actor may have posted or announced the event, or deleted our post, by hand. */
@@ -42,7 +44,7 @@ export class Poster {
   /** The Note that goes with a step's Update, if any. */
   async note(reader: Reader, { type, current, earlier }: Step): Promise<ReturnType<typeof changeNote>> {
     const post = type === 'Update' ? await selectDocument(reader, earlier.iri) : undefined
-    return post && current && changeNote(post, current)
+    return post && current && changeNote(post, current, this.locale)
   }
 
   /** Sends the draft, if there is one, and records the step in the same transaction. */
@@ -104,7 +106,7 @@ export class Poster {
     if (!current) return { type, object: earlier.iri }
     if (type === 'Announce') return { type, object: announcedIri(current), ...this.audience }
     const object: AsObject = {
-      ...(await eventObject(current, this.actor.iri, this.iris.public)),
+      ...(await eventObject(current, this.actor.iri, this.iris.public, this.locale)),
       // Mobilizon lists an event under a group only if its `actor` is someone else (converter/utils.ex).
       actor: hasType(this.actor.profile, 'Group') ? this.iris.instanceActor : null,
     }

@@ -2,6 +2,8 @@ import { isDeepStrictEqual } from 'node:util'
 import type { Actors } from '../../federation/actors/actors.js'
 import type { Iris } from '../../federation/iris.js'
 import type { Draft, Outbox } from '../../federation/outbox/outbox.js'
+import type { Instance } from '../../instance.js'
+import { localeFor } from '../../languages/languages.js'
 import { Refusal } from '../../refusal.js'
 import type { CalendarName } from '../../store/events/calendars.js'
 import { pruneSent } from '../../store/events/publication-inboxes.js'
@@ -25,6 +27,7 @@ const MOST_ATTEMPTS = 5
 export interface PublisherParts {
   store: Store
   clock: Clock
+  instance: Instance
   iris: Iris
   actors: Actors
   outbox: Outbox
@@ -106,8 +109,10 @@ export class Publisher {
   }
 
   private async propose(calendar: CalendarName, published: readonly Publication[]): Promise<Proposal> {
-    const { store, clock, iris, actors, outbox, preparer, runner } = this.parts
-    const poster = new Poster(outbox, iris, await actors.named(calendar.owner), calendar)
+    const { store, clock, instance, iris, actors, outbox, preparer, runner } = this.parts
+    const actor = await actors.named(calendar.owner)
+    const locale = localeFor(String(actor.profile.inLanguage ?? ''), (await instance.details()).language)
+    const poster = new Poster(outbox, iris, actor, calendar, locale)
     const prepared = await preparer.prepare({ calendar: await this.find(calendar) })
     const { publish } = prepared.query
     const found = await currentEvents(prepared, runner)

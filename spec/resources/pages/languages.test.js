@@ -1,8 +1,10 @@
+import { icalendar } from '../../support/calendars.js'
 import { all, hrefOf, open, shown } from '../../support/pages.js'
+import { Club } from '../../support/publishing.js'
 import t from '../../support/tap.js'
 import { startTown } from '../../support/town.js'
 
-const { server, town, calendarUrl } = await startTown(t)
+const { server, town, calendarUrl, source, sources } = await startTown(t)
 const languageOf = ({ text }) => /<html lang="(.*?)"/.exec(text)[1]
 
 t.test('the language is that of lang=, then Accept-Language, then the server', async (t) => {
@@ -54,4 +56,19 @@ t.test('a chosen language stays through links to pages, and out of the others', 
   t.match(hrefOf(text, 'Français'), /whats-on\.html\?only=1&lang=fr$/)
   t.equal(hrefOf(text, '.ics-Datei'), `${calendarUrl}.ics?only=1`)
   t.equal(hrefOf((await open(`${town.id}?lang=de`)).text, 'More walks'), 'https://millbrook.example/walks')
+})
+
+t.test('a post for an event is in the actor’s language, or else the server’s', async (t) => {
+  sources.set('fair', icalendar(['UID:1|SUMMARY:Fair|DTSTART;VALUE=DATE:20270320|STATUS:TENTATIVE']))
+  await server.services.instance.edit({ language: 'de' })
+  const cases = [
+    ['plain', undefined, /Noch nicht bestätigt<br>Sa\.? 20. März 2027, ganztägig/],
+    ['french', 'fr', /Pas encore confirmé<br>sam. 20 mars 2027, toute la journée/],
+  ]
+  for (const [name, inLanguage, summary] of cases) {
+    const club = await Club.create(server, name)
+    if (inLanguage) await server.services.federation.profiles.edit(club.client.actor, { inLanguage })
+    await club.save([source('fair')])
+    t.match((await club.news())[0].object.summary, summary)
+  }
 })
