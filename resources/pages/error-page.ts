@@ -7,5 +7,8 @@ const WITH_HEADLINE = [400, 401, 403, 404, 405, 410, 414, 429, 500, 502, 503] as
 export function errorPage({ status, title, detail }: HttpError, locale: Locale): Page {
   const known = WITH_HEADLINE.find((one) => one === status)
   const headline = known ? locale.say(`error-${known}`) : title
-  return { template: 'error.html', title: headline, values: { error: { status, name: title, headline, detail } } }
+  // The name and the detail are in English. In other languages they are shown only where they add to the headline.
+  const isEnglish = locale.tag.split('-')[0] === 'en'
+  const error = { status, headline, name: isEnglish && title, detail: (isEnglish || status !== 404) && detail }
+  return { template: 'error.html', title: headline, values: { error } }
 }

@@ -69,6 +69,6 @@ t.test('a post for an event is in the actor’s language, or else the server’s
     const club = await Club.create(server, name)
     if (inLanguage) await server.services.federation.profiles.edit(club.client.actor, { inLanguage })
     await club.save([source('fair')])
-    t.match((await club.news())[0].object.summary, summary)
+    t.match((await club.news()).at(-1).object.summary, summary)
   }
 })
