@@ -73,6 +73,21 @@ t.test('neither a search nor an event’s page shows what the query leaves out',
   await town.request(url, { method: 'DELETE' })
 })
 
+t.test('an event that its actor cancels says so at once, and a hidden one is gone', async (t) => {
+  const url = await save(chess, 'own', icalendar(['UID:1|SUMMARY:Quiz|DTSTART:20270309T130000Z']))
+  const { calendarEvents } = server.services.events
+  const traces = async () => [
+    (await get(`${url}/events/1`)).status,
+    (await listed(server.url)).includes('Quiz'),
+    await listed(`${url}?text=quiz`),
+  ]
+  t.strictSame(await traces(), [200, true, ['Quiz']])
+  await calendarEvents.cancel({ owner: 'chess', name: 'own' }, '1')
+  t.match(await shown(`${url}/events/1`), 'This event has been cancelled')
+  await calendarEvents.hide({ owner: 'chess', name: 'own' }, '1')
+  t.strictSame(await traces(), [404, false, []])
+})
+
 t.test('an event has a page for any client, and can be added to a calendar', async (t) => {
   const night = 'DTSTART;TZID=Europe/Berlin:20270401T190000|DTEND;TZID=Europe/Berlin:20270401T210000'
   const more = 'GEO:52.5;13.4|IMAGE;VALUE=URI:https://pictures.example/a.png|RRULE:FREQ=WEEKLY;COUNT=3'
