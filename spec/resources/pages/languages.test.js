@@ -70,5 +70,9 @@ t.test('a post for an event is in the actor’s language, or else the server’s
     if (inLanguage) await server.services.federation.profiles.edit(club.client.actor, { inLanguage })
     await club.save([source('fair')])
     t.match((await club.news()).at(-1).object.summary, summary)
+    if (!inLanguage) continue
+    sources.set('fair', sources.get('fair').replace('TENTATIVE', 'CANCELLED'))
+    await club.sync()
+    t.match((await club.news()).at(-1).object.content, /Annulé(&nbsp;|\s): Fair/, 'and so is the Note of a change')
   }
 })
