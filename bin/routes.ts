@@ -91,14 +91,14 @@ export function createApplication(services: Services, { extra, issuer, ...observ
   root
     .route('/_site/style.css', SiteAsset, { ...context, asset: site.style })
     .route('/_site/icon.svg', SiteAsset, { ...context, asset: site.icon })
-    .route('/_site/logo.webp', SiteLogo, context)
   let document: string | undefined
   const apiDocument = (): string => {
     document ??= describeServer(app, context)
     return document
   }
   // A program that served one of these paths before we did keeps it.
-  const [feed, event] = ['/actors/:name/feed', '/calendars/:name/:file/events/:id'] as const
+  const [feed, event, logo] = ['/actors/:name/feed', '/calendars/:name/:file/events/:id', '/_site/logo.webp'] as const
+  if (!root.hasRoute(logo)) root.route(logo, SiteLogo, context)
   if (!root.hasRoute(feed)) root.route(feed, ActorFeed, context)
   if (!root.hasRoute(event)) root.route(event, SavedEvent, context)
   if (!['/openapi.json', '/:name.json', '/:name'].some((pattern) => root.hasRoute(pattern))) {

@@ -1,4 +1,5 @@
 import { posix } from 'node:path'
+import { append } from '../groups.js'
 import { instantOf } from './dates.js'
 import { type SiteDocument, withoutExtension } from './document.js'
 
@@ -53,10 +54,4 @@ export class Catalogue {
     const named = this.byName.get(reference.slice(reference.lastIndexOf('/') + 1)) ?? []
     return named.filter(({ path }) => fits(path) || fits(withoutExtension(path)))
   }
-}
-
-export function append<Key, Value>(groups: Map<Key, Value[]>, key: Key, value: Value): void {
-  const group = groups.get(key)
-  if (group) group.push(value)
-  else groups.set(key, [value])
 }

@@ -28,18 +28,24 @@ t.test('the server has a valid document, with each of its routes and their metho
   }
 })
 
-t.test("a program's route keeps the document's path", async (t) => {
+t.test("a program's route keeps a path that the server took later", async (t) => {
   class Own extends Resource {
     contentTypesProvided() {
       return { 'text/plain': () => 'own' }
     }
   }
-  for (const pattern of ['/openapi.json', '/:page']) {
+  for (const [pattern, path] of [
+    ['/openapi.json', 'openapi.json'],
+    ['/:page', 'openapi.json'],
+    ['/_site/logo.webp', '_site/logo.webp'],
+    ['/actors/:who/feed', 'actors/club/feed'],
+    ['/calendars/:a/:b/events/:c', 'calendars/club/diary/events/1'],
+  ]) {
     const server = await startWithRoutes({
       config: await serverSettings(),
       routes: new Application().route(pattern, Own),
     })
     t.teardown(() => server.close())
-    t.equal(await (await fetch(`${server.url}openapi.json`)).text(), 'own')
+    t.equal(await (await fetch(server.url + path)).text(), 'own')
   }
 })

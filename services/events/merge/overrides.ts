@@ -55,6 +55,7 @@ export function withOverrides(query: Query, events: readonly MergedEvent[]): rea
   })
 }
 
-function sourceKeys(query: Query): string[] {
+/** The key of each source, by its place in the query. */
+export function sourceKeys(query: Query): string[] {
   return allSources(query).map(({ from }) => (from instanceof URL ? sourceKey(from) : 'inline'))
 }

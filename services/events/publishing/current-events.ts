@@ -3,15 +3,11 @@ import { findZone, requireZone } from '../../time/named-zones.js'
 import type { Zone } from '../../time/zone.js'
 import type { Event } from '../event.js'
 import { endOf, startOf } from '../merge/event-filter.js'
+import { sourceKeys } from '../merge/overrides.js'
 import type { PreparedQuery } from '../query/prepare.js'
-import { allSources, type Source } from '../query/query.js'
 import type { QueryRunner } from '../query-runner.js'
 import type { SourceReport } from '../result.js'
-import { sourceKey } from '../sources/snapshot.js'
 import { uncorrected } from '../uncorrected.js'
-
-/** The source of the events that a query holds itself. */
-const INLINE = 'inline'
 
 /** An event of a calendar that has a start. */
 export interface CurrentEvent {
@@ -48,7 +44,7 @@ export async function currentEvents(prepared: PreparedQuery, runner: QueryRunner
   const uncut = { ...prepared, key: `${prepared.key} uncut`, query: { ...prepared.query, filter } }
   const { result } = await runner.run(uncut, { forPublishing: true })
   const { sources: reports, timeZone } = result
-  const keys = allSources(prepared.query).map(keyOf)
+  const keys = sourceKeys(prepared.query)
   const home = requireZone(timeZone)
   const events = result.events.flatMap((event, index): CurrentEvent | [] => {
     const now = placed(event, home)
@@ -57,7 +53,7 @@ export async function currentEvents(prepared: PreparedQuery, runner: QueryRunner
     return {
       ...now,
       uncorrected: event.uncorrected && placed(uncorrected(event), home),
-      source: keys[event.source] ?? INLINE,
+      source: keys[event.source] ?? '',
       id: event.ownId ?? event.id,
       isStale: reports[event.source]?.state !== 'ok' && !event.isCancelledByActor,
       isSurplus: index >= max,
@@ -75,8 +71,4 @@ function placed(event: Event, home: Zone): Placed | undefined {
   const start = event.start === undefined ? undefined : startOf(event, zone)
   if (start === undefined) return undefined
   return { event, start, end: event.end === undefined ? undefined : endOf(event, zone), zone }
-}
-
-function keyOf({ from }: Source): string {
-  return from instanceof URL ? sourceKey(from) : INLINE
 }

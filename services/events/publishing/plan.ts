@@ -1,7 +1,7 @@
 import { Pacer } from '../../concurrency/pacer.js'
 import { fingerprint } from '../../fingerprint.js'
+import { append } from '../../groups.js'
 import type { Publication } from '../../store/events/publications.js'
-import { append } from '../groups.js'
 import type { CurrentEvent, CurrentEvents } from './current-events.js'
 import { isOnlyCorrected, shorten, versionOf, webLink } from './event-object.js'
 

@@ -20,7 +20,7 @@ export function reportOf(
   const warnings = sources.flatMap(({ title, warnings, error, complete }) => {
     const doubt = error
       ? `It failed, so nothing is sent for its events. ${error}`
-      : !complete && 'It was not read whole, so none of its posts is deleted.'
+      : !complete && 'It was not read whole, or is a web page, so none of its posts is deleted.'
     return [...warnings, ...(doubt ? [doubt] : [])].map((text) => `${title}: ${text}`)
   })
   if (waiting > 0) warnings.push(`${waiting} more ${waiting === 1 ? 'event waits' : 'events wait'} for the next sync.`)

@@ -1,7 +1,8 @@
 // Groups the documents by month, keyword and topic.
+
+import { append } from '../../groups.js'
 import { element, type XmlElement } from '../../markup/tree.js'
 import { partsOf } from '../../time/format-date.js'
-import { append } from '../catalogue.js'
 import { monthName } from '../dates.js'
 import type { SiteDocument } from '../document.js'
 import { join, splitList } from '../nodes.js'

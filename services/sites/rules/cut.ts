@@ -1,7 +1,7 @@
 // `<cut-doc>` makes a document of each section.
 import { posix } from 'node:path'
+import { append } from '../../groups.js'
 import { attribute, element, type XmlElement } from '../../markup/tree.js'
-import { append } from '../catalogue.js'
 import { outputPath, partPath, type SiteDocument } from '../document.js'
 import { flag, type Nodes, replaceElements } from '../nodes.js'
 import { mistake } from '../problems.js'

@@ -1,7 +1,7 @@
 import { Pacer } from '../../../concurrency/pacer.js'
+import { append } from '../../../groups.js'
 import type { DecodeOptions } from '../../../text/decode.js'
 import type { Calendar, Channel, Event } from '../../event.js'
-import { append } from '../../groups.js'
 import type { SourceOptions } from '../../source-options.js'
 import { corrected } from '../../uncorrected.js'
 import { withoutEntities } from '../corrections.js'
