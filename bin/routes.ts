@@ -29,6 +29,8 @@ import { BearerAuth } from '../resources/shared/bearer-auth.js'
 import type { ServerContext } from '../resources/shared/context.js'
 import { RateLimit, trustedProxiesOf } from '../resources/shared/rate-limit.js'
 import { renderError } from '../resources/shared/server-resource.js'
+import { SitePage } from '../resources/sites/site-page.js'
+import { SiteSource, SiteSources } from '../resources/sites/site-sources.js'
 import { Directory } from '../services/federation/actors/directory.js'
 import type { Services } from '../services/services.js'
 import { StoreHealth } from '../services/store/health.js'
@@ -104,6 +106,12 @@ export function createApplication(services: Services, { extra, issuer, ...observ
   if (!['/openapi.json', '/:name.json', '/:name'].some((pattern) => root.hasRoute(pattern))) {
     root.route('/openapi.json', ApiDocument, { ...context, apiDocument })
   }
+  const { route } = services.sites.files
+  if (isFree(root, route))
+    root.route(`/${route}/:name`, SitePage, context).route(`/${route}/:name/*path`, SitePage, context)
+  if (isFree(root, 'site-sources')) {
+    root.route('/site-sources/:name', SiteSources, context).route('/site-sources/:name/*path', SiteSource, context)
+  }
   // The routes given to `startServer` may take every other path themselves.
   if (!root.hasRoute('/*path')) root.route('/*path', NotFound, context)
 
@@ -121,6 +129,11 @@ export function createApplication(services: Services, { extra, issuer, ...observ
     .mount(new URL(config.root_iri).pathname, root)
   if (site.root !== '/') app.route(site.root.slice(0, -1), NotFound, context)
   return app
+}
+
+/** Whether no route could match a path below this first segment. */
+function isFree(app: Application, segment: string): boolean {
+  return !app.routes().some(({ pattern }) => pattern.startsWith(`/${segment}/`) || /^\/(\*|:.*\/)/.test(pattern))
 }
 
 /** Only a server reads the templates, so a mistake in one stops no command. */

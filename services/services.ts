@@ -30,6 +30,8 @@ import type { MediaLibrary } from './media/media-library.js'
 import type { HttpClient } from './net/http-client.js'
 import type { InboxReader } from './reading/inbox-reader.js'
 import type { Mentions } from './reading/mentions.js'
+import type { SiteFiles } from './sites/publishing/site-files.js'
+import type { SitePublisher } from './sites/publishing/site-publisher.js'
 import type { Store } from './store/store.js'
 import type { Clock } from './time/clock.js'
 
@@ -38,6 +40,7 @@ export interface Services extends Core {
   federation: Federation
   media: Media
   events: Events
+  sites: Sites
   authoring: Authoring
   reading: { inbox: InboxReader; mentions: Mentions }
   workers: Worker[]
@@ -94,6 +97,11 @@ export interface Media {
   /** There is none without `media_path`. */
   library?: MediaLibrary
   workers: Worker[]
+}
+
+export interface Sites {
+  files: SiteFiles
+  publisher: SitePublisher
 }
 
 export interface Events {

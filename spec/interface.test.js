@@ -112,6 +112,9 @@ t.test('the commands and their flags, each of which the reference has', async (t
       site init
       site build --output --site-url --local --only --clean --tmpl --mods --lang --default-lang --def --publish-only --package --plugin --nocache --depcut -v --verbose -D
       site preview --port --tmpl --mods --lang --default-lang --def --publish-only --package --plugin
+      site publish --dry-run --force
+      site pull
+      site delete
       queue --retry --drop --to --json
       backup
       restore
@@ -164,6 +167,10 @@ t.test('the routes', async (t) => {
       /_site/style.css
       /_site/icon.svg
       /_site/logo.webp
+      /sites/:name
+      /sites/:name/*path
+      /site-sources/:name
+      /site-sources/:name/*path
       /*path
       /.well-known/webfinger
       /.well-known/host-meta

@@ -4,11 +4,12 @@ import { fileURLToPath, pathToFileURL } from 'node:url'
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { errorCode } from '../../services/error-code.js'
 import { Refusal } from '../../services/refusal.js'
+import type { Services } from '../../services/services.js'
 import type { BuildOptions } from '../../services/sites/options.js'
 import type { Problem } from '../../services/sites/problems.js'
 import { print, printNotice, printWarning } from '../output.js'
 import { preload } from '../preload.js'
-import { collect } from './context.js'
+import { collect, withServices } from './context.js'
 
 interface SourceFlags {
   tmpl?: string[]
@@ -37,7 +38,7 @@ const IGNORED_FLAGS = ['--nocache', '--depcut', '-v', '--verbose <level>', '-D']
 const MAX_STATUS = 125
 
 export function addSiteCommands(program: Command): void {
-  const site = program.command('site').description('start, build and preview a web site')
+  const site = program.command('site').description('start, build, preview and publish a web site')
   site.command('init').description('write a starter site').argument('<dir>', 'a folder for it').action(init)
 
   const build = site
@@ -60,6 +61,18 @@ export function addSiteCommands(program: Command): void {
     .option('--port <number>', 'the port to listen on', portNumber, 8000)
     .action(runPreview)
   addSourceFlags(preview)
+
+  site
+    .command('publish <actor> <dir>')
+    .description("publish a site under an actor, whose followers get the site's posts")
+    .option('--dry-run', 'say what would change and what followers would get, and change nothing')
+    .option('--force', 'replace stored sources that were edited elsewhere')
+    .action(withServices(publish))
+  site.command('pull <actor> <dir>').description("write a site's stored sources to a folder").action(withServices(pull))
+  site
+    .command('delete <actor>')
+    .description('take a site down, with its sources and posts')
+    .action(withServices(remove))
 }
 
 function addSourceFlags(command: Command): void {
@@ -104,6 +117,10 @@ function report(problems: readonly Problem[]): number {
   return errors.length
 }
 
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`
+}
+
 async function init(folder: string): Promise<void> {
   const { writeStarter } = await import('../../services/sites/starter.js')
   writeStarter(STARTER, folder, Date.now())
@@ -126,7 +143,6 @@ async function runBuild(places: string[], flags: BuildFlags): Promise<void> {
   const roots = trees.map((tree) => tree.root)
   const unwritten = writeSite(site, flags.output, { roots, clean: flags.clean, language: flags.lang })
   const errors = report([...site.problems, ...unwritten])
-  const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
   const written = `Wrote ${counted(site.files.size - unwritten.length, 'file')} to ${flags.output}`
   print(errors > 0 ? `${written}, with ${counted(errors, 'error')}` : written)
   process.exitCode = Math.min(errors, MAX_STATUS)
@@ -146,4 +162,45 @@ async function runPreview(folder: string, flags: SourceFlags & { port: number })
     })
   preview.start({ ...optionsOf(flags), siteUrl: url.replace(/\/$/, '') })
   print(`The preview is at ${url} until you press Ctrl-C`)
+}
+
+async function publish(
+  { federation, sites }: Services,
+  name: string,
+  folder: string,
+  { dryRun, force }: { dryRun?: boolean; force?: boolean },
+): Promise<void> {
+  const { lastSeen, readFolder, recordSeen } = await import('../../services/sites/publishing/working-copy.js')
+  const actor = await federation.actors.named(name)
+  const { sources, links } = readFolder(folder)
+  for (const link of links) printWarning(`${link} is a symbolic link, and is left out`)
+  const seen = force ? undefined : lastSeen(folder, sites.files.address(actor))
+  const { url, problems, files, posts } = await sites.publisher.publish(actor, { sources, seen, dryRun })
+  const errors = report(problems)
+  if (errors > 0) throw new Refusal('invalid', `Nothing was published, since the site has ${counted(errors, 'error')}`)
+  if (dryRun) for (const { path, change } of files) print(`Would be ${change}: ${path}`)
+  for (const { type, path, isDelivered } of posts) {
+    const what = { Create: 'a new post', Update: 'an edit', Delete: 'a deletion' }[type]
+    const sent = `Followers ${dryRun ? 'would get' : 'get'} ${what}`
+    print(`${isDelivered ? sent : 'Over a week old, so only for the outbox'}: ${path}`)
+  }
+  if (dryRun) return print(`${counted(files.length, 'file')} would change at ${url}`)
+  print(`Published, with ${counted(files.length, 'file')} changed: ${url}`)
+  await recordSeen(folder, url, sources)
+}
+
+async function pull({ federation, sites }: Services, name: string, folder: string): Promise<void> {
+  const { pullInto } = await import('../../services/sites/publishing/working-copy.js')
+  const actor = await federation.actors.named(name)
+  const sources = await sites.files.readSources(actor)
+  const { written, removed, kept } = await pullInto(folder, sites.files.address(actor), sources)
+  for (const path of kept) print(`Kept your edit of ${path}`)
+  for (const path of removed) print(`Removed ${path}`)
+  print(`Wrote ${counted(written.length, 'file')} to ${folder}`)
+}
+
+async function remove({ federation, sites }: Services, name: string): Promise<void> {
+  const actor = await federation.actors.named(name)
+  const posts = await sites.publisher.delete(actor)
+  print(`Deleted the site of ${actor.name}, and ${counted(posts, 'post')}`)
 }

@@ -13,18 +13,21 @@ import { wireAccounts } from './accounts.js'
 import { wireEvents } from './events.js'
 import { wireFederation } from './federation.js'
 import { wireMedia } from './media.js'
+import { wireSites } from './sites.js'
 
 export async function openServices(config: Config, clock = systemClock, options?: OpenOptions): Promise<Services> {
   const core = await openCore(config, clock, options)
   const federation = wireFederation(core)
   const media = wireMedia(core)
   const events = wireEvents(core, federation)
+  const sites = wireSites(core, federation)
   return {
     ...core,
     federation,
     media,
     events,
-    ...wireAccounts(core, federation, media, events),
+    sites,
+    ...wireAccounts(core, federation, media, events, sites),
     workers: [...federation.workers, ...media.workers, ...events.workers],
     async close() {
       await core.http.close()

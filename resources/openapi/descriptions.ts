@@ -24,6 +24,8 @@ import { MediaFolder } from '../media/media-folder.js'
 import { UPLOAD_RANGES } from '../media/media-resource.js'
 import { Health } from '../operations/health.js'
 import { ActorFeed } from '../pages/social/actor-feed.js'
+import { SitePage } from '../sites/site-page.js'
+import { SiteSource, SiteSources } from '../sites/site-sources.js'
 
 type Described = NonNullable<Description['GET']>
 
@@ -179,6 +181,26 @@ export const DESCRIPTIONS = new Map<unknown, Description>([
     },
   ],
   [MediaPreview, { GET: read('A small copy of an image', { provides: ['image/*'] }) }],
+  [SitePage, { GET: read("A file of an actor's web site", { provides: ['*/*'] }) }],
+  [
+    SiteSources,
+    {
+      GET: read("The list of a site's sources", { anonymous: false, provides: [JSON_TYPE] }),
+      POST: write('Build the sources, and publish the site', {
+        provides: [JSON_TYPE],
+        statuses: [200],
+        errors: [409, 413, 422],
+      }),
+    },
+  ],
+  [
+    SiteSource,
+    {
+      GET: read('A source of a site', { anonymous: false, provides: ['*/*'] }),
+      PUT: write('Save a source', { accepts: ['*/*'], errors: [409, 422] }),
+      DELETE: write('Delete a source', {}),
+    },
+  ],
   [
     WebFinger,
     {

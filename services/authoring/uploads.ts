@@ -6,6 +6,7 @@ import type { AsObject } from '../federation/vocabulary/document.js'
 import { attachmentOf } from '../media/attachment.js'
 import type { MediaLibrary } from '../media/media-library.js'
 import { Refusal } from '../refusal.js'
+import type { SiteFiles } from '../sites/publishing/site-files.js'
 import { selectDocumentsHolding } from '../store/federation/documents.js'
 import { selectUploads } from '../store/media/uploads.js'
 import type { Reader } from '../store/store.js'
@@ -20,7 +21,7 @@ export interface UploadedFile {
   type: string
   bytes: number
   uploaded: string
-  /** The addresses of the actor's posts, profile and calendars that show the file or link to it. */
+  /** The addresses of the actor's posts, profile, calendars and site that show the file or link to it. */
   usedBy: string[]
 }
 
@@ -30,6 +31,7 @@ export class Uploads {
     private readonly store: Reader,
     private readonly library: MediaLibrary | undefined,
     private readonly saved: SavedCalendars,
+    private readonly siteFiles: SiteFiles,
     private readonly limits: Config['limits'],
   ) {}
 
@@ -79,10 +81,10 @@ export class Uploads {
 
   /** What names each file, by the file's name. */
   private async uses(actor: LocalActor): Promise<Map<string, string[]>> {
-    const { store, saved } = this
+    const { store, saved, siteFiles } = this
     const uses = new Map<string, string[]>()
     const note = (user: string, text: string): void => {
-      for (const name of this.namesIn(actor, text)) uses.set(name, [...(uses.get(name) ?? []), user])
+      for (const name of this.namesIn(actor, text)) uses.set(name, [...new Set(uses.get(name)).add(user)])
     }
     note(actor.iri, JSON.stringify(actor.profile))
     // The actor's name is left out of the search, since an address may spell it in any case.
@@ -94,6 +96,11 @@ export class Uploads {
       const { bytes } = await saved.document(calendar)
       // iCalendar folds long lines.
       note(saved.address(calendar), new TextDecoder().decode(bytes).replace(/\r?\n[ \t]/g, ''))
+    }
+    // A site is on the same host, so it may name a file by its path alone.
+    const { pathname } = new URL(root)
+    for await (const text of siteFiles.textsHolding(actor, pathname)) {
+      note(siteFiles.address(actor), text.replaceAll(pathname, ` ${root}`))
     }
     return uses
   }

@@ -27,7 +27,7 @@ export interface BuiltSite {
  * Builds one site from the files of some trees. A mistake in a document is listed in the result, and the build goes on.
  * It throws a refusal only if the configuration or an option cannot be read.
  */
-export function buildSite(trees: readonly SourceTree[], options: BuildOptions = {}): BuiltSite {
+export function buildSite(trees: readonly SourceTree[], options: BuildOptions = {}): BuiltSite & { site: Site } {
   const problems = new Problems()
   const projects = trees.map((tree) => ({ tree, config: readProjectConfig(tree) }))
   const isPublished = publicationTest(options)
@@ -44,7 +44,7 @@ export function buildSite(trees: readonly SourceTree[], options: BuildOptions = 
   const plugins = choosePlugins([...(options.packages ?? []), ...configs.flatMap((it) => it.packages)], problems)
   const site = new Site(trees, documents.filter(isPublished), options, plugins, problems, isPublished)
   runLevels(site, new Map(configs.flatMap(({ levels }) => [...levels])))
-  return finish(site, files)
+  return { ...finish(site, files), site }
 }
 
 function publicationTest({ publishOnly, showsDrafts }: BuildOptions): (document: SiteDocument) => boolean {

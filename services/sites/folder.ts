@@ -9,7 +9,7 @@ import type { Problem } from './problems.js'
 import type { SourceTree, TreeEntry } from './source-tree.js'
 
 /** Lists what builds have written to a folder, so that `--clean` removes nothing else. */
-const RECORD = '.site-files'
+export const RECORD = '.site-files'
 const ABSENT = new Set<unknown>(['ENOENT', 'ENOTDIR', 'EISDIR', 'ELOOP', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'])
 
 export function isWithin(path: string, folder: string): boolean {

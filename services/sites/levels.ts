@@ -9,6 +9,7 @@ import { addParagraphIds } from './plugins/paragraph-ids.js'
 import { shortenOwnLinks } from './plugins/rel-href.js'
 import { writeSitemap } from './plugins/sitemap.js'
 import { BLOCK_RULES, sectionRules } from './rules/blocks.js'
+import { CALENDAR_RULES } from './rules/calendar.js'
 import { CODE_RULES } from './rules/code.js'
 import { CONTROL_RULES } from './rules/control.js'
 import { cutDocument } from './rules/cut.js'
@@ -38,6 +39,7 @@ function baseRules(site: Site): Rules {
     ...LAYOUT_RULES,
     ...LIST_RULES,
     ...SOURCE_RULES,
+    ...CALENDAR_RULES,
     ...(site.plugins.has('disqus') && DISQUS_RULES),
     ...(site.plugins.has('markdown') && MARKDOWN_RULES),
   }
@@ -75,14 +77,19 @@ const STEPS: readonly Step[] = [
   ['sitemap', 'generate', [1000], { run: writeSitemap }],
 ]
 
-/** Runs the levels in rising order, each over all documents before the next. `moved` gives steps new levels. */
-export function runLevels(site: Site, moved: ReadonlyMap<string, readonly number[]>): void {
-  const schedule = STEPS.filter(([module]) => module === 'base' || module === 'blocks' || site.plugins.has(module))
-    .flatMap(([module, name, levels, work]) => (moved.get(`${module}:${name}`) ?? levels).map((at) => ({ at, work })))
+type MovedLevels = ReadonlyMap<string, readonly number[]>
+
+function scheduleOf(site: Site, moved?: MovedLevels): { work: Work }[] {
+  return STEPS.filter(([module]) => module === 'base' || module === 'blocks' || site.plugins.has(module))
+    .flatMap(([module, name, levels, work]) => (moved?.get(`${module}:${name}`) ?? levels).map((at) => ({ at, work })))
     .sort((one, other) => one.at - other.at)
+}
+
+/** Runs the levels in rising order, each over all documents before the next. `moved` gives steps new levels. */
+export function runLevels(site: Site, moved: MovedLevels): void {
   // After an error that ends a step, the page is left out of later ones.
   const abandoned = new Set<Page>()
-  for (const { work } of schedule) {
+  for (const { work } of scheduleOf(site, moved)) {
     if ('run' in work) work.run(site)
     else {
       const changes: [Page, Nodes][] = []
@@ -102,6 +109,21 @@ export function runLevels(site: Site, moved: ReadonlyMap<string, readonly number
     }
     site.commit()
   }
+}
+
+/** What the rules make of a part of a document, without its template. The levels must have run. */
+export function rewriteAlone(part: Nodes, page: Page, site: Site): Nodes | undefined {
+  if (part.every(({ kind }) => kind === 'text')) return part
+  page.counters.clear()
+  return site.attempt(page, () => {
+    const alone: Page = { ...page, nodes: part, names: undefined }
+    for (const { work } of scheduleOf(site)) {
+      if (!('rules' in work)) continue
+      alone.nodes = advance(alone, work, site)
+      alone.names = namesIn(alone.nodes, new Set())
+    }
+    return alone.nodes
+  })
 }
 
 function advance(page: Page, work: Exclude<Work, { run: unknown }>, site: Site): Nodes {

@@ -3,6 +3,8 @@ import type { DocumentCache } from './project.js'
 export interface BuildOptions {
   /** Replaces the main document's `site-url`. */
   readonly siteUrl?: string
+  /** What the names of the actor's saved calendars are put after. Only a published site has it. */
+  readonly calendarsUrl?: string
   /** Paths in the source tree, which are searched before `.stog/templates` and `.stog/modules`. */
   readonly templateFolders?: readonly string[]
   readonly moduleFolders?: readonly string[]

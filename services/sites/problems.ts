@@ -11,6 +11,12 @@ export function startOf(file: string): Position {
   return { file, line: 1, column: 1 }
 }
 
+/** The place that a problem's message starts with, as data. */
+export function placeOf({ message }: Problem): Position | undefined {
+  const [, file, line, column] = /^(.+?), line (\d+), column (\d+): /.exec(message) ?? []
+  return file === undefined ? undefined : { file, line: Number(line), column: Number(column) }
+}
+
 export function mistake(at: Position | undefined, message: string): Refusal {
   return refusalAt(at, 'invalid', message)
 }

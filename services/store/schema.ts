@@ -3,6 +3,7 @@ import type { EventsTables } from './events/tables.js'
 import type { FederationTables } from './federation/tables.js'
 import type { InstanceRow } from './instance.js'
 import type { MediaTables } from './media/tables.js'
+import type { SiteFileRow } from './sites.js'
 import type { TransportTables } from './transport/tables.js'
 
 /**
@@ -13,4 +14,5 @@ export interface Schema extends FederationTables, TransportTables, MediaTables, 
   /** Facts about the data itself: `version` and `root_iri`. */
   facts: { name: string; value: string }
   instance: InstanceRow
+  site_files: SiteFileRow
 }

@@ -44,17 +44,18 @@ export async function agendaOf(
   listing: Listing,
 ): Promise<Agenda> {
   const { locale, options, size = EVENTS.page } = listing
-  const { from: asked, today, now } = options
+  const { from: asked, today, now, next } = options
   // An overnight event belongs to the evening before, but is listed until it ends.
   const reaches = ({ lastDay, end = 0 }: Placed, day: number): boolean =>
     lastDay >= day || (day === today && end > now && lastDay === day - DAY)
   const isPast = asked === undefined && all.length > 0 && !all.some((place) => reaches(place, today))
-  const from = asked ?? (isPast ? startOfLast(all, EVENTS.past) : undefined) ?? today
-  const ahead = all.filter((place) => reaches(place, from))
-  const lastDay = Math.max(from, ahead[size - 1]?.firstDay ?? Infinity)
+  const from = asked ?? (isPast ? startOfLast(all, next ?? EVENTS.past) : undefined) ?? today
+  const ahead = all.filter((place) => reaches(place, from)).slice(0, next)
+  const lastDay = Math.max(from, ahead[(next ?? size) - 1]?.firstDay ?? Infinity)
   const due = ahead.filter(({ firstDay }) => firstDay <= lastDay)
   const later = ahead.find(({ firstDay }) => firstDay > lastDay)?.firstDay
-  const undated = later === undefined ? events.filter((event) => (event.start ?? event.published) === undefined) : []
+  const undated =
+    later === undefined && !next ? events.filter((event) => (event.start ?? event.published) === undefined) : []
   const omitted = Math.max(0, due.length - EVENTS.most) + Math.max(0, undated.length - EVENTS.most)
 
   const byDay = new Map<number, Values[]>()
@@ -74,7 +75,7 @@ export async function agendaOf(
       empty: locale.say('no-events'),
     },
     shown: Math.min(due.length, EVENTS.most),
-    earlier: startOfLast(bygone, size),
+    earlier: next ? undefined : startOfLast(bygone, size),
     later,
   }
 }

@@ -3,7 +3,7 @@ import { findZone } from '../../../services/time/named-zones.js'
 import { calendarDay, startOfDay, toWall, type Zone } from '../../../services/time/zone.js'
 
 /** The parameters that say how a calendar is shown, and not what is in it. */
-export const VIEW_PARAMETERS = ['month', 'from', 'tz', 'embed', 'lang']
+export const VIEW_PARAMETERS = ['month', 'from', 'next', 'tz', 'embed', 'lang']
 
 /** Gives the address of another view of the same calendar. */
 export type Link = (view: { month?: number; from?: number }) => string | undefined
@@ -18,6 +18,8 @@ export interface ViewOptions {
   month?: number
   /** The day on which the agenda starts. */
   from?: number
+  /** The agenda shows this many events, and has no other pages. */
+  next?: number
   isEmbedded: boolean
 }
 
@@ -39,6 +41,7 @@ export function viewOptionsOf(parameters: URLSearchParams, defaultZone: string, 
     today,
     month: dayIn(parameters, 'month', /^(\d{4})-(\d\d?)$/, '2027-03') ?? thisMonth,
     from: dayIn(parameters, 'from', /^(\d{4})-(\d\d?)-(\d\d?)$/, '2027-03-01'),
+    next: countIn(parameters),
     isEmbedded: parameters.has('embed'),
   }
 }
@@ -47,6 +50,13 @@ export function viewOptionsOf(parameters: URLSearchParams, defaultZone: string, 
 export function monthFrom(day: number, count = 0): number {
   const date = new Date(day)
   return Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + count)
+}
+
+function countIn(parameters: URLSearchParams): number | undefined {
+  const text = parameters.get('next')?.trim()
+  if (!text) return undefined
+  if (!/^[1-9]\d?$/.test(text)) throw new Refusal('malformed', `next="${text}" is not a number from 1 to 99`)
+  return Number(text)
 }
 
 function dayIn(parameters: URLSearchParams, name: string, form: RegExp, example: string): number | undefined {

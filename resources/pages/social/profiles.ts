@@ -42,6 +42,7 @@ export async function profileHead(context: PageContext, actor: LocalActor, shown
       automated: hasType(profile, 'Service', 'Application'),
       since: context.locale.date(Date.parse(String(profile.published)) || actor.createdAt, 'monthAndYear'),
       feed: feedAddress(actor),
+      site: await context.sites.files.home(actor),
       movedTo: shownLink(idOf(profile.movedTo)),
       fields: await Promise.all(
         fields.map(async (field) => ({

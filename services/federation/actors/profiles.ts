@@ -7,6 +7,7 @@ import { deleteCalendars } from '../../store/events/calendars.js'
 import { updateActor } from '../../store/federation/actors.js'
 import { deleteTokensOf } from '../../store/federation/tokens.js'
 import { deleteUploads } from '../../store/media/uploads.js'
+import { deleteSite } from '../../store/sites.js'
 import type { Store, Transaction } from '../../store/store.js'
 import { forPeers } from '../documents/peer-form.js'
 import { eraseActor } from '../documents/posts.js'
@@ -82,6 +83,7 @@ export class Profiles {
       await deleteTokensOf(transaction, actor.name)
       await deleteCalendars(transaction, actor.name.toLowerCase())
       await deleteUploads(transaction, actor.name)
+      await deleteSite(transaction, actor.name)
       await deleteHiddenReplies(transaction, actor.iri)
       await deleteMentionCursor(transaction, actor.iri)
       const profile = JSON.stringify({ type: this.document(actor).type })

@@ -34,6 +34,10 @@ export interface Draft {
   activity: AsObject
   /** The last part of the activity's IRI, and of the object's that it creates. The caller sees to it that it is unused. */
   id?: string
+  /** When it was written, if that is not now. */
+  published?: number
+  /** If false, it enters the outbox, and is sent to nobody. */
+  isDelivered?: boolean
 }
 
 export interface Published {
@@ -107,7 +111,7 @@ export class Outbox {
       id: iri,
       ...(await withFollowingNamed(transaction, actor, properties)),
       actor: actor.iri,
-      published: new Date(change.now).toISOString(),
+      published: new Date(draft.published ?? change.now).toISOString(),
     }
     const activity: AsObject = (await rulesFor(type).fromClient?.(change, actor, stamped)) ?? stamped
     // Lemmy cannot parse a Create or an Update without `cc`.
@@ -132,7 +136,7 @@ export class Outbox {
     }
     await insertDocument(transaction, stored)
     await listActivity(transaction, change.iris, stored)
-    await this.options.dispatch.send(change, stored)
+    if (draft.isDelivered !== false) await this.options.dispatch.send(change, stored)
     return published
   }
 

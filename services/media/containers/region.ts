@@ -26,6 +26,13 @@ export function fileRegion(handle: FileHandle, size: number): Region {
   })
 }
 
+export function memoryRegion(whole: Buffer, count = workLimit(whole.length)): Region {
+  return regionOf(whole.length, count, {
+    read: (bytes, start) => whole.copy(bytes, 0, start),
+    write: (bytes, start) => bytes.copy(whole, start),
+  })
+}
+
 type Storage = Record<'read' | 'write', (bytes: Buffer, start: number) => unknown>
 type CountWork = (bytes: number) => Promise<void>
 
@@ -45,10 +52,7 @@ function regionOf(size: number, count: CountWork, storage: Storage): Region {
       await storage.write(bytes, start)
     },
     async eraseIn(unpacked, erase) {
-      const inner = regionOf(unpacked.length, count, {
-        read: (bytes, start) => unpacked.copy(bytes, 0, start),
-        write: (bytes, start) => bytes.copy(unpacked, start),
-      })
+      const inner = memoryRegion(unpacked, count)
       await erase(inner)
       return inner.isChanged
     },

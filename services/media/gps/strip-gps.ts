@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises'
 import type { LocalFile } from '../blob-store.js'
-import { fileRegion, type Region, windowsOf } from '../containers/region.js'
+import { fileRegion, memoryRegion, type Region, windowsOf } from '../containers/region.js'
 import { rehashed } from '../spool.js'
 import { eraseBase64Pictures } from './base64.js'
 import { EXIF_HEADERS, eraseExif } from './exif.js'
@@ -30,13 +30,23 @@ export async function stripGps(file: LocalFile, type: string): Promise<LocalFile
   const handle = await open(file.path, 'r+')
   try {
     const region = fileRegion(handle, file.size)
-    if (type === 'image/svg+xml') await eraseFromSvg(region)
-    else if (type.endsWith('/ogg')) await eraseOggHeaders(region, eraseFromComments)
-    else await eraseFromFile(region)
+    await erasePosition(region, type)
     return region.isChanged ? await rehashed(file) : file
   } finally {
     await handle.close()
   }
+}
+
+/** The same for a picture, a video or a sound in memory. It returns a copy. */
+export async function withoutGps(bytes: Uint8Array, type: string): Promise<Buffer> {
+  const copy = Buffer.from(bytes)
+  await erasePosition(memoryRegion(copy), type)
+  return copy
+}
+
+function erasePosition(region: Region, type: string): Promise<void> {
+  if (type === 'image/svg+xml') return eraseFromSvg(region)
+  return type.endsWith('/ogg') ? eraseOggHeaders(region, eraseFromComments) : eraseFromFile(region)
 }
 
 async function eraseFromSvg(region: Region): Promise<void> {

@@ -3,6 +3,7 @@ import { createAccountsTables } from './accounts.js'
 import { createCalendarStamps } from './calendar-stamps.js'
 import { createInstanceTable } from './instance.js'
 import { createPeerTables } from './peers.js'
+import { createSiteFiles } from './sites.js'
 import { createSourceWithdrawals } from './source-withdrawals.js'
 
 /** Each part adds the tables of one feature. */
@@ -12,6 +13,7 @@ const PARTS: ((transaction: Transaction) => Promise<void>)[] = [
   createAccountsTables,
   createPeerTables,
   createInstanceTable,
+  createSiteFiles,
 ]
 
 export async function second(transaction: Transaction): Promise<void> {
