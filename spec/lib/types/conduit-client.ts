@@ -1,5 +1,6 @@
 // The test compiles this file beside the types that openapi-typescript makes from the example's document.
 import createClient from 'openapi-fetch'
+import type { paths } from './conduit.js'
 
 async function signUp(baseUrl: string, username: string) {
   const user = { username, email: `${username}@example.org`, password: 'long enough' }
