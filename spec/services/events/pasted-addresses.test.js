@@ -145,14 +145,20 @@ t.test('followers get no Delete and no second post for what a page or a table la
   }
 })
 
-t.test('an edited row is an Update, and a removed one a Delete', async (t) => {
+t.test('a row with a new place is an Update and a Note, and a removed one a Delete', async (t) => {
   const club = await Club.create(server, 'sheet')
   files.sheet = 'Title,Date,Place\nA,03/10/2027,Hall\nB,03/11/2027,Hall'
   await club.save([`<source href="${url}sheet" date-order="mdy"/>`])
   t.strictSame(await club.told(), ['Create A', 'Create B'])
   files.sheet = 'Title,Date,Place\nA,03/10/2027,Pub'
   await club.sync()
-  t.strictSame(await club.told(), ['Update A', 'Delete'])
+  const [update, create, ...rest] = await club.news()
+  t.match(update, { type: 'Update', object: { name: 'A', location: { name: 'Pub' } } })
+  t.match(create, { type: 'Create', object: { type: 'Note', inReplyTo: update.object.id } })
+  t.strictSame(
+    rest.map(({ type }) => type),
+    ['Delete'],
+  )
 })
 
 t.test("two clubs' rows with one title and time are two events, unless they are in one place", async (t) => {
