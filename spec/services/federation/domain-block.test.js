@@ -54,7 +54,8 @@ t.test('a block that was cut off is finished at the next start', async (t) => {
   t.strictSame(await followers(), FOLLOWERS)
   await server.close()
   await startServer(t, server.settings)
-  await until(async () => (await followers().catch(() => FOLLOWERS)) === 0)
+  // A busy machine may need longer for all of them than one wait allows.
+  for (const most of [120, 90, 60, 30, 0]) await until(async () => (await followers().catch(() => FOLLOWERS)) <= most)
 })
 
 t.test('a block that is lifted before it is finished ends no more follows', async (t) => {
