@@ -59,7 +59,7 @@ t.test('the pages, in a browser', needsBrowser, async (t) => {
       )
       t.equal(widths.length > 0, !address.endsWith('embed'), `${address} has the site's icon, unless embedded`)
       t.ok(widths.every(Boolean), `${address} shows its images`)
-      await assertAccessible(t, page, address, { isStrict: true })
+      await assertAccessible(t, page, address, { widths: [1280, 360], isStrict: true })
     }
     t.strictSame(page.problems, [])
   })
