@@ -12,3 +12,13 @@ export function stringOf(value: unknown): string | undefined {
   if (typeof value === 'number') return String(value)
   return (typeof value === 'string' && value.slice(0, MAX_TEXT_LENGTH).trim()) || undefined
 }
+
+/** Gives `undefined` for text that is not JSON. */
+export function parseJson(json: string): unknown {
+  try {
+    return JSON.parse(json)
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined
+    throw error
+  }
+}

@@ -14,7 +14,7 @@ import {
   type SourceContext,
   titleAndStatus,
 } from '../entry.js'
-import { type JsonObject, listOf, stringOf } from '../json-values.js'
+import { type JsonObject, listOf, parseJson, stringOf } from '../json-values.js'
 import { listedCalendar } from '../listed-calendar.js'
 import { notACalendar, Warnings } from '../warnings.js'
 import { JsonSplitter } from './json-splitter.js'
@@ -32,14 +32,14 @@ export async function readJsonFeed(bytes: Uint8Array, encoding: string, place: S
     splitter.write(chunk)
     for (const json of pending.splice(0)) {
       checkEntryCount(++count)
-      const item = json && parse(json)
+      const item = json && parseJson(json)
       if (isObject(item)) events.push(withTidyDescription(readJsonItem(item, context)))
       else warnings.warn(`Item ${count} was left out: it ${json ? 'is no valid JSON object' : 'is longer than 4 MiB'}.`)
       if (pacer.shouldYield) await pacer.yield()
     }
     if (pacer.shouldYield) await pacer.yield()
   }
-  const feed = parse(splitter.outline)
+  const feed = parseJson(splitter.outline)
   if (!splitter.complete) warnings.cutShort(events.length)
   if (!isObject(feed)) throw notACalendar('text that is not valid JSON')
   if (!/jsonfeed\.org/i.test(stringOf(feed.version) ?? ''))
@@ -53,15 +53,6 @@ export async function readJsonFeed(bytes: Uint8Array, encoding: string, place: S
     language: stringOf(feed.language),
   }
   return listedCalendar(channel, events, warnings)
-}
-
-function parse(json: string): unknown {
-  try {
-    return JSON.parse(json)
-  } catch (error) {
-    if (error instanceof SyntaxError) return undefined
-    throw error
-  }
 }
 
 function readJsonItem(item: JsonObject, context: EntryContext): Event {

@@ -2,7 +2,7 @@ import { Pacer } from '../../../concurrency/pacer.js'
 import { isObject } from '../../../federation/vocabulary/document.js'
 import { Refusal } from '../../../refusal.js'
 import { checkEntryCount, MAX_TEXT_LENGTH } from '../entry.js'
-import { type JsonObject, listOf, stringOf } from '../json-values.js'
+import { type JsonObject, listOf, parseJson, stringOf } from '../json-values.js'
 
 const MAX_DEPTH = 64
 /** `JSON.parse` cannot pause. */
@@ -32,7 +32,7 @@ export class JsonLd {
     for (const [index, script] of scripts.entries()) {
       if (pacer.shouldYield) await pacer.yield()
       const isTooLong = script.length > MAX_SCRIPT_LENGTH
-      const value = isTooLong ? undefined : (parse(script) ?? parse(mended(script)))
+      const value = isTooLong ? undefined : (parseJson(script) ?? parseJson(mended(script)))
       if (value !== undefined) await data.#visit(value, pacer)
       else if (/Event|Festival/.test(script)) {
         const cause = isTooLong ? 'is longer than the limit of 4 MiB' : 'is not valid JSON'
@@ -92,13 +92,4 @@ function mended(script: string): string {
   return text
     .slice(0, Math.max(text.lastIndexOf('}'), text.replace(/\]\]>/, '').lastIndexOf(']')) + 1)
     .replace(STRING_OR_LAST_COMMA, (_, string = '') => string.replace(/\r\n?|\n/g, '\\n').replaceAll('\t', ' '))
-}
-
-function parse(json: string): unknown {
-  try {
-    return JSON.parse(json)
-  } catch (error) {
-    if (error instanceof SyntaxError) return undefined
-    throw error
-  }
 }
